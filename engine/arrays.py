@@ -1,0 +1,15 @@
+"""Names for the kinds of array that the engine passes around."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.uint32]
+"""Node slots or positions. Unsigned, which spares numba its test for negative indices."""
+
+Distances = NDArray[np.int32]
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+Masks = NDArray[np.uint64]
+"""One bit for each of the 64 sources that are searched together."""

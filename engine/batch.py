@@ -1,0 +1,105 @@
+"""What a run of events comes to once everything that nets out is cancelled."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from engine.events import Change
+from engine.graph import Graph
+from engine.nodes import NodeTable
+
+Edge = tuple[int, int]
+_ABSENT = 0.0
+
+
+@dataclass(slots=True)
+class NetChange:
+    """The difference between two states of a graph, by slot."""
+
+    names: dict[int, str | None] = field(default_factory=dict)
+    """The slots that were given to a node, or freed."""
+    inserted: dict[Edge, float] = field(default_factory=dict)
+    reweighed: dict[Edge, float] = field(default_factory=dict)
+    deleted: list[Edge] = field(default_factory=list)
+
+
+class Batch:
+    """Plays events on an overlay of the graph. Only the node table is changed for real."""
+
+    def __init__(self, graph: Graph, nodes: NodeTable) -> None:
+        self._graph = graph
+        self._nodes = nodes
+        self._before: dict[Edge, float] = {}
+        self._after: dict[Edge, float] = {}
+        self._born: dict[int, str | None] = {}
+        self._doomed: set[str] = set()
+        self._touching: defaultdict[int, list[Edge]] | None = None
+
+    def net(self, changes: Iterable[Change]) -> NetChange:
+        """Play the events and return their net effect."""
+        for op, source, target, weight in changes:
+            if op == "delete":
+                self._delete_edge(source, target)
+            elif op == "delete_node":
+                self._delete_node(source)
+            else:
+                self._insert(source, target, weight)
+        net = NetChange(names=self._born)
+        for name in sorted(self._doomed):
+            net.names[self._nodes.remove(name)] = None
+        for edge, weight in self._after.items():
+            before = self._before[edge]
+            if weight == before:
+                continue
+            if weight == _ABSENT:
+                net.deleted.append(edge)
+            else:
+                (net.inserted if before == _ABSENT else net.reweighed)[edge] = weight
+        return net
+
+    def _insert(self, source: str, target: str, weight: float | None) -> None:
+        u, v = self._admit(source), self._admit(target)
+        if u != v:
+            edge = self._touch(u, v)
+            self._after[edge] = weight or self._after[edge] or 1.0
+            if self._touching is not None:
+                self._index(self._touching, edge)
+
+    def _delete_edge(self, source: str, target: str) -> None:
+        u, v = self._nodes.slots.get(source), self._nodes.slots.get(target)
+        if u is not None and v is not None and u != v:
+            self._after[self._touch(u, v)] = _ABSENT
+
+    def _delete_node(self, name: str) -> None:
+        slot = self._nodes.slots.get(name)
+        if slot is None or name in self._doomed:
+            return
+        if self._touching is None:
+            self._touching = defaultdict(list)
+            for edge in self._after:
+                self._index(self._touching, edge)
+        for edge in self._graph.edges_at(slot) + self._touching.pop(slot, []):
+            self._after[self._touch(*edge)] = _ABSENT
+        # The node keeps its slot until the end, so that putting it back as it was costs nothing.
+        self._doomed.add(name)
+
+    def _admit(self, name: str) -> int:
+        slot = self._nodes.slots.get(name)
+        if slot is None:
+            slot = self._nodes.add(name)
+            self._born[slot] = name
+        elif self._doomed:
+            self._doomed.discard(name)
+        return slot
+
+    def _touch(self, u: int, v: int) -> Edge:
+        edge = (u, v) if u < v or self._graph.directed else (v, u)
+        if edge not in self._after:
+            new = u in self._born or v in self._born
+            self._before[edge] = self._after[edge] = _ABSENT if new else self._graph.weight(u, v)
+        return edge
+
+    @staticmethod
+    def _index(touching: defaultdict[int, list[Edge]], edge: Edge) -> None:
+        for end in edge:
+            touching[end].append(edge)

@@ -1,0 +1,17 @@
+"""The exceptions that the engine raises. All derive from `EngineError`, a `ValueError`."""
+
+
+class EngineError(ValueError):
+    """Something was asked of the engine that it cannot do. The graph is unchanged."""
+
+
+class InvalidEventError(EngineError):
+    """An event has a bad op, node id or weight."""
+
+
+class UnknownMeasureError(EngineError):
+    """No measure has that name."""
+
+
+class InvalidParameterError(EngineError):
+    """A setting or a measure's parameter is unknown or out of range."""

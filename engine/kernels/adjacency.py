@@ -1,0 +1,115 @@
+"""Neighbour lists that change in place."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Indices, Integers
+from engine.kernels.jit import inline, kernel, step
+
+
+class Adjacency(NamedTuple):
+    """Node x's neighbours are `targets[start[x] : start[x] + degree[x]]`, in no order."""
+
+    start: Indices
+    degree: Indices
+    targets: Indices
+
+
+class Rows(NamedTuple):
+    """An adjacency with what it takes to edit it.
+
+    A row that outgrows its `room` moves to the unused end of `targets`, which begins at `used[0]`.
+    """
+
+    arcs: Adjacency
+    weights: Floats
+    room: Indices
+    used: Integers
+
+
+def pack_rows(degree: Indices, room: Indices, heads: Indices, weights: Floats) -> Rows:
+    """Lay out arcs that are grouped by tail, with `room` for each row and a free end."""
+    start = np.cumsum(room, dtype=np.int64) - room
+    used = int(room.sum(dtype=np.int64))
+    size = used + used // 2 + 64
+    arcs = Adjacency(start.astype(np.uint32), degree, np.empty(size, np.uint32))
+    rows = Rows(arcs, np.empty(size), room, np.array([used]))
+    places = arc_positions(arcs)
+    arcs.targets[places] = heads
+    rows.weights[places] = weights
+    return rows
+
+
+def arc_positions(arcs: Adjacency) -> Integers:
+    """Where every arc lies in `targets`, row after row."""
+    before = np.cumsum(arcs.degree, dtype=np.int64) - arcs.degree
+    shift = np.repeat(arcs.start - before, arcs.degree)
+    return shift + np.arange(len(shift))
+
+
+def arc_tails(arcs: Adjacency) -> Indices:
+    """The tail of every arc, in the order of `arc_positions`."""
+    return np.repeat(np.arange(len(arcs.degree), dtype=np.uint32), arcs.degree)
+
+
+@inline
+def row(arcs: Adjacency, node: int) -> range:
+    """The positions of a node's neighbours in `targets`."""
+    first = np.uint64(arcs.start[node])
+    return range(first, first + np.uint64(arcs.degree[node]))
+
+
+@step
+def _find(arcs: Adjacency, tail: int, head: int) -> int:
+    for position in row(arcs, tail):
+        if arcs.targets[position] == head:
+            return np.int64(position)  # type: ignore[return-value]
+    return -1
+
+
+@kernel
+def weight_of(ahead: Rows, behind: Rows, tail: int, head: int) -> float:
+    """The weight of an arc, or 0 if there is none. Looks through the shorter of the two rows."""
+    if ahead.arcs.degree[tail] > behind.arcs.degree[head]:
+        ahead, tail, head = behind, head, tail
+    position = _find(ahead.arcs, tail, head)
+    return 0.0 if position < 0 else ahead.weights[position]
+
+
+@kernel
+def reweigh_arc(rows: Rows, tail: int, head: int, weight: float) -> None:
+    """Replace the weight of an arc that exists."""
+    rows.weights[_find(rows.arcs, tail, head)] = weight
+
+
+@kernel
+def add_arc(rows: Rows, tail: int, head: int, weight: float) -> bool:
+    """Add an arc that does not exist. False, with nothing changed, if the rows need repacking."""
+    start, degree, targets = rows.arcs
+    length = np.int64(degree[tail])
+    if length == rows.room[tail]:
+        room, moved = 2 * length + 2, rows.used[0]
+        if moved + room > len(targets):
+            return False
+        for offset in range(length):
+            targets[moved + offset] = targets[start[tail] + offset]
+            rows.weights[moved + offset] = rows.weights[start[tail] + offset]
+        start[tail] = moved
+        rows.room[tail] = room
+        rows.used[0] += room
+    targets[start[tail] + length] = head
+    rows.weights[start[tail] + length] = weight
+    degree[tail] += 1
+    return True
+
+
+@kernel
+def remove_arc(rows: Rows, tail: int, head: int) -> None:
+    """Remove an arc that exists."""
+    start, degree, targets = rows.arcs
+    position = _find(rows.arcs, tail, head)
+    degree[tail] -= 1
+    last = start[tail] + degree[tail]
+    targets[position] = targets[last]
+    rows.weights[position] = rows.weights[last]

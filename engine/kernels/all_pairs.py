@@ -1,0 +1,148 @@
+"""Brandes' algorithm (2001) from scratch, on a graph whose nodes may each stand for several.
+
+A pair counts with the product of its ends' weights. `sum_together` and `sum_alone` give the same
+sums: the first is fast, the second always works.
+"""
+
+from typing import NamedTuple
+
+from engine.arrays import Floats, Indices
+from engine.kernels.adjacency import Adjacency
+from engine.kernels.dag import PathDag, count_paths, sweep
+from engine.kernels.jit import kernel, step
+from engine.kernels.lane_paths import (
+    GROUP_NODES,
+    LanePaths,
+    count_group,
+    group_bits,
+    pick,
+    sweep_group,
+    trace,
+)
+from engine.kernels.lanes import NO_LANES, TOO_THIN, Lanes, search_lanes, set_all
+from engine.kernels.search import BARRED, Search, arc_count, search_from
+from engine.kernels.sides import Wanted
+from engine.kernels.vector import WIDTH, keep, lane, load, splat, store, total
+
+
+class Sums(NamedTuple):
+    """One worker's part of the result. The harmonic sum ignores weights."""
+
+    betweenness: Floats
+    reach_out: Floats
+    farness_out: Floats
+    harmonic_out: Floats
+    reach_in: Floats
+    farness_in: Floats
+    harmonic_in: Floats
+
+
+@step
+def _sum_distances(
+    lanes: Lanes,
+    visited: int,
+    weight: Floats,
+    group: Indices,
+    first_lane: int,
+    directed: bool,
+    picked: Indices,
+    sums: Sums,
+) -> None:
+    visits = lanes.visits
+    reach = farness = harmonic = splat(0.0)
+    count = pick(visits.mask[:visited], first_lane, picked)
+    lanes.work[0] += visited + 4 * count
+    # The first visits are the sources themselves.
+    for visit in picked[len(group) : count]:
+        node, level = visits.node[visit], visits.level[visit]
+        present = keep(group_bits(visits.mask[visit], first_lane), 1.0)
+        reach += present * weight[node]
+        farness += present * (level * weight[node])
+        harmonic += present * (1.0 / level)
+        if directed:
+            arrivals = total(present)
+            sums.reach_in[node] += arrivals
+            sums.farness_in[node] += arrivals * level
+            sums.harmonic_in[node] += arrivals / level
+    for index, source in enumerate(group):
+        sums.reach_out[source] = lane(reach, index)
+        sums.farness_out[source] = lane(farness, index)
+        sums.harmonic_out[source] = lane(harmonic, index)
+
+
+@step
+def _price_paths(weight: Floats, group: Indices, first_lane: int, paths: LanePaths) -> None:
+    for index, source in enumerate(group):
+        paths.own[group[0], index] = weight[source]
+    source_weight = load(paths.own, group[0])
+    for node in paths.front[: paths.size[GROUP_NODES]]:
+        each = source_weight * weight[node] / load(paths.count, node)
+        store(paths.own, node, keep(group_bits(paths.involved[node], first_lane), each))
+
+
+@kernel
+def sum_together(
+    ahead: Adjacency,
+    behind: Adjacency,
+    directed: bool,
+    allowed: Indices,
+    weight: Floats,
+    sources: Indices,
+    wanted: Wanted,
+    lanes: Lanes,
+    picked: Indices,
+    paths: LanePaths,
+    sums: Sums,
+) -> int:
+    """Add the paths from up to 64 sources. Returns how many it did; the rest must go alone.
+
+    `allowed` must hold all that the sources reach. Weights must be 1 if the graph is directed.
+    """
+    visited = search_lanes(ahead, behind, allowed, sources, sources[:0], lanes)
+    set_all(lanes.waiting, allowed, NO_LANES)
+    if visited == TOO_THIN:
+        return 0
+    if wanted.betweenness and not trace(ahead, behind, lanes, lanes.visits, visited, paths):
+        return 0
+    for first_lane in range(0, len(sources), WIDTH):
+        group = sources[first_lane : first_lane + WIDTH]
+        if wanted.betweenness:
+            if not count_group(lanes, sources, first_lane, paths):
+                return first_lane
+            _price_paths(weight, group, first_lane, paths)
+            sweep_group(sources, first_lane, paths, sums.betweenness)
+        _sum_distances(lanes, visited, weight, group, first_lane, directed, picked, sums)
+    return len(sources)
+
+
+@kernel
+def sum_alone(
+    ahead: Adjacency,
+    behind: Adjacency,
+    allowed: Indices,
+    weight: Floats,
+    sources: Indices,
+    wanted: Wanted,
+    search: Search,
+    dag: PathDag,
+    sums: Sums,
+) -> int:
+    """Add the paths from some sources, one search for each. Returns the work done."""
+    search.distance[:] = BARRED
+    for source in sources:
+        reached = search_from(ahead, behind, allowed, search, source)
+        for node in search.order[1:reached]:
+            level = search.distance[node]
+            sums.reach_out[source] += weight[node]
+            sums.farness_out[source] += weight[node] * level
+            sums.harmonic_out[source] += 1.0 / level
+            sums.reach_in[node] += 1.0
+            sums.farness_in[node] += level
+            sums.harmonic_in[node] += 1.0 / level
+            dag.wanted[node] = wanted.betweenness
+        if wanted.betweenness:
+            count_paths(behind, search, reached, dag)
+            for node in search.order[1:reached]:
+                dag.weight[node] = weight[source] * weight[node]
+            sweep(dag, sums.betweenness, source)
+    return len(sources) * (4 * arc_count(ahead, allowed) + 16 * len(allowed))

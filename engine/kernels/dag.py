@@ -1,0 +1,107 @@
+"""Path counts and Brandes' backward sweep (2001) on the shortest paths of one search.
+
+A chain of 1,100 diamonds has more shortest paths than a float can count, so the number of paths
+to x (σ in the papers) is `count[x] * 2 ** scale[x]`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Distances, Flags, Floats, Indices, Integers
+from engine.kernels.adjacency import Adjacency, row
+from engine.kernels.jit import inline, step
+from engine.kernels.search import Search
+
+_SCALE_STEP = 256
+LARGEST_COUNT = 2.0**_SCALE_STEP
+"""Counts stay below this, so that a product of three is still a float."""
+
+
+class PathDag(NamedTuple):
+    """The shortest paths to some wanted nodes: `size[0]` nodes and `size[1]` arcs, deepest first."""
+
+    wanted: Flags
+    nodes: Indices
+    tail: Indices
+    head: Indices
+    size: Integers
+    count: Floats
+    scale: Distances
+    weight: Floats
+    """What the paths that end at each node are worth. Set between `count_paths` and `sweep`."""
+    beyond: Floats
+
+
+def new_dag(size: int, arcs: int) -> PathDag:
+    """Room for the shortest paths of a graph with `size` nodes and at most `arcs` arcs."""
+    return PathDag(
+        wanted=np.zeros(size, np.bool_),
+        nodes=np.empty(size, np.uint32),
+        tail=np.empty(arcs + 1, np.uint32),
+        head=np.empty(arcs + 1, np.uint32),
+        size=np.zeros(2, np.int64),
+        count=np.empty(size),
+        scale=np.empty(size, np.int32),
+        weight=np.empty(size),
+        beyond=np.empty(size),
+    )
+
+
+@inline
+def scaled(value: float, power: int) -> float:
+    """`value * 2 ** power`."""
+    return value if power == 0 else math.ldexp(value, power)
+
+
+@inline
+def _add_paths(dag: PathDag, tail: int, head: int) -> None:
+    scale = max(dag.scale[tail], dag.scale[head])
+    count = scaled(dag.count[tail], dag.scale[tail] - scale)
+    count += scaled(dag.count[head], dag.scale[head] - scale)
+    if count > LARGEST_COUNT:
+        count, scale = count / LARGEST_COUNT, scale + _SCALE_STEP
+    dag.count[head], dag.scale[head] = count, scale
+
+
+@step
+def count_paths(behind: Adjacency, search: Search, reached: int, dag: PathDag) -> None:
+    """Collect and count the shortest paths to the `wanted` nodes, and clear those flags."""
+    distance = search.distance
+    nodes, arcs = 0, np.uint64(0)
+    for index in range(reached - 1, -1, -1):
+        node = search.order[index]
+        if not dag.wanted[node]:
+            continue
+        dag.wanted[node] = False
+        dag.nodes[nodes] = node
+        nodes += 1
+        dag.count[node] = distance[node] == 0
+        dag.scale[node] = 0
+        dag.weight[node] = dag.beyond[node] = 0.0
+        above = distance[node] - 1
+        if above < 0:
+            continue
+        first = arcs
+        for position in row(behind, node):
+            dag.tail[arcs] = behind.targets[position]
+            arcs += np.uint64(distance[behind.targets[position]] == above)
+        for arc in range(first, arcs):
+            dag.head[arc] = node
+            dag.wanted[dag.tail[arc]] = True
+    dag.size[0], dag.size[1] = nodes, arcs
+    for index in range(dag.size[1] - 1, -1, -1):
+        _add_paths(dag, dag.tail[index], dag.head[index])
+
+
+@step
+def sweep(dag: PathDag, scores: Floats, skip: int) -> None:
+    """Give each node but `skip` its share of the weight that lies strictly beyond it."""
+    for arc in range(dag.size[1]):
+        tail, head = dag.tail[arc], dag.head[arc]
+        share = scaled(dag.count[tail] / dag.count[head], dag.scale[tail] - dag.scale[head])
+        dag.beyond[tail] += share * (dag.weight[head] + dag.beyond[head])
+    for node in dag.nodes[: dag.size[0]]:
+        if node != skip:
+            scores[node] += dag.beyond[node]

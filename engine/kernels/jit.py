@@ -1,0 +1,48 @@
+"""How kernels are compiled.
+
+Kernels release the GIL and never allocate. Their callers hand them work arrays, so numba's
+reference counting, which is atomic and would sit in the inner loops, can be left out.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _fingerprint() -> str:
+    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    engine = Path(__file__).parent.parent
+    for path in sorted(engine.rglob("*.py")):
+        source = path.read_bytes()
+        if b"kernels.jit import" in source or b"import numba" in source:
+            digest.update(source)
+    return digest.hexdigest()[:12]
+
+
+_FINGERPRINT = _fingerprint()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, once, and keep the machine code on disk."""
+    # numba notices a change to the kernel's own file only, and would go on running the old
+    # code of a step from another file. It names cache entries by `__qualname__`.
+    function.__qualname__ += f"_{_FINGERPRINT}"
+    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function into the inner loops that call it."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return cast(Function, compiled)

@@ -1,0 +1,193 @@
+"""Path counts and Brandes' backward sweep for a search from 64 sources.
+
+`trace` records the arcs that lie on wanted shortest paths, each with the lanes that use it. The
+arithmetic then runs over that record for one *group* of `WIDTH` lanes at a time, in vector
+instructions and with one cache line for each node.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Indices, Integers, Masks
+from engine.kernels.adjacency import Adjacency, row
+from engine.kernels.dag import LARGEST_COUNT
+from engine.kernels.jit import inline, step
+from engine.kernels.lanes import NO_LANES, Lanes, Visits, mark, mark_level, set_all
+from engine.kernels.vector import WIDTH, aligned_rows, keep, load, splat, store, total
+
+_GROUP = np.uint64((1 << WIDTH) - 1)
+_RECORDS_PER_ARC = 16
+_NODES, _ARCS, GROUP_NODES, _GROUP_ARCS = range(4)
+
+
+class LaneArcs(NamedTuple):
+    """The lanes in `mask[i]` have a wanted shortest path along arc i. Deepest first."""
+
+    tail: Indices
+    head: Indices
+    mask: Masks
+
+
+class LanePaths(NamedTuple):
+    """The wanted shortest paths of all lanes, and the numbers on them for one group."""
+
+    arcs: LaneArcs
+    nodes: Indices
+    involved: Masks
+    """The lanes that have each node on a wanted path."""
+    size: Integers
+    front: Indices
+    """Scratch for `trace`. After `count_group`, the first `size[GROUP_NODES]` are its nodes."""
+    need: Masks
+    picked_arcs: Indices
+    count: Floats
+    own: Floats
+    """What each single path that ends at a node is worth. Set between `count_group` and `sweep_group`."""
+    beyond: Floats
+
+
+def new_lane_paths(size: int, arcs: int) -> LanePaths:
+    """Room for the paths of a graph with `size` nodes and at most `arcs` arcs."""
+    room = min(_RECORDS_PER_ARC * arcs + 1, 2**32 - 1)
+    return LanePaths(
+        arcs=LaneArcs(
+            np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room, np.uint64)
+        ),
+        nodes=np.empty(size + 1, np.uint32),
+        involved=np.zeros(size, np.uint64),
+        size=np.zeros(4, np.int64),
+        front=np.empty(size + 1, np.uint32),
+        need=np.zeros(size, np.uint64),
+        picked_arcs=np.empty(room, np.uint32),
+        count=aligned_rows(size),
+        own=aligned_rows(size),
+        beyond=aligned_rows(size),
+    )
+
+
+@inline
+def group_bits(mask: np.uint64, first_lane: int) -> np.uint64:
+    """The part of a mask that belongs to the group which starts at `first_lane`."""
+    return (mask >> np.uint64(first_lane)) & _GROUP
+
+
+@step
+def pick(masks: Masks, first_lane: int, picked: Indices) -> int:
+    """List the positions of the masks that have a lane in a group, and return their number."""
+    count = np.uint64(0)
+    group = _GROUP << np.uint64(first_lane)
+    for index in range(np.uint64(len(masks))):
+        picked[count] = index
+        count += np.uint64(masks[index] & group != NO_LANES)
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inline
+def _record(arcs: LaneArcs, count: int, tail: int, head: int, mask: np.uint64) -> int:
+    place = np.uint64(count)
+    arcs.tail[place], arcs.head[place], arcs.mask[place] = tail, head, mask
+    return count + (mask != NO_LANES)
+
+
+@step
+def _link_upward(
+    behind: Adjacency, lanes: Lanes, level: int, front: Indices, paths: LanePaths, count: int
+) -> int:
+    first, end = lanes.level_start[level - 1], lanes.level_start[level]
+    mark_level(lanes, first, end)
+    for head in front:
+        need = paths.need[head]
+        for position in row(behind, head):
+            tail = behind.targets[position]
+            count = _record(paths.arcs, count, tail, head, need & lanes.marks[tail])
+    set_all(lanes.marks, lanes.visits.node[first:end], NO_LANES)
+    return count
+
+
+@step
+def _link_downward(ahead: Adjacency, lanes: Lanes, level: int, paths: LanePaths, count: int) -> int:
+    for visit in range(lanes.level_start[level - 1], lanes.level_start[level]):
+        tail, mask = lanes.visits.node[visit], lanes.visits.mask[visit]
+        for position in row(ahead, tail):
+            head = ahead.targets[position]
+            count = _record(paths.arcs, count, tail, head, mask & paths.need[head])
+    return count
+
+
+@step
+def trace(
+    ahead: Adjacency, behind: Adjacency, lanes: Lanes, ends: Visits, count: int, paths: LanePaths
+) -> bool:
+    """Record the shortest paths to the first `count` visits of `ends`. False if they do not fit."""
+    arcs, need = paths.arcs, paths.need
+    set_all(paths.involved, paths.nodes[: paths.size[_NODES]], NO_LANES)
+    nodes = recorded = width = np.int64(0)
+    fits = True
+    for level in range(ends.level[count - 1] if count else -1, -1, -1):
+        while count and ends.level[count - 1] == level:
+            count -= 1
+            width = mark(need, paths.front, width, ends.node[count], ends.mask[count])
+        front, entering = paths.front[:width], 0
+        for node in front:
+            nodes = mark(paths.involved, paths.nodes, nodes, node, need[node])
+            entering += behind.degree[node]
+        first = recorded
+        if level and fits:
+            leaving = lanes.level_arcs[level - 1]
+            above = lanes.level_start[level] - lanes.level_start[level - 1]
+            upward = entering + 4 * width < leaving + 4 * above
+            fits = recorded + (entering if upward else leaving) < len(arcs.mask)
+            lanes.work[0] += 2 * min(entering + 4 * width, leaving + 4 * above)
+            if fits and upward:
+                recorded = _link_upward(behind, lanes, level, front, paths, recorded)
+            elif fits:
+                recorded = _link_downward(ahead, lanes, level, paths, recorded)
+        set_all(need, front, NO_LANES)
+        width = 0
+        for arc in range(np.uint64(first), np.uint64(recorded)):
+            width = mark(need, paths.front, width, arcs.tail[arc], arcs.mask[arc])
+    paths.size[_NODES], paths.size[_ARCS] = nodes, recorded
+    return fits
+
+
+@step
+def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePaths) -> bool:
+    """Count the recorded paths of one group. False if they are too many for a float."""
+    arcs, count = paths.arcs, paths.count
+    nodes, zero = np.uint64(0), splat(0.0)
+    for node in paths.nodes[: paths.size[_NODES]]:
+        paths.front[nodes] = node
+        nodes += np.uint64(group_bits(paths.involved[node], first_lane) != NO_LANES)
+    for node in paths.front[:nodes]:
+        store(count, node, zero)
+        store(paths.own, node, zero)
+        store(paths.beyond, node, zero)
+    for index, source in enumerate(sources[first_lane : first_lane + WIDTH]):
+        count[source, index] = 1.0
+    picked = pick(arcs.mask[: paths.size[_ARCS]], first_lane, paths.picked_arcs)
+    paths.size[GROUP_NODES], paths.size[_GROUP_ARCS] = nodes, picked
+    lanes.work[0] += paths.size[_ARCS] + 8 * picked + 16 * paths.size[GROUP_NODES]
+    all_paths = zero
+    for index in range(picked - 1, -1, -1):
+        arc = paths.picked_arcs[np.uint64(index)]
+        arriving = keep(group_bits(arcs.mask[arc], first_lane), load(count, arcs.tail[arc]))
+        store(count, arcs.head[arc], load(count, arcs.head[arc]) + arriving)
+        all_paths += arriving
+    return total(all_paths) < LARGEST_COUNT
+
+
+@step
+def sweep_group(sources: Indices, first_lane: int, paths: LanePaths, scores: Floats) -> None:
+    """Give each node its share of the paths that pass through it, for one group."""
+    arcs, beyond = paths.arcs, paths.beyond
+    for arc in paths.picked_arcs[: paths.size[_GROUP_ARCS]]:
+        tail, head = arcs.tail[arc], arcs.head[arc]
+        onward = load(paths.own, head) + load(beyond, head)
+        store(
+            beyond, tail, load(beyond, tail) + keep(group_bits(arcs.mask[arc], first_lane), onward)
+        )
+    for index, source in enumerate(sources[first_lane : first_lane + WIDTH]):
+        beyond[source, index] = 0.0
+    for node in paths.front[: paths.size[GROUP_NODES]]:
+        scores[node] += total(load(paths.count, node) * load(beyond, node))

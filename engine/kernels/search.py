@@ -1,0 +1,97 @@
+"""Breadth-first search from one place, switching direction as in Beamer et al. (2012)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Distances, Indices
+from engine.kernels.adjacency import Adjacency, row
+from engine.kernels.jit import inline, step
+
+UNSEEN = 1 << 29
+"""The distance of a node that a search may enter but has not. Sums of three stay in 32 bits."""
+
+BARRED = -2
+"""The distance of a node that a search may not enter. It is nobody's parent, not even a seed's."""
+
+
+class Search(NamedTuple):
+    """The distance of every node, and the nodes reached, nearest first."""
+
+    distance: Distances
+    order: Indices
+
+
+def new_search(size: int) -> Search:
+    """Room for a search of `size` nodes, all of them barred."""
+    # The loops write a candidate first and count it afterwards, hence the spare place.
+    return Search(np.full(size, BARRED, np.int32), np.empty(size + 1, np.uint32))
+
+
+@inline
+def arc_count(arcs: Adjacency, nodes: Indices) -> int:
+    """The summed degree of some nodes."""
+    count = 0
+    for node in nodes:
+        count += arcs.degree[node]
+    return count
+
+
+@inline
+def _top_down(ahead: Adjacency, search: Search, first: int, end: int, level: int) -> int:
+    distance, order = search
+    count = np.uint64(end)
+    for node in order[first:end]:
+        for position in row(ahead, node):
+            other = ahead.targets[position]
+            known = distance[other]
+            distance[other] = min(known, level)
+            order[count] = other
+            count += np.uint64(known == UNSEEN)
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inline
+def _bottom_up(behind: Adjacency, allowed: Indices, search: Search, end: int, level: int) -> int:
+    distance, order = search
+    for node in allowed:
+        if distance[node] == UNSEEN:
+            for position in row(behind, node):
+                if distance[behind.targets[position]] == level - 1:
+                    distance[node] = level
+                    order[end] = node
+                    end += 1
+                    break
+    return end
+
+
+@step
+def spread(
+    ahead: Adjacency, behind: Adjacency, allowed: Indices, search: Search, seeds: int
+) -> int:
+    """Search from the first `seeds` nodes of `order`, and return how many nodes `order` then has.
+
+    The seeds must have distance 0, the other `allowed` nodes `UNSEEN`, and the rest `BARRED`.
+    """
+    unexplored = arc_count(behind, allowed)
+    first, end, level = 0, seeds, 0
+    while first < end:
+        level += 1
+        if arc_count(ahead, search.order[first:end]) > unexplored // 4 + 2 * len(allowed):
+            first, end = end, _bottom_up(behind, allowed, search, end, level)
+        else:
+            first, end = end, _top_down(ahead, search, first, end, level)
+        unexplored -= arc_count(behind, search.order[first:end])
+    return end
+
+
+@step
+def search_from(
+    ahead: Adjacency, behind: Adjacency, allowed: Indices, search: Search, source: int
+) -> int:
+    """Search the `allowed` nodes from one of them. The others must be `BARRED`."""
+    for node in allowed:
+        search.distance[node] = UNSEEN
+    search.distance[source] = 0
+    search.order[0] = source
+    return spread(ahead, behind, allowed, search, np.int64(1))

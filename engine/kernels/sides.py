@@ -1,0 +1,221 @@
+"""Steps 1 and 2 of an update: the component of the changed edge, and the affected nodes in it.
+
+The update is Bidcentral (Gil Pons, 2019); docs/algorithms.md explains it. For the edge (u, v) one
+`Side` stands behind u and holds the affected sources S, and the other lies past v and holds the
+affected targets T. The two mirror each other, so all code takes them in either order.
+
+    A           `Region`               d(s,u), d(v,t)   `Ends.depth`
+    I(a), O(a)  `Ends.weight`          σ(s,u), σ(v,t)   `Ends.count`
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Distances, Floats, Indices, Integers
+from engine.kernels.adjacency import Adjacency, row
+from engine.kernels.blocks import BlockForest, join
+from engine.kernels.dag import PathDag, count_paths, new_dag
+from engine.kernels.jit import kernel, step
+from engine.kernels.search import BARRED, UNSEEN, Search, new_search, search_from, spread
+
+# The columns of a tally: what the changed pairs add up to for one node. `DEEPEST` is no sum: it
+# is 1 + the greatest depth of a partner, or 0 without one.
+THROUGH, FARNESS, REACH, HARMONIC, DEEPEST = range(5)
+# The entries of `Ends.size`.
+MEMBERS, PENDING, HANGING = range(3)
+
+
+class Wanted(NamedTuple):
+    """Which sums are kept besides farness and reach."""
+
+    betweenness: bool
+    harmonic: bool
+
+
+class Ends(NamedTuple):
+    """The nodes of a side as ends of pairs."""
+
+    pending: Indices
+    """The members that may still have unaccounted pairs, nearest to the edge first."""
+    size: Integers
+    depth: Distances
+    """How far each pending member is from the edge. `UNSEEN` for the rest of the region."""
+    count: Floats
+    scale: Distances
+    weight: Floats
+    """1 + the number of nodes that hang off a member in this side's direction."""
+    hanging_farness: Floats
+    """The sum of their distances from the member."""
+    tally: Floats
+    """Indexed by worker, node and column. All zero between updates."""
+
+
+class Side(NamedTuple):
+    """Everything on one side of the changed edge."""
+
+    ends: Ends
+    members: Indices
+    dag: PathDag
+    hanging: Search
+    anchor: Indices
+    """The node of the region that each hanging node hangs off."""
+
+
+def new_side(size: int, arcs: int, workers: int) -> Side:
+    """Room for one side in a graph with `size` nodes and at most `arcs` arcs."""
+    dag = new_dag(size, arcs)
+    ends = Ends(
+        pending=np.empty(size + 1, np.uint32),
+        size=np.zeros(3, np.int64),
+        depth=np.empty(size, np.int32),
+        count=dag.count,
+        scale=dag.scale,
+        weight=np.empty(size),
+        hanging_farness=np.empty(size),
+        tally=np.zeros((workers, size, DEEPEST + 1)),
+    )
+    return Side(
+        ends, np.empty(size + 1, np.uint32), dag, new_search(size), np.empty(size, np.uint32)
+    )
+
+
+def mirror_side(side: Side, arcs: int) -> Side:
+    """The other side in an undirected graph, where the same nodes hang in both directions."""
+    other = new_side(len(side.anchor), arcs, len(side.ends.tally))
+    ends = other.ends._replace(weight=side.ends.weight, hanging_farness=side.ends.hanging_farness)
+    return other._replace(ends=ends, hanging=side.hanging, anchor=side.anchor)
+
+
+@step
+def _mark_region(forest: BlockForest, block: int, whole: bool, region: Indices) -> int:
+    """Put the nodes of a block first in `region` and the others last, and count the former."""
+    inside, outside = 0, len(region) - 1
+    for node in range(len(region)):
+        within = whole | (forest.block[node] == block) | (node == forest.top[block])
+        region[np.uint64(inside if within else outside)] = node
+        inside += within
+        outside -= not within
+    return inside
+
+
+@step
+def _weigh(outward: Adjacency, inward: Adjacency, region: Indices, inside: int, side: Side) -> None:
+    """Find what hangs off each node of the region."""
+    ends, (distance, order) = side.ends, side.hanging
+    distance[:] = UNSEEN
+    for index, node in enumerate(region[:inside]):
+        distance[node], order[index], side.anchor[node] = 0, node, node
+        ends.weight[node], ends.hanging_farness[node] = 1.0, 0.0
+    ends.size[HANGING] = spread(outward, inward, region[inside:], side.hanging, inside)
+    for node in order[inside : ends.size[HANGING]]:
+        for position in row(inward, node):
+            if distance[inward.targets[position]] == distance[node] - 1:
+                anchor = side.anchor[node] = side.anchor[inward.targets[position]]
+                ends.weight[anchor] += 1
+                ends.hanging_farness[anchor] += distance[node]
+                break
+
+
+@step
+def _filter(ends: Ends, reached: int, rival: Distances, ties: bool, members: Indices) -> None:
+    """Keep the nodes for which the edge is a short cut to its far end, or with `ties` as good."""
+    count = np.uint64(0)
+    for node in ends.pending[:reached]:
+        members[count] = node
+        count += np.uint64(ends.depth[node] + 1 < rival[node] + ties)
+    ends.size[MEMBERS] = ends.size[PENDING] = count
+
+
+@step
+def _admit(inward: Adjacency, side: Side, reached: int, counted: bool) -> bool:
+    """Make the members the pending ends. True if their path counts are past a float."""
+    ends, members = side.ends, side.members[: side.ends.size[MEMBERS]]
+    for node in members:
+        side.dag.wanted[node] = True
+    for node in ends.pending[:reached]:
+        ends.depth[node] = ends.depth[node] if side.dag.wanted[node] else UNSEEN
+    for index, node in enumerate(members):
+        ends.pending[index] = node
+        side.dag.wanted[node] = counted
+    wide = False
+    if counted:
+        count_paths(inward, Search(ends.depth, ends.pending), len(members), side.dag)
+        for node in members:
+            wide |= ends.scale[node] != 0
+    return wide
+
+
+@step
+def _search_anew(
+    ahead: Adjacency, behind: Adjacency, allowed: Indices, search: Search, source: int
+) -> int:
+    search.distance[:] = BARRED
+    return search_from(ahead, behind, allowed, search, source)
+
+
+@kernel
+def find_sides(
+    ahead: Adjacency,
+    behind: Adjacency,
+    directed: bool,
+    forest: BlockForest,
+    u: int,
+    v: int,
+    wanted: Wanted,
+    region: Indices,
+    sources: Side,
+    targets: Side,
+) -> tuple[int, bool]:
+    """Set up both sides of an edge that the graph lacks.
+
+    Returns how many nodes at the start of `region` form the component, and whether path counts
+    are too large for the lanes.
+    """
+    # A sum of reciprocals has no closed form for the hanging nodes, so harmonic searches them too.
+    inside = _mark_region(forest, join(forest, u, v), wanted.harmonic, region)
+    allowed, s, t = region[:inside], sources.ends, targets.ends
+    to_u = _search_anew(behind, ahead, allowed, Search(s.depth, s.pending), u)
+    from_v = _search_anew(ahead, behind, allowed, Search(t.depth, t.pending), v)
+    to_v, from_u = t.depth, s.depth
+    if directed:
+        _search_anew(behind, ahead, allowed, sources.hanging, v)
+        _search_anew(ahead, behind, allowed, targets.hanging, u)
+        to_v, from_u = sources.hanging.distance, targets.hanging.distance
+    _filter(s, to_u, to_v, wanted.betweenness, sources.members)
+    _filter(t, from_v, from_u, wanted.betweenness, targets.members)
+    wide = _admit(ahead, sources, to_u, wanted.betweenness)
+    wide |= _admit(behind, targets, from_v, wanted.betweenness)
+    _weigh(behind, ahead, region, inside, sources)
+    if directed:
+        _weigh(ahead, behind, region, inside, targets)
+    else:
+        t.size[HANGING] = s.size[HANGING]
+    return inside, wide
+
+
+@kernel
+def retire(near: Ends, far: Ends, searched: int) -> None:
+    """Strike the first `searched` pending ends of `near`, and the far ends that they rule out.
+
+    If a pair changes, so does every pair that lies closer to the edge along its path. A far end
+    that changed with no near end of some depth therefore changes with none deeper.
+    """
+    for node in near.pending[:searched]:
+        near.depth[node] = UNSEEN
+    near.size[PENDING] -= searched
+    for index in range(near.size[PENDING]):
+        near.pending[index] = near.pending[searched + index]
+    if near.size[PENDING] == 0:
+        return
+    kept = 0
+    for node in far.pending[: far.size[PENDING]]:
+        deepest = 0.0
+        for worker in range(len(far.tally)):
+            deepest = max(deepest, far.tally[worker, node, DEEPEST])
+        if deepest >= near.depth[near.pending[0]]:
+            far.pending[kept] = node
+            kept += 1
+        else:
+            far.depth[node] = UNSEEN
+    far.size[PENDING] = kept

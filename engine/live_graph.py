@@ -1,0 +1,145 @@
+"""The library's public face."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from engine.arrays import Floats
+from engine.core import Core
+from engine.errors import InvalidEventError, InvalidParameterError
+from engine.events import Change, Event, NodeId, check_event, check_id
+from engine.measures import find_measure
+from engine.ranking import RankedNode, Ranking
+
+
+class LiveGraph:
+    """A graph whose centrality scores stay exact as it changes.
+
+    >>> graph = LiveGraph([("a", "b"), ("b", "c")])
+    >>> graph.insert_edge("c", "d")
+    >>> graph.scores("betweenness")
+    {'a': 0.0, 'b': 2.0, 'c': 2.0, 'd': 0.0}
+    >>> graph.top("closeness", 1)
+    [RankedNode(node='b', rank=1, score=0.75)]
+
+    Use one graph from one thread at a time. It spreads its own work over the cores.
+
+    Args:
+        edges: `(source, target)` or `(source, target, weight)` for each edge.
+        directed: Whether an edge leads from its source to its target only.
+        measures: The measures to update on every change. Any other is computed when asked for.
+        nodes: Nodes to create whether or not they have an edge.
+        threads: How many cores to use. All of them by default.
+    """
+
+    def __init__(
+        self,
+        edges: Iterable[Sequence[Any]] = (),
+        *,
+        directed: bool = False,
+        measures: Iterable[str] = ("betweenness", "closeness"),
+        nodes: Iterable[NodeId] = (),
+        threads: int | None = None,
+    ) -> None:
+        if isinstance(measures, str):
+            measures = [measures]
+        self._core = Core(directed=bool(directed), measures=measures, threads=threads)
+        self.apply([*(Event("insert_node", node=node) for node in nodes), *map(_edge_event, edges)])
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        return f"<LiveGraph, {kind}, {self.node_count} nodes, {self.edge_count} edges>"
+
+    def __contains__(self, node: NodeId) -> bool:
+        return str(node) in self._core.nodes.slots
+
+    @property
+    def directed(self) -> bool:
+        """Whether an edge leads from its source to its target only."""
+        return self._core.graph.directed
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """The measures that are updated on every change."""
+        return self._core.measures
+
+    @property
+    def node_count(self) -> int:
+        """The number of nodes."""
+        return len(self._core.nodes)
+
+    @property
+    def edge_count(self) -> int:
+        """The number of edges."""
+        return self._core.graph.edge_count
+
+    def nodes(self) -> list[str]:
+        """Every node's id."""
+        return list(self._core.nodes.slots)
+
+    def edges(self) -> list[tuple[str, str, float]]:
+        """`(source, target, weight)` for every edge."""
+        names: list[Any] = self._core.nodes.names
+        columns = (column.tolist() for column in self._core.graph.edges())
+        return [(names[u], names[v], weight) for u, v, weight in zip(*columns, strict=True)]
+
+    def has_edge(self, source: NodeId, target: NodeId) -> bool:
+        """Whether that edge exists."""
+        slots = self._core.nodes.slots
+        u, v = slots.get(check_id(source, "source")), slots.get(check_id(target, "target"))
+        return u is not None and v is not None and self._core.graph.weight(u, v) > 0
+
+    def insert_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
+        """Add an edge and any missing node. An existing edge takes the weight, if one is given."""
+        self._apply_one(Event("insert", source, target, weight))
+
+    def delete_edge(self, source: NodeId, target: NodeId) -> None:
+        """Remove an edge, if it exists. Its nodes stay."""
+        self._apply_one(Event("delete", source, target))
+
+    def insert_node(self, node: NodeId) -> None:
+        """Add a node, if it is missing."""
+        self._apply_one(Event("insert_node", node=node))
+
+    def delete_node(self, node: NodeId) -> None:
+        """Remove a node and its edges, if it exists."""
+        self._apply_one(Event("delete_node", node=node))
+
+    def apply(self, events: Iterable[Event | Mapping[str, Any]]) -> None:
+        """Apply events in order, as one batch. If any is invalid, none is applied."""
+        changes: list[Change] = []
+        for position, event in enumerate(events):
+            try:
+                changes.append(check_event(event))
+            except InvalidEventError as error:
+                raise InvalidEventError(f"event {position}: {error}") from None
+        self._core.apply(changes)
+
+    def scores(self, measure: str, *, normalized: bool = False) -> dict[str, float]:
+        """Every node's score. `normalized` scales betweenness and harmonic to at most 1."""
+        values = self._scores(measure, normalized).tolist()
+        return {name: values[slot] for name, slot in self._core.nodes.slots.items()}
+
+    def top(
+        self, measure: str, k: int | None = 10, *, normalized: bool = False
+    ) -> list[RankedNode]:
+        """The `k` highest-ranked nodes, or all of them if `k` is None. Ties are listed by id."""
+        if k is not None and k < 0:
+            raise InvalidParameterError(f"k is {k}. Use 0 or more, or None for all nodes.")
+        nodes = self._core.nodes
+        ranking = Ranking(nodes.names, self._scores(measure, normalized), nodes.present())
+        return ranking.page(len(ranking) if k is None else k)
+
+    def _apply_one(self, event: Event) -> None:
+        self._core.apply([check_event(event)])
+
+    def _scores(self, measure: str, normalized: bool) -> Floats:
+        scores = self._core.scores(measure)
+        if normalized:
+            scores *= find_measure(measure).normalizer(self.node_count, self.directed)
+        return scores
+
+
+def _edge_event(edge: Sequence[Any]) -> Event:
+    if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
+        raise InvalidEventError(f"{edge!r} is not (source, target) or (source, target, weight).")
+    return Event("insert", *edge)

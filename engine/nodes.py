@@ -1,0 +1,44 @@
+"""Node ids and the slots that they occupy in the engine's arrays."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from engine.arrays import Flags
+
+
+class NodeTable:
+    """Gives each node a slot. The slot of a deleted node is used again."""
+
+    def __init__(self, names: Iterable[str | None] = ()) -> None:
+        self.names = list(names)
+        """The id in each slot, or None where it is free."""
+        self.slots = {name: slot for slot, name in enumerate(self.names) if name is not None}
+        self._free = [slot for slot, name in enumerate(self.names) if name is None]
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    def present(self) -> Flags:
+        """Which slots hold a node."""
+        present = np.ones(len(self.names), np.bool_)
+        present[self._free] = False
+        return present
+
+    def add(self, name: str) -> int:
+        """Give a slot to an id that has none."""
+        if self._free:
+            slot = self._free.pop()
+            self.names[slot] = name
+        else:
+            slot = len(self.names)
+            self.names.append(name)
+        self.slots[name] = slot
+        return slot
+
+    def remove(self, name: str) -> int:
+        """Free an id's slot and return it."""
+        slot = self.slots.pop(name)
+        self.names[slot] = None
+        self._free.append(slot)
+        return slot

@@ -1,0 +1,81 @@
+"""Owns the path totals of a graph and keeps them in step with its edges."""
+
+import numpy as np
+
+from engine.batch import Edge
+from engine.graph import Graph
+from engine.kernels.sides import Wanted
+from engine.paths.costs import Costs, least_update_work
+from engine.paths.recompute import recompute
+from engine.paths.totals import PathTotals
+from engine.paths.update import EdgeUpdater
+
+
+class PathTracker:
+    """Makes edge changes to a graph, and has `totals` exact after each batch."""
+
+    def __init__(self, graph: Graph, wanted: Wanted, threads: int) -> None:
+        self._graph = graph
+        self._wanted = wanted
+        self._threads = threads
+        self._costs = Costs()
+        self._updater: EdgeUpdater | None = None
+        self.totals = PathTotals.zeros(graph.size, directed=graph.directed)
+        self.updates = 0
+        self.recomputations = 0
+
+    def change_edges(self, inserted: dict[Edge, float], deleted: list[Edge]) -> None:
+        """Insert and delete edges, updating for each or recomputing, whichever costs less."""
+        graph = self._graph
+        if len(self.totals.betweenness) != graph.size:
+            self.adopt(self.totals)
+        # Deleting first keeps the graph small, and a weight of 0 stands for it.
+        changes = [(edge, 0.0) for edge in deleted] + list(inserted.items())
+        spent = 0
+        for done, (edge, weight) in enumerate(changes):
+            if self._costs.prefers_recompute(graph, len(changes) - done, spent):
+                graph.set_weights(changes[done:])
+                self.recompute()
+                return
+            trusted, work = self._update(edge, weight)
+            spent += work
+            if not trusted:
+                graph.set_weights(changes[done + 1 :])
+                self.recompute()
+                return
+
+    def recompute(self) -> None:
+        """Compute the totals from scratch."""
+        self._updater = None
+        self.totals, work = recompute(self._graph, self._wanted, self._threads)
+        self._costs.note_recompute(self._graph, work)
+        self.recomputations += 1
+
+    def keep(self, wanted: Wanted) -> None:
+        """Keep other sums from now on."""
+        self._wanted, self._costs = wanted, Costs()
+        self.recompute()
+
+    def adopt(self, totals: PathTotals) -> None:
+        """Take over totals that are known to be right, and may cover fewer slots."""
+        self._updater = None
+        self.totals = PathTotals.zeros(self._graph.size, directed=self._graph.directed)
+        for mine, theirs in zip(
+            self.totals.arrays().values(), totals.arrays().values(), strict=True
+        ):
+            np.copyto(mine[: len(theirs)], theirs)
+
+    def _update(self, edge: Edge, weight: float) -> tuple[bool, int]:
+        graph = self._graph
+        if self._updater is None or not self._updater.fits():
+            self._updater = EdgeUpdater(graph, self._wanted, self.totals, self._threads)
+        if weight:
+            trusted = self._updater.update(*edge, 1)
+            graph.add_edge(*edge, weight)
+        else:
+            graph.remove_edge(*edge)
+            trusted = self._updater.update(*edge, -1)
+        work = self._updater.work + least_update_work(graph)
+        self._costs.note_update(work)
+        self.updates += 1
+        return trusted, work

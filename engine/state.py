@@ -1,0 +1,20 @@
+"""A graph with its scores as plain arrays, for storing it or handing it to another process."""
+
+from dataclasses import dataclass
+
+from engine.arrays import Floats, Indices
+from engine.paths.totals import PathTotals
+
+
+@dataclass(frozen=True, slots=True)
+class GraphState:
+    """A copy of all that it takes to carry on without computing anything."""
+
+    directed: bool
+    measures: tuple[str, ...]
+    names: list[str | None]
+    """The id in each slot, or None where it is free."""
+    tails: Indices
+    heads: Indices
+    weights: Floats
+    totals: PathTotals
