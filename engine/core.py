@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.batch import Batch, NetChange
-from engine.errors import InvalidParameterError
 from engine.events import Change
 from engine.graph import Graph
 from engine.kernels.sides import Wanted
@@ -17,35 +16,32 @@ from engine.paths.recompute import recompute
 from engine.paths.totals import PathTotals
 from engine.paths.tracker import PathTracker
 from engine.state import GraphState
-from engine.threads import available_cores
+from engine.workers import Workers
 
 
 class Core:
     """A graph, its node ids and its live measures. Not safe for use from two threads at once."""
 
-    def __init__(
-        self, *, directed: bool, measures: Iterable[str], threads: int | None = None
-    ) -> None:
-        if threads is not None and threads < 1:
-            raise InvalidParameterError(
-                f"threads is {threads}. Use 1 or more, or None for all cores."
-            )
+    def __init__(self, *, directed: bool, measures: Iterable[str], workers: Workers) -> None:
         self.measures = tuple(dict.fromkeys(find_measure(name).name for name in measures))
         self.nodes = NodeTable()
         self.graph = Graph(directed=directed)
-        self._threads = threads or available_cores()
+        self._workers = workers
         self._wanted = _wanted_by(self.measures)
-        self.paths = PathTracker(self.graph, self._wanted, self._threads)
+        self.paths = PathTracker(self.graph, self._wanted, self._workers)
         self._on_demand: dict[Wanted, PathTotals] = {}
 
     @classmethod
-    def restore(cls, state: GraphState, *, threads: int | None = None) -> Self:
+    def restore(cls, state: GraphState, workers: Workers) -> Self:
         """Carry on from a `snapshot`."""
-        core = cls(directed=state.directed, measures=state.measures, threads=threads)
+        core = cls(directed=state.directed, measures=state.measures, workers=workers)
         core.nodes = NodeTable(state.names)
         core.graph.reserve(len(state.names))
         core.graph.replace_edges(state.tails, state.heads, state.weights)
-        core.paths.adopt(state.totals)
+        if state.totals is None:
+            core.paths.recompute()
+        else:
+            core.paths.adopt(state.totals)
         return core
 
     def snapshot(self) -> GraphState:
@@ -84,7 +80,7 @@ class Core:
         totals = self.paths.totals
         if any(needed and not kept for needed, kept in zip(wanted, self._wanted, strict=True)):
             if wanted not in self._on_demand:
-                self._on_demand[wanted], _ = recompute(self.graph, wanted, self._threads)
+                self._on_demand[wanted], _ = recompute(self.graph, wanted, self._workers)
             totals = self._on_demand[wanted]
         return measure.read(totals, len(self.nodes))[: len(self.nodes.names)]
 

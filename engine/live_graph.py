@@ -9,6 +9,7 @@ from engine.errors import InvalidEventError, InvalidParameterError
 from engine.events import Change, Event, NodeId, check_event, check_id
 from engine.measures import find_measure
 from engine.ranking import RankedNode, Ranking
+from engine.workers import Workers
 
 
 class LiveGraph:
@@ -42,7 +43,7 @@ class LiveGraph:
     ) -> None:
         if isinstance(measures, str):
             measures = [measures]
-        self._core = Core(directed=bool(directed), measures=measures, threads=threads)
+        self._core = Core(directed=bool(directed), measures=measures, workers=Workers(threads))
         self.apply([*(Event("insert_node", node=node) for node in nodes), *map(_edge_event, edges)])
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from engine.paths.totals import PathTotals
 
 @dataclass(frozen=True, slots=True)
 class GraphState:
-    """A copy of all that it takes to carry on without computing anything."""
+    """A copy of all that it takes to carry on."""
 
     directed: bool
     measures: tuple[str, ...]
@@ -17,4 +17,5 @@ class GraphState:
     tails: Indices
     heads: Indices
     weights: Floats
-    totals: PathTotals
+    totals: PathTotals | None = None
+    """None if they have yet to be computed."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Indices, Integers
-from engine.kernels.jit import inline, kernel, step
+from engine.kernels.jit import inline, kernel, signed, step, unsigned
 
 
 class Adjacency(NamedTuple):
@@ -45,7 +45,8 @@ def arc_positions(arcs: Adjacency) -> Integers:
     """Where every arc lies in `targets`, row after row."""
     before = np.cumsum(arcs.degree, dtype=np.int64) - arcs.degree
     shift = np.repeat(arcs.start - before, arcs.degree)
-    return shift + np.arange(len(shift))
+    positions: Integers = shift + np.arange(len(shift))
+    return positions
 
 
 def arc_tails(arcs: Adjacency) -> Indices:
@@ -56,15 +57,15 @@ def arc_tails(arcs: Adjacency) -> Indices:
 @inline
 def row(arcs: Adjacency, node: int) -> range:
     """The positions of a node's neighbours in `targets`."""
-    first = np.uint64(arcs.start[node])
-    return range(first, first + np.uint64(arcs.degree[node]))
+    first = unsigned(arcs.start[node])
+    return range(first, first + unsigned(arcs.degree[node]))
 
 
 @step
 def _find(arcs: Adjacency, tail: int, head: int) -> int:
     for position in row(arcs, tail):
         if arcs.targets[position] == head:
-            return np.int64(position)  # type: ignore[return-value]
+            return signed(position)
     return -1
 
 
@@ -87,7 +88,7 @@ def reweigh_arc(rows: Rows, tail: int, head: int, weight: float) -> None:
 def add_arc(rows: Rows, tail: int, head: int, weight: float) -> bool:
     """Add an arc that does not exist. False, with nothing changed, if the rows need repacking."""
     start, degree, targets = rows.arcs
-    length = np.int64(degree[tail])
+    length = signed(degree[tail])
     if length == rows.room[tail]:
         room, moved = 2 * length + 2, rows.used[0]
         if moved + room > len(targets):

@@ -76,7 +76,7 @@ def _price_paths(weight: Floats, group: Indices, first_lane: int, paths: LanePat
         paths.own[group[0], index] = weight[source]
     source_weight = load(paths.own, group[0])
     for node in paths.front[: paths.size[GROUP_NODES]]:
-        each = source_weight * weight[node] / load(paths.count, node)
+        each = source_weight * weight[node] / load(paths.counts, node)
         store(paths.own, node, keep(group_bits(paths.involved[node], first_lane), each))
 
 

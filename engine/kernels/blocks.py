@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Distances, Indices, Integers
 from engine.kernels.adjacency import Adjacency
-from engine.kernels.jit import inline, kernel, step
+from engine.kernels.jit import inline, kernel, signed, step
 
 NONE = -1
 
@@ -21,7 +21,7 @@ class BlockForest(NamedTuple):
 
     block: Distances
     top: Distances
-    count: Integers
+    blocks: Integers
     stamp: Integers
     """Scratch for `join`: which climb last passed each node, then each block, then the clock."""
 
@@ -47,7 +47,7 @@ def find_blocks(
     forest = BlockForest(
         block=np.full(size, NONE, np.int32),
         top=np.empty(size, np.int32),
-        count=np.zeros(1, np.int64),
+        blocks=np.zeros(1, np.int64),
         stamp=np.zeros(2 * size + 1, np.int64),
     )
     walk = DepthFirst(
@@ -70,17 +70,17 @@ def _next_neighbour(
     index = cursor[node]
     cursor[node] += 1
     if index < ahead.degree[node]:
-        return ahead.targets[ahead.start[node] + index]
+        return signed(ahead.targets[ahead.start[node] + index])
     index -= ahead.degree[node]
     if directed and index < behind.degree[node]:
-        return behind.targets[behind.start[node] + index]
+        return signed(behind.targets[behind.start[node] + index])
     return NONE
 
 
 @step
 def _close_block(forest: BlockForest, walk: DepthFirst, top: int, child: int, unplaced: int) -> int:
-    block = forest.count[0]
-    forest.count[0] += 1
+    block = forest.blocks[0]
+    forest.blocks[0] += 1
     forest.top[block] = top
     while True:
         unplaced -= 1
@@ -101,7 +101,7 @@ def decompose(
     for root in range(len(number)):
         if number[root] != NONE:
             continue
-        depth = unplaced = np.int64(0)
+        depth = unplaced = signed(0)
         found = root
         while depth or found != NONE:
             if found == NONE:
@@ -126,15 +126,15 @@ def _above(forest: BlockForest, place: int) -> int:
     """The parent of a place in the forest. Nodes are places 0 to n - 1, and block b is n + b."""
     size = len(forest.block)
     if place >= size:
-        return forest.top[place - size]
+        return signed(forest.top[place - size])
     return NONE if forest.block[place] == NONE else size + forest.block[place]
 
 
 @step
 def _bridge(forest: BlockForest, u: int, v: int) -> int:
     """Make v the root of its tree, and hang that from u by a new block."""
-    bridge = forest.count[0]
-    forest.count[0] += 1
+    bridge: int = forest.blocks[0]
+    forest.blocks[0] += 1
     block, top, node = bridge, u, v
     while block != NONE:
         former = forest.block[node]

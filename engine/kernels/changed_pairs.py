@@ -12,7 +12,7 @@ import numpy as np
 from engine.arrays import Floats, Indices, Masks
 from engine.kernels.adjacency import Adjacency
 from engine.kernels.dag import PathDag, count_paths, scaled, sweep
-from engine.kernels.jit import inline, kernel, step
+from engine.kernels.jit import inline, kernel, signed, step, unsigned
 from engine.kernels.lane_paths import LanePaths, count_group, group_bits, pick, sweep_group, trace
 from engine.kernels.lanes import (
     NO_LANES,
@@ -72,21 +72,21 @@ def _find_hits(
         hits.within[near.depth[source] - lowest + 1] |= lane_bit(index)
     for depth in range(span):
         hits.within[depth + 1] |= hits.within[depth]
-    count, found = np.uint64(0), hits.visits
-    for visit in range(np.uint64(visited)):
+    count, found = unsigned(0), hits.visits
+    for visit in range(unsigned(visited)):
         node, level = lanes.visits.node[visit], lanes.visits.level[visit]
         depths = level - far.depth[node] - lowest - 1 + ties
-        mask = lanes.visits.mask[visit] & hits.within[np.uint64(min(max(depths, 0), span))]
+        mask = lanes.visits.mask[visit] & hits.within[unsigned(min(max(depths, 0), span))]
         found.node[count], found.mask[count], found.level[count] = node, mask, level
-        count += np.uint64(mask != NO_LANES)
-    return np.int64(count)  # type: ignore[return-value]
+        count += unsigned(mask != NO_LANES)
+    return signed(count)
 
 
 @inline
 def _gather_group(near: Ends, sources: Indices, group: Floats) -> None:
     for index, source in enumerate(sources):
         group[_DEPTH, index] = near.depth[source]
-        group[_COUNT, index] = near.count[source]
+        group[_COUNT, index] = near.counts[source]
         group[_WEIGHT, index] = near.weight[source]
         group[_HANGING_FARNESS, index] = near.hanging_farness[source]
 
@@ -124,8 +124,8 @@ def _tally_shortened(
             harmonic += nearer
             tally[target, HARMONIC] += total(nearer)
         if wanted.betweenness:
-            old = load(paths.count, target)
-            new = load(hits.group, _COUNT) * far.count[target]
+            old = load(paths.counts, target)
+            new = load(hits.group, _COUNT) * far.counts[target]
             share = new / (new + keep(zero_lanes(change), old))
             worth = keep(bits, share * weight * far.weight[target])
             through += worth
@@ -227,7 +227,7 @@ def _tally_end(
 @inline
 def _tied_share(near: Ends, far: Ends, source: int, target: int, dag: PathDag) -> float:
     old_to_new = scaled(
-        dag.count[target] / (near.count[source] * far.count[target]),
+        dag.counts[target] / (near.counts[source] * far.counts[target]),
         dag.scale[target] - near.scale[source] - far.scale[target],
     )
     return 1.0 / (1.0 + old_to_new)

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Flags, Indices
 from engine.kernels.adjacency import Adjacency, row
-from engine.kernels.jit import inline, kernel, step
+from engine.kernels.jit import inline, kernel, signed, step
 from engine.kernels.lanes import LANES
 
 
@@ -65,13 +65,11 @@ def _order(
     order: Indices,
     ends: Indices,
 ) -> int:
-    count = end = np.int64(0)
+    count = end = signed(0)
     for root in roots:
         if seen[root] or ahead.degree[root] + behind.degree[root] == 0:
             continue
-        for seed in component[
-            : _grow(ahead, behind, root, seen, component, np.int64(0), len(seen))
-        ]:
+        for seed in component[: _grow(ahead, behind, root, seen, component, signed(0), len(seen))]:
             if not placed[seed]:
                 end = _grow(ahead, behind, seed, placed, order, end, end + LANES - end % LANES)
         ends[count] = end

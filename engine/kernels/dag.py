@@ -1,7 +1,7 @@
 """Path counts and Brandes' backward sweep (2001) on the shortest paths of one search.
 
 A chain of 1,100 diamonds has more shortest paths than a float can count, so the number of paths
-to x (σ in the papers) is `count[x] * 2 ** scale[x]`.
+to x (σ in the papers) is `counts[x] * 2 ** scale[x]`.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Distances, Flags, Floats, Indices, Integers
 from engine.kernels.adjacency import Adjacency, row
-from engine.kernels.jit import inline, step
+from engine.kernels.jit import inline, step, unsigned
 from engine.kernels.search import Search
 
 _SCALE_STEP = 256
@@ -20,14 +20,14 @@ LARGEST_COUNT = 2.0**_SCALE_STEP
 
 
 class PathDag(NamedTuple):
-    """The shortest paths to some wanted nodes: `size[0]` nodes and `size[1]` arcs, deepest first."""
+    """The shortest paths to the wanted nodes: `size[0]` nodes and `size[1]` arcs, deepest first."""
 
     wanted: Flags
     nodes: Indices
     tail: Indices
     head: Indices
     size: Integers
-    count: Floats
+    counts: Floats
     scale: Distances
     weight: Floats
     """What the paths that end at each node are worth. Set between `count_paths` and `sweep`."""
@@ -42,7 +42,7 @@ def new_dag(size: int, arcs: int) -> PathDag:
         tail=np.empty(arcs + 1, np.uint32),
         head=np.empty(arcs + 1, np.uint32),
         size=np.zeros(2, np.int64),
-        count=np.empty(size),
+        counts=np.empty(size),
         scale=np.empty(size, np.int32),
         weight=np.empty(size),
         beyond=np.empty(size),
@@ -58,18 +58,18 @@ def scaled(value: float, power: int) -> float:
 @inline
 def _add_paths(dag: PathDag, tail: int, head: int) -> None:
     scale = max(dag.scale[tail], dag.scale[head])
-    count = scaled(dag.count[tail], dag.scale[tail] - scale)
-    count += scaled(dag.count[head], dag.scale[head] - scale)
+    count = scaled(dag.counts[tail], dag.scale[tail] - scale)
+    count += scaled(dag.counts[head], dag.scale[head] - scale)
     if count > LARGEST_COUNT:
         count, scale = count / LARGEST_COUNT, scale + _SCALE_STEP
-    dag.count[head], dag.scale[head] = count, scale
+    dag.counts[head], dag.scale[head] = count, scale
 
 
 @step
 def count_paths(behind: Adjacency, search: Search, reached: int, dag: PathDag) -> None:
     """Collect and count the shortest paths to the `wanted` nodes, and clear those flags."""
     distance = search.distance
-    nodes, arcs = 0, np.uint64(0)
+    nodes, arcs = 0, unsigned(0)
     for index in range(reached - 1, -1, -1):
         node = search.order[index]
         if not dag.wanted[node]:
@@ -77,7 +77,7 @@ def count_paths(behind: Adjacency, search: Search, reached: int, dag: PathDag) -
         dag.wanted[node] = False
         dag.nodes[nodes] = node
         nodes += 1
-        dag.count[node] = distance[node] == 0
+        dag.counts[node] = distance[node] == 0
         dag.scale[node] = 0
         dag.weight[node] = dag.beyond[node] = 0.0
         above = distance[node] - 1
@@ -86,7 +86,7 @@ def count_paths(behind: Adjacency, search: Search, reached: int, dag: PathDag) -
         first = arcs
         for position in row(behind, node):
             dag.tail[arcs] = behind.targets[position]
-            arcs += np.uint64(distance[behind.targets[position]] == above)
+            arcs += unsigned(distance[behind.targets[position]] == above)
         for arc in range(first, arcs):
             dag.head[arc] = node
             dag.wanted[dag.tail[arc]] = True
@@ -100,7 +100,7 @@ def sweep(dag: PathDag, scores: Floats, skip: int) -> None:
     """Give each node but `skip` its share of the weight that lies strictly beyond it."""
     for arc in range(dag.size[1]):
         tail, head = dag.tail[arc], dag.head[arc]
-        share = scaled(dag.count[tail] / dag.count[head], dag.scale[tail] - dag.scale[head])
+        share = scaled(dag.counts[tail] / dag.counts[head], dag.scale[tail] - dag.scale[head])
         dag.beyond[tail] += share * (dag.weight[head] + dag.beyond[head])
     for node in dag.nodes[: dag.size[0]]:
         if node != skip:

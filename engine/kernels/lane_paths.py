@@ -12,7 +12,7 @@ import numpy as np
 from engine.arrays import Floats, Indices, Integers, Masks
 from engine.kernels.adjacency import Adjacency, row
 from engine.kernels.dag import LARGEST_COUNT
-from engine.kernels.jit import inline, step
+from engine.kernels.jit import inline, signed, step, unsigned
 from engine.kernels.lanes import NO_LANES, Lanes, Visits, mark, mark_level, set_all
 from engine.kernels.vector import WIDTH, aligned_rows, keep, load, splat, store, total
 
@@ -41,9 +41,9 @@ class LanePaths(NamedTuple):
     """Scratch for `trace`. After `count_group`, the first `size[GROUP_NODES]` are its nodes."""
     need: Masks
     picked_arcs: Indices
-    count: Floats
+    counts: Floats
     own: Floats
-    """What each single path that ends at a node is worth. Set between `count_group` and `sweep_group`."""
+    """What each single path that ends at a node is worth. Set before `sweep_group`."""
     beyond: Floats
 
 
@@ -60,7 +60,7 @@ def new_lane_paths(size: int, arcs: int) -> LanePaths:
         front=np.empty(size + 1, np.uint32),
         need=np.zeros(size, np.uint64),
         picked_arcs=np.empty(room, np.uint32),
-        count=aligned_rows(size),
+        counts=aligned_rows(size),
         own=aligned_rows(size),
         beyond=aligned_rows(size),
     )
@@ -75,19 +75,19 @@ def group_bits(mask: np.uint64, first_lane: int) -> np.uint64:
 @step
 def pick(masks: Masks, first_lane: int, picked: Indices) -> int:
     """List the positions of the masks that have a lane in a group, and return their number."""
-    count = np.uint64(0)
+    count = unsigned(0)
     group = _GROUP << np.uint64(first_lane)
-    for index in range(np.uint64(len(masks))):
+    for index in range(unsigned(len(masks))):
         picked[count] = index
-        count += np.uint64(masks[index] & group != NO_LANES)
-    return np.int64(count)  # type: ignore[return-value]
+        count += unsigned(masks[index] & group != NO_LANES)
+    return signed(count)
 
 
 @inline
 def _record(arcs: LaneArcs, count: int, tail: int, head: int, mask: np.uint64) -> int:
-    place = np.uint64(count)
+    place = unsigned(count)
     arcs.tail[place], arcs.head[place], arcs.mask[place] = tail, head, mask
-    return count + (mask != NO_LANES)
+    return count + signed(mask != NO_LANES)
 
 
 @step
@@ -122,7 +122,7 @@ def trace(
     """Record the shortest paths to the first `count` visits of `ends`. False if they do not fit."""
     arcs, need = paths.arcs, paths.need
     set_all(paths.involved, paths.nodes[: paths.size[_NODES]], NO_LANES)
-    nodes = recorded = width = np.int64(0)
+    nodes = recorded = width = signed(0)
     fits = True
     for level in range(ends.level[count - 1] if count else -1, -1, -1):
         while count and ends.level[count - 1] == level:
@@ -145,7 +145,7 @@ def trace(
                 recorded = _link_downward(ahead, lanes, level, paths, recorded)
         set_all(need, front, NO_LANES)
         width = 0
-        for arc in range(np.uint64(first), np.uint64(recorded)):
+        for arc in range(unsigned(first), unsigned(recorded)):
             width = mark(need, paths.front, width, arcs.tail[arc], arcs.mask[arc])
     paths.size[_NODES], paths.size[_ARCS] = nodes, recorded
     return fits
@@ -154,11 +154,11 @@ def trace(
 @step
 def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePaths) -> bool:
     """Count the recorded paths of one group. False if they are too many for a float."""
-    arcs, count = paths.arcs, paths.count
-    nodes, zero = np.uint64(0), splat(0.0)
+    arcs, count = paths.arcs, paths.counts
+    nodes, zero = unsigned(0), splat(0.0)
     for node in paths.nodes[: paths.size[_NODES]]:
         paths.front[nodes] = node
-        nodes += np.uint64(group_bits(paths.involved[node], first_lane) != NO_LANES)
+        nodes += unsigned(group_bits(paths.involved[node], first_lane) != NO_LANES)
     for node in paths.front[:nodes]:
         store(count, node, zero)
         store(paths.own, node, zero)
@@ -170,11 +170,11 @@ def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePath
     lanes.work[0] += paths.size[_ARCS] + 8 * picked + 16 * paths.size[GROUP_NODES]
     all_paths = zero
     for index in range(picked - 1, -1, -1):
-        arc = paths.picked_arcs[np.uint64(index)]
+        arc = paths.picked_arcs[unsigned(index)]
         arriving = keep(group_bits(arcs.mask[arc], first_lane), load(count, arcs.tail[arc]))
         store(count, arcs.head[arc], load(count, arcs.head[arc]) + arriving)
         all_paths += arriving
-    return total(all_paths) < LARGEST_COUNT
+    return bool(total(all_paths) < LARGEST_COUNT)
 
 
 @step
@@ -190,4 +190,4 @@ def sweep_group(sources: Indices, first_lane: int, paths: LanePaths, scores: Flo
     for index, source in enumerate(sources[first_lane : first_lane + WIDTH]):
         beyond[source, index] = 0.0
     for node in paths.front[: paths.size[GROUP_NODES]]:
-        scores[node] += total(load(paths.count, node) * load(beyond, node))
+        scores[node] += total(load(paths.counts, node) * load(beyond, node))

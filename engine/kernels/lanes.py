@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Distances, Indices, Integers, Masks
 from engine.kernels.adjacency import Adjacency, row
-from engine.kernels.jit import inline, step
+from engine.kernels.jit import inline, signed, step, unsigned
 from engine.kernels.search import arc_count
 
 LANES = 64
@@ -80,8 +80,8 @@ def mark(marks: Masks, nodes: Indices, count: int, node: int, mask: np.uint64) -
     """Add lanes to a node's mark, list the node if they are its first, and return the count."""
     before = marks[node]
     marks[node] = before | mask
-    nodes[np.uint64(count)] = node
-    return count + ((before == NO_LANES) & (mask != NO_LANES))
+    nodes[unsigned(count)] = node
+    return count + signed((before == NO_LANES) & (mask != NO_LANES))
 
 
 @inline
@@ -94,7 +94,7 @@ def set_all(masks: Masks, nodes: Indices, mask: np.uint64) -> None:
 @inline
 def mark_level(lanes: Lanes, first: int, end: int) -> None:
     """Copy the masks of a run of visits to `marks`."""
-    for visit in range(np.uint64(first), np.uint64(end)):
+    for visit in range(unsigned(first), unsigned(end)):
         lanes.marks[lanes.visits.node[visit]] = lanes.visits.mask[visit]
 
 
@@ -102,12 +102,12 @@ def mark_level(lanes: Lanes, first: int, end: int) -> None:
 def _top_down(ahead: Adjacency, lanes: Lanes, first: int, end: int, active: np.uint64) -> int:
     waiting, marks, visits = lanes.waiting, lanes.marks, lanes.visits
     count = end
-    for visit in range(np.uint64(first), np.uint64(end)):
+    for visit in range(unsigned(first), unsigned(end)):
         mask = visits.mask[visit] & active
         for position in row(ahead, visits.node[visit]):
             other = ahead.targets[position]
             count = mark(marks, visits.node, count, other, mask & waiting[other])
-    for visit in range(np.uint64(end), np.uint64(count)):
+    for visit in range(unsigned(end), unsigned(count)):
         visits.mask[visit] = marks[visits.node[visit]]
         marks[visits.node[visit]] = NO_LANES
     return count
@@ -120,12 +120,12 @@ def _bottom_up(
     waiting, marks, visits = lanes.waiting, lanes.marks, lanes.visits
     mark_level(lanes, first, end)
     # Listing the candidates first keeps an unpredictable branch out of the main loop.
-    candidates = np.uint64(end)
+    candidates = unsigned(end)
     for node in allowed:
         visits.node[candidates] = node
-        candidates += np.uint64((waiting[node] & active != NO_LANES) & (behind.degree[node] != 0))
-    count = np.uint64(end)
-    for candidate in range(np.uint64(end), candidates):
+        candidates += unsigned((waiting[node] & active != NO_LANES) & (behind.degree[node] != 0))
+    count = unsigned(end)
+    for candidate in range(unsigned(end), candidates):
         node = visits.node[candidate]
         missing = wanted = waiting[node] & active
         for position in row(behind, node):
@@ -133,9 +133,9 @@ def _bottom_up(
             if missing == NO_LANES:
                 break
         visits.node[count], visits.mask[count] = node, wanted ^ missing
-        count += np.uint64(wanted != missing)
+        count += unsigned(wanted != missing)
     set_all(marks, visits.node[first:end], NO_LANES)
-    return np.int64(count)  # type: ignore[return-value]
+    return signed(count)
 
 
 @step
@@ -158,10 +158,10 @@ def search_lanes(
     for index, source in enumerate(sources):
         visits.node[index], visits.mask[index] = source, lane_bit(index)
     unexplored = arc_count(behind, allowed)
-    first, end, level = np.int64(0), len(sources), 0
+    first, end, level = signed(0), len(sources), 0
     while first < end:
         leaving, arrived = 0, NO_LANES
-        for visit in range(np.uint64(first), np.uint64(end)):
+        for visit in range(unsigned(first), unsigned(end)):
             node = visits.node[visit]
             visits.level[visit] = level
             waiting[node] ^= visits.mask[visit]

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Distances, Indices
 from engine.kernels.adjacency import Adjacency, row
-from engine.kernels.jit import inline, step
+from engine.kernels.jit import inline, signed, step, unsigned
 
 UNSEEN = 1 << 29
 """The distance of a node that a search may enter but has not. Sums of three stay in 32 bits."""
@@ -40,15 +40,15 @@ def arc_count(arcs: Adjacency, nodes: Indices) -> int:
 @inline
 def _top_down(ahead: Adjacency, search: Search, first: int, end: int, level: int) -> int:
     distance, order = search
-    count = np.uint64(end)
+    count = unsigned(end)
     for node in order[first:end]:
         for position in row(ahead, node):
             other = ahead.targets[position]
             known = distance[other]
             distance[other] = min(known, level)
             order[count] = other
-            count += np.uint64(known == UNSEEN)
-    return np.int64(count)  # type: ignore[return-value]
+            count += unsigned(known == UNSEEN)
+    return signed(count)
 
 
 @inline
@@ -94,4 +94,4 @@ def search_from(
         search.distance[node] = UNSEEN
     search.distance[source] = 0
     search.order[0] = source
-    return spread(ahead, behind, allowed, search, np.int64(1))
+    return spread(ahead, behind, allowed, search, signed(1))

@@ -29,7 +29,7 @@ class Drifting(NamedTuple):
 class Reach(NamedTuple):
     """How many nodes each node has a path with in one direction, and how long those paths are."""
 
-    count: Integers
+    nodes: Integers
     farness: Integers
 
 
@@ -69,13 +69,16 @@ def _move_distances(side: Side, sign: int, reach: Reach) -> None:
     tally = side.ends.tally[0]
     for node in side.hanging.order[: side.ends.size[HANGING]]:
         gained, farness = tally[side.anchor[node], REACH], tally[side.anchor[node], FARNESS]
-        reach.count[node] += sign * int(gained)
+        reach.nodes[node] += sign * int(gained)
         reach.farness[node] += sign * int(farness + gained * side.hanging.distance[node])
 
 
 @step
 def _move_scores(scores: Drifting, sign: int, least: float, won: Floats, lost: Floats) -> bool:
-    """Apply and clear `won` and `lost`. A score is 0 or at least `least`. False if one is in doubt."""
+    """Apply and clear `won` and `lost`. False if a score is in doubt.
+
+    A true score is 0 or at least `least`, so anything far below that is rounding.
+    """
     trusted = True
     for node in range(len(won)):
         turnover = abs(won[node]) + lost[node]

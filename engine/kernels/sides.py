@@ -5,7 +5,7 @@ The update is Bidcentral (Gil Pons, 2019); docs/algorithms.md explains it. For t
 affected targets T. The two mirror each other, so all code takes them in either order.
 
     A           `Region`               d(s,u), d(v,t)   `Ends.depth`
-    I(a), O(a)  `Ends.weight`          σ(s,u), σ(v,t)   `Ends.count`
+    I(a), O(a)  `Ends.weight`          σ(s,u), σ(v,t)   `Ends.counts`
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from engine.arrays import Distances, Floats, Indices, Integers
 from engine.kernels.adjacency import Adjacency, row
 from engine.kernels.blocks import BlockForest, join
 from engine.kernels.dag import PathDag, count_paths, new_dag
-from engine.kernels.jit import kernel, step
+from engine.kernels.jit import kernel, step, unsigned
 from engine.kernels.search import BARRED, UNSEEN, Search, new_search, search_from, spread
 
 # The columns of a tally: what the changed pairs add up to for one node. `DEEPEST` is no sum: it
@@ -41,7 +41,7 @@ class Ends(NamedTuple):
     size: Integers
     depth: Distances
     """How far each pending member is from the edge. `UNSEEN` for the rest of the region."""
-    count: Floats
+    counts: Floats
     scale: Distances
     weight: Floats
     """1 + the number of nodes that hang off a member in this side's direction."""
@@ -69,7 +69,7 @@ def new_side(size: int, arcs: int, workers: int) -> Side:
         pending=np.empty(size + 1, np.uint32),
         size=np.zeros(3, np.int64),
         depth=np.empty(size, np.int32),
-        count=dag.count,
+        counts=dag.counts,
         scale=dag.scale,
         weight=np.empty(size),
         hanging_farness=np.empty(size),
@@ -93,7 +93,7 @@ def _mark_region(forest: BlockForest, block: int, whole: bool, region: Indices) 
     inside, outside = 0, len(region) - 1
     for node in range(len(region)):
         within = whole | (forest.block[node] == block) | (node == forest.top[block])
-        region[np.uint64(inside if within else outside)] = node
+        region[unsigned(inside if within else outside)] = node
         inside += within
         outside -= not within
     return inside
@@ -120,10 +120,10 @@ def _weigh(outward: Adjacency, inward: Adjacency, region: Indices, inside: int, 
 @step
 def _filter(ends: Ends, reached: int, rival: Distances, ties: bool, members: Indices) -> None:
     """Keep the nodes for which the edge is a short cut to its far end, or with `ties` as good."""
-    count = np.uint64(0)
+    count = unsigned(0)
     for node in ends.pending[:reached]:
         members[count] = node
-        count += np.uint64(ends.depth[node] + 1 < rival[node] + ties)
+        count += unsigned(ends.depth[node] + 1 < rival[node] + ties)
     ends.size[MEMBERS] = ends.size[PENDING] = count
 
 

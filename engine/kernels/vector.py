@@ -12,12 +12,14 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from engine.arrays import Floats
 
 WIDTH = 8
 """Eight floats fill one cache line."""
+
+intrinsic: Callable[[Any], Callable[..., Any]] = numba.extending.intrinsic
 
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _INT = ir.IntType(32)
@@ -170,7 +172,7 @@ def _define(instruction: str, *operators: Callable[[Any, Any], Any]) -> None:
         return _vector(left, right), emit
 
     def choose(left, right):  # type: ignore[no-untyped-def]  # numba compares the signatures
-        return (lambda left, right: apply(left, right)) if _vector in (left, right) else None
+        return (lambda left, right: apply(left, right)) if _vector in (left, right) else None  # noqa: PLW0108
 
     for operation in operators:
         overload(operation, inline="always")(choose)

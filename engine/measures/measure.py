@@ -22,4 +22,4 @@ class Measure:
     sums: frozenset[str] = frozenset()
     """The totals that it needs besides reach and farness, which are always kept."""
     normalizer: Callable[[int, bool], float] = _already_normalized
-    """The factor for `normalized=True`, given the number of nodes and whether edges are directed."""
+    """The factor for `normalized=True`, given the node count and whether edges are directed."""

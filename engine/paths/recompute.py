@@ -13,19 +13,19 @@ from engine.paths.costs import SETUP_WORK
 from engine.paths.split import BlockSplit
 from engine.paths.totals import PathTotals
 from engine.paths.workspace import Workspace
-from engine.threads import share_out
+from engine.workers import Workers
 
 _SETUP_WORK_PER_ARC = 300
 
 
-def recompute(graph: Graph, wanted: Wanted, threads: int) -> tuple[PathTotals, int]:
+def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotals, int]:
     """The totals of a graph, and the work that they took."""
     totals = PathTotals.zeros(graph.size, directed=graph.directed)
     if not graph.edge_count:
         return totals, SETUP_WORK
     if graph.directed or wanted.harmonic:
         tails, heads, _ = graph.edges()
-        sums, work = _sum_paths(tails, heads, np.ones(graph.size), graph.directed, wanted, threads)
+        sums, work = _sum_paths(tails, heads, np.ones(graph.size), graph.directed, wanted, workers)
         totals.reach_out[:], totals.farness_out[:] = sums.reach_out, sums.farness_out
         if graph.directed:
             totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
@@ -34,16 +34,16 @@ def recompute(graph: Graph, wanted: Wanted, threads: int) -> tuple[PathTotals, i
         totals.betweenness[:] = sums.betweenness
     else:
         split = BlockSplit(graph)
-        sums, work = _sum_paths(split.tails, split.heads, split.weight, False, wanted, threads)
+        sums, work = _sum_paths(split.tails, split.heads, split.weight, False, wanted, workers)
         totals.reach_out[:] = split.reach
         totals.farness_out[:] = split.farness(sums.farness_out)
         if wanted.betweenness:
             totals.betweenness[:] = split.betweenness(sums.betweenness)
-    return totals, work + SETUP_WORK + threads * _SETUP_WORK_PER_ARC * graph.arc_count
+    return totals, work + SETUP_WORK + workers.count * _SETUP_WORK_PER_ARC * graph.arc_count
 
 
 def _sum_paths(
-    tails: Indices, heads: Indices, weight: Floats, directed: bool, wanted: Wanted, threads: int
+    tails: Indices, heads: Indices, weight: Floats, directed: bool, wanted: Wanted, workers: Workers
 ) -> tuple[Sums, int]:
     """Search from every node of a renumbered copy of the graph."""
     order, component_ends = cluster_order(*_adjacencies(tails, heads, len(weight), directed))
@@ -55,9 +55,9 @@ def _sum_paths(
 
     sources = nodes[ahead.degree > 0]
     batches = [sources[first : first + LANES] for first in range(0, len(sources), LANES)]
-    workers = min(threads, len(batches))
-    spaces = [Workspace(size, len(ahead.targets)) for _ in range(workers)]
-    parts = np.zeros((workers, len(Sums._fields), size))
+    busy = min(workers.count, len(batches))
+    spaces = [Workspace(size, len(ahead.targets)) for _ in range(busy)]
+    parts = np.zeros((busy, len(Sums._fields), size))
     bounds = np.concatenate([[0], component_ends])
 
     def search(worker: int, batch: Indices) -> None:
@@ -74,7 +74,7 @@ def _sum_paths(
                 space.search, space.dag, sums,
             )  # fmt: skip
 
-    share_out(search, batches, workers)
+    workers.share_out(search, batches)
     summed = np.zeros((len(Sums._fields), len(weight)))
     summed[:, order] = parts.sum(axis=0)
     sums = Sums(*summed)

@@ -22,7 +22,7 @@ class BlockSplit:
         self._size = graph.size
         self._forest, walk = find_blocks(graph.ahead.arcs, graph.behind.arcs, directed=False)
         self._preorder = walk.preorder
-        self._top = self._forest.top[: self._forest.count[0]]
+        self._top = self._forest.top[: self._forest.blocks[0]]
         self._placed = self._forest.block != NONE
         self._component = self._from_above(np.where(self._placed, 0, walk.below))
         self.reach = self._component - 1

@@ -1,7 +1,5 @@
 """Owns the path totals of a graph and keeps them in step with its edges."""
 
-import numpy as np
-
 from engine.batch import Edge
 from engine.graph import Graph
 from engine.kernels.sides import Wanted
@@ -9,15 +7,16 @@ from engine.paths.costs import Costs, least_update_work
 from engine.paths.recompute import recompute
 from engine.paths.totals import PathTotals
 from engine.paths.update import EdgeUpdater
+from engine.workers import Workers
 
 
 class PathTracker:
     """Makes edge changes to a graph, and has `totals` exact after each batch."""
 
-    def __init__(self, graph: Graph, wanted: Wanted, threads: int) -> None:
+    def __init__(self, graph: Graph, wanted: Wanted, workers: Workers) -> None:
         self._graph = graph
         self._wanted = wanted
-        self._threads = threads
+        self._workers = workers
         self._costs = Costs()
         self._updater: EdgeUpdater | None = None
         self.totals = PathTotals.zeros(graph.size, directed=graph.directed)
@@ -47,7 +46,7 @@ class PathTracker:
     def recompute(self) -> None:
         """Compute the totals from scratch."""
         self._updater = None
-        self.totals, work = recompute(self._graph, self._wanted, self._threads)
+        self.totals, work = recompute(self._graph, self._wanted, self._workers)
         self._costs.note_recompute(self._graph, work)
         self.recomputations += 1
 
@@ -57,18 +56,17 @@ class PathTracker:
         self.recompute()
 
     def adopt(self, totals: PathTotals) -> None:
-        """Take over totals that are known to be right, and may cover fewer slots."""
+        """Take over totals that are known to be right, whatever number of slots they have."""
         self._updater = None
         self.totals = PathTotals.zeros(self._graph.size, directed=self._graph.directed)
-        for mine, theirs in zip(
-            self.totals.arrays().values(), totals.arrays().values(), strict=True
-        ):
-            np.copyto(mine[: len(theirs)], theirs)
+        shared = min(self._graph.size, len(totals.betweenness))
+        for name, array in self.totals.arrays().items():
+            array[:shared] = getattr(totals, name)[:shared]
 
     def _update(self, edge: Edge, weight: float) -> tuple[bool, int]:
         graph = self._graph
         if self._updater is None or not self._updater.fits():
-            self._updater = EdgeUpdater(graph, self._wanted, self.totals, self._threads)
+            self._updater = EdgeUpdater(graph, self._wanted, self.totals, self._workers)
         if weight:
             trusted = self._updater.update(*edge, 1)
             graph.add_edge(*edge, weight)

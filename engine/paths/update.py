@@ -14,18 +14,18 @@ from engine.kernels.settle import Drifting, Reach, settle
 from engine.kernels.sides import PENDING, Ends, Wanted, find_sides, mirror_side, new_side, retire
 from engine.paths.totals import PathTotals
 from engine.paths.workspace import Workspace
-from engine.threads import share_out
+from engine.workers import Workers
 
 _DELETES_BEFORE_NEW_BLOCKS = 64
 """Deletions leave the blocks coarse, which costs time but never accuracy."""
-
-_ARCS_WORTH_A_THREAD = 4_000
 
 
 class EdgeUpdater:
     """Updates one set of totals, for as long as the graph `fits` and changes only through it."""
 
-    def __init__(self, graph: Graph, wanted: Wanted, totals: PathTotals, threads: int) -> None:
+    def __init__(self, graph: Graph, wanted: Wanted, totals: PathTotals, workers: Workers) -> None:
+        threads = workers.count
+        self._workers = workers
         self._graph = graph
         self._wanted = wanted
         self._size = size = graph.size
@@ -37,9 +37,11 @@ class EdgeUpdater:
             new_side(size, arcs, threads) if graph.directed else mirror_side(self._sources, arcs)
         )
         self._won, self._lost = np.zeros(size), np.zeros((threads, size))
-        self._totals = (
+        self._reach = (
             Reach(totals.reach_out, totals.farness_out),
             Reach(totals.reach_in, totals.farness_in),
+        )
+        self._scores = (
             Drifting(totals.betweenness, totals.betweenness_turnover),
             Drifting(totals.harmonic, totals.harmonic_turnover),
         )
@@ -71,15 +73,15 @@ class EdgeUpdater:
         self.work = sum(space.take_work() for space in self._spaces[:workers])
         return settle(
             ahead, behind, graph.directed, sign, self._wanted, inside, workers,
-            *sides, self._won, self._lost, *self._totals,
+            *sides, self._won, self._lost, self._reach[0], self._reach[1], *self._scores,
         )  # fmt: skip
 
     def _search_pairs(
         self, ahead: Adjacency, behind: Adjacency, allowed: Indices, *, alone: bool
     ) -> int:
-        """Search in rounds, each from the side that has fewer ends left. Returns the workers used."""
+        """Search in rounds, each from the side with fewer ends left. Returns the workers used."""
         near, far = self._sources.ends, self._targets.ends
-        threads = len(self._spaces) if self._graph.arc_count > _ARCS_WORTH_A_THREAD else 1
+        threads = self._workers.count
         workers, batches = 1, 1
         while near.size[PENDING] and far.size[PENDING]:
             if near.size[PENDING] > far.size[PENDING]:
@@ -91,7 +93,7 @@ class EdgeUpdater:
             else:
                 pieces = [chosen[first : first + LANES] for first in range(0, len(chosen), LANES)]
                 workers = max(workers, min(threads, len(pieces)))
-                share_out(search, pieces, threads)
+                self._workers.share_out(search, pieces)
             if len(chosen) == near.size[PENDING]:
                 break
             retire(near, far, len(chosen))
