@@ -1,0 +1,144 @@
+"""Changes to a graph."""
+
+import math
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    Discriminator,
+    Field,
+    PlainValidator,
+    Tag,
+    TypeAdapter,
+    ValidationError,
+    WithJsonSchema,
+)
+
+from api_schemas.base import Answer, Request, Version, explain, show
+
+_LATEST_TIME = 253_402_300_800
+"""The year 10000. A larger number is most likely in milliseconds."""
+
+
+def _node_id(value: object) -> str:
+    if isinstance(value, str) and value:
+        return value
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    raise ValueError("Use a non-empty string or an integer")
+
+
+def _unix_seconds(value: object) -> float:
+    if isinstance(value, str):
+        try:
+            value = float(value)
+        except ValueError:
+            return _parse_iso(str(value))
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _LATEST_TIME:
+        return float(value)
+    raise ValueError("Use Unix seconds (not milliseconds) or ISO 8601")
+
+
+def _parse_iso(text: str) -> float:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError("Use Unix seconds or ISO 8601, such as 2026-01-31T12:00:00Z") from None
+    return _unix_seconds((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())
+
+
+NodeId = Annotated[
+    str,
+    PlainValidator(_node_id),
+    WithJsonSchema({"anyOf": [{"type": "string", "minLength": 1}, {"type": "integer"}]}),
+]
+Time = Annotated[
+    float,
+    PlainValidator(_unix_seconds),
+    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "format": "date-time"}]}),
+]
+
+
+class EdgeEvent(Request):
+    """Inserts or deletes an edge. An insert creates missing nodes, and a delete keeps them."""
+
+    op: Literal["insert", "delete"] = "insert"
+    source: NodeId
+    target: NodeId
+    weight: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    """The strength of the tie: 1 for a new edge unless given. Shortest paths count hops."""
+    time: Time | None = None
+    """Unix seconds, or ISO 8601 (UTC unless it names an offset)."""
+
+
+class NodeEvent(Request):
+    """Inserts a node, or deletes one with its edges."""
+
+    op: Literal["insert_node", "delete_node"]
+    node: NodeId
+    time: Time | None = None
+    """Unix seconds, or ISO 8601 (UTC unless it names an offset)."""
+
+
+def _kind(value: Any) -> str | None:
+    op = value.get("op", "insert") if isinstance(value, dict) else getattr(value, "op", None)
+    if op in ("insert", "delete"):
+        return "edge"
+    return "node" if op in ("insert_node", "delete_node") else None
+
+
+Event = Annotated[
+    Annotated[EdgeEvent, Tag("edge")] | Annotated[NodeEvent, Tag("node")], Discriminator(_kind)
+]
+EVENTS: TypeAdapter[list[Event]] = TypeAdapter(Annotated[list[Event], Field(fail_fast=True)])
+
+
+class Accepted(Answer):
+    """The receipt for a batch of events."""
+
+    accepted: int
+    """How many events the batch had."""
+    version: Version
+    """Reads with this `min_version` reflect the batch."""
+
+
+class BadEventError(ValueError):
+    """An event is not valid."""
+
+    def __init__(self, position: int, field: str | None, reason: str) -> None:
+        super().__init__(reason)
+        self.position = position
+        self.field = field
+
+
+def parse_events(objects: list[Any], max_id_length: float = math.inf) -> list[Event]:
+    """Validate decoded JSON. Raises `BadEventError` for the first event that is not valid."""
+    try:
+        events = EVENTS.validate_python(objects)
+    except ValidationError as failure:
+        # A misspelt field also makes the right one missing. The misspelling is the cause.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise _bad_event(dict(error)) from None
+    for position, event in enumerate(events):
+        for field in ("source", "target") if isinstance(event, EdgeEvent) else ("node",):
+            if (length := len(getattr(event, field))) > max_id_length:
+                reason = f"{field} has {length} characters, over the limit max_id_length"
+                raise BadEventError(
+                    position, field, f"{reason} of {max_id_length}. Shorten the id."
+                )
+    return events
+
+
+def _bad_event(error: dict[str, Any]) -> BadEventError:
+    position, *rest = error["loc"]
+    if rest:
+        return BadEventError(position, str(rest[1]), explain(error, rest[1:2]))
+    if isinstance(error["input"], dict):
+        reason = (
+            f"op is {show(error['input']['op'])}. Use insert, delete, insert_node or delete_node."
+        )
+        return BadEventError(position, "op", reason)
+    reason = (
+        f'{show(error["input"])} is not an event. Use an object: {{"source": "a", "target": "b"}}.'
+    )
+    return BadEventError(position, None, reason)

@@ -1,0 +1,76 @@
+"""A graph's settings and status."""
+
+from pydantic import ConfigDict, Field
+
+from api_schemas.base import Answer, Request, Version
+
+
+class GraphSettings(Request):
+    """How a graph is set up."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"directed": True, "measures": ["betweenness", "closeness"]}]
+        }
+    )
+
+    directed: bool = False
+    """Whether an edge leads from its source to its target only. Fixed once the graph exists."""
+    measures: list[str] = Field(default=["betweenness", "closeness"], min_length=1, max_length=64)
+    """The live measures: updated on every event, and open to subscription."""
+
+    def is_like(self, other: "GraphSettings") -> bool:
+        """Whether both describe the same graph, whatever the order of their measures."""
+        return self.model_copy(update={"measures": other.measures}) == other and (
+            set(self.measures) == set(other.measures)
+        )
+
+
+class GraphPatch(Request):
+    """The settings to change. Those left out stay as they are."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"measures": ["harmonic"]}]})
+
+    directed: bool | None = None
+    """Accepted only if it is what the graph already has."""
+    measures: list[str] | None = Field(default=None, min_length=1, max_length=64)
+
+
+class Rejection(Answer):
+    """A malformed stream entry that the engine skipped."""
+
+    id: str
+    reason: str
+
+
+class GraphStatus(Answer):
+    """A graph's settings, size and progress."""
+
+    name: str
+    settings: GraphSettings
+    nodes: int
+    edges: int
+    version: Version
+    backlog: int
+    """How many events are accepted but not yet reflected in reads."""
+    owned: bool
+    """Whether an engine holds the graph's lease."""
+    stale: bool
+    """True while no engine keeps the published state current."""
+    rejected: int
+    """How many malformed stream entries were skipped."""
+    recent_rejections: list[Rejection]
+    updates: int
+    """Edge changes that the present owner applied one by one."""
+    recomputations: int
+    """How often the present owner computed from scratch."""
+    drift: float | None
+    """The largest relative error that the last check against a recomputation found."""
+    error: str | None
+    """Why the engine cannot run this graph, if it cannot."""
+
+
+class GraphList(Answer):
+    """Every graph, by name."""
+
+    graphs: list[GraphStatus]

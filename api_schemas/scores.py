@@ -1,0 +1,69 @@
+"""Answers about nodes, edges and ranks."""
+
+from pydantic import Field
+
+from api_schemas.base import Answer, Version
+
+
+class Versioned(Answer):
+    """An answer that describes one state of a graph."""
+
+    version: Version
+    stale: bool = False
+    """True while no engine keeps the graph current. The answer is then the last one known."""
+
+
+class RankedNode(Answer):
+    """A node's place under one measure."""
+
+    node: str = Field(examples=["ada"])
+    rank: int = Field(examples=[1])
+    """Competition rank (1, 2, 2, 4). Scores within 1e-9 relative are tied."""
+    score: float = Field(examples=[2.0])
+
+
+class Ranking(Versioned):
+    """Nodes by falling score. Tied nodes are listed by id."""
+
+    measure: str = Field(examples=["betweenness"])
+    total: int = Field(examples=[4])
+    """How many nodes the graph has."""
+    items: list[RankedNode]
+
+
+class Standing(Answer):
+    """One node's score and rank."""
+
+    score: float
+    rank: int
+
+
+class NodeDetail(Versioned):
+    """One node under every live measure."""
+
+    node: str = Field(examples=["ada"])
+    measures: dict[str, Standing] = Field(examples=[{"betweenness": {"score": 2.0, "rank": 1}}])
+    reachable: int
+    """How many other nodes have a path to this one."""
+    farness: int
+    """The sum of their distances to it."""
+    reachable_out: int
+    """How many other nodes this one has a path to."""
+    farness_out: int
+    """The sum of its distances to them."""
+
+
+class Edge(Answer):
+    """An edge. An undirected one is listed once."""
+
+    source: str = Field(examples=["ada"])
+    target: str = Field(examples=["bob"])
+    weight: float = Field(examples=[1.0])
+
+
+class EdgeList(Versioned):
+    """The edges of a graph, or those at one node."""
+
+    directed: bool
+    total: int
+    edges: list[Edge]

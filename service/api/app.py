@@ -1,0 +1,48 @@
+"""Puts the API together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from service.api.backend import Backend
+from service.api.openapi import PROBLEMS, describe
+from service.api.problems import answer_errors
+from service.api.routes import changes, events, graphs, health, scores
+from service.settings import Settings
+
+_DESCRIPTION = """\
+Exact betweenness and closeness, kept current on a graph that never stops changing.
+
+Every answer carries the `version` that it describes. To read your own writes, post with
+`wait=true`, or pass the post's `version` as `min_version`.
+"""
+
+
+def create_app(settings: Settings) -> FastAPI:
+    """The API for the Redis that the settings name."""
+    backend = Backend(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        async with backend.followers.running():
+            yield
+        await backend.client.aclose()
+
+    app = FastAPI(
+        title="Centralive",
+        version=version("centralive"),
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        responses=PROBLEMS,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.backend = backend
+    app.openapi = partial(describe, app)  # type: ignore[method-assign]
+    answer_errors(app)
+    for module in (scores, events, changes, graphs, health):
+        app.include_router(module.router)
+    return app

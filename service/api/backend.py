@@ -1,0 +1,74 @@
+"""What the routes work with."""
+
+import asyncio
+from typing import cast
+
+from fastapi import Request
+
+from api_schemas.base import reaches, show
+from engine.measures import MEASURES
+from service.api.computed import ComputedBoards
+from service.errors import (
+    NotFoundError,
+    ServiceError,
+    TimedOutError,
+    UnavailableError,
+)
+from service.reading.followers import Followers
+from service.reading.view import View
+from service.settings import Settings
+from service.store.catalog import Catalog
+from service.store.connection import connect_async
+from service.store.intake import Intake
+
+
+class Backend:
+    """One API process's connections and caches."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.client = connect_async(settings)
+        self.catalog = Catalog(self.client, settings.max_graphs)
+        self.intake = Intake(self.client, settings)
+        self.followers = Followers(self.client)
+        self.computed = ComputedBoards(self.client, self.catalog)
+        self.subscribers = 0
+        self.has_been_ready = False
+
+    async def view(self, graph: str, min_version: str | None, seconds: float) -> View:
+        """A graph's newest view, after waiting some seconds for `min_version` if need be."""
+        view = await self.followers.latest(graph)
+        if view and (min_version is None or reaches(view.version, min_version)):
+            return view
+        follower = self.followers[graph]
+        if follower.failure:
+            raise UnavailableError(f"Graph {graph!r} cannot be run. {follower.failure}")
+        if min_version is None and not await self.catalog.engines():
+            raise UnavailableError(f"No engine is running to compute graph {graph!r}. Start one.")
+        try:
+            async with asyncio.timeout(seconds):
+                return await follower.until(
+                    lambda view: reaches(view.version, min_version or "0-0")
+                )
+        except TimeoutError:
+            goal = f"reached version {min_version}" if min_version else "been computed"
+            raise TimedOutError(
+                f"Graph {graph!r} has not {goal} within {seconds:g} s. "
+                f"Raise timeout, or see its backlog and owner at /v1/graphs/{graph}."
+            ) from None
+
+
+def backend_of(request: Request) -> Backend:
+    """The backend of the app that serves a request."""
+    return cast(Backend, request.app.state.backend)
+
+
+def require_measure(
+    name: str, error: type[ServiceError] = NotFoundError, field: str = "measure"
+) -> None:
+    """Refuse the name of a measure that does not exist."""
+    if name not in MEASURES:
+        raise error(
+            f"{field}: {show(name)} is not a measure. Use one of {', '.join(MEASURES)}.",
+            field=field,
+        )

@@ -1,0 +1,147 @@
+"""Reads request bodies, within limits. The content type does not matter: `curl -d` just works."""
+
+import re
+import zlib
+from codecs import BOM_UTF8
+from typing import Any, TypeVar
+
+import numpy as np
+from fastapi import Request
+from pydantic import BaseModel, ValidationError
+from pydantic_core import from_json
+
+from api_schemas.base import explain, show
+from api_schemas.events import BadEventError, Event, parse_events
+from service.errors import (
+    InvalidError,
+    MalformedError,
+    ServiceError,
+    TooLargeError,
+    UnsupportedError,
+)
+from service.settings import Settings
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NESTING = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))
+
+
+async def read_body(request: Request, limit: int) -> bytes:
+    """The body, decompressed. Reading stops as soon as it is known to be too large."""
+    encoding = request.headers.get("content-encoding", "identity").lower()
+    if encoding not in ("identity", "gzip", "x-gzip", "deflate"):
+        raise UnsupportedError(f"Content-Encoding is {show(encoding)}. Use gzip, deflate or none.")
+    _check_size(int(request.headers.get("content-length", 0)), limit)
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        _check_size(len(body), limit)
+    plain = bytes(body) if encoding == "identity" else _inflate(bytes(body), limit)
+    return plain.removeprefix(BOM_UTF8)
+
+
+async def read_model(request: Request, model: type[Model], settings: Settings) -> Model:
+    """The body as a model. No body counts as `{}`."""
+    body = await read_body(request, settings.max_body_bytes)
+    _check_depth(body, settings)
+    try:
+        return model.model_validate_json(body.strip() or b"{}")
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        if error["type"] == "json_invalid":
+            raise MalformedError(f"The body is not valid JSON: {error['ctx']['error']}.") from None
+        field = str(error["loc"][0]) if error["loc"] else None
+        raise InvalidError(explain(error, error["loc"]), field=field) from None
+
+
+def parse_batch(body: bytes, settings: Settings) -> list[Event]:
+    """The events in one JSON object, a JSON array, or one object on each line."""
+    try:
+        objects = _decode_batch(body)
+        if len(objects) > settings.max_batch_events:
+            raise TooLargeError(
+                f"The batch has {len(objects)} events, over the limit max_batch_events of "
+                f"{settings.max_batch_events}. Send it in parts.",
+                limit="max_batch_events",
+            )
+        return parse_events(objects, settings.max_id_length)
+    except (MalformedError, BadEventError) as error:
+        # Valid events are flat, so only a batch that failed can be nested too deeply.
+        _check_depth(body, settings)
+        raise _refusal(error) from None
+
+
+def _refusal(error: MalformedError | BadEventError) -> ServiceError:
+    if isinstance(error, MalformedError):
+        return error
+    return InvalidError(
+        f"events[{error.position}]: {error} Nothing of this batch was accepted.",
+        field=error.field,
+        position=error.position,
+    )
+
+
+def _decode_batch(body: bytes) -> list[Any]:
+    if not body.strip():
+        raise MalformedError(
+            'The body is empty. Send events such as {"source": "a", "target": "b"}.'
+        )
+    try:
+        document = from_json(body)
+    except ValueError as error:
+        if body.lstrip().startswith(b"{") and "trailing characters" in str(error):
+            return _decode_lines(body)
+        raise MalformedError(f"The body is not valid JSON: {error}.") from None
+    return document if isinstance(document, list) else [document]
+
+
+def _decode_lines(body: bytes) -> list[Any]:
+    objects: list[Any] = []
+    for number, line in enumerate(body.splitlines(), 1):
+        try:
+            if line.strip():
+                objects.append(from_json(line))
+        except ValueError as error:
+            cause = str(error).replace("line 1 ", "")
+            raise MalformedError(
+                f"events[{len(objects)}]: line {number} is not valid JSON: {cause}. "
+                "Put one event on each line, or all in an array.",
+                position=len(objects),
+            ) from None
+    return objects
+
+
+def _inflate(data: bytes, limit: int) -> bytes:
+    plain = bytearray()
+    for _ in range(1000):  # A gzip file may be several, one after another.
+        inflater = zlib.decompressobj(wbits=32 + zlib.MAX_WBITS)
+        try:
+            plain += inflater.decompress(data, limit + 1 - len(plain))
+        except zlib.error:
+            break
+        _check_size(len(plain), limit)
+        if not inflater.eof:
+            break
+        if not (data := inflater.unused_data):
+            return bytes(plain)
+    raise MalformedError("The body is cut short, or not compressed as Content-Encoding says.")
+
+
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise TooLargeError(
+            f"The body is over the limit max_body_bytes of {limit}. Send it in parts.",
+            limit="max_body_bytes",
+        )
+
+
+def _check_depth(body: bytes, settings: Settings) -> None:
+    steps = _STRING.sub(b"", body).translate(_NESTING).replace(b"\0", b"")
+    depth = np.cumsum(np.frombuffer(steps, np.int8), dtype=np.int32).max(initial=0)
+    if depth > settings.max_json_depth:
+        raise InvalidError(
+            f"The JSON is nested {depth} deep, over the limit max_json_depth of "
+            f"{settings.max_json_depth}. Flatten it.",
+            limit="max_json_depth",
+        )

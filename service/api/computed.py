@@ -1,0 +1,55 @@
+"""Ranks under measures that are not live: asked of an engine, and cached by version."""
+
+import asyncio
+
+from service.errors import ConflictError, TimedOutError, UnavailableError
+from service.reading.view import Board, View
+from service.store.catalog import Catalog
+from service.store.connection import AsyncClient
+from service.store.questions import Asker, Question, Scores
+
+_CACHED_BOARDS = 32
+
+
+class ComputedBoards:
+    """The latest answer to each of the questions that were asked last."""
+
+    def __init__(self, client: AsyncClient, catalog: Catalog) -> None:
+        self._asker = Asker(client)
+        self._catalog = catalog
+        self._cache: dict[Question, tuple[Scores, Board]] = {}
+
+    async def get(
+        self, view: View, measure: str, version: str, seconds: float
+    ) -> tuple[Board, str]:
+        """A board for that version or a later one, and the version that it is for."""
+        question = Question(view.name, measure)
+        cached = self._cache.get(question)
+        if cached is None or not cached[0].answers(view.incarnation, version):
+            answer = await self._ask(question, view.incarnation, version, seconds)
+            if answer.failure:
+                raise ConflictError(answer.failure)
+            self._cache.pop(question, None)
+            cached = self._cache[question] = answer, Board.computed(measure, answer)
+            if len(self._cache) > _CACHED_BOARDS:
+                del self._cache[next(iter(self._cache))]
+        return cached[1], cached[0].version
+
+    async def _ask(
+        self, question: Question, incarnation: str, version: str, seconds: float
+    ) -> Scores:
+        clock, pause = asyncio.get_running_loop().time, 0.005
+        deadline = clock() + seconds
+        while (answer := await self._asker.ask(question, incarnation, version)) is None:
+            if not await self._catalog.engines():
+                raise UnavailableError(
+                    f"No engine is running to compute {question.measure}. Start one."
+                )
+            if clock() >= deadline:
+                raise TimedOutError(
+                    f"{question.measure} is not live, and is still being computed after "
+                    f"{seconds:g} s. Ask again with min_version={version}, or raise timeout."
+                )
+            await asyncio.sleep(min(pause, deadline - clock()))
+            pause = min(pause * 1.5, 0.25)
+        return answer

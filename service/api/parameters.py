@@ -1,0 +1,22 @@
+"""The parameters that several routes take."""
+
+from typing import Annotated
+
+from fastapi import Path, Query
+
+from api_schemas.base import GRAPH_NAME_PATTERN, VERSION_PATTERN
+
+DEFAULT_TIMEOUT = 30.0
+LONGEST_TIMEOUT = 3600
+LARGEST_PAGE = 10_000
+
+GraphName = Annotated[str, Path(pattern=GRAPH_NAME_PATTERN, examples=["default"])]
+MinVersion = Annotated[
+    str | None,
+    Query(pattern=VERSION_PATTERN, description="Wait until the graph has reached this version."),
+]
+Timeout = Annotated[
+    float,
+    Query(ge=0, le=LONGEST_TIMEOUT, allow_inf_nan=False, description="The most seconds to wait."),
+]
+Normalized = Annotated[bool, Query(description="Scale betweenness and harmonic to at most 1.")]

@@ -1,0 +1,109 @@
+"""Posting events."""
+
+import asyncio
+import contextlib
+from http import HTTPStatus
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Query, Request, Response
+
+from api_schemas.events import Accepted, EdgeEvent, Event, NodeEvent
+from api_schemas.stream import encode_events
+from service.api.backend import Backend, backend_of
+from service.api.bodies import parse_batch, read_body
+from service.api.growth import actual_growth, largest_growth
+from service.api.openapi import schema_of
+from service.api.parameters import DEFAULT_TIMEOUT, GraphName, Timeout
+from service.errors import TimedOutError, UnavailableError
+from service.settings import Settings
+from service.store.connection import OUTAGES
+from service.store.intake import GraphFullError, GraphNearlyFullError, Receipt
+
+router = APIRouter(tags=["events"])
+
+_BYTES_WORTH_A_THREAD = 2**17
+
+_EVENT = {"oneOf": [schema_of(EdgeEvent), schema_of(NodeEvent)]}
+_BODY: dict[str, Any] = {
+    "required": True,
+    "content": {
+        "application/json": {
+            "schema": {"anyOf": [_EVENT, {"type": "array", "items": _EVENT}]},
+            "examples": {
+                "one edge": {"value": {"source": "ada", "target": "bob"}},
+                "a batch": {
+                    "value": [
+                        {"op": "insert", "source": "bob", "target": "cy", "weight": 2.5},
+                        {"op": "delete", "source": "ada", "target": "bob"},
+                        {"op": "delete_node", "node": "ada"},
+                    ]
+                },
+            },
+        },
+        "application/x-ndjson": {
+            "schema": {"type": "string"},
+            "example": '{"source": "ada", "target": "bob"}\n{"op": "insert_node", "node": "cy"}\n',
+        },
+    },
+}
+
+
+@router.post(
+    "/v1/graphs/{graph}/events",
+    status_code=HTTPStatus.ACCEPTED,
+    response_description="The batch is stored, and will be applied exactly once.",
+    responses={200: {"model": Accepted, "description": "With `wait`: reads reflect the batch."}},
+    openapi_extra={"requestBody": _BODY},
+)
+async def post_events(
+    request: Request,
+    response: Response,
+    graph: GraphName,
+    wait: Annotated[bool, Query(description="Answer once reads reflect the batch.")] = False,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    idempotency_key: Annotated[
+        str | None,
+        Header(min_length=1, max_length=255, description="Makes it safe to send a batch again."),
+    ] = None,
+) -> Accepted:
+    """Post one event, a JSON array or NDJSON. All of a batch is accepted, or none of it.
+
+    If `wait` runs into `timeout` the answer is 202: the batch is stored, so do not send it again.
+    """
+    backend = backend_of(request)
+    body = await read_body(request, backend.settings.max_body_bytes)
+    if len(body) < _BYTES_WORTH_A_THREAD:
+        events, entries = _prepare(body, backend.settings)
+    else:
+        events, entries = await asyncio.to_thread(_prepare, body, backend.settings)
+    receipt = await _append(backend, graph, events, entries, idempotency_key)
+    if receipt.repeated:
+        response.headers["Idempotent-Replayed"] = "true"
+    if wait:
+        # From here on no trouble may look like a refusal, or the client would post twice.
+        with contextlib.suppress(TimedOutError, UnavailableError, *OUTAGES):
+            await backend.view(graph, receipt.version, timeout)
+            response.status_code = HTTPStatus.OK
+    return Accepted(accepted=len(events), version=receipt.version)
+
+
+def _prepare(body: bytes, settings: Settings) -> tuple[list[Event], list[tuple[int, bytes]]]:
+    events = parse_batch(body, settings)
+    return events, encode_events(events)
+
+
+async def _append(
+    backend: Backend,
+    graph: str,
+    events: list[Event],
+    entries: list[tuple[int, bytes]],
+    key: str | None,
+) -> Receipt:
+    try:
+        return await backend.intake.append(graph, entries, largest_growth(events), key)
+    except (GraphFullError, GraphNearlyFullError):
+        backend.followers.notify(graph)
+        if (view := await backend.followers.latest(graph)) is None:
+            raise
+    growth = await asyncio.to_thread(actual_growth, events, view)
+    return await backend.intake.append(graph, entries, growth, key)

@@ -1,0 +1,98 @@
+"""Creating, describing, changing and deleting graphs."""
+
+import contextlib
+from http import HTTPStatus
+
+from fastapi import APIRouter, Request, Response
+
+from api_schemas.graphs import GraphList, GraphPatch, GraphSettings, GraphStatus
+from service.api.backend import backend_of, require_measure
+from service.api.bodies import read_model
+from service.api.openapi import json_body
+from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
+from service.errors import ConflictError, InvalidError, TimedOutError, UnavailableError
+
+router = APIRouter(tags=["graphs"])
+
+
+@router.get("/v1/graphs")
+async def list_graphs(request: Request) -> GraphList:
+    """Every graph's status."""
+    return GraphList(
+        graphs=[record.status for record in await backend_of(request).catalog.records()]
+    )
+
+
+@router.put(
+    "/v1/graphs/{graph}",
+    status_code=HTTPStatus.CREATED,
+    responses={200: {"model": GraphStatus, "description": "It exists, with the same settings."}},
+    openapi_extra=json_body(GraphSettings, required=False),
+)
+async def create_graph(request: Request, response: Response, graph: GraphName) -> GraphStatus:
+    """Create an empty graph. If it exists with other settings, the answer is 409."""
+    backend = backend_of(request)
+    settings = _checked(await read_model(request, GraphSettings, backend.settings))
+    created = await backend.catalog.create(graph, settings)
+    backend.followers.notify(graph)
+    status = (await backend.catalog.get(graph)).status
+    if not created:
+        if not status.settings.is_like(settings):
+            raise ConflictError(
+                f"Graph {graph!r} exists with other settings: {status.settings.model_dump_json()}. "
+                "Change them with PATCH, or delete the graph first."
+            )
+        response.status_code = HTTPStatus.OK
+    return status
+
+
+@router.get("/v1/graphs/{graph}")
+async def get_graph(
+    request: Request,
+    graph: GraphName,
+    min_version: MinVersion = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> GraphStatus:
+    """A graph's settings, size and progress."""
+    backend = backend_of(request)
+    if min_version is not None:
+        await backend.view(graph, min_version, timeout)
+    return (await backend.catalog.get(graph)).status
+
+
+@router.patch("/v1/graphs/{graph}", openapi_extra=json_body(GraphPatch))
+async def change_graph(
+    request: Request, graph: GraphName, timeout: Timeout = DEFAULT_TIMEOUT
+) -> GraphStatus:
+    """Change which measures are live.
+
+    The change goes through the stream like an event. The answer comes once an engine has applied
+    it, after `timeout`, or at once if no engine is running.
+    """
+    backend = backend_of(request)
+    patch = await read_model(request, GraphPatch, backend.settings)
+    record = await backend.catalog.get(graph)
+    before = record.status.settings
+    after = _checked(before.model_copy(update=patch.model_dump(exclude_none=True)))
+    if after.directed != before.directed:
+        raise ConflictError("directed cannot change. Create another graph.", field="directed")
+    if after != before:
+        version = await backend.catalog.configure(record, after)
+        if await backend.catalog.engines():
+            with contextlib.suppress(TimedOutError, UnavailableError):
+                await backend.view(graph, version, timeout)
+    return (await backend.catalog.get(graph)).status
+
+
+@router.delete("/v1/graphs/{graph}", status_code=HTTPStatus.NO_CONTENT)
+async def delete_graph(request: Request, graph: GraphName) -> None:
+    """Delete a graph with its stream, checkpoints and scores."""
+    backend = backend_of(request)
+    await backend.catalog.delete(graph)
+    backend.followers.notify(graph)
+
+
+def _checked(settings: GraphSettings) -> GraphSettings:
+    for measure in settings.measures:
+        require_measure(measure, InvalidError, "measures")
+    return settings.model_copy(update={"measures": list(dict.fromkeys(settings.measures))})

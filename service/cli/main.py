@@ -1,0 +1,50 @@
+"""The commands, and how errors reach the terminal."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from service.cli import processes, queries, rank
+from service.errors import ServiceError
+
+app = typer.Typer(
+    help="Exact betweenness and closeness, kept current on a graph that never stops changing.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (processes.serve, processes.api, processes.engine):
+    app.command(rich_help_panel="Run the service")(command)
+for query in (queries.top, queries.watch):
+    app.command(rich_help_panel="Talk to a running service")(query)
+app.command(rich_help_panel="Work on a file")(rank.rank)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"centralive {version('centralive')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """The entry point."""
+    try:
+        app(prog_name="centralive")
+    except ServiceError as error:
+        sys.exit(f"error: {error}")
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,42 @@
+"""The options that several commands take."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Option
+
+
+class Format(StrEnum):
+    """How a command prints. The JSON is that of the matching route."""
+
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+Output = Annotated[Format, Option("--format", envvar="CENTRALIVE_FORMAT", help="How to print.")]
+Graph = Annotated[str, Option(envvar="CENTRALIVE_GRAPH", help="The graph's name.")]
+Url = Annotated[str, Option(envvar="CENTRALIVE_URL", help="Where the service is.")]
+Measure = Annotated[str, Option(help="betweenness, closeness, closeness_out or harmonic.")]
+Limit = Annotated[int, Option(min=1, help="How many nodes to print.")]
+Everything = Annotated[bool, Option("--all", help="Print every node.")]
+Normalized = Annotated[
+    bool, Option("--normalized", help="Scale betweenness and harmonic to at most 1.")
+]
+Directed = Annotated[
+    bool | None,
+    Option(
+        "--directed/--undirected",
+        envvar="CENTRALIVE_DIRECTED",
+        help="Whether an edge leads one way only. Undirected by default.",
+        show_default=False,
+    ),
+]
+RedisUrl = Annotated[str | None, Option(help="An outside Redis 7+ or Valkey: redis://HOST:PORT.")]
+Host = Annotated[str | None, Option(help="The address to listen on.", show_default="127.0.0.1")]
+Port = Annotated[
+    int | None, Option(help="The port to listen on; 0 for any free one.", show_default="8000")
+]
+Threads = Annotated[int | None, Option(help="How many cores to compute on.", show_default="all")]

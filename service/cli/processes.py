@@ -1,0 +1,71 @@
+"""`centralive serve`, `api` and `engine`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from service.cli import options
+
+
+def serve(
+    file: Annotated[Path | None, Argument(help="An edge list or a CSV file to start from.")] = None,
+    directed: options.Directed = None,
+    graph: options.Graph = "default",
+    measure: Annotated[
+        list[str] | None,
+        Option(
+            help="A live measure of a new graph. May be repeated.",
+            show_default="betweenness, closeness",
+        ),
+    ] = None,
+    demo: Annotated[
+        bool, Option("--demo", envvar="CENTRALIVE_DEMO", help="Stream a generated graph.")
+    ] = False,
+    host: options.Host = None,
+    port: options.Port = None,
+    data_dir: Annotated[
+        Path | None,
+        Option(help="Where embedded Valkey keeps its data.", show_default=".centralive"),
+    ] = None,
+    redis_url: options.RedisUrl = None,
+    redis_port: Annotated[
+        int | None, Option(help="Let embedded Valkey listen on this loopback port too.")
+    ] = None,
+    threads: options.Threads = None,
+) -> None:
+    """Run everything: embedded Valkey, an engine and the API."""
+    from service.cli.serve.main import run_service
+    from service.cli.serve.seed import Seed
+    from service.settings import load_settings
+
+    settings = load_settings(
+        host=host,
+        port=port,
+        data_dir=data_dir,
+        redis_url=redis_url,
+        redis_port=redis_port,
+        threads=threads,
+    )
+    run_service(settings, Seed(graph, file, directed, measure or [], demo))
+
+
+def api(
+    redis_url: options.RedisUrl = None,
+    host: options.Host = None,
+    port: options.Port = None,
+    inherited_socket: Annotated[int | None, Option(hidden=True)] = None,
+) -> None:
+    """Run an API process alone."""
+    from service.api.main import run_api
+    from service.settings import load_settings
+
+    run_api(load_settings(redis_url=redis_url, host=host, port=port), inherited_socket)
+
+
+def engine(redis_url: options.RedisUrl = None, threads: options.Threads = None) -> None:
+    """Run an engine process alone."""
+    from service.settings import load_settings
+    from service.worker.main import run_engine
+
+    run_engine(load_settings(redis_url=redis_url, threads=threads))

@@ -1,0 +1,1 @@
+"""`centralive serve`: runs and watches over all the processes of a service."""

@@ -1,0 +1,165 @@
+"""Starts the processes in order, says when they are ready, and stops them in reverse."""
+
+import asyncio
+import contextlib
+import signal
+import socket
+import sys
+import time
+from pathlib import Path
+
+from pydantic import SecretStr
+
+from api_schemas.graphs import GraphStatus
+from service.cli.serve.children import Child
+from service.cli.serve.demo import stream_demo
+from service.cli.serve.seed import Seed
+from service.cli.serve.valkey import EmbeddedValkey
+from service.errors import StoredDataError, UnavailableError
+from service.listener import listen, url_of
+from service.logs import set_up_logs
+from service.settings import Settings
+from service.store.catalog import Catalog
+from service.store.connection import OUTAGES, AsyncClient, connect_async, is_loading
+from service.store.intake import Intake
+from service.store.publications import Mirror
+
+_SECONDS_TO_REACH_REDIS = 5
+
+
+def run_service(settings: Settings, seed: Seed) -> None:
+    """Run until SIGTERM, SIGINT or SIGHUP."""
+    seed.check()
+    set_up_logs("serve", settings)
+    valkey = None
+    if settings.redis_url is None:
+        # The demo has a folder of its own, so that it is never resumed in place of one's own file.
+        folder = settings.data_dir or Path(".centralive/demo" if seed.demo else ".centralive")
+        valkey = EmbeddedValkey(folder, settings.redis_port)
+        settings = settings.model_copy(update={"redis_url": SecretStr(valkey.url)})
+    with listen(settings) as listener:
+        asyncio.run(_Service(settings, seed, valkey, listener).run())
+
+
+class _Service:
+    def __init__(
+        self, settings: Settings, seed: Seed, valkey: EmbeddedValkey | None, listener: socket.socket
+    ) -> None:
+        self._settings = settings
+        self._seed = seed
+        self._valkey = valkey
+        self._listener = listener
+        self._client: AsyncClient = connect_async(settings)
+        self._catalog = Catalog(self._client, settings.max_graphs)
+        self._server: Child | None = None
+        self._processes: list[Child] = []
+
+    async def run(self) -> None:
+        work = asyncio.create_task(self._work())
+        stops = [signal.SIGTERM, signal.SIGINT]
+        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+            stops.append(signal.SIGHUP)
+        for number in stops:
+            asyncio.get_running_loop().add_signal_handler(number, work.cancel)
+        try:
+            with contextlib.suppress(asyncio.CancelledError):
+                await work
+        finally:
+            await self._client.aclose()
+            # The engine writes its last checkpoint as it stops, so Valkey goes after it.
+            await asyncio.gather(*(child.stop() for child in self._processes))
+            if self._server:
+                await self._server.stop()
+
+    async def _work(self) -> None:
+        if self._valkey:
+            self._server = Child("valkey", self._valkey.command(), inherit=[self._valkey.lock])
+        self._start("engine")
+        await self._reach_redis()
+        try:
+            done, notes = await self._seed.plant(self._catalog, self._settings)
+        except OUTAGES as error:
+            raise UnavailableError(
+                f"Redis failed while the graph was being set up: {error}"
+            ) from None
+        # Only now, or the API would call itself ready before it knows of the graph.
+        self._start("api", self._listener.fileno())
+        children = [*self._processes, *([self._server] if self._server else [])]
+        tasks = [asyncio.create_task(child.keep_alive()) for child in children]
+        try:
+            self._announce(done, await self._until_ready(), notes)
+            if self._seed.demo:
+                await self._run_demo()
+            await asyncio.gather(*tasks)
+        finally:
+            for task in tasks:
+                task.cancel()
+
+    def _start(self, role: str, listener: int | None = None) -> None:
+        # -P: a folder called `engine` or `service` in the working directory must not shadow ours.
+        command = [sys.executable, "-P", "-m", "service", role]
+        inherit = [] if listener is None else [listener]
+        command += [f"--inherited-socket={descriptor}" for descriptor in inherit]
+        self._processes.append(Child(role, command, self._settings.environment(), inherit))
+
+    async def _reach_redis(self) -> None:
+        deadline = time.monotonic() + _SECONDS_TO_REACH_REDIS
+        while True:
+            try:
+                await self._catalog.engines()
+            except OUTAGES as error:
+                if self._valkey and self._server and self._server.has_died:
+                    raise StoredDataError(
+                        f"Valkey did not start. {self._valkey.last_words()}"
+                    ) from None
+                if not self._valkey and not is_loading(error) and time.monotonic() > deadline:
+                    raise UnavailableError(
+                        f"Cannot use Redis: {error} Check --redis-url."
+                    ) from None
+                await asyncio.sleep(0.02)
+            else:
+                return
+
+    async def _until_ready(self) -> GraphStatus | None:
+        """Wait for the API and for the graph's scores. None if the graph was deleted meanwhile."""
+        host, port = url_of(self._listener).removeprefix("http://").rsplit(":", 1)
+        while True:
+            with contextlib.suppress(OSError, *OUTAGES):
+                reader, writer = await asyncio.open_connection(host.strip("[]"), int(port))
+                writer.write(b"GET /healthz HTTP/1.0\r\n\r\n")
+                answered = await reader.read()
+                writer.close()
+                record = await self._catalog.find(self._seed.graph)
+                if answered and (record is None or not record.status.stale or record.status.error):
+                    return record.status if record else None
+            await asyncio.sleep(0.05)
+
+    def _announce(self, done: str, status: GraphStatus | None, notes: list[str]) -> None:
+        url, lines = url_of(self._listener), []
+        if status and status.error:
+            lines.append(f"Graph {status.name!r} cannot be run. {status.error}")
+        elif status:
+            size = f"{status.nodes:,} nodes, {status.edges:,} edges"
+            kind = "directed" if status.settings.directed else "undirected"
+            lines.append(f"{done} graph {status.name!r}: {size}, {kind}.")
+        lines += [*notes, f"Centralive is ready at {url} (API docs at {url}/docs)"]
+        if self._valkey:
+            lines.append(
+                f"Data is in {self._valkey.folder}, and Valkey listens at {self._valkey.url}"
+            )
+        if status:
+            path = f"/v1/graphs/{status.name}/rankings/{status.settings.measures[0]}"
+            lines.append(f"Try:  curl '{url}{path}?limit=5'")
+        print(*lines, "Stop with Ctrl-C.", sep="\n", flush=True)
+
+    async def _run_demo(self) -> None:
+        mirror, edges = Mirror(self._client, self._seed.graph), []
+        with contextlib.suppress(*OUTAGES):
+            await mirror.refresh()
+        if mirror.latest:
+            names, (tails, heads, _) = (
+                mirror.latest.topology.nodes.names,
+                mirror.latest.topology.edges,
+            )
+            edges = [(str(names[u]), str(names[v])) for u, v in zip(tails, heads, strict=True)]
+        await stream_demo(Intake(self._client, self._settings), self._seed.graph, edges)

@@ -1,0 +1,95 @@
+"""The errors that users see. Each message names the cause and the way out.
+
+The API answers with `status`, and the command line prints the message.
+"""
+
+from typing import Any
+
+
+class ServiceError(Exception):
+    """The root of the tree. `extras` become members of the problem document."""
+
+    status = 500
+    retry_after: int | None = None
+
+    def __init__(self, message: str, **extras: Any) -> None:
+        super().__init__(message)
+        self.extras = extras
+
+
+class MalformedError(ServiceError):
+    """The input cannot be read at all."""
+
+    status = 400
+
+
+class UnauthorizedError(ServiceError):
+    """A token is needed."""
+
+    status = 401
+
+
+class ForbiddenError(ServiceError):
+    """The caller may not do this."""
+
+    status = 403
+
+
+class NotFoundError(ServiceError):
+    """There is no such graph, node or measure."""
+
+    status = 404
+
+
+class ConflictError(ServiceError):
+    """The request does not fit the present state."""
+
+    status = 409
+
+
+class TooLargeError(ServiceError):
+    """The request is over a limit."""
+
+    status = 413
+
+
+class UnsupportedError(ServiceError):
+    """The body is in an encoding that is not read here."""
+
+    status = 415
+
+
+class InvalidError(ServiceError):
+    """The input can be read but is not valid."""
+
+    status = 422
+
+
+class BusyError(ServiceError):
+    """A limit is reached for now."""
+
+    status = 429
+    retry_after = 1
+
+
+class UnavailableError(ServiceError):
+    """Redis or the engine is not there."""
+
+    status = 503
+    retry_after = 1
+
+
+class TimedOutError(ServiceError):
+    """What was waited for did not come in time."""
+
+    status = 504
+    retry_after = 1
+
+
+class StoredDataError(ServiceError):
+    """What Redis holds is damaged, incomplete or from a later release."""
+
+
+def unknown_graph(name: str) -> NotFoundError:
+    """The error for a graph that does not exist."""
+    return NotFoundError(f"There is no graph {name!r}. Create it with PUT /v1/graphs/{name}.")

@@ -1,0 +1,116 @@
+"""Reads plain and CSV edge lists: one edge on each line, with or without a header."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from api_schemas.base import show
+from service.files.csv_writer import unguard
+from service.files.graph_file import FileError, GraphFile
+
+_SEPARATORS = "\t,;|"
+_END_NAMES = (
+    ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt"),
+    ("source", "destination"), ("origin", "destination"), ("sender", "receiver"), ("start", "end"),
+    ("node1", "node2"), ("fromnodeid", "tonodeid"), ("sourceid", "targetid"), ("fromid", "toid"),
+)  # fmt: skip
+
+Row = tuple[int, list[str]]
+
+
+class _Columns(NamedTuple):
+    source: int = 0
+    target: int = 1
+    weight: int | None = None
+
+
+def read_edge_list(name: str, text: str) -> GraphFile:
+    """Read an edge list. A third column is a weight only if a header calls it that."""
+    rows = _rows(name, text)
+    first = next(rows, None)
+    if first is None:
+        raise FileError(name, None, "there are no edges. Write one on each line, such as: ada,bob")
+    result, width = GraphFile(), len(first[1])
+    columns = _read_header(first[1])
+    if columns is None:
+        columns, rows = _Columns(), chain([first], rows)
+        if width > 2:
+            result.notes.append(
+                "Only the first two columns were read. "
+                "For weights, add the header source,target,weight."
+            )
+    for line, cells in rows:
+        if any(cells[width:]):
+            if _read_header(cells):
+                raise FileError(name, line, "this is a header. Delete the lines above it.")
+            raise FileError(
+                name, line, f"there are {len(cells)} cells, and line {first[0]} has {width}. "
+                "Put quotes around ids that hold the separator.",
+            )  # fmt: skip
+        result.edges.append(_read_edge(name, line, cells, columns))
+    return result
+
+
+def _rows(name: str, text: str) -> Iterator[Row]:
+    lines = io.StringIO(text, newline="").readlines()
+    sample = list(islice((line for line in lines if line.strip() and not _is_comment(line)), 50))
+    separator = _find_separator(sample)
+    kept = ("\n" if _is_comment(line, separator) else line for line in lines)
+    if separator == " ":
+        kept = (line.strip().replace("\t", " ") for line in kept)
+    reader = csv.reader(kept, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise FileError(name, reader.line_num, f"{error}. Check the quotes.") from None
+
+
+def _is_comment(line: str, separator: str = " ") -> bool:
+    """In a CSV file `#rust,#go` is an edge, and `# rust, go` a comment."""
+    if not line.startswith(("#", "%")):
+        return False
+    return separator == " " or separator not in line or line.lstrip("#%")[:1].isspace()
+
+
+def _find_separator(sample: list[str]) -> str:
+    bare = [re.sub(r'"[^"]*"', "x", line).strip() for line in sample]
+    best = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in bare))
+    return best if 2 * sum(best in line for line in bare) >= len(bare) else " "
+
+
+def _read_header(cells: list[str]) -> _Columns | None:
+    names = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
+    for source, target in _END_NAMES:
+        if source in names and target in names:
+            weight = names.index("weight") if "weight" in names else None
+            return _Columns(names.index(source), names.index(target), weight)
+    return None
+
+
+def _read_edge(
+    name: str, line: int, cells: list[str], columns: _Columns
+) -> tuple[str, str, float | None]:
+    source, target, weight = (
+        cells[column].strip() if column is not None and column < len(cells) else ""
+        for column in columns
+    )
+    if not source or not target:
+        missing = "target" if source else "source"
+        raise FileError(
+            name, line, f"the {missing} is missing. Each line needs both ends of an edge."
+        )
+    try:
+        value = float(weight) if weight else None
+    except ValueError:
+        value = math.nan
+    if value is not None and not 0 < value < math.inf:
+        raise FileError(
+            name, line, f"weight is {show(weight)}, not a number above 0. Fix the cell."
+        )
+    return unguard(source), unguard(target), value

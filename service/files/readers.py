@@ -1,0 +1,30 @@
+"""Finds the reader for a file."""
+
+from pathlib import Path
+
+from service.files.edge_list import read_edge_list
+from service.files.graph_file import FileError, GraphFile
+from service.files.text import decode
+
+_NOT_EDGE_LISTS = {
+    ".gexf",
+    ".gml",
+    ".graph",
+    ".graphml",
+    ".json",
+    ".mtx",
+    ".ndjson",
+    ".net",
+    ".xlsx",
+}
+
+
+def read_graph_file(path: Path) -> GraphFile:
+    """Read a whole file, or raise a `FileError`."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise FileError(str(path), None, f"{error.strerror}.") from None
+    if formats := _NOT_EDGE_LISTS.intersection(suffix.lower() for suffix in path.suffixes):
+        raise FileError(path.name, None, f"{formats.pop()} files are not read. Use an edge list.")
+    return read_edge_list(path.name, decode(path.name, data))

@@ -1,0 +1,120 @@
+"""Keeps this process's view of one graph current."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from service.errors import NotFoundError, UnavailableError
+from service.reading.view import View
+from service.store.connection import OUTAGES, AsyncClient
+from service.store.publications import Mirror
+
+_FETCH_SHARE = 0.1
+"""The most of their time that plain reads spend on fetching while events stream without pause."""
+
+_FETCH_BURST_SECONDS = 0.05
+
+
+class Follower:
+    """Fetches when a notice says that there is news, and somebody wants it."""
+
+    def __init__(self, client: AsyncClient, name: str) -> None:
+        self._name = name
+        self._mirror = Mirror(client, name)
+        self._view: View | None = None
+        self._notices, self._fetched = 1, 0
+        self._fetch: asyncio.Task[None] | None = None
+        self._error: Exception | None = None
+        self._changed = asyncio.Event()
+        self._waiting = 0
+        self._rested_at = 0.0
+        self._closed = False
+        self.used_at = time.monotonic()
+
+    @property
+    def in_use(self) -> bool:
+        """Whether anybody is waiting for news."""
+        return self._waiting > 0
+
+    @property
+    def failure(self) -> str | None:
+        """Why the engine cannot run the graph, if it cannot."""
+        return self._mirror.failure
+
+    def notify(self) -> None:
+        """Note that there may be news."""
+        self._notices += 1
+        if self._waiting:
+            self._start_fetch()
+
+    def close(self) -> None:
+        """End all waits, because the process is stopping."""
+        self._closed = True
+        self._wake()
+
+    async def latest(self) -> View | None:
+        """The newest view, or None if no engine has published one."""
+        now = self.used_at = time.monotonic()
+        spent = (self._rested_at - now) * _FETCH_SHARE > _FETCH_BURST_SECONDS
+        if self._view is None or self._error or not spent:
+            wanted = self._notices
+            while self._fetched < wanted:
+                await asyncio.shield(self._start_fetch())
+                if self._error:
+                    raise self._error.with_traceback(None)
+        return self._view
+
+    async def until(self, condition: Callable[[View], bool]) -> View:
+        """The first view that meets a condition. Outages of Redis are sat out."""
+        self._waiting += 1
+        try:
+            while True:
+                if self._fetched < self._notices and not self._error:
+                    self._start_fetch()
+                if self._closed:
+                    raise UnavailableError("This API process is stopping. Try again.")
+                if isinstance(self._error, NotFoundError):
+                    raise self._error.with_traceback(None)
+                if self._view is not None and condition(self._view):
+                    return self._view
+                await self._changed.wait()
+        finally:
+            self._waiting -= 1
+            self.used_at = time.monotonic()
+
+    def _start_fetch(self) -> asyncio.Task[None]:
+        if self._fetch is None:
+            self._fetch = asyncio.create_task(self._fetch_once())
+        return self._fetch
+
+    async def _fetch_once(self) -> None:
+        notices, began, mirror = self._notices, time.monotonic(), self._mirror
+        try:
+            await mirror.refresh()
+            self._error, self._fetched = None, notices
+        except (NotFoundError, *OUTAGES) as error:
+            self._error = error
+        finally:
+            self._fetch = None
+        now = time.monotonic()
+        self._rested_at = max(self._rested_at, now) + (now - began) / _FETCH_SHARE
+        # However slow a fetch was, the reads after it are not kept from fetching for long.
+        self._rested_at = min(self._rested_at, now + 2 * _FETCH_BURST_SECONDS / _FETCH_SHARE)
+
+        old, new = self._view, mirror.latest
+        if new is None or mirror.incarnation is None:
+            self._view = None
+        elif old is None or _state(old) != (new.version, new.revision, new.stale):
+            self._view = View(self._name, mirror.incarnation, new, old)
+        if self._view is not old or self._error:
+            self._wake()
+        if self._waiting and self._fetched < self._notices and not self._error:
+            self._start_fetch()
+
+    def _wake(self) -> None:
+        self._changed.set()
+        self._changed = asyncio.Event()
+
+
+def _state(view: View) -> tuple[str, str, bool]:
+    return view.version, view.publication.revision, view.stale

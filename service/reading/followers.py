@@ -1,0 +1,82 @@
+"""The graphs that this process follows. One Redis connection brings the news for all of them."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from service.errors import NotFoundError
+from service.reading.follower import Follower
+from service.reading.view import View
+from service.store.connection import OUTAGES, AsyncClient
+from service.store.publications import notices
+
+_RECHECK_SECONDS = 1
+"""A lease runs out without a notice, and a notice can be lost."""
+
+_FORGET_SECONDS = 600
+
+
+class Followers:
+    """Makes a follower for a graph when it is first asked for."""
+
+    def __init__(self, client: AsyncClient) -> None:
+        self._client = client
+        self._followers: dict[str, Follower] = {}
+
+    def __getitem__(self, name: str) -> Follower:
+        if name not in self._followers:
+            self._followers[name] = Follower(self._client, name)
+        return self._followers[name]
+
+    async def latest(self, name: str) -> View | None:
+        """A graph's newest view, or None if no engine has published one."""
+        try:
+            return await self[name].latest()
+        except NotFoundError:
+            self._followers.pop(name, None)
+            raise
+
+    def notify(self, name: str | None) -> None:
+        """Note that one graph may have news, or any of them."""
+        if name is None:
+            for follower in self._followers.values():
+                follower.notify()
+        elif name in self._followers:
+            self._followers[name].notify()
+
+    def close(self) -> None:
+        """End all waits, because the process is stopping."""
+        for follower in self._followers.values():
+            follower.close()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Listen for news while the block runs."""
+        tasks = [asyncio.create_task(self._listen()), asyncio.create_task(self._recheck())]
+        try:
+            yield
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks, timeout=2)
+
+    async def _listen(self) -> None:
+        while True:
+            try:
+                async for name in notices(self._client):
+                    self.notify(name)
+            except OUTAGES:
+                self.notify(None)
+                await asyncio.sleep(0.25)
+
+    async def _recheck(self) -> None:
+        while True:
+            await asyncio.sleep(_RECHECK_SECONDS)
+            oldest = time.monotonic() - _FORGET_SECONDS
+            self._followers = {
+                name: follower
+                for name, follower in self._followers.items()
+                if follower.in_use or follower.used_at > oldest
+            }
+            self.notify(None)

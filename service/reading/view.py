@@ -1,0 +1,132 @@
+"""One published state of a graph, ready to answer questions from memory."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from api_schemas import scores
+from api_schemas.base import show
+from engine.measures import MEASURES
+from engine.ranking import RankedNode, Ranking
+from service.errors import NotFoundError
+from service.store.publications import Publication
+from service.store.questions import Scores
+from service.store.topology import Edges
+
+
+class Board:
+    """The ranks under one measure. Sorted once, however many ask."""
+
+    def __init__(self, measure: str, ranking: Ranking, slots: Mapping[str, int]) -> None:
+        self.measure = measure
+        self._ranking = ranking
+        self._slots = slots
+        self._top: list[RankedNode] = []
+
+    @classmethod
+    def computed(cls, measure: str, answer: Scores) -> "Board":
+        """The board of a measure that is not live."""
+        ranking = Ranking(answer.names, answer.values, np.ones(len(answer.names), np.bool_))
+        return cls(measure, ranking, {name: slot for slot, name in enumerate(answer.names)})
+
+    def __len__(self) -> int:
+        return len(self._ranking)
+
+    def find(self, node: str) -> RankedNode | None:
+        """A node's place, if it exists."""
+        slot = self._slots.get(node)
+        return None if slot is None else self._ranking.at(slot)
+
+    def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
+        """Up to `limit` nodes, after the first `offset`."""
+        if offset:
+            return self._ranking.page(limit, offset)
+        if len(self._top) < min(limit, len(self)):
+            self._top = self._ranking.page(limit)
+        return self._top[:limit]
+
+    def describe(
+        self, items: list[RankedNode], version: str, *, stale: bool, factor: float = 1.0
+    ) -> scores.Ranking:
+        """Some of the places as an answer, their scores multiplied by `factor`."""
+        rows = [
+            {"node": node, "rank": rank, "score": score * factor} for node, rank, score in items
+        ]
+        return scores.Ranking.model_validate(
+            {
+                "version": version,
+                "stale": stale,
+                "measure": self.measure,
+                "total": len(self),
+                "items": rows,
+            }
+        )
+
+
+class View:
+    """A publication with its boards."""
+
+    def __init__(
+        self, name: str, incarnation: str, publication: Publication, earlier: "View | None"
+    ) -> None:
+        self.name = name
+        self.incarnation = incarnation
+        self.publication = publication
+        self.version, self.stale = publication.version, publication.stale
+        self.settings = publication.settings
+        self.nodes = publication.topology.nodes
+        unchanged = earlier is not None and earlier.publication.revision == publication.revision
+        self._boards: dict[str, Board] = earlier._boards if earlier and unchanged else {}
+
+    def is_live(self, measure: str) -> bool:
+        """Whether the engine keeps a measure current."""
+        return measure in self.settings.measures
+
+    def board(self, measure: str) -> Board:
+        """The board of a live measure."""
+        if measure not in self._boards:
+            ranking = Ranking(
+                self.nodes.names, self.publication.vectors[measure], self.nodes.present
+            )
+            self._boards[measure] = Board(measure, ranking, self.nodes.slots)
+        return self._boards[measure]
+
+    def normalizer(self, measure: str, node_count: int) -> float:
+        """The factor that `normalized=true` stands for."""
+        return MEASURES[measure].normalizer(node_count, self.settings.directed)
+
+    def slot(self, node: str) -> int:
+        """A node's slot."""
+        if node not in self.nodes.slots:
+            raise NotFoundError(
+                f"Graph {self.name!r} has no node {show(node)} at version {self.version}. "
+                "Ids are exact text; pass min_version to wait for an insert.",
+                field="node",
+            )
+        return self.nodes.slots[node]
+
+    def node(self, node: str, *, normalized: bool) -> scores.NodeDetail:
+        """One node under every live measure."""
+        slot, vectors = self.slot(node), self.publication.vectors
+        standings = {}
+        for measure in self.settings.measures:
+            board = self.board(measure)
+            factor = self.normalizer(measure, len(board)) if normalized else 1.0
+            if place := board.find(node):
+                standings[measure] = scores.Standing(score=place.score * factor, rank=place.rank)
+        out = "out" if self.settings.directed else "in"
+        return scores.NodeDetail(
+            version=self.version,
+            stale=self.stale,
+            node=node,
+            measures=standings,
+            reachable=int(vectors["reach_in"][slot]),
+            farness=int(vectors["farness_in"][slot]),
+            reachable_out=int(vectors[f"reach_{out}"][slot]),
+            farness_out=int(vectors[f"farness_{out}"][slot]),
+        )
+
+    def edges(self, node: str | None) -> Edges:
+        """All edges, or those that touch a node."""
+        topology = self.publication.topology
+        return topology.edges if node is None else topology.edges_at(self.slot(node))

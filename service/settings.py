@@ -1,0 +1,64 @@
+"""The settings of the processes. Each is also an environment variable, `CENTRALIVE_<NAME>`."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from service.errors import InvalidError
+
+PREFIX = "CENTRALIVE_"
+
+
+class Settings(BaseSettings):
+    """docs/operations.md describes each of these."""
+
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
+
+    redis_url: SecretStr | None = None
+    data_dir: Path | None = None
+    redis_port: int = Field(default=0, ge=0, le=65535)
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    threads: PositiveInt | None = None
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "text"] = "auto"
+
+    lease_seconds: float = Field(default=5, ge=1)
+    checkpoint_events: PositiveInt = 50_000
+    checkpoint_seconds: PositiveFloat = 60
+    verify_seconds: float = Field(default=600, ge=0)
+    compute_seconds: PositiveFloat = 300
+    idempotency_seconds: PositiveInt = 86_400
+
+    max_body_bytes: PositiveInt = 32 * 2**20
+    max_batch_events: PositiveInt = 500_000
+    max_json_depth: int = Field(default=16, ge=2, le=200)
+    max_id_length: PositiveInt = 1024
+    max_nodes: PositiveInt = 10_000_000
+    max_edges: PositiveInt = 100_000_000
+    max_graphs: PositiveInt = 256
+    max_subscribers: PositiveInt = 10_000
+    max_backlog: PositiveInt = 2_000_000
+
+    def environment(self) -> dict[str, str]:
+        """The variables that give another process these settings."""
+        values = {name: getattr(self, name) for name in self.model_fields_set}
+        return {
+            PREFIX + name.upper(): value.get_secret_value()
+            if isinstance(value, SecretStr)
+            else str(value)
+            for name, value in values.items()
+            if value is not None
+        }
+
+
+def load_settings(**flags: Any) -> Settings:
+    """The environment's settings, overridden by the flags that are not None."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        name = str(error["loc"][0])
+        raise InvalidError(f"{name} ({PREFIX}{name.upper()}): {error['msg']}.") from None

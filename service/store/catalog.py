@@ -1,0 +1,202 @@
+"""Which graphs exist, their settings and their status."""
+
+import secrets
+from dataclasses import dataclass
+from typing import Any
+
+from api_schemas.events import Event
+from api_schemas.graphs import GraphSettings, GraphStatus
+from api_schemas.stream import encode_events
+from service.errors import ConflictError, StoredDataError, unknown_graph
+from service.store.connection import LUA_PRELUDE, AsyncClient
+from service.store.intake import LUA_APPEND
+from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, PUBLISHED_CHANNEL, GraphKeys
+from service.store.progress import Activity, Progress
+
+FORMAT = 1
+"""The layout of a graph's keys, stream entries and checkpoints."""
+
+_CREATE = f"""{LUA_PRELUDE}{LUA_APPEND}
+local graphs, record, events = unpack(KEYS)
+local name, settings, incarnation, origin, limit = unpack(ARGV, 1, 5)
+if redis.call('EXISTS', record) == 1 then return 'exists' end
+if redis.call('SCARD', graphs) >= tonumber(limit) then return 'full' end
+append(record, events, 6, 0, 0)
+redis.call('HSET', record, 'format', {FORMAT}, 'initial', settings, 'settings', settings,
+    'incarnation', incarnation, 'origin', origin)
+redis.call('SADD', graphs, name)
+redis.call('PUBLISH', '{CATALOG_CHANNEL}', name)
+return 'created'
+"""
+
+_CONFIGURE = """
+local record, events = unpack(KEYS)
+if redis.call('HGET', record, 'incarnation') ~= ARGV[1] then return false end
+local version = redis.call('XADD', events, '*', 'settings', ARGV[2])
+redis.call('HSET', record, 'settings', ARGV[2])
+return version
+"""
+
+_DELETE = f"""
+if redis.call('SREM', KEYS[1], ARGV[1]) == 0 then return 0 end
+redis.call('UNLINK', unpack(KEYS, 2))
+redis.call('PUBLISH', '{CATALOG_CHANNEL}', ARGV[1])
+redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', ARGV[1])
+return 1
+"""
+
+_DESCRIBE = f"""{LUA_PRELUDE}
+local record, events, lease, published = unpack(KEYS)
+return {{
+    redis.call('HGETALL', record), describe_stream(events)['entries-added'],
+    redis.call('GET', lease), redis.call('HMGET', published, 'owner', 'activity'),
+}}
+"""
+
+_COUNT_ENGINES = """
+local now = redis.call('TIME')
+return redis.call('ZCOUNT', KEYS[1], now[1] + now[2] / 1e6, '+inf')
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class GraphRecord:
+    """What is known about a graph without reading its scores."""
+
+    status: GraphStatus
+    activity: Activity
+    incarnation: str
+    """Tells this graph from an earlier one with the same name."""
+    origin: str
+    """What `serve` created it from, if it did."""
+
+
+class Catalog:
+    """Creates, describes, reconfigures and deletes graphs."""
+
+    def __init__(self, client: AsyncClient, max_graphs: int) -> None:
+        self._client = client
+        self._max_graphs = max_graphs
+        self._create = client.register_script(_CREATE)
+        self._configure = client.register_script(_CONFIGURE)
+        self._delete = client.register_script(_DELETE)
+        self._describe = client.register_script(_DESCRIBE)
+        self._count_engines = client.register_script(_COUNT_ENGINES)
+
+    async def create(
+        self,
+        name: str,
+        settings: GraphSettings,
+        events: list[Event] | None = None,
+        origin: str = "",
+    ) -> bool:
+        """Create a graph together with its first events. False, with nothing done, if it exists."""
+        keys = GraphKeys(name)
+        entries = [part for entry in encode_events(events or []) for part in entry]
+        outcome = await self._create(
+            [GRAPHS, keys.record, keys.events],
+            [
+                name,
+                settings.model_dump_json(),
+                secrets.token_hex(8),
+                origin,
+                self._max_graphs,
+                *entries,
+            ],
+        )
+        if outcome == b"full":
+            raise ConflictError(
+                f"There are {self._max_graphs} graphs, which is the limit max_graphs. "
+                "Delete one, or raise CENTRALIVE_MAX_GRAPHS.",
+                limit="max_graphs",
+            )
+        return bool(outcome == b"created")
+
+    async def configure(self, record: GraphRecord, settings: GraphSettings) -> str:
+        """Change a graph's settings, and return the version from which they hold."""
+        keys = GraphKeys(record.status.name)
+        version = await self._configure(
+            [keys.record, keys.events], [record.incarnation, settings.model_dump_json()]
+        )
+        if version is None:
+            raise unknown_graph(record.status.name)
+        return str(version.decode())
+
+    async def delete(self, name: str) -> None:
+        """Delete a graph and all that is stored for it."""
+        if not await self._delete([GRAPHS, *GraphKeys(name).lasting()], [name]):
+            raise unknown_graph(name)
+
+    async def find(self, name: str) -> GraphRecord | None:
+        """A graph's record, if it exists."""
+        keys = GraphKeys(name)
+        flat, entries, holder, (owner, activity) = await self._describe(
+            [keys.record, keys.events, keys.lease, keys.published]
+        )
+        if not flat:
+            return None
+        fields = {
+            key.decode(): value.decode() for key, value in zip(flat[::2], flat[1::2], strict=True)
+        }
+        done = Activity.model_validate_json(activity or "{}")
+        status = _status(name, fields, done, entries, holder, owner)
+        return GraphRecord(status, done, fields["incarnation"], fields["origin"])
+
+    async def get(self, name: str) -> GraphRecord:
+        """A graph's record."""
+        if (record := await self.find(name)) is None:
+            raise unknown_graph(name)
+        return record
+
+    async def records(self) -> list[GraphRecord]:
+        """Every graph's record, by name."""
+        members: Any = await self._client.smembers(GRAPHS)
+        found = [await self.find(name.decode()) for name in sorted(members)]
+        return [record for record in found if record is not None]
+
+    async def engines(self) -> int:
+        """How many engine processes are alive."""
+        return int(await self._count_engines([ENGINES]))
+
+
+def check_graph_name(name: str) -> None:
+    """Refuse a name that no graph can have."""
+    GraphKeys(name)
+
+
+def require_known_format(what: str, number: int) -> None:
+    """Refuse data that a later release wrote."""
+    if number > FORMAT:
+        raise StoredDataError(
+            f"{what} is in format {number}, and this release reads up to format {FORMAT}. "
+            "Upgrade Centralive."
+        )
+
+
+def _status(
+    name: str,
+    fields: dict[str, str],
+    activity: Activity,
+    entries: int,
+    holder: bytes | None,
+    owner: bytes | None,
+) -> GraphStatus:
+    progress = Progress.model_validate_json(fields.get("progress", "{}"))
+    backlog = entries - progress.entries + int(fields.get("surplus", 0)) - progress.totals.surplus
+    return GraphStatus(
+        name=name,
+        # A later release may have written settings that this one lacks. The engine reports that.
+        settings=GraphSettings.model_validate_json(fields["settings"], extra="ignore"),
+        nodes=progress.nodes,
+        edges=progress.edges,
+        version=progress.version,
+        backlog=max(backlog, 0),
+        owned=holder is not None,
+        stale=holder is None or holder != owner,
+        rejected=progress.rejected,
+        recent_rejections=progress.recent_rejections,
+        updates=activity.updates,
+        recomputations=activity.recomputations,
+        drift=activity.drift,
+        error=fields.get("error"),
+    )

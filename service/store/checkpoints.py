@@ -1,0 +1,164 @@
+"""Checkpoints: a graph with its settings, scores and position in the stream.
+
+They live in one hash. `kept` lists the manifests of the newest two, and `<id>:<n>` are their parts.
+A checkpoint exists once its manifest is in `kept`, so writing one is atomic.
+"""
+
+import hashlib
+import io
+import json
+import logging
+import secrets
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, TypeAdapter
+
+from api_schemas.graphs import GraphSettings
+from engine.paths.totals import PathTotals
+from engine.state import GraphState
+from service.store.catalog import FORMAT, require_known_format
+from service.store.leases import Lease
+from service.store.progress import Progress
+
+log = logging.getLogger(__name__)
+
+PART_BYTES = 16 * 2**20
+"""Far below Redis's 512 MB for a value, so that no single write holds it up for long."""
+
+_PUT_PART = "return redis.call('HSET', KEYS[2], ARGV[3], ARGV[4])"
+
+_COMMIT = """
+local checkpoints, record, events = unpack(KEYS, 2)
+local kept, progress, trim_to = unpack(ARGV, 3, 5)
+redis.call('HSET', checkpoints, 'kept', kept)
+redis.call('HSET', record, 'progress', progress)
+local wanted = {}
+for _, manifest in ipairs(cjson.decode(kept)) do wanted[manifest.id] = true end
+for _, field in ipairs(redis.call('HKEYS', checkpoints)) do
+    local id = string.match(field, '^(.+):')
+    if id and not wanted[id] then redis.call('HDEL', checkpoints, field) end
+end
+return redis.call('XTRIM', events, 'MINID', trim_to)
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class Checkpoint:
+    """All that an engine needs to carry on from a point in the stream."""
+
+    settings: GraphSettings
+    progress: Progress
+    state: GraphState
+
+
+class _Manifest(BaseModel):
+    format: int
+    id: str
+    version: str
+    parts: int
+    sha256: str
+
+
+class _Header(BaseModel):
+    settings: GraphSettings
+    progress: Progress
+    names: list[str | None]
+
+
+_MANIFESTS = TypeAdapter(list[_Manifest])
+
+
+class Checkpoints:
+    """One graph's checkpoints, as its owner sees them."""
+
+    def __init__(self, lease: Lease) -> None:
+        self._lease = lease
+        self._key = lease.keys.checkpoints
+        self._last_good: _Manifest | None = None
+
+    def load(self) -> Checkpoint | None:
+        """The newest checkpoint that is whole. One from a later release is an error."""
+        for manifest in self._manifests():
+            fields = [f"{manifest.id}:{part}" for part in range(manifest.parts)]
+            parts: list[Any] = [self._lease.client.hget(self._key, field) for field in fields]
+            data = b"".join(part or b"" for part in parts)
+            if hashlib.sha256(data).hexdigest() == manifest.sha256:
+                self._last_good = manifest
+                return _decode(data)
+            self._warn(f"the checkpoint of version {manifest.version} is corrupt")
+        return None
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        """Add a checkpoint, keep the last good one, and trim the stream behind that."""
+        data, keys = _encode(checkpoint), self._lease.keys
+        starts = range(0, len(data), PART_BYTES)
+        manifest = _Manifest(
+            format=FORMAT,
+            id=secrets.token_hex(6),
+            version=checkpoint.progress.version,
+            parts=len(starts),
+            sha256=hashlib.sha256(data).hexdigest(),
+        )
+        for part, start in enumerate(starts):
+            field = f"{manifest.id}:{part}"
+            self._lease.fenced(_PUT_PART, [self._key], [field, data[start : start + PART_BYTES]])
+        older = self._last_good
+        self._lease.fenced(
+            _COMMIT,
+            [self._key, keys.record, keys.events],
+            [
+                _MANIFESTS.dump_json([manifest, older] if older else [manifest]),
+                checkpoint.progress.model_dump_json(),
+                # Trim only up to the older one: if the new one is damaged, replay starts there.
+                older.version if older else "0-0",
+            ],
+        )
+        self._last_good = manifest
+
+    def _manifests(self) -> list[_Manifest]:
+        kept: Any = self._lease.client.hget(self._key, "kept")
+        try:
+            listed = json.loads(kept or "[]")
+            for manifest in listed:
+                require_known_format("A checkpoint", manifest["format"])
+            return _MANIFESTS.validate_python(listed)
+        except (ValueError, LookupError, TypeError):
+            self._warn("the list of checkpoints is corrupt")
+            return []
+
+    def _warn(self, trouble: str) -> None:
+        log.warning("%s; going further back", trouble, extra={"graph": self._lease.name})
+
+
+def _encode(checkpoint: Checkpoint) -> memoryview:
+    state = checkpoint.state
+    header = _Header(settings=checkpoint.settings, progress=checkpoint.progress, names=state.names)
+    arrays: dict[str, Any] = {"tails": state.tails, "heads": state.heads, "weights": state.weights}
+    totals = state.totals.arrays() if state.totals else {}
+    buffer = io.BytesIO()
+    np.savez(
+        buffer,
+        allow_pickle=False,
+        header=np.frombuffer(header.model_dump_json().encode(), np.uint8),
+        **arrays,
+        **{f"paths.{name}": array for name, array in totals.items()},
+    )
+    return buffer.getbuffer()
+
+
+def _decode(data: bytes) -> Checkpoint:
+    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+        header = _Header.model_validate_json(arrays["header"].tobytes())
+        totals = {name[6:]: arrays[name] for name in arrays.files if name.startswith("paths.")}
+        state = GraphState(
+            directed=header.settings.directed,
+            measures=tuple(header.settings.measures),
+            names=header.names,
+            tails=arrays["tails"],
+            heads=arrays["heads"],
+            weights=arrays["weights"],
+            totals=PathTotals(**totals) if totals else None,
+        )
+    return Checkpoint(header.settings, header.progress, state)

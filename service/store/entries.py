@@ -1,0 +1,93 @@
+"""Reads a graph's stream in order, and notices when a part of it is missing."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from redis import ResponseError
+
+from api_schemas.base import NO_VERSION, reaches
+from api_schemas.graphs import GraphSettings
+from service.errors import StoredDataError
+from service.store.catalog import require_known_format
+from service.store.leases import Lease, LeaseLostError
+
+_PAGE = 256
+_NO_STREAM = {
+    "entries-added": 0,
+    "length": 0,
+    "first-entry": None,
+    "last-generated-id": NO_VERSION.encode(),
+    "max-deleted-entry-id": NO_VERSION.encode(),
+}
+
+
+class RawEntry(NamedTuple):
+    """An entry as Redis gives it."""
+
+    id: str
+    fields: dict[bytes, bytes]
+
+
+def initial_settings(lease: Lease) -> GraphSettings:
+    """The settings that hold at the start of the stream."""
+    stored: Any = lease.client.hmget(lease.keys.record, ["format", "initial"])
+    if stored[0] is None:
+        raise LeaseLostError(lease.name)
+    require_known_format("The graph", int(stored[0]))
+    return GraphSettings.model_validate_json(stored[1])
+
+
+class StreamReader:
+    """A position in a stream: the last id read, and how many entries came up to it."""
+
+    def __init__(self, lease: Lease, version: str, entries: int) -> None:
+        self._client = lease.client
+        self._key = lease.keys.events
+        self._version = version
+        self._entries = entries
+
+    def read(self, wait_seconds: float = 0) -> Iterator[RawEntry]:
+        """All entries that are there now, or else the first to come within some time.
+
+        A batch is appended atomically, so this never ends in the middle of one.
+        """
+        page, end = self._page(wait_seconds, "+")
+        while page:
+            for entry in page:
+                self._version, self._entries = entry.id, self._entries + 1
+                yield entry
+            page = [] if reaches(self._version, end) else self._page(0, end)[0]
+
+    def _page(self, wait_seconds: float, end: str) -> tuple[list[RawEntry], str]:
+        pipeline = self._client.pipeline(transaction=False)
+        if wait_seconds:
+            pipeline.xread({self._key: self._version}, count=_PAGE, block=int(wait_seconds * 1000))
+        else:
+            pipeline.xrange(self._key, f"({self._version}", end, count=_PAGE)
+        # Described after it is read: a stream that is whole now was whole then.
+        pipeline.xinfo_stream(self._key)
+        found, stream = pipeline.execute(raise_on_error=False)
+        if isinstance(stream, ResponseError) and "no such key" in str(stream):
+            stream = _NO_STREAM
+        for reply in (found, stream):
+            if isinstance(reply, Exception):
+                raise reply
+        self._require_no_gap(stream)
+        rows = found[0][1] if wait_seconds and found else found or []
+        page = [RawEntry(entry_id.decode(), fields) for entry_id, fields in rows]
+        return page, stream["last-generated-id"].decode()
+
+    def _require_no_gap(self, stream: dict[str, Any]) -> None:
+        removed = stream["entries-added"] - stream["length"]
+        first = stream["first-entry"]
+        reaches_back = first is not None and reaches(self._version, first[0].decode())
+        if (
+            not reaches(stream["last-generated-id"].decode(), self._version)
+            or not reaches(self._version, stream["max-deleted-entry-id"].decode())
+            or not (reaches_back or removed == self._entries)
+        ):
+            raise StoredDataError(
+                f"The stream has a gap after version {self._version}: entries were trimmed or "
+                "deleted that no readable checkpoint holds. Restore Redis from a backup, or delete "
+                "the graph and load it again."
+            )

@@ -1,0 +1,54 @@
+"""The names of keys and channels. docs/storage.md says what each holds."""
+
+import re
+
+from api_schemas.base import GRAPH_NAME_PATTERN, GRAPH_NAME_RULE, show
+from service.errors import InvalidError
+
+GRAPHS = "centralive:graphs"
+ENGINES = "centralive:engines"
+QUESTIONS = "centralive:questions"
+
+PUBLISHED_CHANNEL = "centralive:published"
+"""Carries the name of a graph that has something new to read."""
+
+CATALOG_CHANNEL = "centralive:catalog"
+"""Carries the name of a graph that was created, deleted or let go by its engine."""
+
+
+class GraphKeys:
+    """The keys of one graph. Its name is checked here, so it cannot reach another graph's keys."""
+
+    def __init__(self, name: str) -> None:
+        if not re.fullmatch(GRAPH_NAME_PATTERN, name):
+            raise InvalidError(f"graph is {show(name)}. {GRAPH_NAME_RULE}", field="graph")
+        self.prefix = f"centralive:{{{name}}}:"
+        self.record = self.prefix + "graph"
+        self.events = self.prefix + "events"
+        self.lease = self.prefix + "lease"
+        self.published = self.prefix + "published"
+        self.topology = self.prefix + "topology"
+        self.checkpoints = self.prefix + "checkpoints"
+
+    def lasting(self) -> list[str]:
+        """The keys that go when the graph is deleted. All others expire."""
+        return [
+            self.record,
+            self.events,
+            self.lease,
+            self.published,
+            self.topology,
+            self.checkpoints,
+        ]
+
+    def receipt(self, digest: str) -> str:
+        """Where the outcome of a request with an idempotency key is remembered."""
+        return f"{self.prefix}receipt:{digest}"
+
+    def answer(self, measure: str) -> str:
+        """Where the scores of a measure that is not live are kept."""
+        return f"{self.prefix}answer:{measure}"
+
+    def claim(self, measure: str) -> str:
+        """What an engine holds while it computes such scores."""
+        return f"{self.prefix}claim:{measure}"

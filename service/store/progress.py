@@ -1,0 +1,48 @@
+"""How far an engine has got with a graph."""
+
+from pydantic import BaseModel
+
+from api_schemas.base import NO_VERSION
+from api_schemas.graphs import Rejection
+from api_schemas.stream import Totals
+
+
+class Progress(BaseModel):
+    """A position in the stream, and what the entries up to it came to. Part of a checkpoint."""
+
+    version: str = NO_VERSION
+    entries: int = 0
+    """How many entries have been read, since the stream began."""
+    totals: Totals = Totals()
+    nodes: int = 0
+    edges: int = 0
+    rejected: int = 0
+    recent_rejections: list[Rejection] = []
+
+
+class Histogram(BaseModel):
+    """Durations in seconds, counted by the upper bounds in `BUCKETS` and one more for the rest."""
+
+    counts: list[int] = []
+    total: float = 0.0
+
+    def observe(self, seconds: float) -> None:
+        """Count one duration."""
+        self.counts = self.counts or [0] * (len(BUCKETS) + 1)
+        self.counts[sum(seconds > bound for bound in BUCKETS)] += 1
+        self.total += seconds
+
+
+BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+
+
+class Activity(BaseModel):
+    """What the present owner has done since it took the graph."""
+
+    events: int = 0
+    updates: int = 0
+    recomputations: int = 0
+    checkpoints: int = 0
+    drift: float | None = None
+    apply_seconds: Histogram = Histogram()
+    visible_seconds: Histogram = Histogram()

@@ -1,0 +1,202 @@
+"""What an engine publishes for readers: versioned score vectors, and the topology that they index.
+
+All of it can be derived again, so it is kept out of Redis's append-only file.
+"""
+
+import secrets
+from collections.abc import AsyncIterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from api_schemas.base import reaches
+from api_schemas.graphs import GraphSettings
+from engine.arrays import Floats
+from service.errors import unknown_graph
+from service.store.connection import LUA_PRELUDE, AsyncClient
+from service.store.keys import PUBLISHED_CHANNEL, GraphKeys
+from service.store.leases import Lease
+from service.store.progress import Activity, Progress
+from service.store.topology import Topology
+
+_PUBLISH = f"""
+without_persistence()
+local record, published, topology = unpack(KEYS, 2)
+local progress, known, patches = ARGV[3], tonumber(ARGV[4]), tonumber(ARGV[5])
+if known < 0 then
+    redis.call('UNLINK', published, topology)
+elseif redis.call('LLEN', topology) ~= known or redis.call('HGET', published, 'owner') ~= token then
+    return 0
+end
+for i = 6, 5 + patches do redis.call('RPUSH', topology, ARGV[i]) end
+redis.call('HSET', published, 'owner', token, unpack(ARGV, 6 + patches))
+redis.call('HSET', record, 'progress', progress)
+redis.call('HDEL', record, 'error')
+redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', name)
+return 1
+"""
+
+_FETCH = f"""{LUA_PRELUDE}
+local record, lease, published, topology = unpack(KEYS)
+local known_epoch, known_length, known_revision = unpack(ARGV)
+local incarnation, failure = unpack(redis.call('HMGET', record, 'incarnation', 'error'))
+if not incarnation then return false end
+local owner, version, settings, epoch, revision, listed = unpack(redis.call(
+    'HMGET', published, 'owner', 'version', 'settings', 'epoch', 'revision', 'vectors'))
+if not version then return {{incarnation, failure}} end
+local vectors = {{}}
+if revision ~= known_revision then
+    for field in string.gmatch(listed, '%S+') do
+        table.insert(vectors, {{field, redis.call('HGET', published, 'vector:' .. field)}})
+    end
+end
+local patches = redis.call('LRANGE', topology, epoch == known_epoch and known_length or 0, -1)
+local current = owner and owner == redis.call('GET', lease)
+return {{incarnation, failure, current, version, settings, epoch, revision, vectors, patches}}
+"""
+
+
+class Publisher:
+    """The owner's side."""
+
+    def __init__(self, lease: Lease) -> None:
+        self._lease = lease
+        self._length = 0
+        self._whole_bytes = self._patch_bytes = 0
+        self._started = False
+
+    def needs_whole(self) -> bool:
+        """Whether the log of patches is missing, or has grown larger than a fresh one would be."""
+        return not self._started or self._patch_bytes > max(self._whole_bytes, 2**18)
+
+    def publish(
+        self,
+        progress: Progress,
+        activity: Activity,
+        settings: GraphSettings,
+        vectors: Mapping[str, Floats] | None,
+        patches: Sequence[bytes],
+        *,
+        whole: bool,
+    ) -> bool:
+        """Publish a state atomically. `vectors` is None if the scores are as they were.
+
+        Unless `whole`, the patches extend the log. False if the log is no longer there to extend.
+        """
+        keys = self._lease.keys
+        fields: dict[str, Any] = {
+            "version": progress.version,
+            "activity": activity.model_dump_json(),
+        }
+        if whole:
+            fields["epoch"] = secrets.token_hex(8)
+        if vectors is not None:
+            fields |= {"revision": secrets.token_hex(8), "vectors": " ".join(vectors)}
+            fields["settings"] = settings.model_dump_json()
+            for name, vector in vectors.items():
+                fields[f"vector:{name}"] = vector.astype("<f8", copy=False).tobytes()
+        self._started = bool(
+            self._lease.fenced(
+                _PUBLISH,
+                [keys.record, keys.published, keys.topology],
+                [
+                    progress.model_dump_json(),
+                    -1 if whole else self._length,
+                    len(patches),
+                    *patches,
+                    *(item for field in fields.items() for item in field),
+                ],
+            )
+        )
+        size = sum(len(patch) + 16 for patch in patches)
+        if whole:
+            self._length, self._whole_bytes, self._patch_bytes = len(patches), size, 0
+        else:
+            self._length, self._patch_bytes = self._length + len(patches), self._patch_bytes + size
+        return self._started
+
+
+@dataclass(frozen=True, slots=True)
+class Publication:
+    """One published state of a graph."""
+
+    version: str
+    stale: bool
+    settings: GraphSettings
+    topology: Topology
+    vectors: Mapping[str, Floats]
+    """By slot: the live measures, and `reach_in`, `farness_in`, `reach_out` and `farness_out`."""
+    revision: str
+    """Changes when the vectors or the topology do."""
+    epoch: str
+
+
+class Mirror:
+    """A reader's copy of one graph's latest publication. Only what is new crosses the wire."""
+
+    def __init__(self, client: AsyncClient, name: str) -> None:
+        self._name = name
+        self._keys = GraphKeys(name)
+        self._fetch = client.register_script(_FETCH)
+        self.incarnation: str | None = None
+        self.latest: Publication | None = None
+        self.failure: str | None = None
+
+    async def refresh(self) -> None:
+        """Catch up. `latest` stays None until an engine has published the graph."""
+        keys, old = self._keys, self.latest
+        reply = await self._fetch(
+            [keys.record, keys.lease, keys.published, keys.topology],
+            [old.epoch, old.topology.length, old.revision] if old else ["", 0, ""],
+        )
+        if reply is None:
+            self.incarnation = self.latest = None
+            raise unknown_graph(self._name)
+        incarnation, failure, *state = reply
+        if incarnation.decode() != self.incarnation:
+            self.incarnation, old = incarnation.decode(), None
+        self.failure = failure and failure.decode()
+        new = _publication(old, *state) if state else None
+        # A restarted Redis has no publication, or an old one, until an engine is back.
+        if old and (new is None or (new.stale and not reaches(new.version, old.version))):
+            new = replace(old, stale=True)
+        self.latest = new
+
+
+def _publication(
+    old: Publication | None,
+    current: int | None,
+    version: bytes,
+    settings: bytes,
+    epoch: bytes,
+    revision: bytes,
+    vectors: list[list[bytes]],
+    patches: list[bytes],
+) -> Publication:
+    if old and old.revision == revision.decode():
+        return replace(old, version=version.decode(), stale=not current)
+    earlier = old.topology if old and old.epoch == epoch.decode() else Topology()
+    return Publication(
+        version=version.decode(),
+        stale=not current,
+        settings=GraphSettings.model_validate_json(settings, extra="ignore"),
+        topology=earlier.extended(patches),
+        vectors={name.decode(): np.frombuffer(data, "<f8") for name, data in vectors},
+        revision=revision.decode(),
+        epoch=epoch.decode(),
+    )
+
+
+async def notices(client: AsyncClient) -> AsyncIterator[str | None]:
+    """The names of graphs as they publish. None comes first: until then any may have."""
+    async with client.pubsub() as channel:
+        await channel.subscribe(PUBLISHED_CHANNEL)
+        while True:
+            message = await channel.get_message(timeout=1)
+            if message is not None:
+                yield (
+                    message["data"].decode(errors="replace")
+                    if message["type"] == "message"
+                    else None
+                )

@@ -1,0 +1,120 @@
+"""One uninterrupted run of a graph: load it, then apply, publish and checkpoint."""
+
+import logging
+import time
+from itertools import chain
+
+from api_schemas.base import version_key
+from engine.workers import Workers
+from service.settings import Settings
+from service.store.checkpoints import Checkpoints
+from service.store.entries import StreamReader, initial_settings
+from service.store.leases import Lease
+from service.store.progress import Activity
+from service.store.publications import Publisher
+from service.worker.audit import Audit
+from service.worker.replica import Replica
+
+log = logging.getLogger(__name__)
+
+_WAIT_SECONDS = 0.5
+_CHECKPOINT_SHARE = 0.1
+"""The most of its time that a graph spends on checkpoints."""
+
+
+class GraphRun:
+    """After any error this object is done for. The next one starts again from what is stored."""
+
+    def __init__(self, lease: Lease, settings: Settings, workers: Workers) -> None:
+        self._name = lease.name
+        self._settings = settings
+        self._checkpoints = Checkpoints(lease)
+        self._publisher = Publisher(lease)
+        self._activity = Activity()
+        initial = initial_settings(lease)
+        checkpoint = self._checkpoints.load()
+        self._replica = replica = (
+            Replica.restore(lease.name, checkpoint, workers)
+            if checkpoint
+            else Replica.empty(lease.name, initial, workers)
+        )
+        start = replica.progress.model_copy()
+        self._stream = StreamReader(lease, start.version, start.entries)
+        self._audit = Audit(replica.core, workers, settings.verify_seconds)
+        self._saved_entries, self._saved_events = start.entries, 0
+        self._saved_at, self._save_seconds = time.monotonic(), 0.0
+        # Catch up before publishing, or readers would see the graph go back in time.
+        replica.apply(self._stream.read(), settings.max_id_length)
+        self._publish(whole=True)
+        log.info(
+            "took over a graph",
+            extra={
+                "graph": lease.name,
+                "checkpoint": checkpoint and start.version,
+                "replayed": replica.events,
+                "version": replica.progress.version,
+            },
+        )
+        if checkpoint is None:
+            self.save()
+
+    def step(self) -> None:
+        """Apply what the stream has or gets in the next moment, and do what is due."""
+        entries = self._stream.read(_WAIT_SECONDS)
+        if first := next(entries, None):
+            settings, began = self._replica.settings, time.perf_counter()
+            self._replica.apply(chain([first], entries), self._settings.max_id_length)
+            self._activity.apply_seconds.observe(time.perf_counter() - began)
+            self._activity.visible_seconds.observe(
+                max(time.time() - version_key(first.id)[0] / 1e3, 0)
+            )
+            self._publish(whole=self._replica.settings != settings)
+        elif (drift := self._audit.poll()) is not None:
+            self._activity.drift = drift
+            log.info(
+                "checked scores against a recomputation",
+                extra={"graph": self._name, "drift": drift},
+            )
+            self._publish(whole=True)
+        if self._checkpoint_is_due():
+            self.save()
+            self._publish(whole=False)
+
+    def save(self) -> None:
+        """Write a checkpoint, if any entry has come since the last."""
+        replica, began = self._replica, time.monotonic()
+        if replica.progress.entries == self._saved_entries:
+            return
+        self._checkpoints.save(replica.checkpoint())
+        self._saved_entries, self._saved_events = replica.progress.entries, replica.events
+        self._saved_at = time.monotonic()
+        self._save_seconds = self._saved_at - began
+        self._activity.checkpoints += 1
+        log.debug(
+            "saved a checkpoint", extra={"graph": self._name, "version": replica.progress.version}
+        )
+
+    def _checkpoint_is_due(self) -> bool:
+        entries = self._replica.progress.entries - self._saved_entries
+        events = max(self._replica.events - self._saved_events, entries)
+        age = time.monotonic() - self._saved_at
+        return (
+            entries > 0
+            and age * _CHECKPOINT_SHARE >= self._save_seconds
+            and (
+                events >= self._settings.checkpoint_events
+                or age >= self._settings.checkpoint_seconds
+            )
+        )
+
+    def _publish(self, *, whole: bool) -> None:
+        replica, activity = self._replica, self._activity
+        paths = replica.core.paths
+        activity.events = replica.events
+        activity.updates, activity.recomputations = paths.updates, paths.recomputations
+        whole = whole or self._publisher.needs_whole()
+        patches = replica.take_patches(whole=whole)
+        vectors = replica.vectors() if whole or patches else None
+        state = replica.progress, activity, replica.settings
+        if not self._publisher.publish(*state, vectors, patches, whole=whole):
+            self._publish(whole=True)

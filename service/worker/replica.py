@@ -1,0 +1,136 @@
+"""A graph in memory, as a function of a checkpoint and the stream entries after it."""
+
+import logging
+from collections.abc import Iterable
+from typing import Self
+
+import numpy as np
+
+from api_schemas.events import EdgeEvent, Event
+from api_schemas.graphs import GraphSettings, Rejection
+from api_schemas.stream import Entry, decode_entry
+from engine.arrays import Floats
+from engine.batch import NetChange
+from engine.core import Core
+from engine.events import Change
+from engine.measures import find_measure
+from engine.workers import Workers
+from service.store.checkpoints import Checkpoint
+from service.store.entries import RawEntry
+from service.store.progress import Progress
+from service.store.topology import Edges, encode_patches
+
+log = logging.getLogger(__name__)
+
+_EVENTS_AT_ONCE = 2_000_000
+"""A longer backlog is applied in parts, to bound the memory that it takes."""
+
+_REJECTIONS_SHOWN = 10
+
+
+class Replica:
+    """Applies entries, and describes the result for checkpoints and for readers."""
+
+    def __init__(self, name: str, settings: GraphSettings, progress: Progress, core: Core) -> None:
+        self._name = name
+        self._unpublished: list[NetChange] = []
+        self.settings = settings
+        self.progress = progress
+        self.core = core
+        self.events = 0
+        """How many events this object has applied."""
+
+    @classmethod
+    def empty(cls, name: str, settings: GraphSettings, workers: Workers) -> Self:
+        """The graph before its first entry."""
+        core = Core(directed=settings.directed, measures=settings.measures, workers=workers)
+        return cls(name, settings, Progress(), core)
+
+    @classmethod
+    def restore(cls, name: str, checkpoint: Checkpoint, workers: Workers) -> Self:
+        """The graph as a checkpoint has it."""
+        core = Core.restore(checkpoint.state, workers)
+        return cls(name, checkpoint.settings, checkpoint.progress, core)
+
+    def checkpoint(self) -> Checkpoint:
+        """A copy of the present state."""
+        return Checkpoint(self.settings, self.progress.model_copy(deep=True), self.core.snapshot())
+
+    def apply(self, entries: Iterable[RawEntry], max_id_length: int) -> None:
+        """Apply entries as one batch. A malformed one is skipped and counted."""
+        changes: list[Change] = []
+        for raw in entries:
+            entry = self._read(raw, max_id_length)
+            changes += map(_change, entry.events)
+            if entry.settings or len(changes) >= _EVENTS_AT_ONCE:
+                self._flush(changes)
+            if entry.settings:
+                self.core.set_measures(entry.settings.measures)
+                self.settings = entry.settings
+        self._flush(changes)
+
+    def vectors(self) -> dict[str, Floats]:
+        """What readers need to answer from memory, by slot."""
+        totals, slots = self.core.paths.totals.arrays(), len(self.core.nodes.names)
+        vectors = {measure: self.core.scores(measure) for measure in self.core.measures}
+        for direction in ("in", "out") if self.settings.directed else ("in",):
+            for name in (f"reach_{direction}", f"farness_{direction}"):
+                vectors[name] = totals[name][:slots].astype(np.float64)
+        return vectors
+
+    def take_patches(self, *, whole: bool) -> list[bytes]:
+        """The changes to nodes and edges since the last call, or else all of them from nothing."""
+        nets, self._unpublished = self._unpublished, []
+        if whole:
+            names = list(enumerate(self.core.nodes.names))
+            return list(encode_patches(names, Edges(*self.core.graph.edges())))
+        patches: list[bytes] = []
+        for net in nets:
+            weights = dict.fromkeys(net.deleted, 0.0) | net.inserted | net.reweighed
+            ends = np.array(list(weights), np.uint32).reshape(-1, 2)
+            edges = Edges(ends[:, 0], ends[:, 1], np.array(list(weights.values())))
+            patches += encode_patches(list(net.names.items()), edges)
+        return patches
+
+    def _read(self, raw: RawEntry, max_id_length: int) -> Entry:
+        progress = self.progress
+        progress.version, progress.entries = raw.id, progress.entries + 1
+        try:
+            entry = decode_entry(raw.fields, max_id_length)
+            if entry.settings:
+                self._check(entry.settings)
+        except ValueError as error:
+            rejection = Rejection(id=raw.id, reason=str(error))
+            progress.rejected += 1
+            progress.recent_rejections = [*progress.recent_rejections, rejection][
+                -_REJECTIONS_SHOWN:
+            ]
+            if progress.rejected <= 100 or progress.rejected % 1000 == 0:
+                log.warning(
+                    "skipped a malformed entry", extra={"graph": self._name, **dict(rejection)}
+                )
+            return Entry()
+        progress.totals = entry.totals or progress.totals
+        return entry
+
+    def _check(self, settings: GraphSettings) -> None:
+        if settings.directed != self.settings.directed:
+            raise ValueError("directed cannot change once a graph exists.")
+        for measure in settings.measures:
+            find_measure(measure)
+
+    def _flush(self, changes: list[Change]) -> None:
+        if changes:
+            self._unpublished.append(self.core.apply(changes))
+            self.events += len(changes)
+            self.progress.nodes, self.progress.edges = (
+                len(self.core.nodes),
+                self.core.graph.edge_count,
+            )
+            changes.clear()
+
+
+def _change(event: Event) -> Change:
+    if isinstance(event, EdgeEvent):
+        return Change(event.op, event.source, event.target, event.weight)
+    return Change(event.op, event.node, event.node, None)
