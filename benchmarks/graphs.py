@@ -1,0 +1,87 @@
+"""The graphs that benchmarks run on: real ones, generated ones, or a user's file."""
+
+import os
+import random
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import igraph
+
+from service.files.readers import read_graph_file
+
+Edge = tuple[str, str]
+
+SOCIAL_SIX = {
+    "CA-GrQc.txt": False,
+    "facebook_combined.txt": False,
+    "email-Eu-core.txt": True,
+    "CollegeMsg.txt": True,
+    "p2p-Gnutella08.txt": True,
+    "Wiki-Vote.txt": True,
+}
+"""Whether each is directed."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A simple graph."""
+
+    name: str
+    directed: bool
+    edges: list[Edge]
+
+    @cached_property
+    def nodes(self) -> list[str]:
+        """Every node that has an edge."""
+        return list(dict.fromkeys(end for edge in self.edges for end in edge))
+
+    def changes(self, count: int, seed: int = 1) -> tuple[list[Edge], list[Edge]]:
+        """Random edges that the graph lacks, and as many that it has."""
+        chance, taken, absent = random.Random(seed), set(self.edges), list[Edge]()
+        pairs = len(self.nodes) * (len(self.nodes) - 1) // (1 if self.directed else 2)
+        while len(absent) < min(count, pairs - len(self.edges)):
+            u, v = chance.sample(self.nodes, 2)
+            if (u, v) not in taken and (self.directed or (v, u) not in taken):
+                taken.add((u, v))
+                absent.append((u, v))
+        return absent, chance.sample(self.edges, min(count, len(self.edges)))
+
+
+def simple(name: str, directed: bool, pairs: Iterable[tuple[object, object]]) -> Sample:
+    """A sample without self-loops and repeats."""
+    edges: dict[Edge, None] = {}
+    for u, v in ((str(u), str(v)) for u, v in pairs):
+        if u != v and (directed or (v, u) not in edges):
+            edges[u, v] = None
+    return Sample(name, directed, list(edges))
+
+
+def from_file(path: Path, directed: bool) -> Sample:
+    """A sample from any file that the product reads."""
+    return simple(path.name, directed, (edge[:2] for edge in read_graph_file(path).edges))
+
+
+def real(names: dict[str, bool]) -> list[Sample]:
+    """Samples from the folder that `CENTRALIVE_DATASETS` names, or none without it."""
+    folder = os.environ.get("CENTRALIVE_DATASETS")
+    return [from_file(Path(folder, name), kind) for name, kind in names.items()] if folder else []
+
+
+_GENERATORS: dict[str, Callable[[], igraph.Graph]] = {
+    "scale-free": lambda: igraph.Graph.Barabasi(5000, 5),
+    "small-world": lambda: igraph.Graph.Watts_Strogatz(1, 5000, 5, 0.05),
+    "forest-fire": lambda: igraph.Graph.Forest_Fire(5000, 0.35, 0.9, directed=True),
+    "geometric": lambda: igraph.Graph.GRG(4000, 0.022),
+}
+
+
+def generated(names: Iterable[str] = _GENERATORS) -> list[Sample]:
+    """Samples that are the same on every run."""
+    samples = []
+    for name in names:
+        igraph.set_random_number_generator(random.Random(1))
+        graph = _GENERATORS[name]()
+        samples.append(simple(f"generated {name}", graph.is_directed(), graph.get_edgelist()))
+    return samples

@@ -1,0 +1,55 @@
+import pytest
+
+from api_schemas.base import reaches
+from api_schemas.events import EdgeEvent, NodeEvent, parse_events
+from api_schemas.stream import decode_entry, encode_events
+
+
+def decode(**fields):
+    return decode_entry({name.encode(): value for name, value in fields.items()}, 10)
+
+
+def test_a_batch_survives_the_stream_unchanged():
+    events = [
+        EdgeEvent(source="007", target='"\\\n', weight=0.1, time=1.5),
+        EdgeEvent(op="delete", source="a", target="b"),
+    ]
+    events = [*events, NodeEvent(op="delete_node", node="São")] * 700
+    entries = encode_events(events)
+    assert [size for size, _ in entries] == [1000, 1000, 100]
+    assert [e for _, data in entries for e in decode(events=data, totals=b"1 2 3").events] == events
+
+
+def test_fields_written_by_other_programs_are_text():
+    entry = decode(source=b"007", target=b"1e3", weight=b"2.5", time=b"1700000000")
+    assert entry.events == [EdgeEvent(source="007", target="1e3", weight=2.5, time=1700000000)]
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"source": b"\xff", "target": b"b"}, "not UTF-8"),
+        ({"source": b"a", "target": b"b", "weight": b"heavy"}, "weight is 'heavy'"),
+        ({"source": b"a", "target": b"b", "weight": b"inf"}, "weight is inf"),
+        ({"source": b"a" * 11, "target": b"b"}, "max_id_length"),
+        ({"events": b"[]"}, "events is not a known field"),
+        ({"events": b"{}", "totals": b"1 2 3"}, "reserved"),
+        ({"events": b"[]", "totals": b"1 2 " + b"9" * 400}, "reserved"),
+        ({"settings": b'{"measures": []}'}, "settings.measures"),
+    ],
+)
+def test_a_malformed_entry_says_what_is_wrong(fields, words):
+    with pytest.raises(ValueError, match=words):
+        decode(**fields)
+
+
+@pytest.mark.parametrize(
+    "time", [1700000000, "2023-11-14T22:13:20Z", "2023-11-14 23:13:20+01:00", "2023-11-14T22:13:20"]
+)
+def test_times_are_unix_seconds_or_iso_8601(time):
+    assert parse_events([{"source": 1, "target": 2, "time": time}])[0].time == 1700000000
+
+
+def test_versions_compare_as_numbers():
+    assert reaches("10-0", "9-5")
+    assert not reaches("9-9", "9-10")

@@ -1,0 +1,155 @@
+"""Random event sequences, checked against an oracle after every step."""
+
+import random
+
+import networkx as nx
+import pytest
+
+from engine import LiveGraph
+from engine.paths import update
+from tests.support.oracles import (
+    ALL_MEASURES,
+    apply_to_model,
+    assert_scores_equal,
+    igraph_scores,
+    networkx_scores,
+    new_model,
+    random_event,
+    weighted_edges,
+)
+
+both_kinds = pytest.mark.parametrize("directed", [False, True], ids=["undirected", "directed"])
+# Each of these takes a different way through the kernels.
+live_sets = pytest.mark.parametrize(
+    "measures",
+    [
+        ("betweenness", "closeness", "closeness_out"),
+        ("closeness", "closeness_out"),
+        ("harmonic",),
+        ALL_MEASURES,
+    ],
+    ids=["betweenness", "closeness", "harmonic", "all"],
+)
+
+
+def check(graph, model, oracle=networkx_scores):
+    for measure in graph.measures:
+        assert_scores_equal(graph.scores(measure), oracle(model, measure))
+
+
+def play(graph, model, chance, names, density, steps, oracle=networkx_scores):
+    before = graph._core.paths.recomputations
+    for _ in range(steps):
+        graph.apply([random_event(chance, model, names, density)])
+        check(graph, model, oracle)
+    assert graph._core.paths.recomputations == before, "the update did not do the work"
+
+
+@both_kinds
+@live_sets
+@pytest.mark.parametrize("seed", range(9))
+def test_every_event_matches_networkx(directed, measures, seed, always_update):
+    names = [f"n{index}" for index in range((4, 10, 24)[seed % 3])]
+    density = (0.7, 1.2, 2.5)[seed // 3]
+    graph = LiveGraph(directed=directed, measures=measures)
+    play(graph, new_model(directed), random.Random(seed), names, density, steps=120)
+
+
+def caves(seed):
+    """Blocks that meet in cut nodes and bridges, with trees hanging off them."""
+    chance, graph = random.Random(seed), nx.empty_graph(1)
+    while len(graph) < 350:
+        part = nx.gnm_random_graph(size := chance.choice([2, 2, 3, 8, 60]), 2 * size, seed=chance)
+        names = {node: len(graph) + node - 1 for node in part} | {0: chance.randrange(len(graph))}
+        graph.update(nx.relabel_nodes(part, names))
+    return graph
+
+
+SHAPES = {
+    "scale-free": lambda seed: nx.barabasi_albert_graph(400, 2, seed=seed),
+    "sparse": lambda seed: nx.gnm_random_graph(500, 600, seed=seed),
+    "dense": lambda seed: nx.gnm_random_graph(200, 3000, seed=seed),
+    "grid": lambda _: nx.convert_node_labels_to_integers(nx.grid_2d_graph(18, 18)),
+    "ring": lambda _: nx.cycle_graph(330),
+    "caves": caves,
+}
+
+
+def shaped(shape, directed, chance):
+    edges = []
+    for edge in SHAPES[shape](chance.randrange(1000)).edges:
+        both_ways = [edge, edge[::-1]]
+        edges += both_ways if chance.random() < 0.7 else [chance.choice(both_ways)]
+    return edges, new_model(directed, edges)
+
+
+@both_kinds
+@live_sets
+@pytest.mark.parametrize("shape", SHAPES)
+def test_graphs_wider_than_the_lanes_match_igraph(directed, measures, shape, request):
+    chance = random.Random(f"{shape}{directed}{measures}")
+    edges, model = shaped(shape, directed, chance)
+    graph = LiveGraph(edges, directed=directed, measures=measures, threads=chance.choice([1, 2, 5]))
+    check(graph, model, igraph_scores)
+    request.getfixturevalue("always_update")
+    density = model.number_of_edges() / len(model)
+    play(graph, model, chance, list(model), density, steps=10, oracle=igraph_scores)
+
+
+@both_kinds
+@live_sets
+def test_searching_each_source_alone_matches_networkx(
+    directed, measures, always_update, monkeypatch
+):
+    monkeypatch.setattr(update, "search_together", lambda *_: 0)
+    names = [f"n{index}" for index in range(16)]
+    graph = LiveGraph(directed=directed, measures=measures)
+    play(graph, new_model(directed), random.Random(1), names, 1.4, steps=200)
+
+
+@both_kinds
+@pytest.mark.parametrize("seed", range(6))
+def test_batches_match_networkx_whichever_way_they_take(directed, seed):
+    chance, model = random.Random(seed), new_model(directed)
+    names = [f"n{index}" for index in range(6 if seed < 2 else 40)]
+    graph = LiveGraph(directed=directed, measures=ALL_MEASURES[: 3 + seed % 2])
+    for _ in range(30):
+        size = chance.choice([0, 2, 3, 10, 200])
+        graph.apply([random_event(chance, model, names, 1.5) for _ in range(size)])
+        check(graph, model)
+        assert graph.edge_count == model.number_of_edges()
+        expected = weighted_edges(model.edges(data="weight"), directed)
+        assert weighted_edges(graph.edges(), directed) == expected
+    assert graph._core.paths.updates > 0
+    assert graph._core.paths.recomputations > 0 or len(names) == 6
+
+
+@both_kinds
+def test_a_bridge_merges_and_splits_components(directed, always_update):
+    left, right = nx.lollipop_graph(5, 3), nx.wheel_graph(6)
+    edges = list(nx.DiGraph(nx.union(left, right, rename=("l", "r"))).edges)
+    graph = LiveGraph(edges, directed=directed, measures=ALL_MEASURES[:3])
+    model = new_model(directed, edges)
+    bridge, back = {"source": "l6", "target": "r2"}, {"source": "r4", "target": "l0"}
+    for event in (
+        bridge,
+        back,
+        {"op": "delete", **bridge},
+        {"op": "delete_node", "node": "r4"},
+        back,
+        {"op": "delete", **back},
+    ):
+        graph.apply([event])
+        apply_to_model(model, event)
+        check(graph, model)
+
+
+def test_a_real_graph_matches_igraph_after_updates(datasets):
+    rows = (datasets / "email-Eu-core.txt").read_text().splitlines()
+    edges = [row.split() for row in rows]
+    graph, model = LiveGraph(edges, directed=True), new_model(True, edges)
+    chance, names = random.Random(1), list(model)
+    for _ in range(300):
+        graph.apply([random_event(chance, model, names, 25)])
+    for measure in ALL_MEASURES:
+        assert_scores_equal(graph.scores(measure), igraph_scores(model, measure))
