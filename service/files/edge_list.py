@@ -37,6 +37,8 @@ def read_edge_list(name: str, text: str) -> GraphFile:
     result, width = GraphFile(), len(first[1])
     columns = _read_header(first[1])
     if columns is None:
+        if "weight" in (cell.strip().lower() for cell in first[1]):
+            raise FileError(name, first[0], "the header needs columns called source and target.")
         columns, rows = _Columns(), chain([first], rows)
         if width > 2:
             result.notes.append(
@@ -66,7 +68,9 @@ def _rows(name: str, text: str) -> Iterator[Row]:
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):
-                yield reader.line_num, cells
+                # A file of tabs may have the odd line with a space in place of one.
+                spaced = separator == "\t" and len(cells) == 1
+                yield reader.line_num, cells[0].split() if spaced else cells
     except csv.Error as error:
         raise FileError(name, reader.line_num, f"{error}. Check the quotes.") from None
 

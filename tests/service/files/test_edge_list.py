@@ -21,6 +21,7 @@ def read(tmp_path):
     [
         "007 C#\nC# São\n",
         "# a comment, with a comma\r\n% another\r\n007\tC#\r\n\r\nC#\tSão",
+        "007\tC#\nC# São\n",
         "  007   C#\n  C#  São \n",
         "source,target\r007,C#\rC#,São\r",
         '\ufeff"To";"From"\n"C#";007\nSão;C#\n;\n',
@@ -52,6 +53,7 @@ def test_what_we_write_is_read_back(read):
     ("data", "message"),
     [
         ("", "edges.csv: there are no edges"),
+        ("target,weight\na,1\n", "line 1: the header needs"),
         ("a,b\nc,\n", "line 2: the target is missing"),
         ("a b\nNew York c\n", "line 2: there are 3 cells"),
         ("source,target,weight\na,b,n/a\n", "line 2: weight is 'n/a'"),
