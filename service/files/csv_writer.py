@@ -1,21 +1,17 @@
 """Writes CSV in which users' text stays text."""
 
-import csv
-import io
+import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# More than the csv module would quote: readers trim spaces, skip comments and guess separators.
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[\s#%]|\s$')
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Rows as CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(header)
-    writer.writerows(
-        [_guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    return buffer.getvalue()
+    return "".join(",".join(map(_cell, row)) + "\r\n" for row in chain([header], rows))
 
 
 def unguard(cell: str) -> str:
@@ -23,8 +19,11 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _looks_like_formula(cell) else cell
 
 
-def _guard(cell: str) -> str:
-    return f"'{cell}" if _looks_like_formula(cell) else cell
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = f"'{value}" if _looks_like_formula(value) else value
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _looks_like_formula(cell: str) -> bool:

@@ -36,6 +36,7 @@ def read_edge_list(name: str, text: str) -> GraphFile:
         raise FileError(name, None, "there are no edges. Write one on each line, such as: ada,bob")
     result, width = GraphFile(), len(first[1])
     columns = _read_header(first[1])
+    headless = columns is None
     if columns is None:
         if "weight" in (cell.strip().lower() for cell in first[1]):
             raise FileError(name, first[0], "the header needs columns called source and target.")
@@ -54,32 +55,59 @@ def read_edge_list(name: str, text: str) -> GraphFile:
                 "Put quotes around ids that hold the separator.",
             )  # fmt: skip
         result.edges.append(_read_edge(name, line, cells, columns))
+    if headless and _stands_apart(result.edges):
+        _doubt_first_line(result, first[0])
     return result
+
+
+def _stands_apart(edges: list[tuple[str, str, float | None]]) -> bool:
+    """Whether the ends of the first edge occur in no other, as the words of a header would not."""
+    first = set(edges[0][:2])
+    return len(edges) > 1 and all(first.isdisjoint(edge[:2]) for edge in islice(edges, 1, None))
+
+
+def _doubt_first_line(result: GraphFile, line: int) -> None:
+    (source, target, _), *others = result.edges
+    words = f"Line {line} ({show(source)}, {show(target)})"
+    numbered = all(u.isdigit() and v.isdigit() for u, v, _ in others)
+    if numbered and not source.isdigit() and not target.isdigit():
+        result.edges = others
+        result.notes.append(f"{words} was taken for a header.")
+    else:
+        result.notes.append(
+            f"{words} was read as an edge. If it is a header, make it source,target."
+        )
 
 
 def _rows(name: str, text: str) -> Iterator[Row]:
     lines = io.StringIO(text, newline="").readlines()
     sample = list(islice((line for line in lines if line.strip() and not _is_comment(line)), 50))
     separator = _find_separator(sample)
-    kept = ("\n" if _is_comment(line, separator) else line for line in lines)
+    start = next((n for n, line in enumerate(lines) if line.strip() and line[0] not in "#%"), 0)
+    kept = (
+        "\n" if _is_comment(line, separator, number < start) else line
+        for number, line in enumerate(lines)
+    )
     if separator == " ":
         kept = (line.strip().replace("\t", " ") for line in kept)
     reader = csv.reader(kept, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
-            if any(cell.strip() for cell in cells):
+            if '"' not in lines[reader.line_num - 1]:
                 # A file of tabs may have the odd line with a space in place of one.
                 spaced = separator == "\t" and len(cells) == 1
-                yield reader.line_num, cells[0].split() if spaced else cells
+                cells = cells[0].split() if spaced else [cell.strip() for cell in cells]  # noqa: PLW2901
+            if any(cells):
+                yield reader.line_num, cells
     except csv.Error as error:
         raise FileError(name, reader.line_num, f"{error}. Check the quotes.") from None
 
 
-def _is_comment(line: str, separator: str = " ") -> bool:
-    """In a CSV file `#rust,#go` is an edge, and `# rust, go` a comment."""
+def _is_comment(line: str, separator: str = " ", leading: bool = True) -> bool:
+    """Below the first edge of a CSV file, `#rust,#go` is an edge and `# rust, go` a comment."""
     if not line.startswith(("#", "%")):
         return False
-    return separator == " " or separator not in line or line.lstrip("#%")[:1].isspace()
+    return leading or separator == " " or separator not in line or line.lstrip("#%")[:1].isspace()
 
 
 def _find_separator(sample: list[str]) -> str:
@@ -101,8 +129,7 @@ def _read_edge(
     name: str, line: int, cells: list[str], columns: _Columns
 ) -> tuple[str, str, float | None]:
     source, target, weight = (
-        cells[column].strip() if column is not None and column < len(cells) else ""
-        for column in columns
+        cells[column] if column is not None and column < len(cells) else "" for column in columns
     )
     if not source or not target:
         missing = "target" if source else "source"

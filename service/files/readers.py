@@ -25,6 +25,6 @@ def read_graph_file(path: Path) -> GraphFile:
         data = path.read_bytes()
     except OSError as error:
         raise FileError(str(path), None, f"{error.strerror}.") from None
-    if formats := _NOT_EDGE_LISTS.intersection(suffix.lower() for suffix in path.suffixes):
-        raise FileError(path.name, None, f"{formats.pop()} files are not read. Use an edge list.")
+    if (suffix := Path(path.name.lower().removesuffix(".gz")).suffix) in _NOT_EDGE_LISTS:
+        raise FileError(path.name, None, f"{suffix} files are not read. Use an edge list.")
     return read_edge_list(path.name, decode(path.name, data))

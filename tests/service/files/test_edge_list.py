@@ -22,6 +22,7 @@ def read(tmp_path):
         "007 C#\nC# São\n",
         "# a comment, with a comma\r\n% another\r\n007\tC#\r\n\r\nC#\tSão",
         "007\tC#\nC# São\n",
+        "#FromNode\tToNode\n007\tC#\nC#\tSão\n",
         "  007   C#\n  C#  São \n",
         "source,target\r007,C#\rC#,São\r",
         '\ufeff"To";"From"\n"C#";007\nSão;C#\n;\n',
@@ -44,8 +45,20 @@ def test_only_a_named_column_is_a_weight(read):
     assert "first two columns" in unnamed.notes[0]
 
 
+def test_a_first_line_that_may_be_a_header_is_never_taken_silently(read):
+    numbered, named = read("id1,id2\n1,2\n", "my.graph.csv"), read("user,friend\nada,bob\n")
+    assert (len(numbered.edges), len(named.edges)) == (1, 2)
+    assert "was taken for a header" in numbered.notes[0]
+    assert "was read as an edge" in named.notes[0]
+
+
 def test_what_we_write_is_read_back(read):
-    edges = [("=1+1", "'=x", 1.0), ("#rust", "-5", 2.0), ("New York, NY", 'a "b"\nc', 3.0)]
+    edges = [
+        ("=1+1", "'=x", 1.0),
+        ("#rust", "-5", 2.0),
+        (" a", "a ", 1.0),
+        ("New York, NY", 'a "b"\nc', 3.0),
+    ]
     assert read(write_csv(["source", "target", "weight"], edges)).edges == edges
 
 
