@@ -1,0 +1,51 @@
+# CENTRALIVE_WRITE_TOKEN=$(openssl rand -hex 24) docker compose up --build
+x-centralive: &centralive
+  build:
+    context: .
+    dockerfile: docker/Dockerfile
+  init: true
+  restart: unless-stopped
+  stop_grace_period: 15s
+  depends_on:
+    redis:
+      condition: service_healthy
+
+x-settings: &settings
+  CENTRALIVE_REDIS_URL: redis://redis:6379
+  CENTRALIVE_WEBHOOK_NETWORKS: ${CENTRALIVE_WEBHOOK_NETWORKS:-}
+
+services:
+  redis:
+    image: redis:7-alpine
+    command: [redis-server, --appendonly, "yes", --appendfsync, always, --save, "", --maxmemory-policy, noeviction]
+    restart: unless-stopped
+    volumes:
+      - redis:/data
+    healthcheck:
+      test: [CMD, redis-cli, -e, ping]
+      interval: 2s
+      start_period: 5m
+
+  engine:
+    <<: *centralive
+    command: [engine]
+    environment: *settings
+    volumes:
+      - kernels:/var/cache/centralive
+    # An engine has no port. The API's health check fails while none is alive.
+    healthcheck:
+      disable: true
+
+  api:
+    <<: *centralive
+    command: [api]
+    environment:
+      <<: *settings
+      CENTRALIVE_WRITE_TOKEN: ${CENTRALIVE_WRITE_TOKEN:?Set CENTRALIVE_WRITE_TOKEN to a long random string}
+      CENTRALIVE_READ_TOKEN: ${CENTRALIVE_READ_TOKEN:-}
+    ports:
+      - 127.0.0.1:8000:8000
+
+volumes:
+  redis:
+  kernels:
