@@ -19,6 +19,10 @@ from api_schemas.base import Answer, Request, Version, explain, show
 _LATEST_TIME = 253_402_300_800
 """The year 10000. A larger number is most likely in milliseconds."""
 
+_OPS_OF_FIELD = {"node": "insert_node or delete_node"} | dict.fromkeys(
+    ("source", "target", "weight"), "insert or delete"
+)
+
 
 def _node_id(value: object) -> str:
     if isinstance(value, str) and value:
@@ -105,10 +109,13 @@ class Accepted(Answer):
 class BadEventError(ValueError):
     """An event is not valid."""
 
-    def __init__(self, position: int, field: str | None, reason: str) -> None:
+    def __init__(
+        self, position: int, field: str | None, reason: str, limit: str | None = None
+    ) -> None:
         super().__init__(reason)
         self.position = position
         self.field = field
+        self.limit = limit
 
 
 def parse_events(objects: list[Any], max_id_length: float = math.inf) -> list[Event]:
@@ -124,13 +131,20 @@ def parse_events(objects: list[Any], max_id_length: float = math.inf) -> list[Ev
             if (length := len(getattr(event, field))) > max_id_length:
                 reason = f"{field} has {length} characters, over the limit max_id_length"
                 raise BadEventError(
-                    position, field, f"{reason} of {max_id_length}. Shorten the id."
+                    position,
+                    field,
+                    f"{reason} of {max_id_length}. Shorten the id.",
+                    "max_id_length",
                 )
     return events
 
 
 def _bad_event(error: dict[str, Any]) -> BadEventError:
     position, *rest = error["loc"]
+    if rest and error["type"] == "extra_forbidden" and rest[1] in _OPS_OF_FIELD:
+        return BadEventError(
+            position, rest[1], f"{rest[1]} needs op to be {_OPS_OF_FIELD[rest[1]]}."
+        )
     if rest:
         return BadEventError(position, str(rest[1]), explain(error, rest[1:2]))
     if isinstance(error["input"], dict):

@@ -18,8 +18,8 @@ class Readiness(Answer):
 
     status: Literal["ready"] = "ready"
     engines: int
-    stale_graphs: list[str]
-    """Graphs that no engine keeps current at this moment."""
+    stale_graphs: int
+    """How many graphs no engine keeps current at this moment."""
 
 
 class Problem(Answer):

@@ -2,9 +2,11 @@
 
 An entry is one of three things:
 
-    op insert source ada target bob      one event, as any program may write it
-    events [{...}, ...] totals "9 4 2"   part of a batch that the API accepted
-    settings {...}                       new settings, from this point of the stream on
+    op insert source ada target bob            one event, as any program may write it
+    seal S events [{...}, ...] totals "9 4 2"  part of a batch that the API accepted
+    seal S settings {...}                      new settings, from this point of the stream on
+
+The API keeps other records in step with the last two, so they count only with the graph's seal.
 """
 
 import re
@@ -49,15 +51,16 @@ def encode_events(events: list[Event]) -> list[tuple[int, bytes]]:
     return [(len(part), EVENTS.dump_json(part, exclude_defaults=True)) for part in parts]
 
 
-def decode_entry(fields: Mapping[bytes, bytes], max_id_length: int) -> Entry:
+def decode_entry(fields: Mapping[bytes, bytes], seal: str, max_id_length: int) -> Entry:
     """Read an entry. Raises a `ValueError` that says what is wrong with it."""
-    if fields.keys() == {b"events", b"totals"}:
+    sealed = fields.get(b"seal") == seal.encode()
+    if sealed and fields.keys() == {b"seal", b"events", b"totals"}:
         # The API has accepted these, so today's limits must not take them back.
         objects, totals = from_json(fields[b"events"]), fields[b"totals"]
         if not isinstance(objects, list) or not _TOTALS.fullmatch(totals):
             raise ValueError("events and totals are reserved for the API.")
         return Entry(parse_events(objects), Totals(*map(int, totals.split())))
-    if fields.keys() == {b"settings"}:
+    if sealed and fields.keys() == {b"seal", b"settings"}:
         try:
             return Entry(settings=GraphSettings.model_validate_json(fields[b"settings"]))
         except ValidationError as failure:

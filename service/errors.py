@@ -90,6 +90,19 @@ class StoredDataError(ServiceError):
     """What Redis holds is damaged, incomplete or from a later release."""
 
 
+def reused_key() -> InvalidError:
+    """The error for an idempotency key that came with another request before."""
+    return InvalidError(
+        "This Idempotency-Key came with another body before. Use a new key for each request.",
+        field="Idempotency-Key",
+    )
+
+
+def failed_graph(name: str, reason: str) -> UnavailableError:
+    """The error for a graph that the engine cannot run."""
+    return UnavailableError(f"Graph {name!r} cannot be run. {reason}")
+
+
 def unknown_graph(name: str) -> NotFoundError:
     """The error for a graph that does not exist."""
     return NotFoundError(f"There is no graph {name!r}. Create it with PUT /v1/graphs/{name}.")

@@ -4,15 +4,19 @@ import errno
 import os
 import socket
 
+from service.access import require_safe_address
 from service.errors import ConflictError
 from service.settings import Settings
 
 
 def listen(settings: Settings) -> socket.socket:
     """Bind the address in the settings. Port 0 takes any free port."""
-    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
-        listener = socket.create_server((settings.host, settings.port), family=family, backlog=2048)
+        family, *_, address = socket.getaddrinfo(
+            settings.host, settings.port, type=socket.SOCK_STREAM
+        )[0]
+        require_safe_address(str(address[0]), settings)
+        listener = socket.create_server(address, family=family, backlog=2048)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
         flag = "--port" if error.errno in (errno.EADDRINUSE, errno.EACCES) else "--host"

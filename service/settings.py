@@ -1,9 +1,10 @@
 """The settings of the processes. Each is also an environment variable, `CENTRALIVE_<NAME>`."""
 
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from service.errors import InvalidError
@@ -25,6 +26,15 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
+    write_token: SecretStr | None = None
+    read_token: SecretStr | None = None
+    allow_no_token: bool = False
+    allowed_hosts: str = ""
+
+    webhook_networks: str = ""
+    webhook_timeout_seconds: PositiveFloat = 15
+    webhook_retry_seconds: PositiveFloat = 300
+
     lease_seconds: float = Field(default=5, ge=1)
     checkpoint_events: PositiveInt = 50_000
     checkpoint_seconds: PositiveFloat = 60
@@ -40,7 +50,18 @@ class Settings(BaseSettings):
     max_edges: PositiveInt = 100_000_000
     max_graphs: PositiveInt = 256
     max_subscribers: PositiveInt = 10_000
+    max_webhooks: PositiveInt = 100
     max_backlog: PositiveInt = 2_000_000
+
+    @field_validator("webhook_networks")
+    @classmethod
+    def _check_networks(cls, listed: str) -> str:
+        _parse_networks(listed)
+        return listed
+
+    def allowed_webhook_networks(self) -> list[IPv4Network | IPv6Network]:
+        """The networks that webhooks may reach although they are not public."""
+        return _parse_networks(self.webhook_networks)
 
     def environment(self) -> dict[str, str]:
         """The variables that give another process these settings."""
@@ -52,6 +73,10 @@ class Settings(BaseSettings):
             for name, value in values.items()
             if value is not None
         }
+
+
+def _parse_networks(listed: str) -> list[IPv4Network | IPv6Network]:
+    return [ip_network(part.strip(), strict=False) for part in listed.split(",") if part.strip()]
 
 
 def load_settings(**flags: Any) -> Settings:

@@ -8,9 +8,10 @@ from importlib.metadata import version
 from fastapi import FastAPI
 
 from service.api.backend import Backend
+from service.api.gate import Gate
 from service.api.openapi import PROBLEMS, describe
 from service.api.problems import answer_errors
-from service.api.routes import changes, events, graphs, health, scores
+from service.api.routes import changes, events, graphs, health, metrics, scores, webhooks
 from service.settings import Settings
 
 _DESCRIPTION = """\
@@ -42,7 +43,8 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.backend = backend
     app.openapi = partial(describe, app)  # type: ignore[method-assign]
+    app.add_middleware(Gate, settings=settings)
     answer_errors(app)
-    for module in (scores, events, changes, graphs, health):
+    for module in (scores, events, changes, graphs, webhooks, health, metrics):
         app.include_router(module.router)
     return app

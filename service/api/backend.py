@@ -13,6 +13,7 @@ from service.errors import (
     ServiceError,
     TimedOutError,
     UnavailableError,
+    failed_graph,
 )
 from service.reading.followers import Followers
 from service.reading.view import View
@@ -20,6 +21,7 @@ from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import connect_async
 from service.store.intake import Intake
+from service.store.webhooks import Webhooks
 
 
 class Backend:
@@ -32,6 +34,7 @@ class Backend:
         self.intake = Intake(self.client, settings)
         self.followers = Followers(self.client)
         self.computed = ComputedBoards(self.client, self.catalog)
+        self.webhooks = Webhooks(self.client)
         self.subscribers = 0
         self.has_been_ready = False
 
@@ -42,7 +45,7 @@ class Backend:
             return view
         follower = self.followers[graph]
         if follower.failure:
-            raise UnavailableError(f"Graph {graph!r} cannot be run. {follower.failure}")
+            raise failed_graph(graph, follower.failure)
         if min_version is None and not await self.catalog.engines():
             raise UnavailableError(f"No engine is running to compute graph {graph!r}. Start one.")
         try:

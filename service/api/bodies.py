@@ -1,5 +1,7 @@
 """Reads request bodies, within limits. The content type does not matter: `curl -d` just works."""
 
+import contextlib
+import json
 import re
 import zlib
 from codecs import BOM_UTF8
@@ -24,6 +26,7 @@ from service.settings import Settings
 Model = TypeVar("Model", bound=BaseModel)
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_ARRAY_START, _COMMA = re.compile(r"\s*\[\s*"), re.compile(r"\s*,\s*")
 _NESTING = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))
 
 
@@ -79,6 +82,7 @@ def _refusal(error: MalformedError | BadEventError) -> ServiceError:
         f"events[{error.position}]: {error} Nothing of this batch was accepted.",
         field=error.field,
         position=error.position,
+        limit=error.limit,
     )
 
 
@@ -92,8 +96,21 @@ def _decode_batch(body: bytes) -> list[Any]:
     except ValueError as error:
         if body.lstrip().startswith(b"{") and "trailing characters" in str(error):
             return _decode_lines(body)
-        raise MalformedError(f"The body is not valid JSON: {error}.") from None
+        position = _count_whole_events(body)
+        raise MalformedError(
+            f"events[{position}]: this is not valid JSON: {error}.", position=position
+        ) from None
     return document if isinstance(document, list) else [document]
+
+
+def _count_whole_events(body: bytes) -> int:
+    """How many items of a broken array come before the fault."""
+    text, decoder, count = body.decode(errors="replace"), json.JSONDecoder(), 0
+    gap = _ARRAY_START.match(text)
+    with contextlib.suppress(ValueError, RecursionError):
+        while gap and (gap := _COMMA.match(text, decoder.raw_decode(text, gap.end())[1])):
+            count += 1
+    return count
 
 
 def _decode_lines(body: bytes) -> list[Any]:

@@ -12,6 +12,7 @@ from service.api.backend import Backend
 from service.listener import listen, url_of
 from service.logs import set_up_logs
 from service.settings import Settings
+from service.store.connection import OUTAGES, connect, inspect_server
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +41,9 @@ def run_api(settings: Settings, inherited_socket: int | None = None) -> None:
     if inherited_socket is None:
         listener = listen(settings)
         log.info("listening", extra={"url": url_of(listener)})
+        with contextlib.suppress(*OUTAGES), connect(settings, timeout=2) as client:
+            for warning in inspect_server(client):
+                log.warning(warning)
     else:
         listener = socket.socket(fileno=inherited_socket)
     _allow_open_files(settings.max_subscribers + 1024)

@@ -43,5 +43,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
         _, schemas = models_json_schema(models, ref_template=_REFERENCE)  # type: ignore[arg-type]
         components = document["components"]
         components["schemas"] = schemas["$defs"] | components["schemas"]
+        components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        document["security"] = [{"token": []}, {}]
         app.openapi_schema = document
     return app.openapi_schema

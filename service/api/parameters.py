@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Path, Query
+from fastapi import Header, Path, Query
 
 from api_schemas.base import GRAPH_NAME_PATTERN, VERSION_PATTERN
 
@@ -18,5 +18,9 @@ MinVersion = Annotated[
 Timeout = Annotated[
     float,
     Query(ge=0, le=LONGEST_TIMEOUT, allow_inf_nan=False, description="The most seconds to wait."),
+]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(min_length=1, max_length=255, description="Makes it safe to send a request again."),
 ]
 Normalized = Annotated[bool, Query(description="Scale betweenness and harmonic to at most 1.")]

@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect
 from api_schemas.base import explain, show
 from api_schemas.health import Problem
 from service.errors import InvalidError, MalformedError, ServiceError, UnavailableError
-from service.store.connection import OUTAGES
+from service.store.connection import OUTAGES, will_pass
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +43,9 @@ async def _handle(request: Request, error: Exception) -> Response:
         error = InvalidError(explain(first, first["loc"][1:2]), field=str(first["loc"][1]))
     elif isinstance(error, ClientDisconnect):
         error = MalformedError("The connection closed before the body ended.")
+    elif isinstance(error, OUTAGES) and not will_pass(error):
+        log.error("Redis refused a command", exc_info=error)
+        error = ServiceError(f"Redis refused a command: {error}")
     elif isinstance(error, OUTAGES):
         log.debug("Redis failed a request", extra={"cause": str(error)})
         advice = " A post may have been stored: repeat it with the same Idempotency-Key."

@@ -1,5 +1,6 @@
 """The command line's way to a running service."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -18,6 +19,9 @@ class Client:
         self._graph = f"{self._url}/v1/graphs/{quote(graph, safe='')}"
         # Subscriptions get a keep-alive every 15 s, and a read waits for 30 s at most.
         self._http = httpx.Client(timeout=httpx.Timeout(60, connect=5))
+        # No flag takes the token: other users can read a command line.
+        if token := os.environb.get(b"CENTRALIVE_TOKEN", b"").strip():
+            self._http.headers.update({b"authorization": b"Bearer " + token})
 
     def get(self, path: str, **query: Any) -> bytes:
         """The body of an answer."""

@@ -39,4 +39,7 @@ Host = Annotated[str | None, Option(help="The address to listen on.", show_defau
 Port = Annotated[
     int | None, Option(help="The port to listen on; 0 for any free one.", show_default="8000")
 ]
+AllowNoToken = Annotated[
+    bool, Option("--allow-no-token", help="Listen beyond loopback even though no token is set.")
+]
 Threads = Annotated[int | None, Option(help="How many cores to compute on.", show_default="all")]

@@ -24,6 +24,7 @@ def serve(
     ] = False,
     host: options.Host = None,
     port: options.Port = None,
+    allow_no_token: options.AllowNoToken = False,
     data_dir: Annotated[
         Path | None,
         Option(help="Where embedded Valkey keeps its data.", show_default=".centralive"),
@@ -42,6 +43,7 @@ def serve(
     settings = load_settings(
         host=host,
         port=port,
+        allow_no_token=allow_no_token or None,
         data_dir=data_dir,
         redis_url=redis_url,
         redis_port=redis_port,
@@ -54,13 +56,17 @@ def api(
     redis_url: options.RedisUrl = None,
     host: options.Host = None,
     port: options.Port = None,
+    allow_no_token: options.AllowNoToken = False,
     inherited_socket: Annotated[int | None, Option(hidden=True)] = None,
 ) -> None:
     """Run an API process alone."""
     from service.api.main import run_api
     from service.settings import load_settings
 
-    run_api(load_settings(redis_url=redis_url, host=host, port=port), inherited_socket)
+    settings = load_settings(
+        redis_url=redis_url, host=host, port=port, allow_no_token=allow_no_token or None
+    )
+    run_api(settings, inherited_socket)
 
 
 def engine(redis_url: options.RedisUrl = None, threads: options.Threads = None) -> None:

@@ -22,7 +22,7 @@ class Follower:
         self._name = name
         self._mirror = Mirror(client, name)
         self._view: View | None = None
-        self._notices, self._fetched = 1, 0
+        self._notices, self._urgent, self._fetched = 1, 1, 0
         self._fetch: asyncio.Task[None] | None = None
         self._error: Exception | None = None
         self._changed = asyncio.Event()
@@ -41,9 +41,11 @@ class Follower:
         """Why the engine cannot run the graph, if it cannot."""
         return self._mirror.failure
 
-    def notify(self) -> None:
-        """Note that there may be news."""
+    def notify(self, *, urgent: bool = False) -> None:
+        """Note that there may be news. If it is `urgent`, no read may do without it."""
         self._notices += 1
+        if urgent:
+            self._urgent = self._notices
         if self._waiting:
             self._start_fetch()
 
@@ -56,7 +58,7 @@ class Follower:
         """The newest view, or None if no engine has published one."""
         now = self.used_at = time.monotonic()
         spent = (self._rested_at - now) * _FETCH_SHARE > _FETCH_BURST_SECONDS
-        if self._view is None or self._error or not spent:
+        if not spent or self._view is None or self._error or self._fetched < self._urgent:
             wanted = self._notices
             while self._fetched < wanted:
                 await asyncio.shield(self._start_fetch())
@@ -75,7 +77,7 @@ class Follower:
                     raise UnavailableError("This API process is stopping. Try again.")
                 if isinstance(self._error, NotFoundError):
                     raise self._error.with_traceback(None)
-                if self._view is not None and condition(self._view):
+                if self._view and self._fetched >= self._urgent and condition(self._view):
                     return self._view
                 await self._changed.wait()
         finally:
@@ -89,6 +91,7 @@ class Follower:
 
     async def _fetch_once(self) -> None:
         notices, began, mirror = self._notices, time.monotonic(), self._mirror
+        urgent = self._fetched < self._urgent
         try:
             await mirror.refresh()
             self._error, self._fetched = None, notices
@@ -106,7 +109,7 @@ class Follower:
             self._view = None
         elif old is None or _state(old) != (new.version, new.revision, new.stale):
             self._view = View(self._name, mirror.incarnation, new, old)
-        if self._view is not old or self._error:
+        if self._view is not old or self._error or urgent:
             self._wake()
         if self._waiting and self._fetched < self._notices and not self._error:
             self._start_fetch()

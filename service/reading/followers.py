@@ -23,10 +23,13 @@ class Followers:
     def __init__(self, client: AsyncClient) -> None:
         self._client = client
         self._followers: dict[str, Follower] = {}
+        self._closed = False
 
     def __getitem__(self, name: str) -> Follower:
         if name not in self._followers:
             self._followers[name] = Follower(self._client, name)
+            if self._closed:
+                self._followers[name].close()
         return self._followers[name]
 
     async def latest(self, name: str) -> View | None:
@@ -37,16 +40,17 @@ class Followers:
             self._followers.pop(name, None)
             raise
 
-    def notify(self, name: str | None) -> None:
-        """Note that one graph may have news, or any of them."""
+    def notify(self, name: str | None, *, urgent: bool = True) -> None:
+        """Note that one graph may have news, or any of them. See `Follower.notify`."""
         if name is None:
             for follower in self._followers.values():
-                follower.notify()
+                follower.notify(urgent=urgent)
         elif name in self._followers:
-            self._followers[name].notify()
+            self._followers[name].notify(urgent=urgent)
 
     def close(self) -> None:
         """End all waits, because the process is stopping."""
+        self._closed = True
         for follower in self._followers.values():
             follower.close()
 
@@ -64,8 +68,8 @@ class Followers:
     async def _listen(self) -> None:
         while True:
             try:
-                async for name in notices(self._client):
-                    self.notify(name)
+                async for name, urgent in notices(self._client):
+                    self.notify(name, urgent=urgent)
             except OUTAGES:
                 self.notify(None)
                 await asyncio.sleep(0.25)
@@ -79,4 +83,4 @@ class Followers:
                 for name, follower in self._followers.items()
                 if follower.in_use or follower.used_at > oldest
             }
-            self.notify(None)
+            self.notify(None, urgent=False)

@@ -1,12 +1,16 @@
 """One published state of a graph, ready to answer questions from memory."""
 
 from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
 from api_schemas import scores
 from api_schemas.base import show
+from engine.arrays import Floats
 from engine.measures import MEASURES
+from engine.paths.totals import PathTotals
 from engine.ranking import RankedNode, Ranking
 from service.errors import NotFoundError
 from service.store.publications import Publication
@@ -82,14 +86,26 @@ class View:
         """Whether the engine keeps a measure current."""
         return measure in self.settings.measures
 
+    def has(self, measure: str) -> bool:
+        """Whether a measure is live, or follows from the reach and farness that are always kept."""
+        return self.is_live(measure) or not MEASURES[measure].sums
+
     def board(self, measure: str) -> Board:
-        """The board of a live measure."""
+        """The board of a measure that this view `has`."""
         if measure not in self._boards:
-            ranking = Ranking(
-                self.nodes.names, self.publication.vectors[measure], self.nodes.present
-            )
+            ranking = Ranking(self.nodes.names, self._scores(measure), self.nodes.present)
             self._boards[measure] = Board(measure, ranking, self.nodes.slots)
         return self._boards[measure]
+
+    def _scores(self, measure: str) -> Floats:
+        vectors: dict[str, Any] = dict(self.publication.vectors)
+        if measure in vectors:
+            return self.publication.vectors[measure]
+        for total in ("reach", "farness"):
+            vectors.setdefault(f"{total}_out", vectors[f"{total}_in"])
+        unpublished = np.empty(0)
+        totals = PathTotals(*(vectors.get(field.name, unpublished) for field in fields(PathTotals)))
+        return MEASURES[measure].read(totals, len(self.nodes.slots))
 
     def normalizer(self, measure: str, node_count: int) -> float:
         """The factor that `normalized=true` stands for."""

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from api_schemas.notifications import Move, RankChange
 from api_schemas.scores import Ranking
 from engine.ranking import RankedNode
-from service.reading.view import View
+from service.errors import ConflictError
+from service.reading.view import Board, View
+from service.store.webhooks import Told
+
+_DEFAULT_TOP = 10
+_RUNNERS_UP = 1000
 
 
 class Watch:
@@ -15,39 +20,87 @@ class Watch:
     subscriber that falls behind gets one larger message, and nothing queues up for it.
     """
 
-    def __init__(self, view: View, measure: str, top: int, nodes: Sequence[str]) -> None:
-        self._measure = measure
-        self._top = top
+    def __init__(
+        self, measure: str, top: int, nodes: Sequence[str], told: Told | None = None
+    ) -> None:
+        """Start anew, or from what an earlier watch had `told`."""
+        self.measure = measure
+        self.top = top
         self._nodes = nodes
-        self._board = view.board(measure)
-        self._listed = self._places()
-        self._told = {node: place.rank for node, place in self._listed.items()}
-        items = sorted(self._listed.values(), key=lambda place: (place.rank, place.node))
-        self.snapshot: Ranking = self._board.describe(items, view.version, stale=view.stale)
+        self._before: Board | Told | None = told
+        self._listed = set(told.listed if told else ())
+        self._watched = told.watched if told else {}
 
-    def advance(self, view: View) -> RankChange | None:
+    @classmethod
+    def asked_for(
+        cls, view: View, measure: str | None, top: int | None, nodes: Sequence[str]
+    ) -> "Watch":
+        """The watch that a user's request means."""
+        measure = measure or view.settings.measures[0]
+        if not view.is_live(measure):
+            raise ConflictError(
+                f"{measure} is not live on graph {view.name!r}. Add it to measures with PATCH.",
+                field="measure",
+            )
+        return cls(measure, top or (0 if nodes else _DEFAULT_TOP), nodes)
+
+    def snapshot(self, view: View) -> Ranking:
+        """A message that replaces all that the subscriber knows."""
+        board = self._before = view.board(self.measure)
+        places = self._places(board)
+        self._listed = set(places)
+        self._watched = {node: place.rank for node, place in places.items()}
+        items = sorted(places.values(), key=lambda place: (place.rank, place.node))
+        return board.describe(items, view.version, stale=view.stale)
+
+    def advance(self, view: View) -> RankChange | Ranking | None:
         """What to tell the subscriber about a later state. None if no watched rank has moved."""
-        before, self._board = self._board, view.board(self._measure)
-        if self._board is before:
+        board = view.board(self.measure)
+        if board is self._before:
             return None
-        was_listed, self._listed = self._listed, self._places()
-        moves, told = [], {}
-        for node in self._listed | self._told:
-            new = self._listed.get(node) or self._board.find(node)
-            rank = new.rank if new else None
-            if rank != self._told.get(node) or (node in self._listed) != (node in was_listed):
-                old = before.find(node)
-                old_rank, score = old.rank if old else None, new.score if new else None
-                moves.append(Move(node=node, old_rank=old_rank, new_rank=rank, score=score))
+        places, moves, watched = self._places(board), list[Move](), dict[str, int]()
+        for node in places | self._watched:
+            new = places.get(node) or board.find(node)
+            rank, score = (new.rank, new.score) if new else (None, None)
+            if rank != self._watched.get(node) or (node in places) != (node in self._listed):
+                try:
+                    moves.append(
+                        Move(node=node, old_rank=self._old_rank(node), new_rank=rank, score=score)
+                    )
+                except LookupError:
+                    return self.snapshot(view)
             # A node that a tie has pushed off the list stays watched while its rank is a top one.
-            if rank is not None and (rank <= self._top or node in self._listed):
-                told[node] = rank
-        self._told = told
-        if not moves:
-            return None
+            if rank is not None and (rank <= self.top or node in places):
+                watched[node] = rank
+        self._before, self._listed, self._watched = board, set(places), watched
         moves.sort(key=lambda move: (move.new_rank is None, move.new_rank, move.node))
-        return RankChange(version=view.version, measure=self._measure, changes=moves)
+        return (
+            RankChange(version=view.version, measure=self.measure, changes=moves) if moves else None
+        )
 
-    def _places(self) -> dict[str, RankedNode]:
-        named = filter(None, map(self._board.find, self._nodes))
-        return {place.node: place for place in (*self._board.page(self._top), *named)}
+    def told(self) -> Told:
+        """What the subscriber knows after the last message."""
+        assert isinstance(self._before, Board)
+        leaders = self._before.page(self.top + _RUNNERS_UP) if self.top else []
+        return Told(
+            watched=self._watched,
+            listed=sorted(self._listed),
+            runners_up={place.node: place.rank for place in leaders[self.top :]},
+            complete=len(leaders) == len(self._before),
+        )
+
+    def _places(self, board: Board) -> dict[str, RankedNode]:
+        named = filter(None, map(board.find, self._nodes))
+        return {place.node: place for place in (*board.page(self.top), *named)}
+
+    def _old_rank(self, node: str) -> int | None:
+        """Raises `LookupError` if that is not known: null would claim that the node is new."""
+        if isinstance(self._before, Board):
+            place = self._before.find(node)
+            return place.rank if place else None
+        if self._before is None:
+            raise LookupError(node)
+        rank = self._watched.get(node) or self._before.runners_up.get(node)
+        if rank is None and not self._before.complete and node not in self._nodes:
+            raise LookupError(node)
+        return rank

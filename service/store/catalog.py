@@ -10,7 +10,7 @@ from api_schemas.stream import encode_events
 from service.errors import ConflictError, StoredDataError, unknown_graph
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.intake import LUA_APPEND
-from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, PUBLISHED_CHANNEL, GraphKeys
+from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
 from service.store.progress import Activity, Progress
 
 FORMAT = 1
@@ -21,10 +21,12 @@ local graphs, record, events = unpack(KEYS)
 local name, settings, incarnation, origin, limit = unpack(ARGV, 1, 5)
 if redis.call('EXISTS', record) == 1 then return 'exists' end
 if redis.call('SCARD', graphs) >= tonumber(limit) then return 'full' end
-append(record, events, 6, 0, 0)
+local kind = redis.call('TYPE', events).ok
+if kind ~= 'none' and kind ~= 'stream' then return 'occupied' end
 redis.call('HSET', record, 'format', {FORMAT}, 'initial', settings, 'settings', settings,
     'incarnation', incarnation, 'origin', origin)
 redis.call('SADD', graphs, name)
+append(record, events, 6, 0, 0)
 redis.call('PUBLISH', '{CATALOG_CHANNEL}', name)
 return 'created'
 """
@@ -32,7 +34,7 @@ return 'created'
 _CONFIGURE = """
 local record, events = unpack(KEYS)
 if redis.call('HGET', record, 'incarnation') ~= ARGV[1] then return false end
-local version = redis.call('XADD', events, '*', 'settings', ARGV[2])
+local version = redis.call('XADD', events, '*', 'seal', ARGV[1], 'settings', ARGV[2])
 redis.call('HSET', record, 'settings', ARGV[2])
 return version
 """
@@ -41,7 +43,6 @@ _DELETE = f"""
 if redis.call('SREM', KEYS[1], ARGV[1]) == 0 then return 0 end
 redis.call('UNLINK', unpack(KEYS, 2))
 redis.call('PUBLISH', '{CATALOG_CHANNEL}', ARGV[1])
-redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', ARGV[1])
 return 1
 """
 
@@ -104,6 +105,8 @@ class Catalog:
                 *entries,
             ],
         )
+        if outcome == b"occupied":
+            raise ConflictError(f"The Redis key {keys.events} is not a stream. Delete it.")
         if outcome == b"full":
             raise ConflictError(
                 f"There are {self._max_graphs} graphs, which is the limit max_graphs. "

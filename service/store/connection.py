@@ -15,7 +15,7 @@ Client = redis.Redis
 AsyncClient = redis.asyncio.Redis
 
 OUTAGES = (redis.RedisError,)
-"""Redis is down, slow, loading, read-only, or out of memory or disk."""
+"""Redis failed a command. Nearly always it `will_pass`."""
 
 LUA_PRELUDE = """
 local function without_persistence() redis.set_repl(redis.REPL_NONE) end
@@ -35,11 +35,11 @@ local function whole(number) return string.format('%.0f', number) end
 _OPTIONS: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": 2}
 
 
-def connect(settings: Settings) -> Client:
+def connect(settings: Settings, timeout: float = 30) -> Client:
     """A client for threads. Like the other, it never retries: that could repeat an XADD."""
     never = redis.retry.Retry(NoBackoff(), 0)
     pool = _pool(
-        redis.ConnectionPool, settings, retry=never, max_connections=2**16, socket_timeout=30
+        redis.ConnectionPool, settings, retry=never, max_connections=2**16, socket_timeout=timeout
     )
     return Client.from_pool(pool)
 
@@ -65,6 +65,14 @@ def _pool(kind: Any, settings: Settings, **options: Any) -> Any:
         return kind.from_url(settings.redis_url.get_secret_value(), **_OPTIONS, **options)
     except ValueError:
         raise InvalidError("redis_url is not a redis://, rediss:// or unix:// URL.") from None
+
+
+def will_pass(error: Exception) -> bool:
+    """Whether Redis is only down, slow, loading, read-only, or out of memory or disk."""
+    refused = type(error) is redis.ResponseError
+    return not refused or any(
+        word in str(error) for word in ("MISCONF", "BUSY", "UNBLOCKED", "OOM")
+    )
 
 
 def is_loading(error: Exception) -> bool:

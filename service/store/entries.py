@@ -28,13 +28,20 @@ class RawEntry(NamedTuple):
     fields: dict[bytes, bytes]
 
 
-def initial_settings(lease: Lease) -> GraphSettings:
-    """The settings that hold at the start of the stream."""
-    stored: Any = lease.client.hmget(lease.keys.record, ["format", "initial"])
+class StreamHead(NamedTuple):
+    """What it takes to read a stream from its start."""
+
+    settings: GraphSettings
+    seal: str
+
+
+def read_head(lease: Lease) -> StreamHead:
+    """The settings that a graph was created with, and the seal of the API's entries."""
+    stored: Any = lease.client.hmget(lease.keys.record, ["format", "initial", "incarnation"])
     if stored[0] is None:
         raise LeaseLostError(lease.name)
     require_known_format("The graph", int(stored[0]))
-    return GraphSettings.model_validate_json(stored[1])
+    return StreamHead(GraphSettings.model_validate_json(stored[1]), stored[2].decode())
 
 
 class StreamReader:

@@ -3,7 +3,7 @@
 import hashlib
 from typing import NamedTuple
 
-from service.errors import BusyError, ConflictError, InvalidError, unknown_graph
+from service.errors import BusyError, ConflictError, failed_graph, reused_key, unknown_graph
 from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.keys import GraphKeys
@@ -11,13 +11,14 @@ from service.store.keys import GraphKeys
 LUA_APPEND = """
 -- From ARGV[first] on come the size and the JSON of each entry.
 local function append(record, events, first, more_nodes, more_edges)
-    local sums = redis.call('HMGET', record, 'surplus', 'nodes', 'edges')
+    local sums = redis.call('HMGET', record, 'surplus', 'nodes', 'edges', 'incarnation')
     local surplus, version = tonumber(sums[1] or 0), false
     local nodes, edges = whole((sums[2] or 0) + more_nodes), whole((sums[3] or 0) + more_edges)
     for i = first, #ARGV, 2 do
         surplus = surplus + ARGV[i] - 1
         local totals = whole(surplus) .. ' ' .. nodes .. ' ' .. edges
-        version = redis.call('XADD', events, '*', 'events', ARGV[i + 1], 'totals', totals)
+        version = redis.call(
+            'XADD', events, '*', 'seal', sums[4], 'events', ARGV[i + 1], 'totals', totals)
     end
     redis.call('HSET', record, 'surplus', whole(surplus), 'nodes', nodes, 'edges', edges)
     return version
@@ -38,6 +39,8 @@ if earlier and earlier[1] == incarnation then
     return {{earlier[2] == fingerprint and 'repeat' or 'mismatch', earlier[3]}}
 end
 
+local failure = redis.call('HGET', record, 'error')
+if failure then return {{'failed', failure}} end
 local stream = describe_stream(events)
 if count == 0 then return {{'accepted', stream['last-generated-id']}} end
 local done = progress and cjson.decode(progress)
@@ -124,11 +127,10 @@ class Intake:
     def _refusal(self, name: str, outcome: bytes, detail: str) -> Exception:
         if outcome == b"unknown":
             return unknown_graph(name)
+        if outcome == b"failed":
+            return failed_graph(name, detail)
         if outcome == b"mismatch":
-            return InvalidError(
-                "This Idempotency-Key came with other events before. Use a new key for each batch.",
-                field="Idempotency-Key",
-            )
+            return reused_key()
         if outcome == b"backlog":
             return BusyError(
                 f"{detail} events wait to be applied, and this batch would pass the limit "

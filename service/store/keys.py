@@ -29,6 +29,7 @@ class GraphKeys:
         self.published = self.prefix + "published"
         self.topology = self.prefix + "topology"
         self.checkpoints = self.prefix + "checkpoints"
+        self.webhooks = self.prefix + "webhooks"
 
     def lasting(self) -> list[str]:
         """The keys that go when the graph is deleted. All others expire."""
@@ -39,6 +40,7 @@ class GraphKeys:
             self.published,
             self.topology,
             self.checkpoints,
+            self.webhooks,
         ]
 
     def receipt(self, digest: str) -> str:

@@ -40,7 +40,6 @@ return held
 
 _RELEASE = f"""
 redis.call('DEL', lease)
-redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', name)
 return redis.call('PUBLISH', '{CATALOG_CHANNEL}', name)
 """
 
@@ -51,7 +50,7 @@ redis.call('HDEL', KEYS[3], 'owner')
 return redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', name)
 """
 
-_FENCE = """
+FENCE = """
 local lease, token, name = KEYS[1], ARGV[1], ARGV[2]
 if redis.call('GET', lease) ~= token then return false end
 """
@@ -74,7 +73,7 @@ class Lease:
     def fenced(self, body: str, keys: Sequence[str] = (), args: Sequence[Any] = ()) -> Any:
         """Run a script if the lease is still held. Its keys start at 2 and its arguments at 3."""
         if body not in self._scripts:
-            self._scripts[body] = self.client.register_script(LUA_PRELUDE + _FENCE + body)
+            self._scripts[body] = self.client.register_script(LUA_PRELUDE + FENCE + body)
         result = self._scripts[body]([self.keys.lease, *keys], [self.token, self.name, *args])
         if result is None:
             raise LeaseLostError(self.name)

@@ -15,7 +15,7 @@ from api_schemas.graphs import GraphSettings
 from engine.arrays import Floats
 from service.errors import unknown_graph
 from service.store.connection import LUA_PRELUDE, AsyncClient
-from service.store.keys import PUBLISHED_CHANNEL, GraphKeys
+from service.store.keys import CATALOG_CHANNEL, PUBLISHED_CHANNEL, GraphKeys
 from service.store.leases import Lease
 from service.store.progress import Activity, Progress
 from service.store.topology import Topology
@@ -126,7 +126,7 @@ class Publication:
     settings: GraphSettings
     topology: Topology
     vectors: Mapping[str, Floats]
-    """By slot: the live measures, and `reach_in`, `farness_in`, `reach_out` and `farness_out`."""
+    """By slot: reach and farness, and the live measures that cannot be read from those."""
     revision: str
     """Changes when the vectors or the topology do."""
     epoch: str
@@ -188,15 +188,20 @@ def _publication(
     )
 
 
-async def notices(client: AsyncClient) -> AsyncIterator[str | None]:
-    """The names of graphs as they publish. None comes first: until then any may have."""
-    async with client.pubsub() as channel:
-        await channel.subscribe(PUBLISHED_CHANNEL)
+async def notices(client: AsyncClient) -> AsyncIterator[tuple[str | None, bool]]:
+    """The graph that has news, and whether that is more than new scores.
+
+    The name is None at first: until the subscription stands, any graph may have had news.
+    """
+    async with client.pubsub() as channels:
+        await channels.subscribe(PUBLISHED_CHANNEL, CATALOG_CHANNEL)
         while True:
-            message = await channel.get_message(timeout=1)
-            if message is not None:
+            if (message := await channels.get_message(timeout=1)) is None:
+                continue
+            if message["type"] == "message":
                 yield (
-                    message["data"].decode(errors="replace")
-                    if message["type"] == "message"
-                    else None
+                    message["data"].decode(errors="replace"),
+                    message["channel"].decode() == CATALOG_CHANNEL,
                 )
+            else:
+                yield None, True

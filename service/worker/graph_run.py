@@ -2,13 +2,15 @@
 
 import logging
 import time
+from functools import partial
 from itertools import chain
 
 from api_schemas.base import version_key
+from api_schemas.stream import decode_entry
 from engine.workers import Workers
 from service.settings import Settings
 from service.store.checkpoints import Checkpoints
-from service.store.entries import StreamReader, initial_settings
+from service.store.entries import StreamReader, read_head
 from service.store.leases import Lease
 from service.store.progress import Activity
 from service.store.publications import Publisher
@@ -31,7 +33,8 @@ class GraphRun:
         self._checkpoints = Checkpoints(lease)
         self._publisher = Publisher(lease)
         self._activity = Activity()
-        initial = initial_settings(lease)
+        initial, seal = read_head(lease)
+        self._decode = partial(decode_entry, seal=seal, max_id_length=settings.max_id_length)
         checkpoint = self._checkpoints.load()
         self._replica = replica = (
             Replica.restore(lease.name, checkpoint, workers)
@@ -44,7 +47,7 @@ class GraphRun:
         self._saved_entries, self._saved_events = start.entries, 0
         self._saved_at, self._save_seconds = time.monotonic(), 0.0
         # Catch up before publishing, or readers would see the graph go back in time.
-        replica.apply(self._stream.read(), settings.max_id_length)
+        replica.apply(self._stream.read(), self._decode)
         self._publish(whole=True)
         log.info(
             "took over a graph",
@@ -63,7 +66,7 @@ class GraphRun:
         entries = self._stream.read(_WAIT_SECONDS)
         if first := next(entries, None):
             settings, began = self._replica.settings, time.perf_counter()
-            self._replica.apply(chain([first], entries), self._settings.max_id_length)
+            self._replica.apply(chain([first], entries), self._decode)
             self._activity.apply_seconds.observe(time.perf_counter() - began)
             self._activity.visible_seconds.observe(
                 max(time.time() - version_key(first.id)[0] / 1e3, 0)

@@ -7,7 +7,7 @@ import time
 
 from service.settings import Settings
 from service.store.connection import OUTAGES, Client
-from service.store.leases import Roster
+from service.store.leases import Lease, Roster
 from service.worker.owner import Owner
 
 log = logging.getLogger(__name__)
@@ -22,6 +22,10 @@ class Holdings:
         self._settings = settings
         self._roster = Roster(client, settings.lease_seconds)
         self._owners: dict[str, Owner] = {}
+
+    def leases(self) -> list[Lease]:
+        """The leases held now. Any thread may ask."""
+        return [owner.lease for owner in self._owners.copy().values()]
 
     def run(self, stop: threading.Event) -> None:
         """Own graphs until told to stop, and then hand them over."""

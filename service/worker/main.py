@@ -11,6 +11,7 @@ from engine.warm_up import warm_up
 from service.logs import set_up_logs
 from service.settings import Settings
 from service.store.connection import OUTAGES, Client, connect, inspect_server
+from service.webhooks.dispatcher import Dispatcher
 from service.worker.holdings import Holdings
 from service.worker.on_demand import OnDemand
 
@@ -33,7 +34,9 @@ def run_engine(settings: Settings) -> NoReturn:
         # A handler must not take the event's lock: the interrupted code may hold it.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     OnDemand(client, settings).start()
-    Holdings(client, settings).run(stop)
+    holdings = Holdings(client, settings)
+    Dispatcher(settings, holdings.leases).start()
+    holdings.run(stop)
     logging.shutdown()
     # A normal exit would wait for kernels that are still at work on an abandoned graph.
     os._exit(0)

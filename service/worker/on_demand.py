@@ -23,6 +23,7 @@ from service.store.questions import Answerer, Question, Scores
 
 log = logging.getLogger(__name__)
 
+_START_SECONDS = 120
 _IDLE_SECONDS = 120
 """The child stays for the next question this long, and then gives its memory back."""
 
@@ -51,7 +52,7 @@ class OnDemand(threading.Thread):
 
     def _answer(self, question: Question) -> None:
         pipe, subject = self._pipe(), None
-        deadline = time.monotonic() + self._settings.compute_seconds
+        deadline = time.monotonic() + _START_SECONDS
         failure = (
             f"Computing {question.measure} took longer than the limit compute_seconds of "
             f"{self._settings.compute_seconds:g}. Make it a live measure, or raise the limit."
@@ -64,7 +65,7 @@ class OnDemand(threading.Thread):
                     continue
                 message = pipe.recv()
                 if isinstance(message, tuple):
-                    subject = message
+                    subject, deadline = message, time.monotonic() + self._settings.compute_seconds
                     continue
                 if message is not None:
                     self._answerer.answer(question, message)

@@ -7,7 +7,7 @@ import threading
 from engine.workers import AbandonedError, Workers
 from service.errors import StoredDataError
 from service.settings import Settings
-from service.store.connection import OUTAGES
+from service.store.connection import OUTAGES, will_pass
 from service.store.leases import Lease, LeaseLostError
 from service.worker.graph_run import GraphRun
 
@@ -51,6 +51,9 @@ class Owner(threading.Thread):
         except (LeaseLostError, AbandonedError):
             raise
         except OUTAGES as error:
+            if not will_pass(error):
+                self._fail(f"Redis refuses the engine's commands: {error}", unexpected=True)
+                return _SECONDS_AFTER_FAILURE
             # Redis may come back with less than it had, so what is in memory counts for nothing.
             log.debug("lost Redis", extra={"graph": self.lease.name, "cause": str(error)})
             return _SECONDS_AFTER_OUTAGE

@@ -1,14 +1,14 @@
 """A graph in memory, as a function of a checkpoint and the stream entries after it."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Self
 
 import numpy as np
 
 from api_schemas.events import EdgeEvent, Event
 from api_schemas.graphs import GraphSettings, Rejection
-from api_schemas.stream import Entry, decode_entry
+from api_schemas.stream import Entry
 from engine.arrays import Floats
 from engine.batch import NetChange
 from engine.core import Core
@@ -21,6 +21,8 @@ from service.store.progress import Progress
 from service.store.topology import Edges, encode_patches
 
 log = logging.getLogger(__name__)
+
+Decode = Callable[[Mapping[bytes, bytes]], Entry]
 
 _EVENTS_AT_ONCE = 2_000_000
 """A longer backlog is applied in parts, to bound the memory that it takes."""
@@ -56,11 +58,11 @@ class Replica:
         """A copy of the present state."""
         return Checkpoint(self.settings, self.progress.model_copy(deep=True), self.core.snapshot())
 
-    def apply(self, entries: Iterable[RawEntry], max_id_length: int) -> None:
+    def apply(self, entries: Iterable[RawEntry], decode: Decode) -> None:
         """Apply entries as one batch. A malformed one is skipped and counted."""
         changes: list[Change] = []
         for raw in entries:
-            entry = self._read(raw, max_id_length)
+            entry = self._read(raw, decode)
             changes += map(_change, entry.events)
             if entry.settings or len(changes) >= _EVENTS_AT_ONCE:
                 self._flush(changes)
@@ -72,7 +74,9 @@ class Replica:
     def vectors(self) -> dict[str, Floats]:
         """What readers need to answer from memory, by slot."""
         totals, slots = self.core.paths.totals.arrays(), len(self.core.nodes.names)
-        vectors = {measure: self.core.scores(measure) for measure in self.core.measures}
+        vectors = {
+            name: self.core.scores(name) for name in self.core.measures if find_measure(name).sums
+        }
         for direction in ("in", "out") if self.settings.directed else ("in",):
             for name in (f"reach_{direction}", f"farness_{direction}"):
                 vectors[name] = totals[name][:slots].astype(np.float64)
@@ -92,11 +96,11 @@ class Replica:
             patches += encode_patches(list(net.names.items()), edges)
         return patches
 
-    def _read(self, raw: RawEntry, max_id_length: int) -> Entry:
+    def _read(self, raw: RawEntry, decode: Decode) -> Entry:
         progress = self.progress
         progress.version, progress.entries = raw.id, progress.entries + 1
         try:
-            entry = decode_entry(raw.fields, max_id_length)
+            entry = decode(raw.fields)
             if entry.settings:
                 self._check(entry.settings)
         except ValueError as error:

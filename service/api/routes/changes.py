@@ -13,14 +13,14 @@ from api_schemas.scores import Ranking
 from service.api.backend import backend_of, require_measure
 from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, LARGEST_PAGE, GraphName, MinVersion, Timeout
-from service.errors import BusyError, ConflictError, InvalidError, NotFoundError, UnavailableError
-from service.reading.follower import Follower
+from service.api.route import Route
+from service.errors import BusyError, InvalidError, NotFoundError, UnavailableError
+from service.reading.followers import Followers
 from service.reading.view import View
 from service.reading.watch import Watch
 
-router = APIRouter(tags=["changes"])
+router = APIRouter(route_class=Route, tags=["changes"])
 
-_DEFAULT_TOP = 10
 _EXAMPLE = """\
 event: snapshot
 data: {"version":"1766192400000-0","stale":false,"measure":"betweenness","total":3,"items":[{"node":"bob","rank":1,"score":1.0}]}
@@ -32,9 +32,8 @@ data: {"version":"1766192405000-0","measure":"betweenness","changes":[{"node":"c
 
 @dataclass(slots=True)
 class _Subscription:
-    follower: Follower
+    followers: Followers
     view: View
-    measure: str
     watch: Watch
 
 
@@ -67,14 +66,8 @@ async def _subscribe(
     backend.subscribers += 1
     try:
         view = await backend.view(graph, min_version, timeout)
-        measure = measure or view.settings.measures[0]
-        if not view.is_live(measure):
-            raise ConflictError(
-                f"{measure} is not live on graph {graph!r}. Add it to measures with PATCH.",
-                field="measure",
-            )
-        watch = Watch(view, measure, top or (0 if node else _DEFAULT_TOP), node or [])
-        subscription = _Subscription(backend.followers[graph], view, measure, watch)
+        watch = Watch.asked_for(view, measure, top, node or [])
+        subscription = _Subscription(backend.followers, view, watch)
         del view  # This frame lasts as long as the subscription, and must not keep an old state.
         yield subscription
     finally:
@@ -103,11 +96,12 @@ async def watch_changes(
     To keep the top k, apply each change, drop the nodes whose `new_rank` is null, sort by rank
     and id, and keep the first k. `end` comes last if the graph or the measure goes away.
     """
-    incarnation = subscription.view.incarnation
-    yield _message("snapshot", subscription.watch.snapshot, subscription.view.version)
+    watch, incarnation = subscription.watch, subscription.view.incarnation
+    yield _message("snapshot", watch.snapshot(subscription.view), subscription.view.version)
     while True:
         try:
-            view = await subscription.follower.until(lambda view: view is not subscription.view)
+            follower = subscription.followers[subscription.view.name]
+            view = await follower.until(lambda view: view is not subscription.view)
         except UnavailableError:
             return
         except NotFoundError:
@@ -115,10 +109,10 @@ async def watch_changes(
         if view.incarnation != incarnation:
             break
         subscription.view = view
-        if not view.is_live(subscription.measure):
-            yield _message("end", End(reason=f"{subscription.measure} is no longer live."))
+        if not view.is_live(watch.measure):
+            yield _message("end", End(reason=f"{watch.measure} is no longer live."))
             return
-        if change := subscription.watch.advance(view):
+        if change := watch.advance(view):
             yield _message("rank_change", change, view.version)
     yield _message("end", End(reason="The graph was deleted."))
 

@@ -5,7 +5,7 @@ import contextlib
 from http import HTTPStatus
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from api_schemas.events import Accepted, EdgeEvent, Event, NodeEvent
 from api_schemas.stream import encode_events
@@ -13,13 +13,14 @@ from service.api.backend import Backend, backend_of
 from service.api.bodies import parse_batch, read_body
 from service.api.growth import actual_growth, largest_growth
 from service.api.openapi import schema_of
-from service.api.parameters import DEFAULT_TIMEOUT, GraphName, Timeout
+from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
+from service.api.route import Route
 from service.errors import TimedOutError, UnavailableError
 from service.settings import Settings
 from service.store.connection import OUTAGES
 from service.store.intake import GraphFullError, GraphNearlyFullError, Receipt
 
-router = APIRouter(tags=["events"])
+router = APIRouter(route_class=Route, tags=["events"])
 
 _BYTES_WORTH_A_THREAD = 2**17
 
@@ -61,10 +62,7 @@ async def post_events(
     graph: GraphName,
     wait: Annotated[bool, Query(description="Answer once reads reflect the batch.")] = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
-    idempotency_key: Annotated[
-        str | None,
-        Header(min_length=1, max_length=255, description="Makes it safe to send a batch again."),
-    ] = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> Accepted:
     """Post one event, a JSON array or NDJSON. All of a batch is accepted, or none of it.
 
@@ -103,7 +101,6 @@ async def _append(
         return await backend.intake.append(graph, entries, largest_growth(events), key)
     except (GraphFullError, GraphNearlyFullError):
         backend.followers.notify(graph)
-        if (view := await backend.followers.latest(graph)) is None:
-            raise
+    view = await backend.view(graph, None, DEFAULT_TIMEOUT)
     growth = await asyncio.to_thread(actual_growth, events, view)
     return await backend.intake.append(graph, entries, growth, key)

@@ -10,9 +10,10 @@ from service.api.backend import backend_of, require_measure
 from service.api.bodies import read_model
 from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
+from service.api.route import Route
 from service.errors import ConflictError, InvalidError, TimedOutError, UnavailableError
 
-router = APIRouter(tags=["graphs"])
+router = APIRouter(route_class=Route, tags=["graphs"])
 
 
 @router.get("/v1/graphs")

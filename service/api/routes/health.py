@@ -26,7 +26,7 @@ async def readyz(request: Request) -> Readiness:
     if not engines:
         raise UnavailableError("No engine is running. Posts are stored, and reads are stale.")
     stale = [record.status for record in await backend.catalog.records() if record.status.stale]
-    if not backend.has_been_ready and (loading := [each.name for each in stale if not each.error]):
-        raise UnavailableError(f"Still computing {', '.join(loading)}. Try again shortly.")
+    if not backend.has_been_ready and any(not status.error for status in stale):
+        raise UnavailableError("The stored graphs are still being computed. Try again shortly.")
     backend.has_been_ready = True
-    return Readiness(engines=engines, stale_graphs=[status.name for status in stale])
+    return Readiness(engines=engines, stale_graphs=len(stale))

@@ -18,10 +18,11 @@ from service.api.parameters import (
     Normalized,
     Timeout,
 )
+from service.api.route import Route
 from service.files.csv_writer import write_csv
 from service.reading.view import View
 
-router = APIRouter(tags=["scores"])
+router = APIRouter(route_class=Route, tags=["scores"])
 
 
 class _AnyText(PathConvertor):
@@ -53,7 +54,7 @@ async def get_ranking(
     backend = backend_of(request)
     require_measure(measure)
     view = await backend.view(graph, min_version, timeout)
-    if view.is_live(measure):
+    if view.has(measure):
         board, version = view.board(measure), view.version
     else:
         board, version = await backend.computed.get(

@@ -11,6 +11,7 @@ from pathlib import Path
 from pydantic import SecretStr
 
 from api_schemas.graphs import GraphStatus
+from service.access import Tokens
 from service.cli.serve.children import Child
 from service.cli.serve.demo import stream_demo
 from service.cli.serve.seed import Seed
@@ -149,7 +150,8 @@ class _Service:
             )
         if status:
             path = f"/v1/graphs/{status.name}/rankings/{status.settings.measures[0]}"
-            lines.append(f"Try:  curl '{url}{path}?limit=5'")
+            token = ' -H "Authorization: Bearer $TOKEN"' if Tokens(self._settings) else ""
+            lines.append(f"Try:  curl{token} '{url}{path}?limit=5'")
         print(*lines, "Stop with Ctrl-C.", sep="\n", flush=True)
 
     async def _run_demo(self) -> None:

@@ -4,6 +4,7 @@ import asyncio
 from dataclasses import dataclass
 from pathlib import Path
 
+from api_schemas.base import NO_VERSION
 from api_schemas.events import BadEventError, Event, parse_events
 from api_schemas.graphs import GraphSettings
 from engine.errors import UnknownMeasureError
@@ -15,6 +16,7 @@ from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
 
 _DEMO_ORIGIN = "--demo"
+_NO_ORIGIN = "an empty start"
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +42,10 @@ class Seed:
 
     async def plant(self, catalog: Catalog, settings: Settings) -> tuple[str, list[str]]:
         """Create the graph unless it is stored. Returns what was done, and notes for the user."""
-        if stored := await catalog.find(self.graph):
+        stored = await catalog.find(self.graph)
+        if stored and (self.file or self.demo) and _is_placeholder(stored):
+            await catalog.delete(self.graph)
+        elif stored:
             return "Resumed", self._notes_on_resuming(stored)
         chosen = {"measures": list(dict.fromkeys(self.measures))} if self.measures else {}
         graph_settings = GraphSettings.model_validate({"directed": bool(self.directed), **chosen})
@@ -54,7 +59,7 @@ class Seed:
         return f"Loaded {self.file.name} as" if self.file else "Created", notes
 
     def _origin(self) -> str:
-        return _DEMO_ORIGIN if self.demo else ascii(self.file.name) if self.file else ""
+        return _DEMO_ORIGIN if self.demo else ascii(self.file.name) if self.file else _NO_ORIGIN
 
     def _notes_on_resuming(self, stored: GraphRecord) -> list[str]:
         settings, notes = stored.status.settings, []
@@ -78,6 +83,12 @@ class Seed:
                 f"Its live measures stay {', '.join(settings.measures)}. PATCH changes them."
             )
         return notes
+
+
+def _is_placeholder(stored: GraphRecord) -> bool:
+    """Whether `serve` created a graph for want of a file, and nothing has been written to it."""
+    untouched = stored.status.version == NO_VERSION and not stored.status.backlog
+    return untouched and stored.origin == _NO_ORIGIN
 
 
 def _read(path: Path, settings: Settings) -> tuple[list[Event], list[str]]:

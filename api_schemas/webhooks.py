@@ -1,0 +1,76 @@
+"""Notifications that are pushed to a URL."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import ConfigDict, Field
+
+from api_schemas.base import Answer, Request, Version
+from api_schemas.events import NodeId
+from api_schemas.notifications import RankChange
+from api_schemas.scores import Ranking
+
+
+class NewWebhook(Request):
+    """Where to push, and what to watch."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"url": "https://example.com/ranks", "top": 10}]}
+    )
+
+    url: str = Field(max_length=2048)
+    """An http or https URL. Private addresses are refused unless the operator allows them."""
+    measure: str | None = None
+    """A live measure. By default the graph's first."""
+    top: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    """10 unless `nodes` are given."""
+    nodes: list[NodeId] = Field(default=[], max_length=10_000)
+
+
+class DeliveryStatus(Answer):
+    """How a webhook is doing."""
+
+    state: Literal["active", "retrying", "paused", "disabled"] = "active"
+    """`paused` while its measure is not live, and `disabled` once the receiver has answered 410."""
+    delivered: int = 0
+    """How many messages the receiver has acknowledged."""
+    delivered_version: Version | None = None
+    failures: int = 0
+    """Failed attempts at the present message."""
+    last_error: str | None = None
+    next_attempt: datetime | None = None
+
+
+class Webhook(Answer):
+    """A webhook and its status."""
+
+    id: str
+    url: str
+    measure: str
+    top: int
+    nodes: list[str]
+    status: DeliveryStatus
+
+
+class CreatedWebhook(Webhook):
+    """The only answer that has the secret."""
+
+    secret: str = Field(examples=["whsec_..."])
+    """Verifies the messages, with any Standard Webhooks library."""
+
+
+class WebhookList(Answer):
+    """A graph's webhooks."""
+
+    webhooks: list[Webhook]
+
+
+class WebhookMessage(Answer):
+    """The body that a receiver gets."""
+
+    type: Literal["snapshot", "rank_change"]
+    timestamp: datetime
+    graph: str
+    sequence: int
+    """Counts from 1. A message may come twice, and then has the same number and `webhook-id`."""
+    data: Ranking | RankChange

@@ -1,0 +1,88 @@
+"""Registering webhooks."""
+
+import contextlib
+import hashlib
+import secrets
+from http import HTTPStatus
+
+from fastapi import APIRouter, Request, Response
+
+from api_schemas.webhooks import CreatedWebhook, NewWebhook, Webhook, WebhookList
+from service.api.backend import backend_of, require_measure
+from service.api.bodies import read_model
+from service.api.openapi import json_body
+from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
+from service.api.route import Route
+from service.errors import InvalidError, NotFoundError, reused_key
+from service.reading.watch import Watch
+from service.store.webhooks import Outbox, Target
+from service.webhooks.courier import new_message
+from service.webhooks.sender import new_secret
+from service.webhooks.targets import parse_url
+
+router = APIRouter(route_class=Route, tags=["webhooks"])
+
+
+@router.post(
+    "/v1/graphs/{graph}/webhooks",
+    status_code=HTTPStatus.CREATED,
+    openapi_extra=json_body(NewWebhook),
+)
+async def create_webhook(
+    request: Request,
+    response: Response,
+    graph: GraphName,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    idempotency_key: IdempotencyKey = None,
+) -> CreatedWebhook:
+    """Have a `snapshot` and then every `rank_change` pushed to a URL. Keep the `secret`."""
+    backend = backend_of(request)
+    wanted = await read_model(request, NewWebhook, backend.settings)
+    url = parse_url(wanted.url, backend.settings.allowed_webhook_networks())
+    if wanted.measure is not None:
+        require_measure(wanted.measure, InvalidError)
+    view = await backend.view(graph, None, timeout)
+    watch = Watch.asked_for(view, wanted.measure, wanted.top, wanted.nodes)
+    seed = f"{view.incarnation} {idempotency_key or secrets.token_hex()}"
+    target = Target(
+        id="wh_" + hashlib.sha256(seed.encode()).hexdigest()[:20],
+        url=str(url),
+        measure=watch.measure,
+        top=watch.top,
+        nodes=wanted.nodes,
+        secret=new_secret(),
+    )
+    outbox = Outbox(pending=new_message(graph, 1, watch.snapshot(view)), told=watch.told())
+    limit = backend.settings.max_webhooks
+    if not await backend.webhooks.add(graph, view.incarnation, target, outbox, limit):
+        earlier, outbox = await backend.webhooks.get(graph, target.id)
+        if earlier != target.model_copy(update={"secret": earlier.secret}):
+            raise reused_key()
+        target = earlier
+        response.headers["Idempotent-Replayed"] = "true"
+    response.headers["Location"] = f"/v1/graphs/{graph}/webhooks/{target.id}"
+    return CreatedWebhook(**dict(target), status=outbox.status)
+
+
+@router.get("/v1/graphs/{graph}/webhooks")
+async def list_webhooks(request: Request, graph: GraphName) -> WebhookList:
+    """A graph's webhooks, each with its status."""
+    backend, webhooks = backend_of(request), []
+    await backend.catalog.get(graph)
+    for webhook in (await backend.webhooks.ids([graph]))[0]:
+        with contextlib.suppress(NotFoundError):
+            webhooks.append(await get_webhook(request, graph, webhook))
+    return WebhookList(webhooks=webhooks)
+
+
+@router.get("/v1/graphs/{graph}/webhooks/{webhook}")
+async def get_webhook(request: Request, graph: GraphName, webhook: str) -> Webhook:
+    """One webhook and its status."""
+    target, outbox = await backend_of(request).webhooks.get(graph, webhook)
+    return Webhook(**target.model_dump(exclude={"secret"}), status=outbox.status)
+
+
+@router.delete("/v1/graphs/{graph}/webhooks/{webhook}", status_code=HTTPStatus.NO_CONTENT)
+async def delete_webhook(request: Request, graph: GraphName, webhook: str) -> None:
+    """Stop pushing to a URL."""
+    await backend_of(request).webhooks.remove(graph, webhook)

@@ -1,0 +1,1 @@
+"""Pushes notifications to URLs: at least once, in order, and signed."""

@@ -1,0 +1,101 @@
+"""Delivers one webhook's messages, one after another."""
+
+import asyncio
+import hashlib
+import random
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from api_schemas.notifications import RankChange
+from api_schemas.scores import Ranking
+from api_schemas.webhooks import DeliveryStatus, WebhookMessage
+from service.reading.followers import Followers
+from service.reading.view import View
+from service.reading.watch import Watch
+from service.settings import Settings
+from service.store.leases import Lease
+from service.store.webhooks import Outbox, Target, Webhooks
+from service.webhooks.sender import Failure, Sender
+
+_FIRST_RETRY_SECONDS = 0.5
+_SECONDS_BETWEEN_LOOKS = 0.02
+"""Ranking shares the engine's process, and must not crowd out a fast stream."""
+
+
+def new_message(graph: str, sequence: int, data: Ranking | RankChange) -> WebhookMessage:
+    """A message that is made now."""
+    return WebhookMessage(
+        type="snapshot" if isinstance(data, Ranking) else "rank_change",
+        timestamp=datetime.now(UTC),
+        graph=graph,
+        sequence=sequence,
+        data=data,
+    )
+
+
+class Courier:
+    """A message is made only once the last has arrived, so a dead receiver costs no memory."""
+
+    def __init__(
+        self, lease: Lease, target: Target, outbox: Outbox, store: Webhooks, settings: Settings
+    ) -> None:
+        self._lease = lease
+        self._target = target
+        self._outbox = outbox
+        self._store = store
+        self._longest_pause = settings.webhook_retry_seconds
+        self._watch = Watch(target.measure, target.top, target.nodes, outbox.told)
+        self._seen: View | None = None
+
+    async def run(self, followers: Followers, sender: Sender) -> None:
+        """Deliver until cancelled. Raises `LeaseLostError` when that is no longer our job."""
+        while self._outbox.status.state != "disabled":
+            if self._outbox.pending:
+                await self._attempt(sender, self._outbox.pending)
+            else:
+                await self._look(followers)
+        await asyncio.Event().wait()
+
+    async def _look(self, followers: Followers) -> None:
+        follower, outbox = followers[self._lease.name], self._outbox
+        view = self._seen = await follower.until(
+            lambda view: view is not self._seen and not view.stale
+        )
+        live = view.is_live(self._target.measure)
+        if live == (outbox.status.state == "paused"):
+            reason = None if live else f"{self._target.measure} is not live."
+            await self._save(state="active" if live else "paused", last_error=reason)
+        if live and (data := self._watch.advance(view)):
+            outbox.pending = new_message(view.name, outbox.status.delivered + 1, data)
+            outbox.told = self._watch.told()
+            await self._save()
+        else:
+            await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
+
+    async def _attempt(self, sender: Sender, message: WebhookMessage) -> None:
+        # A former owner that wakes up here must not send what its successor has long delivered.
+        await self._store.save(self._lease, self._target.id, None)
+        body = message.model_dump_json().encode()
+        message_id = "msg_" + hashlib.sha256(self._target.id.encode() + body).hexdigest()[:24]
+        if failure := await sender.send(self._target, message_id, body):
+            await self._back_off(failure)
+            return
+        self._outbox.pending = None
+        self._outbox.status = DeliveryStatus()
+        await self._save(delivered=message.sequence, delivered_version=message.data.version)
+
+    async def _back_off(self, failure: Failure) -> None:
+        failures = self._outbox.status.failures + 1
+        pause = _FIRST_RETRY_SECONDS * 2 ** min(failures - 1, 30) * random.uniform(0.8, 1.2)
+        pause = min(max(pause, failure.retry_after), self._longest_pause)
+        await self._save(
+            state="disabled" if failure.gone else "retrying",
+            failures=failures,
+            last_error=failure.reason,
+            next_attempt=None if failure.gone else datetime.now(UTC) + timedelta(seconds=pause),
+        )
+        await asyncio.sleep(pause)
+
+    async def _save(self, **status: Any) -> None:
+        self._outbox.status = self._outbox.status.model_copy(update=status)
+        await self._store.save(self._lease, self._target.id, self._outbox)
