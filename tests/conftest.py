@@ -3,9 +3,18 @@ from pathlib import Path
 
 import pytest
 
+from engine.warm_up import warm_up
+
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.processes import Lab  # noqa: E402
+from tests.support.receiver import Receiver  # noqa: E402
+
+
+def pytest_sessionstart(session):
+    """Compile the kernels once, before the tests start processes that would each do it."""
+    if not hasattr(session.config, "workerinput"):
+        warm_up()
 
 
 @pytest.fixture
@@ -33,3 +42,9 @@ def datasets():
     if not (folder := os.environ.get("CENTRALIVE_DATASETS")):
         pytest.skip("set CENTRALIVE_DATASETS to the folder of real graphs")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def receiver():
+    with Receiver() as receiver:
+        yield receiver

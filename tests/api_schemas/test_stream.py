@@ -6,7 +6,9 @@ from api_schemas.stream import decode_entry, encode_events
 
 
 def decode(**fields):
-    return decode_entry({name.encode(): value for name, value in fields.items()}, 10)
+    sealed = {"seal": b"ours"} if {"totals", "settings"} & fields.keys() else {}
+    encoded = {name.encode(): value for name, value in (sealed | fields).items()}
+    return decode_entry(encoded, "ours", 10)
 
 
 def test_a_batch_survives_the_stream_unchanged():
@@ -35,6 +37,7 @@ def test_fields_written_by_other_programs_are_text():
         ({"events": b"[]"}, "events is not a known field"),
         ({"events": b"{}", "totals": b"1 2 3"}, "reserved"),
         ({"events": b"[]", "totals": b"1 2 " + b"9" * 400}, "reserved"),
+        ({"settings": b"{}", "seal": b"theirs"}, "is not a known field"),
         ({"settings": b'{"measures": []}'}, "settings.measures"),
     ],
 )

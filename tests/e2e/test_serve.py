@@ -61,6 +61,8 @@ def test_a_thousand_events_on_wiki_vote_match_igraph_and_the_subscriber(lab, dat
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_stopping_ends_every_process_and_starting_again_resumes(lab, edges, number):
+    if number == signal.SIGINT:
+        lab.serve().stop()  # The empty graph that this leaves does not keep the file out.
     first = lab.serve(edges)
     assert "Loaded edges.csv as graph 'default': 3 nodes, 2 edges, undirected." in first.output
     first.api.graph().post(

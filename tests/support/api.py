@@ -12,8 +12,9 @@ _numbers = itertools.count()
 
 
 class Api(httpx.Client):
-    def __init__(self, url, **options):
-        super().__init__(base_url=url, timeout=60, trust_env=False, **options)
+    def __init__(self, url, token=None):
+        headers = {"authorization": f"Bearer {token}"} if token else {}
+        super().__init__(base_url=url, timeout=60, trust_env=False, headers=headers)
         self.url = url
 
     def graph(self, name="default"):

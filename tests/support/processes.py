@@ -1,6 +1,7 @@
 """Real processes for tests. Everything listens on loopback or on a Unix socket."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 import pytest
@@ -89,6 +91,19 @@ class Process:
     def descendants(self):
         return psutil.Process(self.popen.pid).children(recursive=True)
 
+    def logged(self, message):
+        """The log records that have some words in their message."""
+        lines = [line for line in self.output.split("\n")[:-1] if line.startswith("{")]
+        return [record for record in map(json.loads, lines) if message in record["message"]]
+
+    def child(self, word):
+        """The running child that has a word in its command line, if there is one."""
+        for child in psutil.Process(self.popen.pid).children():
+            with contextlib.suppress(psutil.Error):
+                if word in [Path(part.split(" ")[0]).name for part in child.cmdline()[:5]]:
+                    return child
+        return None
+
     def send(self, number):
         self.popen.send_signal(number)
 
@@ -120,6 +135,13 @@ class Server(Process):
         with contextlib.suppress(redis.RedisError):
             return self.client.ping()
         return False
+
+
+class Stack(NamedTuple):
+    server: Server
+    engine: Process
+    api_process: Process
+    api: Api
 
 
 class Lab:
@@ -163,6 +185,13 @@ class Lab:
 
     def engine(self, server, **settings):
         return self.centralive("engine", "--redis-url", server.url, **settings)
+
+    def stack(self, kind="valkey", **settings):
+        """A server, an engine and an API process, each on its own, once they are ready."""
+        server = self.server(kind)
+        engine, api = self.engine(server, **settings), self.api(server, **settings)
+        eventually(lambda: api.api.get("/readyz").is_success, FIRST_START_SECONDS)
+        return Stack(server, engine, api, api.api)
 
     def close(self):
         for process in reversed(self._processes):

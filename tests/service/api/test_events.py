@@ -55,6 +55,7 @@ def test_every_form_of_body_is_read(api, body, headers, count):
         ('{"source": "a", "target": "b", "length": 2}', "length", "reserved"),
         ('{"source": "a", "target": "b", "time": "noon"}', "time", "ISO 8601"),
         ('{"source": "a", "target": "b", "time": 1700000000000}', "time", "not milliseconds"),
+        ('{"node": "a"}', "node", "insert_node"),
         ('{"op": "delete_node"}', "node", "missing"),
     ],
 )
@@ -76,6 +77,7 @@ def test_a_bad_event_is_named_with_its_position_and_its_batch_is_refused(
         (b'{"source": "\xff", "target": "b"}', 400, "not valid JSON"),
         (b'{"source": "\\ud800", "target": "b"}', 400, "not valid JSON"),
         (f"{GOOD}\n\nnonsense".encode(), 400, "events[1]: line 3"),
+        (f"[{GOOD}, {GOOD}, {{oops}}]".encode(), 400, "events[2]"),
         (b'["ab"]', 422, "is not an event"),
     ],
 )
@@ -97,8 +99,8 @@ def test_entries_written_straight_to_the_stream_are_applied_and_bad_ones_skipped
             {"source": "ada"},
             {"source": "a", "target": "b", "weight": "nan"},
             {b"\xff": b"\xfe"},
-            {"events": "[", "totals": "0 0 0"},
-            {"settings": '{"directed": true}'},
+            {"events": "[]", "totals": "0 0 0"},
+            {"settings": '{"measures": ["harmonic"]}'},
         )
     ]
     version = service.redis.xadd(graph.stream, {"source": "bob", "target": "cy"}).decode()

@@ -83,3 +83,11 @@ def test_the_openapi_document_is_whole_and_its_examples_work(api):
 def test_unknown_routes_and_methods_are_problems_too(api):
     assert_problem(api.get("/v2"), 404, "/docs")
     assert_problem(api.post("/healthz"), 405)
+
+
+def test_a_deleted_graph_is_gone_at_once_even_after_heavy_traffic(api):
+    graph = api.create([(2 * pair, 2 * pair + 1) for pair in range(15_000)])
+    for pair in range(60):
+        graph.apply({"source": 2 * pair, "target": f"new{pair}"})
+    api.delete(graph.path)
+    assert_problem(graph.get("/rankings/closeness"), 404)

@@ -98,6 +98,8 @@ def test_a_read_waits_for_its_min_version(api, service):
         ("/rankings/closeness", {"offset": -1}, 422, "offset"),
         ("/rankings/closeness", {"min_version": "latest"}, 422, "min_version"),
         ("/rankings/closeness", {"timeout": "nan"}, 422, "timeout"),
+        ("/rankings/closeness", {"min_verison": "1-0"}, 422, "min_verison"),
+        ("/changes", {"nodes": "a"}, 422, "nodes"),
         ("/changes", {"measure": "fame"}, 422, "measure"),
         ("/changes", {"measure": "harmonic"}, 409, "measure"),
         ("/changes", {"top": 0}, 422, "top"),

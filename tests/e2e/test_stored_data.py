@@ -1,0 +1,64 @@
+"""What users have stored keeps opening: old formats, backups, and damage that is owned up to."""
+
+import base64
+import json
+import shutil
+from pathlib import Path
+
+from tests.support.api import assert_problem
+from tests.support.oracles import apply_to_model, new_model
+from tests.support.processes import eventually
+
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+
+
+def test_format_1_opens_whole(lab):
+    """The fixture lists the commands that rebuild the keys, and the events that had led to them."""
+    fixture, server = json.loads((FIXTURES / "format-1.json").read_text()), lab.server()
+    for command in fixture["commands"]:
+        parts = (
+            base64.b64decode(part["base64"]) if isinstance(part, dict) else part for part in command
+        )
+        server.client.execute_command(*parts)
+    model = new_model(True)
+    for event in fixture["events"]:
+        apply_to_model(model, event)
+    engine, graph = lab.engine(server), lab.api(server).api.graph("stored")
+
+    graph.assert_equals(
+        model, ["betweenness", "closeness", "harmonic"], min_version=fixture["version"]
+    )
+    assert eventually(lambda: engine.logged("took over"))[0]["checkpoint"]
+    status = graph.read()
+    assert (
+        status["settings"].items()
+        >= {"directed": True, "measures": ["betweenness", "harmonic"]}.items()
+    )
+    assert (status["rejected"], status["backlog"]) == (1, 0)
+    assert [webhook["top"] for webhook in graph.read("/webhooks")["webhooks"]] == [3]
+
+
+def test_a_snapshot_of_a_running_service_restores_into_a_new_folder(lab):
+    first = lab.serve()
+    first.api.graph().apply([{"source": "a", "target": "b"}, {"source": "b", "target": "c"}])
+    first.redis.save()
+    (lab.folder / "restored").mkdir()
+    shutil.copy(lab.folder / ".centralive/dump.rdb", lab.folder / "restored/appendonly.aof")
+    first.stop()
+    lab.serve("--data-dir=restored").api.graph().assert_equals(new_model(False, ["ab", "bc"]))
+
+
+def test_a_gap_shows_in_the_status_and_spares_the_other_graphs(lab):
+    stack = lab.stack()
+    broken, sound = stack.api.create(["ab"]), stack.api.create(["ab"])
+    lost = stack.server.client.pipeline()
+    lost.xadd(broken.stream, {"source": "x", "target": "y"})
+    lost.xadd(broken.stream, {"source": "y", "target": "z"}, maxlen=1, approximate=False)
+    version = lost.execute()[-1].decode()
+    assert "gap" in eventually(lambda: broken.read()["error"])
+    assert eventually(lambda: broken.read("/rankings/closeness")["stale"])
+    assert broken.read("/rankings/closeness")["total"] == 2
+    assert_problem(broken.get("/edges", min_version=version), 503, "gap")
+    assert_problem(broken.post({"source": "b", "target": "c"}), 503, "gap")
+    sound.apply({"source": "b", "target": "c"})
+    assert eventually(lambda: stack.engine.logged("gap"))[0]["graph"] == broken.name
