@@ -3,6 +3,10 @@ x-centralive: &centralive
   build:
     context: .
     dockerfile: docker/Dockerfile
+  # Any other setting goes into a file called .env beside this one.
+  env_file:
+    - path: .env
+      required: false
   init: true
   restart: unless-stopped
   stop_grace_period: 15s

@@ -3,7 +3,7 @@
 An entry is one of three things:
 
     op insert source ada target bob            one event, as any program may write it
-    seal S events [{...}, ...] totals "9 4 2"  part of a batch that the API accepted
+    seal S events [{...}, ...] totals T        part of a batch that the API accepted
     seal S settings {...}                      new settings, from this point of the stream on
 
 The API keeps other records in step with the last two, so they count only with the graph's seal.
@@ -23,7 +23,7 @@ from api_schemas.graphs import GraphSettings
 EVENTS_PER_ENTRY = 1000
 """Redis copies the first and last entry whenever it describes a stream, so entries stay small."""
 
-_TOTALS = re.compile(rb"\d{1,15} \d{1,15} \d{1,15}")
+_TOTALS = re.compile(rb"\d{1,15}( \d{1,15}){4}")
 
 
 class Totals(NamedTuple):
@@ -34,6 +34,9 @@ class Totals(NamedTuple):
     nodes: int = 0
     """The most nodes that the batches can add."""
     edges: int = 0
+    size: int = 0
+    """The bytes of their JSON."""
+    entries: int = 0
 
 
 class Entry(NamedTuple):

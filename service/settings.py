@@ -52,6 +52,7 @@ class Settings(BaseSettings):
     max_subscribers: PositiveInt = 10_000
     max_webhooks: PositiveInt = 100
     max_backlog: PositiveInt = 2_000_000
+    max_backlog_bytes: PositiveInt = 256 * 2**20
 
     @field_validator("webhook_networks")
     @classmethod

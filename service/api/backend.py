@@ -30,11 +30,12 @@ class Backend:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.client = connect_async(settings)
-        self.catalog = Catalog(self.client, settings.max_graphs)
+        self.catalog = Catalog(self.client, settings)
         self.intake = Intake(self.client, settings)
         self.followers = Followers(self.client)
         self.computed = ComputedBoards(self.client, self.catalog)
         self.webhooks = Webhooks(self.client)
+        self.large_batches = asyncio.Semaphore(2)
         self.subscribers = 0
         self.has_been_ready = False
 

@@ -1,5 +1,6 @@
 """Reads request bodies, within limits. The content type does not matter: `curl -d` just works."""
 
+import asyncio
 import contextlib
 import json
 import re
@@ -25,7 +26,8 @@ from service.settings import Settings
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_VALUES_PER_EVENT = 6
+_LARGEST_MODEL_BYTES = 2**21
 _ARRAY_START, _COMMA = re.compile(r"\s*\[\s*"), re.compile(r"\s*,\s*")
 _NESTING = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))
 
@@ -40,13 +42,17 @@ async def read_body(request: Request, limit: int) -> bytes:
     async for chunk in request.stream():
         body += chunk
         _check_size(len(body), limit)
-    plain = bytes(body) if encoding == "identity" else _inflate(bytes(body), limit)
+    plain = bytes(body)
+    if encoding != "identity":
+        plain = await asyncio.to_thread(_inflate, plain, limit)
     return plain.removeprefix(BOM_UTF8)
 
 
 async def read_model(request: Request, model: type[Model], settings: Settings) -> Model:
     """The body as a model. No body counts as `{}`."""
     body = await read_body(request, settings.max_body_bytes)
+    if len(body) > _LARGEST_MODEL_BYTES:
+        raise TooLargeError(f"This route takes at most {_LARGEST_MODEL_BYTES} bytes. Send less.")
     _check_depth(body, settings)
     try:
         return model.model_validate_json(body.strip() or b"{}")
@@ -60,19 +66,36 @@ async def read_model(request: Request, model: type[Model], settings: Settings) -
 
 def parse_batch(body: bytes, settings: Settings) -> list[Event]:
     """The events in one JSON object, a JSON array, or one object on each line."""
+    most = settings.max_batch_events
+    # Parsing takes some 30 times the size of a body in memory, so its items are counted first.
+    if _too_many_items(body, most) and _too_many_items(_outside_strings(body), most):
+        raise _too_many_events(most)
     try:
         objects = _decode_batch(body)
-        if len(objects) > settings.max_batch_events:
-            raise TooLargeError(
-                f"The batch has {len(objects)} events, over the limit max_batch_events of "
-                f"{settings.max_batch_events}. Send it in parts.",
-                limit="max_batch_events",
-            )
+        if len(objects) > most:
+            raise _too_many_events(most)
         return parse_events(objects, settings.max_id_length)
     except (MalformedError, BadEventError) as error:
         # Valid events are flat, so only a batch that failed can be nested too deeply.
         _check_depth(body, settings)
         raise _refusal(error) from None
+
+
+def _too_many_items(text: bytes, most_events: int) -> bool:
+    values = text.count(b",") + text.count(b"[")
+    return text.count(b"{") > most_events or values > _VALUES_PER_EVENT * most_events + 2000
+
+
+def _too_many_events(most: int) -> TooLargeError:
+    return TooLargeError(
+        f"The batch is over the limit max_batch_events of {most}. Send it in parts.",
+        limit="max_batch_events",
+    )
+
+
+def _outside_strings(body: bytes) -> bytes:
+    text = np.frombuffer(body.replace(b"\\\\", b"").replace(b'\\"', b""), np.uint8)
+    return text[~np.logical_xor.accumulate(text == ord('"'))].tobytes()
 
 
 def _refusal(error: MalformedError | BadEventError) -> ServiceError:
@@ -154,7 +177,7 @@ def _check_size(size: int, limit: int) -> None:
 
 
 def _check_depth(body: bytes, settings: Settings) -> None:
-    steps = _STRING.sub(b"", body).translate(_NESTING).replace(b"\0", b"")
+    steps = _outside_strings(body).translate(_NESTING).replace(b"\0", b"")
     depth = np.cumsum(np.frombuffer(steps, np.int8), dtype=np.int32).max(initial=0)
     if depth > settings.max_json_depth:
         raise InvalidError(

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import resource
 import socket
+import threading
 
 import uvicorn
 
@@ -12,7 +13,7 @@ from service.api.backend import Backend
 from service.listener import listen, url_of
 from service.logs import set_up_logs
 from service.settings import Settings
-from service.store.connection import OUTAGES, connect, inspect_server
+from service.store.connection import connect, greet_server
 
 log = logging.getLogger(__name__)
 
@@ -41,9 +42,7 @@ def run_api(settings: Settings, inherited_socket: int | None = None) -> None:
     if inherited_socket is None:
         listener = listen(settings)
         log.info("listening", extra={"url": url_of(listener)})
-        with contextlib.suppress(*OUTAGES), connect(settings, timeout=2) as client:
-            for warning in inspect_server(client):
-                log.warning(warning)
+        threading.Thread(target=greet_server, args=[connect(settings)], daemon=True).start()
     else:
         listener = socket.socket(fileno=inherited_socket)
     _allow_open_files(settings.max_subscribers + 1024)

@@ -44,7 +44,7 @@ async def _handle(request: Request, error: Exception) -> Response:
     elif isinstance(error, ClientDisconnect):
         error = MalformedError("The connection closed before the body ended.")
     elif isinstance(error, OUTAGES) and not will_pass(error):
-        log.error("Redis refused a command", exc_info=error)
+        log.error("Redis refused a command", extra={"cause": str(error)})
         error = ServiceError(f"Redis refused a command: {error}")
     elif isinstance(error, OUTAGES):
         log.debug("Redis failed a request", extra={"cause": str(error)})

@@ -78,11 +78,12 @@ class Watch:
             RankChange(version=view.version, measure=self.measure, changes=moves) if moves else None
         )
 
-    def told(self) -> Told:
-        """What the subscriber knows after the last message."""
+    def told(self, version: str) -> Told:
+        """What the subscriber knows after the last message, which was about that version."""
         assert isinstance(self._before, Board)
         leaders = self._before.page(self.top + _RUNNERS_UP) if self.top else []
         return Told(
+            version=version,
             watched=self._watched,
             listed=sorted(self._listed),
             runners_up={place.node: place.rank for place in leaders[self.top :]},

@@ -7,26 +7,25 @@ from typing import Any
 from api_schemas.events import Event
 from api_schemas.graphs import GraphSettings, GraphStatus
 from api_schemas.stream import encode_events
-from service.errors import ConflictError, StoredDataError, unknown_graph
+from service.errors import ConflictError, failed_graph, unknown_graph
+from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
+from service.store.formats import FORMAT, newer_format
 from service.store.intake import LUA_APPEND
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
 from service.store.progress import Activity, Progress
 
-FORMAT = 1
-"""The layout of a graph's keys, stream entries and checkpoints."""
-
 _CREATE = f"""{LUA_PRELUDE}{LUA_APPEND}
 local graphs, record, events = unpack(KEYS)
-local name, settings, incarnation, origin, limit = unpack(ARGV, 1, 5)
+local name, settings, incarnation, origin, limit, id_length = unpack(ARGV, 1, 6)
 if redis.call('EXISTS', record) == 1 then return 'exists' end
 if redis.call('SCARD', graphs) >= tonumber(limit) then return 'full' end
 local kind = redis.call('TYPE', events).ok
 if kind ~= 'none' and kind ~= 'stream' then return 'occupied' end
 redis.call('HSET', record, 'format', {FORMAT}, 'initial', settings, 'settings', settings,
-    'incarnation', incarnation, 'origin', origin)
+    'incarnation', incarnation, 'origin', origin, 'max_id_length', id_length)
 redis.call('SADD', graphs, name)
-append(record, events, 6, 0, 0)
+append(record, events, 7, 0, 0)
 redis.call('PUBLISH', '{CATALOG_CHANNEL}', name)
 return 'created'
 """
@@ -75,9 +74,9 @@ class GraphRecord:
 class Catalog:
     """Creates, describes, reconfigures and deletes graphs."""
 
-    def __init__(self, client: AsyncClient, max_graphs: int) -> None:
+    def __init__(self, client: AsyncClient, limits: Settings) -> None:
         self._client = client
-        self._max_graphs = max_graphs
+        self._limits = limits
         self._create = client.register_script(_CREATE)
         self._configure = client.register_script(_CONFIGURE)
         self._delete = client.register_script(_DELETE)
@@ -101,7 +100,8 @@ class Catalog:
                 settings.model_dump_json(),
                 secrets.token_hex(8),
                 origin,
-                self._max_graphs,
+                self._limits.max_graphs,
+                self._limits.max_id_length,
                 *entries,
             ],
         )
@@ -109,7 +109,7 @@ class Catalog:
             raise ConflictError(f"The Redis key {keys.events} is not a stream. Delete it.")
         if outcome == b"full":
             raise ConflictError(
-                f"There are {self._max_graphs} graphs, which is the limit max_graphs. "
+                f"There are {self._limits.max_graphs} graphs, which is the limit max_graphs. "
                 "Delete one, or raise CENTRALIVE_MAX_GRAPHS.",
                 limit="max_graphs",
             )
@@ -117,6 +117,8 @@ class Catalog:
 
     async def configure(self, record: GraphRecord, settings: GraphSettings) -> str:
         """Change a graph's settings, and return the version from which they hold."""
+        if record.status.error:
+            raise failed_graph(record.status.name, record.status.error)
         keys = GraphKeys(record.status.name)
         version = await self._configure(
             [keys.record, keys.events], [record.incarnation, settings.model_dump_json()]
@@ -167,15 +169,6 @@ def check_graph_name(name: str) -> None:
     GraphKeys(name)
 
 
-def require_known_format(what: str, number: int) -> None:
-    """Refuse data that a later release wrote."""
-    if number > FORMAT:
-        raise StoredDataError(
-            f"{what} is in format {number}, and this release reads up to format {FORMAT}. "
-            "Upgrade Centralive."
-        )
-
-
 def _status(
     name: str,
     fields: dict[str, str],
@@ -185,7 +178,9 @@ def _status(
     owner: bytes | None,
 ) -> GraphStatus:
     progress = Progress.model_validate_json(fields.get("progress", "{}"))
-    backlog = entries - progress.entries + int(fields.get("surplus", 0)) - progress.totals.surplus
+    surplus = int(fields.get("totals", "0").split()[0])
+    backlog = entries - progress.entries + surplus - progress.totals.surplus
+    newer = str(newer_format("It", stored)) if (stored := int(fields["format"])) > FORMAT else None
     return GraphStatus(
         name=name,
         # A later release may have written settings that this one lacks. The engine reports that.
@@ -201,5 +196,5 @@ def _status(
         updates=activity.updates,
         recomputations=activity.recomputations,
         drift=activity.drift,
-        error=fields.get("error"),
+        error=newer or fields.get("error"),
     )

@@ -1,7 +1,7 @@
 """Checkpoints: a graph with its settings, scores and position in the stream.
 
-They live in one hash. `kept` lists the manifests of the newest two, and `<id>:<n>` are their parts.
-A checkpoint exists once its manifest is in `kept`, so writing one is atomic.
+They live in one hash. `kept` has the manifests of the newest two, a line each, and `<id>:<n>` are
+their parts. A checkpoint exists once its manifest is in `kept`, so writing one is atomic.
 """
 
 import hashlib
@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel
 
 from api_schemas.graphs import GraphSettings
 from engine.paths.totals import PathTotals
 from engine.state import GraphState
-from service.store.catalog import FORMAT, require_known_format
+from service.store.formats import FORMAT, require_known_format
 from service.store.leases import Lease
 from service.store.progress import Progress
 
@@ -29,18 +29,19 @@ PART_BYTES = 16 * 2**20
 
 _PUT_PART = "return redis.call('HSET', KEYS[2], ARGV[3], ARGV[4])"
 
-_COMMIT = """
-local checkpoints, record, events = unpack(KEYS, 2)
-local kept, progress, trim_to = unpack(ARGV, 3, 5)
-redis.call('HSET', checkpoints, 'kept', kept)
-redis.call('HSET', record, 'progress', progress)
-local wanted = {}
-for _, manifest in ipairs(cjson.decode(kept)) do wanted[manifest.id] = true end
-for _, field in ipairs(redis.call('HKEYS', checkpoints)) do
+_DROP_UNLISTED = """
+local kept = redis.call('HGET', KEYS[2], 'kept') or ''
+for _, field in ipairs(redis.call('HKEYS', KEYS[2])) do
     local id = string.match(field, '^(.+):')
-    if id and not wanted[id] then redis.call('HDEL', checkpoints, field) end
+    if id and not string.find(kept, id, 1, true) then redis.call('HDEL', KEYS[2], field) end
 end
-return redis.call('XTRIM', events, 'MINID', trim_to)
+"""
+
+_COMMIT = f"""
+redis.call('HSET', KEYS[2], 'kept', ARGV[3])
+redis.call('HSET', KEYS[3], 'progress', ARGV[4])
+{_DROP_UNLISTED}
+return redis.call('XTRIM', KEYS[4], 'MINID', ARGV[5])
 """
 
 
@@ -67,9 +68,6 @@ class _Header(BaseModel):
     names: list[str | None]
 
 
-_MANIFESTS = TypeAdapter(list[_Manifest])
-
-
 class Checkpoints:
     """One graph's checkpoints, as its owner sees them."""
 
@@ -77,10 +75,14 @@ class Checkpoints:
         self._lease = lease
         self._key = lease.keys.checkpoints
         self._last_good: _Manifest | None = None
+        self.holds_back_trimming = False
+        """Whether the stream still has entries that the newest checkpoint covers."""
 
     def load(self) -> Checkpoint | None:
         """The newest checkpoint that is whole. One from a later release is an error."""
-        for manifest in self._manifests():
+        manifests = self._manifests()
+        self.holds_back_trimming = len(manifests) == 1 or len({m.version for m in manifests}) > 1
+        for manifest in manifests:
             fields = [f"{manifest.id}:{part}" for part in range(manifest.parts)]
             parts: list[Any] = [self._lease.client.hget(self._key, field) for field in fields]
             data = b"".join(part or b"" for part in parts)
@@ -101,6 +103,7 @@ class Checkpoints:
             parts=len(starts),
             sha256=hashlib.sha256(data).hexdigest(),
         )
+        self._lease.fenced(_DROP_UNLISTED + "return 1", [self._key])
         for part, start in enumerate(starts):
             field = f"{manifest.id}:{part}"
             self._lease.fenced(_PUT_PART, [self._key], [field, data[start : start + PART_BYTES]])
@@ -109,24 +112,25 @@ class Checkpoints:
             _COMMIT,
             [self._key, keys.record, keys.events],
             [
-                _MANIFESTS.dump_json([manifest, older] if older else [manifest]),
+                "\n".join(each.model_dump_json() for each in (manifest, older) if each),
                 checkpoint.progress.model_dump_json(),
                 # Trim only up to the older one: if the new one is damaged, replay starts there.
                 older.version if older else "0-0",
             ],
         )
         self._last_good = manifest
+        self.holds_back_trimming = older is None or older.version != manifest.version
 
     def _manifests(self) -> list[_Manifest]:
         kept: Any = self._lease.client.hget(self._key, "kept")
-        try:
-            listed = json.loads(kept or "[]")
-            for manifest in listed:
-                require_known_format("A checkpoint", manifest["format"])
-            return _MANIFESTS.validate_python(listed)
-        except (ValueError, LookupError, TypeError):
-            self._warn("the list of checkpoints is corrupt")
-            return []
+        manifests = []
+        for line in (kept or b"").splitlines():
+            try:
+                require_known_format("A checkpoint", json.loads(line)["format"])
+                manifests.append(_Manifest.model_validate_json(line))
+            except (ValueError, LookupError, TypeError):
+                self._warn("the manifest of a checkpoint is corrupt")
+        return manifests
 
     def _warn(self, trouble: str) -> None:
         log.warning("%s; going further back", trouble, extra={"graph": self._lease.name})

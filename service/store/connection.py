@@ -1,5 +1,7 @@
 """Connections to Redis, and what is worth knowing about the server behind them."""
 
+import logging
+import time
 from typing import Any
 
 import redis
@@ -10,6 +12,8 @@ from redis.backoff import NoBackoff
 
 from service.errors import InvalidError, StoredDataError
 from service.settings import Settings
+
+log = logging.getLogger(__name__)
 
 Client = redis.Redis
 AsyncClient = redis.asyncio.Redis
@@ -32,14 +36,17 @@ local function whole(number) return string.format('%.0f', number) end
 """
 """Shared by the scripts. Derived data is written without persistence, so it costs no fsync."""
 
+LUA_ENGINE_PRELUDE = f"#!lua flags=allow-oom{LUA_PRELUDE}"
+"""An engine carries on while Redis is full, because only its checkpoints can make room."""
+
 _OPTIONS: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": 2}
 
 
-def connect(settings: Settings, timeout: float = 30) -> Client:
+def connect(settings: Settings) -> Client:
     """A client for threads. Like the other, it never retries: that could repeat an XADD."""
     never = redis.retry.Retry(NoBackoff(), 0)
     pool = _pool(
-        redis.ConnectionPool, settings, retry=never, max_connections=2**16, socket_timeout=timeout
+        redis.ConnectionPool, settings, retry=never, max_connections=2**16, socket_timeout=30
     )
     return Client.from_pool(pool)
 
@@ -69,6 +76,8 @@ def _pool(kind: Any, settings: Settings, **options: Any) -> Any:
 
 def will_pass(error: Exception) -> bool:
     """Whether Redis is only down, slow, loading, read-only, or out of memory or disk."""
+    if isinstance(error, redis.AuthenticationError | redis.exceptions.NoPermissionError):
+        return False
     refused = type(error) is redis.ResponseError
     return not refused or any(
         word in str(error) for word in ("MISCONF", "BUSY", "UNBLOCKED", "OOM")
@@ -80,8 +89,23 @@ def is_loading(error: Exception) -> bool:
     return isinstance(error, redis.BusyLoadingError)
 
 
-def inspect_server(client: Client) -> list[str]:
-    """Warnings about a server that can lose data. Raises if it is too old to use."""
+def greet_server(client: Client) -> None:
+    """Wait until Redis answers, and warn if it can lose data. Raises if it is too old to use."""
+    began, told = time.monotonic(), False
+    while True:
+        try:
+            warnings = _inspect(client)
+            break
+        except OUTAGES as error:
+            if not told and time.monotonic() - began > 1:
+                log.warning("waiting for Redis", extra={"cause": str(error)})
+                told = True
+            time.sleep(0.5 if told else 0.05)
+    for warning in warnings:
+        log.warning(warning)
+
+
+def _inspect(client: Client) -> list[str]:
     info: Any = client.info()
     if int(str(info["redis_version"]).split(".")[0]) < 7:
         raise StoredDataError(f"Redis {info['redis_version']} is too old. Use Redis 7+ or Valkey.")

@@ -8,7 +8,7 @@ from redis import ResponseError
 from api_schemas.base import NO_VERSION, reaches
 from api_schemas.graphs import GraphSettings
 from service.errors import StoredDataError
-from service.store.catalog import require_known_format
+from service.store.formats import require_known_format
 from service.store.leases import Lease, LeaseLostError
 
 _PAGE = 256
@@ -33,15 +33,20 @@ class StreamHead(NamedTuple):
 
     settings: GraphSettings
     seal: str
+    max_id_length: int
+    """Fixed with the graph, so that every engine accepts the same entries."""
 
 
 def read_head(lease: Lease) -> StreamHead:
     """The settings that a graph was created with, and the seal of the API's entries."""
-    stored: Any = lease.client.hmget(lease.keys.record, ["format", "initial", "incarnation"])
+    fields = ["format", "initial", "incarnation", "max_id_length"]
+    stored: Any = lease.client.hmget(lease.keys.record, fields)
     if stored[0] is None:
         raise LeaseLostError(lease.name)
     require_known_format("The graph", int(stored[0]))
-    return StreamHead(GraphSettings.model_validate_json(stored[1]), stored[2].decode())
+    return StreamHead(
+        GraphSettings.model_validate_json(stored[1]), stored[2].decode(), int(stored[3])
+    )
 
 
 class StreamReader:
@@ -49,7 +54,7 @@ class StreamReader:
 
     def __init__(self, lease: Lease, version: str, entries: int) -> None:
         self._client = lease.client
-        self._key = lease.keys.events
+        self._key, self._record = lease.keys.events, lease.keys.record
         self._version = version
         self._entries = entries
 
@@ -72,29 +77,36 @@ class StreamReader:
         else:
             pipeline.xrange(self._key, f"({self._version}", end, count=_PAGE)
         # Described after it is read: a stream that is whole now was whole then.
+        pipeline.hget(self._record, "totals")
         pipeline.xinfo_stream(self._key)
-        found, stream = pipeline.execute(raise_on_error=False)
+        found, totals, stream = pipeline.execute(raise_on_error=False)
         if isinstance(stream, ResponseError) and "no such key" in str(stream):
             stream = _NO_STREAM
-        for reply in (found, stream):
+        for reply in (found, totals, stream):
             if isinstance(reply, Exception):
                 raise reply
-        self._require_no_gap(stream)
+        self._require_no_gap(stream, int((totals or b"0").split()[-1]))
         rows = found[0][1] if wait_seconds and found else found or []
         page = [RawEntry(entry_id.decode(), fields) for entry_id, fields in rows]
         return page, stream["last-generated-id"].decode()
 
-    def _require_no_gap(self, stream: dict[str, Any]) -> None:
+    def _require_no_gap(self, stream: dict[str, Any], accepted: int) -> None:
         removed = stream["entries-added"] - stream["length"]
         first = stream["first-entry"]
         reaches_back = first is not None and reaches(self._version, first[0].decode())
         if (
             not reaches(stream["last-generated-id"].decode(), self._version)
             or not reaches(self._version, stream["max-deleted-entry-id"].decode())
+            or stream["entries-added"] < accepted
             or not (reaches_back or removed == self._entries)
         ):
-            raise StoredDataError(
-                f"The stream has a gap after version {self._version}: entries were trimmed or "
-                "deleted that no readable checkpoint holds. Restore Redis from a backup, or delete "
-                "the graph and load it again."
-            )
+            raise gap_after(self._version)
+
+
+def gap_after(version: str) -> StoredDataError:
+    """The error for a stream that has lost entries."""
+    return StoredDataError(
+        f"The stream has a gap after version {version}: entries were trimmed or deleted that no "
+        "readable checkpoint holds. Restore Redis from a backup, or delete the graph and "
+        "load it again."
+    )

@@ -6,21 +6,29 @@ from typing import NamedTuple
 from service.errors import BusyError, ConflictError, failed_graph, reused_key, unknown_graph
 from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
+from service.store.formats import FORMAT, newer_format
 from service.store.keys import GraphKeys
 
 LUA_APPEND = """
+local function numbers(text)
+    local list = {}
+    for word in string.gmatch(text, '%d+') do table.insert(list, tonumber(word)) end
+    return list
+end
+
 -- From ARGV[first] on come the size and the JSON of each entry.
 local function append(record, events, first, more_nodes, more_edges)
-    local sums = redis.call('HMGET', record, 'surplus', 'nodes', 'edges', 'incarnation')
-    local surplus, version = tonumber(sums[1] or 0), false
-    local nodes, edges = whole((sums[2] or 0) + more_nodes), whole((sums[3] or 0) + more_edges)
+    local seal, stored = unpack(redis.call('HMGET', record, 'incarnation', 'totals'))
+    local surplus, nodes, edges, size, entries = unpack(numbers(stored or '0 0 0 0 0'))
+    local version, totals
+    nodes, edges = nodes + more_nodes, edges + more_edges
     for i = first, #ARGV, 2 do
-        surplus = surplus + ARGV[i] - 1
-        local totals = whole(surplus) .. ' ' .. nodes .. ' ' .. edges
+        surplus, size, entries = surplus + ARGV[i] - 1, size + #ARGV[i + 1], entries + 1
+        totals = string.format('%.0f %.0f %.0f %.0f %.0f', surplus, nodes, edges, size, entries)
         version = redis.call(
-            'XADD', events, '*', 'seal', sums[4], 'events', ARGV[i + 1], 'totals', totals)
+            'XADD', events, '*', 'seal', seal, 'events', ARGV[i + 1], 'totals', totals)
+        redis.call('HSET', record, 'totals', totals)
     end
-    redis.call('HSET', record, 'surplus', whole(surplus), 'nodes', nodes, 'edges', edges)
     return version
 end
 """
@@ -28,36 +36,38 @@ end
 _ACCEPT = f"""{LUA_PRELUDE}{LUA_APPEND}
 local record, events, receipt = unpack(KEYS)
 local fingerprint, keep_seconds = unpack(ARGV, 1, 2)
-local count, more_nodes, more_edges = tonumber(ARGV[3]), tonumber(ARGV[4]), tonumber(ARGV[5])
-local max_backlog, max_nodes, max_edges = tonumber(ARGV[6]), tonumber(ARGV[7]), tonumber(ARGV[8])
-local incarnation, progress, surplus, nodes, edges = unpack(
-    redis.call('HMGET', record, 'incarnation', 'progress', 'surplus', 'nodes', 'edges'))
+local count, size, more_nodes, more_edges, max_backlog, max_size, max_nodes, max_edges =
+    unpack(numbers(ARGV[3]))
+local incarnation, format, progress, totals, failure = unpack(
+    redis.call('HMGET', record, 'incarnation', 'format', 'progress', 'totals', 'error'))
 if not incarnation then return {{'unknown'}} end
+if tonumber(format) > {FORMAT} then return {{'newer', format}} end
 
 local earlier = receipt and cjson.decode(redis.call('GET', receipt) or '[]')
 if earlier and earlier[1] == incarnation then
     return {{earlier[2] == fingerprint and 'repeat' or 'mismatch', earlier[3]}}
 end
 
-local failure = redis.call('HGET', record, 'error')
 if failure then return {{'failed', failure}} end
 local stream = describe_stream(events)
 if count == 0 then return {{'accepted', stream['last-generated-id']}} end
-local done = progress and cjson.decode(progress)
-    or {{entries = 0, totals = {{0, 0, 0}}, nodes = 0, edges = 0}}
-local backlog = stream['entries-added'] - done.entries + (surplus or 0) - done.totals[1]
-if backlog > 0 and backlog + count > max_backlog then return {{'backlog', whole(backlog)}} end
-for _, size in ipairs({{
-    {{'nodes', done.nodes, (nodes or 0) - done.totals[2], more_nodes, max_nodes}},
-    {{'edges', done.edges, (edges or 0) - done.totals[3], more_edges, max_edges}},
+local done = cjson.decode(progress or '{{"entries":0,"totals":[0,0,0,0,0],"nodes":0,"edges":0}}')
+local waiting = numbers(totals or '0 0 0 0 0')
+for i in ipairs(waiting) do waiting[i] = waiting[i] - done.totals[i] end
+local backlog = stream['entries-added'] - done.entries + waiting[1]
+if backlog > 0 and backlog + count > max_backlog then return {{'busy', 'max_backlog'}} end
+if backlog > 0 and waiting[4] + size > max_size then return {{'busy', 'max_backlog_bytes'}} end
+for _, growth in ipairs({{
+    {{'nodes', done.nodes, waiting[2], more_nodes, max_nodes}},
+    {{'edges', done.edges, waiting[3], more_edges, max_edges}},
 }}) do
-    local name, present, pending, more, limit = unpack(size)
+    local name, present, pending, more, limit = unpack(growth)
     if more > 0 and present + pending + more > limit then
         return {{backlog > 0 and 'undecided' or 'full', name}}
     end
 end
 
-local version = append(record, events, 9, more_nodes, more_edges)
+local version = append(record, events, 4, more_nodes, more_edges)
 if receipt then
     local outcome = cjson.encode({{incarnation, fingerprint, version}})
     redis.call('SET', receipt, outcome, 'EX', keep_seconds)
@@ -106,16 +116,14 @@ class Intake:
         """Append a batch from `encode_events`, unless it passes a limit or its key is known."""
         keys, limits = GraphKeys(name), self._settings
         receipt = [keys.receipt(_digest(idempotency_key.encode()))] if idempotency_key else []
+        amounts = sum(count for count, _ in entries), sum(len(json) for _, json in entries)
+        ceilings = limits.max_backlog, limits.max_backlog_bytes, limits.max_nodes, limits.max_edges
         outcome, *rest = await self._accept(
             [keys.record, keys.events, *receipt],
             [
                 _digest(*(json for _, json in entries)) if receipt else "",
                 limits.idempotency_seconds,
-                sum(size for size, _ in entries),
-                *growth,
-                limits.max_backlog,
-                limits.max_nodes,
-                limits.max_edges,
+                " ".join(map(str, (*amounts, *growth, *ceilings))),
                 *(field for part in entries for field in part),
             ],
         )
@@ -131,11 +139,13 @@ class Intake:
             return failed_graph(name, detail)
         if outcome == b"mismatch":
             return reused_key()
-        if outcome == b"backlog":
+        if outcome == b"newer":
+            return failed_graph(name, str(newer_format("It", int(detail))))
+        if outcome == b"busy":
             return BusyError(
-                f"{detail} events wait to be applied, and this batch would pass the limit "
-                f"max_backlog of {self._settings.max_backlog}. Send it again shortly.",
-                limit="max_backlog",
+                f"With the events that wait to be applied, this batch would pass the limit "
+                f"{detail} of {getattr(self._settings, detail)}. Send it again shortly.",
+                limit=detail,
             )
         limit = f"max_{detail}"
         passes = f"take the graph past the limit {limit} of {getattr(self._settings, limit)}"

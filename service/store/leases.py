@@ -11,10 +11,10 @@ from typing import Any
 
 from redis.commands.core import Script
 
-from service.store.connection import LUA_PRELUDE, Client
+from service.store.connection import LUA_ENGINE_PRELUDE, Client
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, PUBLISHED_CHANNEL, GraphKeys
 
-_BEAT = f"""{LUA_PRELUDE}
+_BEAT = f"""{LUA_ENGINE_PRELUDE}
 without_persistence()
 local time = redis.call('TIME')
 local now = time[1] + time[2] / 1e6
@@ -23,13 +23,13 @@ redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now)
 return {{redis.call('ZCARD', KEYS[1]), redis.call('SMEMBERS', KEYS[2])}}
 """
 
-_ACQUIRE = f"""{LUA_PRELUDE}
+_ACQUIRE = f"""{LUA_ENGINE_PRELUDE}
 without_persistence()
 return redis.call('EXISTS', KEYS[2]) == 1
     and redis.call('SET', KEYS[1], ARGV[1], 'NX', 'PX', ARGV[2])
 """
 
-_RENEW = f"""{LUA_PRELUDE}
+_RENEW = f"""{LUA_ENGINE_PRELUDE}
 without_persistence()
 local held = {{}}
 for i, lease in ipairs(KEYS) do
@@ -73,7 +73,7 @@ class Lease:
     def fenced(self, body: str, keys: Sequence[str] = (), args: Sequence[Any] = ()) -> Any:
         """Run a script if the lease is still held. Its keys start at 2 and its arguments at 3."""
         if body not in self._scripts:
-            self._scripts[body] = self.client.register_script(LUA_PRELUDE + FENCE + body)
+            self._scripts[body] = self.client.register_script(LUA_ENGINE_PRELUDE + FENCE + body)
         result = self._scripts[body]([self.keys.lease, *keys], [self.token, self.name, *args])
         if result is None:
             raise LeaseLostError(self.name)

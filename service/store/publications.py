@@ -15,6 +15,7 @@ from api_schemas.graphs import GraphSettings
 from engine.arrays import Floats
 from service.errors import unknown_graph
 from service.store.connection import LUA_PRELUDE, AsyncClient
+from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, PUBLISHED_CHANNEL, GraphKeys
 from service.store.leases import Lease
 from service.store.progress import Activity, Progress
@@ -40,8 +41,10 @@ return 1
 _FETCH = f"""{LUA_PRELUDE}
 local record, lease, published, topology = unpack(KEYS)
 local known_epoch, known_length, known_revision = unpack(ARGV)
-local incarnation, failure = unpack(redis.call('HMGET', record, 'incarnation', 'error'))
+local incarnation, format, failure = unpack(
+    redis.call('HMGET', record, 'incarnation', 'format', 'error'))
 if not incarnation then return false end
+if tonumber(format) > {FORMAT} then return tonumber(format) end
 local owner, version, settings, epoch, revision, listed = unpack(redis.call(
     'HMGET', published, 'owner', 'version', 'settings', 'epoch', 'revision', 'vectors'))
 if not version then return {{incarnation, failure}} end
@@ -153,6 +156,9 @@ class Mirror:
         if reply is None:
             self.incarnation = self.latest = None
             raise unknown_graph(self._name)
+        if isinstance(reply, int):
+            self.latest, self.failure = None, str(newer_format("It", reply))
+            return
         incarnation, failure, *state = reply
         if incarnation.decode() != self.incarnation:
             self.incarnation, old = incarnation.decode(), None

@@ -43,6 +43,7 @@ class Target(BaseModel):
 class Told(BaseModel):
     """What a subscriber knows, in a form that outlasts the process."""
 
+    version: str
     watched: dict[str, int]
     listed: list[str]
     runners_up: dict[str, int]

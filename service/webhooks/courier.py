@@ -6,6 +6,7 @@ import random
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from api_schemas.base import reaches
 from api_schemas.notifications import RankChange
 from api_schemas.scores import Ranking
 from api_schemas.webhooks import DeliveryStatus, WebhookMessage
@@ -56,18 +57,20 @@ class Courier:
                 await self._look(followers)
         await asyncio.Event().wait()
 
+    def _is_news(self, view: View) -> bool:
+        later = reaches(view.version, self._outbox.told.version)
+        return later and view is not self._seen and not view.stale
+
     async def _look(self, followers: Followers) -> None:
         follower, outbox = followers[self._lease.name], self._outbox
-        view = self._seen = await follower.until(
-            lambda view: view is not self._seen and not view.stale
-        )
+        view = self._seen = await follower.until(self._is_news)
         live = view.is_live(self._target.measure)
         if live == (outbox.status.state == "paused"):
             reason = None if live else f"{self._target.measure} is not live."
             await self._save(state="active" if live else "paused", last_error=reason)
         if live and (data := self._watch.advance(view)):
             outbox.pending = new_message(view.name, outbox.status.delivered + 1, data)
-            outbox.told = self._watch.told()
+            outbox.told = self._watch.told(view.version)
             await self._save()
         else:
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)

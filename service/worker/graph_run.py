@@ -20,6 +20,7 @@ from service.worker.replica import Replica
 log = logging.getLogger(__name__)
 
 _WAIT_SECONDS = 0.5
+_CHECKPOINT_BYTES = 64 * 2**20
 _CHECKPOINT_SHARE = 0.1
 """The most of its time that a graph spends on checkpoints."""
 
@@ -33,8 +34,8 @@ class GraphRun:
         self._checkpoints = Checkpoints(lease)
         self._publisher = Publisher(lease)
         self._activity = Activity()
-        initial, seal = read_head(lease)
-        self._decode = partial(decode_entry, seal=seal, max_id_length=settings.max_id_length)
+        initial, seal, max_id_length = read_head(lease)
+        self._decode = partial(decode_entry, seal=seal, max_id_length=max_id_length)
         checkpoint = self._checkpoints.load()
         self._replica = replica = (
             Replica.restore(lease.name, checkpoint, workers)
@@ -44,7 +45,7 @@ class GraphRun:
         start = replica.progress.model_copy()
         self._stream = StreamReader(lease, start.version, start.entries)
         self._audit = Audit(replica.core, workers, settings.verify_seconds)
-        self._saved_entries, self._saved_events = start.entries, 0
+        self._saved, self._saved_events = start, 0
         self._saved_at, self._save_seconds = time.monotonic(), 0.0
         # Catch up before publishing, or readers would see the graph go back in time.
         replica.apply(self._stream.read(), self._decode)
@@ -80,16 +81,19 @@ class GraphRun:
             )
             self._publish(whole=True)
         if self._checkpoint_is_due():
-            self.save()
+            self._save()
             self._publish(whole=False)
 
     def save(self) -> None:
         """Write a checkpoint, if any entry has come since the last."""
+        if self._replica.progress.entries != self._saved.entries:
+            self._save()
+
+    def _save(self) -> None:
         replica, began = self._replica, time.monotonic()
-        if replica.progress.entries == self._saved_entries:
-            return
-        self._checkpoints.save(replica.checkpoint())
-        self._saved_entries, self._saved_events = replica.progress.entries, replica.events
+        checkpoint = replica.checkpoint()
+        self._checkpoints.save(checkpoint)
+        self._saved, self._saved_events = checkpoint.progress, replica.events
         self._saved_at = time.monotonic()
         self._save_seconds = self._saved_at - began
         self._activity.checkpoints += 1
@@ -98,16 +102,17 @@ class GraphRun:
         )
 
     def _checkpoint_is_due(self) -> bool:
-        entries = self._replica.progress.entries - self._saved_entries
-        events = max(self._replica.events - self._saved_events, entries)
-        age = time.monotonic() - self._saved_at
+        progress, age = self._replica.progress, time.monotonic() - self._saved_at
+        entries = progress.entries - self._saved.entries
+        if age * _CHECKPOINT_SHARE < self._save_seconds:
+            return False
+        if age >= self._settings.checkpoint_seconds:
+            # A second checkpoint of the same state lets the stream of a quiet graph be trimmed.
+            return entries > 0 or self._checkpoints.holds_back_trimming
         return (
-            entries > 0
-            and age * _CHECKPOINT_SHARE >= self._save_seconds
-            and (
-                events >= self._settings.checkpoint_events
-                or age >= self._settings.checkpoint_seconds
-            )
+            max(self._replica.events - self._saved_events, entries)
+            >= self._settings.checkpoint_events
+            or progress.totals.size - self._saved.totals.size >= _CHECKPOINT_BYTES
         )
 
     def _publish(self, *, whole: bool) -> None:

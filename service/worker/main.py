@@ -10,19 +10,21 @@ from typing import NoReturn
 from engine.warm_up import warm_up
 from service.logs import set_up_logs
 from service.settings import Settings
-from service.store.connection import OUTAGES, Client, connect, inspect_server
+from service.store.connection import connect, greet_server
 from service.webhooks.dispatcher import Dispatcher
 from service.worker.holdings import Holdings
 from service.worker.on_demand import OnDemand
 
 log = logging.getLogger(__name__)
 
+_SECONDS_TO_STOP = 7
+
 
 def run_engine(settings: Settings) -> NoReturn:
     """Own graphs until SIGTERM or SIGINT."""
     set_up_logs("engine", settings)
     client = connect(settings)
-    _wait_for(client)
+    greet_server(client)
     notice = threading.Timer(4, log.info, ["compiling kernels; only the first start does this"])
     notice.daemon = True
     notice.start()
@@ -32,7 +34,7 @@ def run_engine(settings: Settings) -> NoReturn:
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         # A handler must not take the event's lock: the interrupted code may hold it.
-        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+        signal.signal(number, lambda *_: threading.Thread(target=_stop_soon, args=[stop]).start())
     OnDemand(client, settings).start()
     holdings = Holdings(client, settings)
     Dispatcher(settings, holdings.leases).start()
@@ -42,16 +44,8 @@ def run_engine(settings: Settings) -> NoReturn:
     os._exit(0)
 
 
-def _wait_for(client: Client) -> None:
-    began, told = time.monotonic(), False
-    while True:
-        try:
-            warnings = inspect_server(client)
-            break
-        except OUTAGES as error:
-            if not told and time.monotonic() - began > 1:
-                log.warning("waiting for Redis", extra={"cause": str(error)})
-                told = True
-            time.sleep(0.05)
-    for warning in warnings:
-        log.warning(warning)
+def _stop_soon(stop: threading.Event) -> None:
+    stop.set()
+    time.sleep(_SECONDS_TO_STOP)
+    log.warning("stopping without a hand-over, because Redis does not answer")
+    os._exit(0)

@@ -16,7 +16,7 @@ from engine.events import Change
 from engine.measures import find_measure
 from engine.workers import Workers
 from service.store.checkpoints import Checkpoint
-from service.store.entries import RawEntry
+from service.store.entries import RawEntry, gap_after
 from service.store.progress import Progress
 from service.store.topology import Edges, encode_patches
 
@@ -98,6 +98,7 @@ class Replica:
 
     def _read(self, raw: RawEntry, decode: Decode) -> Entry:
         progress = self.progress
+        previous = progress.version
         progress.version, progress.entries = raw.id, progress.entries + 1
         try:
             entry = decode(raw.fields)
@@ -114,6 +115,8 @@ class Replica:
                     "skipped a malformed entry", extra={"graph": self._name, **dict(rejection)}
                 )
             return Entry()
+        if entry.totals and entry.totals.entries != progress.totals.entries + 1:
+            raise gap_after(previous)
         progress.totals = entry.totals or progress.totals
         return entry
 

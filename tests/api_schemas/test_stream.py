@@ -19,7 +19,9 @@ def test_a_batch_survives_the_stream_unchanged():
     events = [*events, NodeEvent(op="delete_node", node="São")] * 700
     entries = encode_events(events)
     assert [size for size, _ in entries] == [1000, 1000, 100]
-    assert [e for _, data in entries for e in decode(events=data, totals=b"1 2 3").events] == events
+    assert [
+        e for _, data in entries for e in decode(events=data, totals=b"1 2 3 4 5").events
+    ] == events
 
 
 def test_fields_written_by_other_programs_are_text():
@@ -35,8 +37,8 @@ def test_fields_written_by_other_programs_are_text():
         ({"source": b"a", "target": b"b", "weight": b"inf"}, "weight is inf"),
         ({"source": b"a" * 11, "target": b"b"}, "max_id_length"),
         ({"events": b"[]"}, "events is not a known field"),
-        ({"events": b"{}", "totals": b"1 2 3"}, "reserved"),
-        ({"events": b"[]", "totals": b"1 2 " + b"9" * 400}, "reserved"),
+        ({"events": b"{}", "totals": b"1 2 3 4 5"}, "reserved"),
+        ({"events": b"[]", "totals": b"1 2 3 4 " + b"9" * 400}, "reserved"),
         ({"settings": b"{}", "seal": b"theirs"}, "is not a known field"),
         ({"settings": b'{"measures": []}'}, "settings.measures"),
     ],

@@ -152,6 +152,19 @@ def test_while_redis_is_down_the_api_says_so_and_then_all_recovers(lab):
     graph.assert_equals(new_model(False, ["ab", "bc"]))
 
 
+@pytest.mark.parametrize("kind", ["valkey", "redis"])
+def test_a_full_redis_refuses_posts_until_the_engine_has_made_room(lab, kind):
+    stack = lab.stack(kind, checkpoint_seconds=2)
+    graph, client = stack.api.create(["ab"]), stack.server.client
+    client.config_set("maxmemory", client.info()["used_memory"] + 4_000_000)
+    batch = [{"source": "a" * 200, "target": "b"}] * 1000
+    refusal = next(r for r in (graph.post(batch) for _ in range(500)) if not r.is_success)
+    assert_problem(refusal, 503, "out of memory")
+    assert stack.api.get("/readyz").status_code == 200
+    eventually(lambda: client.xlen(graph.stream) == 1)
+    graph.apply(batch)
+
+
 def test_serve_restarts_its_children_and_takes_them_along_when_it_is_killed(lab):
     serve = lab.serve(lease_seconds=1)
     graph, model = serve.api.graph(), new_model(False, ["ab", "bc", "cd"])

@@ -5,6 +5,8 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
+
 from tests.support.api import assert_problem
 from tests.support.oracles import apply_to_model, new_model
 from tests.support.processes import eventually
@@ -46,6 +48,29 @@ def test_a_snapshot_of_a_running_service_restores_into_a_new_folder(lab):
     shutil.copy(lab.folder / ".centralive/dump.rdb", lab.folder / "restored/appendonly.aof")
     first.stop()
     lab.serve("--data-dir=restored").api.graph().assert_equals(new_model(False, ["ab", "bc"]))
+
+
+@pytest.mark.parametrize("padding", [0, 5])
+def test_a_stream_that_is_lost_before_any_checkpoint_is_a_gap_too(lab, padding):
+    server = lab.server()
+    graph = lab.api(server).api.create()
+    graph.post({"source": "a", "target": "b"})
+    server.client.delete(graph.stream)
+    for _ in range(padding):
+        server.client.xadd(graph.stream, {"source": "x", "target": "y"})
+    graph.post({"source": "c", "target": "d"})
+    lab.engine(server)
+    assert "gap" in eventually(lambda: graph.read()["error"])
+
+
+def test_a_graph_in_a_newer_format_is_neither_read_nor_written(lab):
+    server = lab.server()
+    graph = lab.api(server).api.create()
+    server.client.hset(graph.stream.replace(":events", ":graph"), "format", 2)
+    patched = graph.api.patch(graph.path, json={"measures": ["harmonic"]})
+    for response in graph.post({"source": "a", "target": "b"}), graph.get("/edges"), patched:
+        assert_problem(response, 503, "format 2")
+    assert not server.client.exists(graph.stream)
 
 
 def test_a_gap_shows_in_the_status_and_spares_the_other_graphs(lab):

@@ -87,5 +87,21 @@ def test_the_life_of_a_webhook_beside_a_dead_one(lab, receiver):
     ]
 
 
+def test_a_new_webhook_is_not_told_of_a_state_before_its_snapshot(lab, receiver):
+    graph = lab.stack(**SETTINGS).api.create(PATH)
+    with Receiver() as failing:
+        register(graph, failing)
+        eventually(lambda: failing.messages)
+        failing.status = 500
+        graph.apply(star("c", 3))
+        eventually(lambda: len(failing.attempts) > 1)
+        versions = [graph.apply(star("a", 9))]
+        register(graph, receiver)
+        eventually(lambda: receiver.messages)
+        versions.append(graph.apply(star("b", 30)))
+        eventually(lambda: len(receiver.messages) > 1)
+    assert [message["data"]["version"] for message in receiver.messages] == versions
+
+
 def test_loopback_is_refused_by_default(api, receiver):
     assert_problem(register(api.graph(), receiver), 422, "loopback", field="url")

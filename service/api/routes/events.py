@@ -73,7 +73,8 @@ async def post_events(
     if len(body) < _BYTES_WORTH_A_THREAD:
         events, entries = _prepare(body, backend.settings)
     else:
-        events, entries = await asyncio.to_thread(_prepare, body, backend.settings)
+        async with backend.large_batches:
+            events, entries = await asyncio.to_thread(_prepare, body, backend.settings)
     receipt = await _append(backend, graph, events, entries, idempotency_key)
     if receipt.repeated:
         response.headers["Idempotent-Replayed"] = "true"
@@ -101,6 +102,6 @@ async def _append(
         return await backend.intake.append(graph, entries, largest_growth(events), key)
     except (GraphFullError, GraphNearlyFullError):
         backend.followers.notify(graph)
-    view = await backend.view(graph, None, DEFAULT_TIMEOUT)
+    view = await backend.followers.latest(graph)
     growth = await asyncio.to_thread(actual_growth, events, view)
     return await backend.intake.append(graph, entries, growth, key)

@@ -52,7 +52,9 @@ async def create_webhook(
         nodes=wanted.nodes,
         secret=new_secret(),
     )
-    outbox = Outbox(pending=new_message(graph, 1, watch.snapshot(view)), told=watch.told())
+    outbox = Outbox(
+        pending=new_message(graph, 1, watch.snapshot(view)), told=watch.told(view.version)
+    )
     limit = backend.settings.max_webhooks
     if not await backend.webhooks.add(graph, view.incarnation, target, outbox, limit):
         earlier, outbox = await backend.webhooks.get(graph, target.id)

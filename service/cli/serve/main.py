@@ -51,7 +51,7 @@ class _Service:
         self._valkey = valkey
         self._listener = listener
         self._client: AsyncClient = connect_async(settings)
-        self._catalog = Catalog(self._client, settings.max_graphs)
+        self._catalog = Catalog(self._client, settings)
         self._server: Child | None = None
         self._processes: list[Child] = []
 

@@ -11,6 +11,7 @@ EDGE = {"source": "a", "target": "b"}
 LIMITS = {
     "max_body_bytes": 2000, "max_batch_events": 20, "max_json_depth": 4, "max_id_length": 8,
     "max_nodes": 6, "max_edges": 7, "max_graphs": 2, "max_subscribers": 2, "max_backlog": 30,
+    "max_backlog_bytes": 2200,
 }  # fmt: skip
 
 
@@ -47,7 +48,7 @@ def test_the_body_is_limited_however_it_is_sent(graph):
 
 
 def test_a_batch_is_limited_in_events_depth_and_ids(graph):
-    graph.apply([{"source": "[[[[[[[[", "target": "b"}] * 20)
+    graph.apply([{"source": '\\"[[[[[[', "target": "{\\"}] * 20)
     refused(graph.post([EDGE] * 21), 413, "max_batch_events")
     refused(graph.post([EDGE, {"source": "a", "target": "b" * 9}]), 422, "max_id_length")
     refused(graph.post(content="[" * 1500), 422, "max_json_depth")
@@ -90,6 +91,11 @@ def test_a_backlog_counts_against_its_own_limit_and_that_of_nodes(stack, graph):
     response = graph.post([EDGE] * 7)
     refused(response, 429, "max_backlog")
     assert response.headers["retry-after"] == "1"
+    long = {"source": "a", "target": "b", "weight": 1 / 3, "time": 1e9 / 3}
+    heavy = graph.api.create()
+    assert heavy.post([long] * 20).status_code == 202
+    refused(heavy.post([long] * 10), 429, "max_backlog_bytes")
+    graph.api.delete(heavy.path)
     stack.engine.start()
     eventually(lambda: graph.post([EDGE] * 7).is_success)
 

@@ -18,7 +18,7 @@ class Store:
     def __init__(self, server):
         self.settings = Settings(redis_url=server.url)
         self.client = connect(self.settings)
-        self.call(lambda client: Catalog(client, 9).create("g", GraphSettings()))
+        self.call(lambda client: Catalog(client, self.settings).create("g", GraphSettings()))
         self.lease = Roster(self.client, 600).acquire("g")
         self.keys = self.lease.keys
 
@@ -46,7 +46,7 @@ class Store:
         return self.call(read)
 
     def status(self):
-        return self.call(lambda client: Catalog(client, 9).get("g")).status
+        return self.call(lambda client: Catalog(client, self.settings).get("g")).status
 
 
 @pytest.fixture(params=["valkey", "redis"])

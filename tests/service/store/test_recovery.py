@@ -25,7 +25,7 @@ def saved(store, monkeypatch):
 
 
 def manifests(store):
-    return json.loads(store.client.hget(store.keys.checkpoints, "kept"))
+    return list(map(json.loads, store.client.hget(store.keys.checkpoints, "kept").splitlines()))
 
 
 def damage(store, manifest):
@@ -62,6 +62,13 @@ def test_a_corrupt_checkpoint_falls_back_and_the_good_one_is_the_one_kept(saved)
     saved.start().save()
     assert_whole(saved)
     assert manifests(saved)[1] == older
+
+
+def test_a_corrupt_manifest_spares_the_other(saved):
+    kept = saved.client.hget(saved.keys.checkpoints, "kept")
+    saved.client.hset(saved.keys.checkpoints, "kept", kept.replace(b'"', b"'", 1))
+    saved.start()
+    assert_whole(saved)
 
 
 def test_a_checkpoint_that_was_cut_off_does_not_count_and_is_cleared_away(saved):
@@ -104,7 +111,7 @@ def test_a_gap_is_an_error_and_nothing_is_published(saved, harm):
 
 def test_a_newer_format_is_an_error_and_is_left_alone(saved):
     newer, older = manifests(saved)
-    kept = json.dumps([{"format": 2, "id": newer["id"]}, older])
+    kept = json.dumps({"format": 2, "id": newer["id"]}) + "\n" + json.dumps(older)
     saved.client.hset(saved.keys.checkpoints, "kept", kept)
     with pytest.raises(StoredDataError, match=r"format 2.*Upgrade"):
         saved.start()
@@ -146,7 +153,9 @@ def test_the_published_topology_does_not_grow_with_the_number_of_changes(store):
     seal = store.client.hget(store.keys.record, "incarnation")
     for turn in range(201):
         events = json.dumps([{"op": "delete" if turn % 2 else "insert", **edge} for edge in edges])
-        store.client.xadd(store.keys.events, {"seal": seal, "events": events, "totals": "0 0 0"})
+        store.client.xadd(
+            store.keys.events, {"seal": seal, "events": events, "totals": f"0 0 0 0 {turn + 1}"}
+        )
         run.step()
     assert store.client.llen(store.keys.topology) < 100
     assert len(store.published().topology.edges.tails) == len(EDGES)
