@@ -10,7 +10,7 @@ from engine.kernels.adjacency import (
     add_arc,
     arc_positions,
     arc_tails,
-    pack_rows,
+    pack_graph,
     remove_arc,
     reweigh_arc,
     weight_of,
@@ -99,17 +99,9 @@ class Graph:
     def replace_edges(self, tails: Indices, heads: Indices, weights: Floats) -> None:
         """Drop all edges for the given ones, which must be distinct."""
         self.edge_count = len(tails)
-        if self.directed:
-            self.ahead = self._pack(tails, heads, weights)
-            self.behind = self._pack(heads, tails, weights)
-        else:
-            both = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-            self.ahead = self.behind = self._pack(*both, np.tile(weights, 2))
-
-    def _pack(self, tails: Indices, heads: Indices, weights: Floats) -> Rows:
-        degree = np.bincount(tails, minlength=self.size).astype(np.uint32)
-        order = np.argsort(tails, kind="stable")
-        return pack_rows(degree, degree + degree // 8 + 1, heads[order], weights[order])
+        self.ahead, self.behind = pack_graph(
+            self.size, tails, heads, weights, directed=self.directed, slack=True
+        )
 
     def _try_to_add(self, u: int, v: int, weight: float) -> bool:
         if not add_arc(self.ahead, u, v, weight):

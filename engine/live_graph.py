@@ -7,6 +7,7 @@ from engine.arrays import Floats
 from engine.core import Core
 from engine.errors import InvalidEventError, InvalidParameterError
 from engine.events import Change, Event, NodeId, check_event, check_id
+from engine.loading import state_of
 from engine.measures import find_measure
 from engine.ranking import RankedNode, Ranking
 from engine.workers import Workers
@@ -43,8 +44,8 @@ class LiveGraph:
     ) -> None:
         if isinstance(measures, str):
             measures = [measures]
-        self._core = Core(directed=bool(directed), measures=measures, workers=Workers(threads))
-        self.apply([*(Event("insert_node", node=node) for node in nodes), *map(_edge_event, edges)])
+        live = tuple(find_measure(name).name for name in measures)
+        self._core = Core.restore(state_of(edges, nodes, bool(directed), live), Workers(threads))
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
@@ -138,9 +139,3 @@ class LiveGraph:
         if normalized:
             scores *= find_measure(measure).normalizer(self.node_count, self.directed)
         return scores
-
-
-def _edge_event(edge: Sequence[Any]) -> Event:
-    if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
-        raise InvalidEventError(f"{edge!r} is not (source, target) or (source, target, weight).")
-    return Event("insert", *edge)

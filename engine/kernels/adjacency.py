@@ -28,17 +28,42 @@ class Rows(NamedTuple):
     used: Integers
 
 
-def pack_rows(degree: Indices, room: Indices, heads: Indices, weights: Floats) -> Rows:
-    """Lay out arcs that are grouped by tail, with `room` for each row and a free end."""
-    start = np.cumsum(room, dtype=np.int64) - room
+def _pack_rows(size: int, tails: Indices, heads: Indices, weights: Floats, *, slack: bool) -> Rows:
+    """Lay out arcs. With `slack`, each row has room to grow, and there is a free end."""
+    degree = np.bincount(tails, minlength=size).astype(np.uint32)
+    room = degree + degree // 8 + 1 if slack else degree
     used = int(room.sum(dtype=np.int64))
-    size = used + used // 2 + 64
-    arcs = Adjacency(start.astype(np.uint32), degree, np.empty(size, np.uint32))
-    rows = Rows(arcs, np.empty(size), room, np.array([used]))
-    places = arc_positions(arcs)
-    arcs.targets[places] = heads
-    rows.weights[places] = weights
+    length = used + used // 2 + 64 if slack else used
+    start = np.cumsum(room, dtype=np.uint32) - room
+    arcs = Adjacency(start, np.zeros(size, np.uint32), np.empty(length, np.uint32))
+    rows = Rows(arcs, np.empty(length), room, np.array([used]))
+    _fill(rows, tails, heads, weights)
     return rows
+
+
+def pack_graph(
+    size: int, tails: Indices, heads: Indices, weights: Floats, *, directed: bool, slack: bool
+) -> tuple[Rows, Rows]:
+    """The out- and in-neighbours of some edges. For an undirected graph they are one object."""
+    tails, heads, weights = (
+        np.require(column, requirements="CW") for column in (tails, heads, weights)
+    )
+    if directed:
+        return _pack_rows(size, tails, heads, weights, slack=slack), _pack_rows(
+            size, heads, tails, weights, slack=slack
+        )
+    both = np.concatenate([tails, heads]), np.concatenate([heads, tails]), np.tile(weights, 2)
+    rows = _pack_rows(size, *both, slack=slack)
+    return rows, rows
+
+
+@kernel
+def _fill(rows: Rows, tails: Indices, heads: Indices, weights: Floats) -> None:
+    start, degree, targets = rows.arcs
+    for arc, tail in enumerate(tails):
+        position = start[tail] + degree[tail]
+        targets[position], rows.weights[position] = heads[arc], weights[arc]
+        degree[tail] += 1
 
 
 def arc_positions(arcs: Adjacency) -> Integers:

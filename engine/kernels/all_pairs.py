@@ -14,6 +14,7 @@ from engine.kernels.lane_paths import (
     GROUP_NODES,
     LanePaths,
     count_group,
+    gather,
     group_bits,
     pick,
     sweep_group,
@@ -23,6 +24,15 @@ from engine.kernels.lanes import NO_LANES, TOO_THIN, Lanes, search_lanes, set_al
 from engine.kernels.search import BARRED, Search, arc_count, search_from
 from engine.kernels.sides import Wanted
 from engine.kernels.vector import WIDTH, keep, lane, load, splat, store, total
+
+
+class Weights(NamedTuple):
+    """How many nodes each node stands for, and the sum of their distances to it or from it."""
+
+    as_source: Floats
+    as_target: Floats
+    source_farness: Floats
+    target_farness: Floats
 
 
 class Sums(NamedTuple):
@@ -41,42 +51,45 @@ class Sums(NamedTuple):
 def _sum_distances(
     lanes: Lanes,
     visited: int,
-    weight: Floats,
+    weights: Weights,
     group: Indices,
     first_lane: int,
     directed: bool,
-    picked: Indices,
+    harmonic: bool,
+    paths: LanePaths,
     sums: Sums,
 ) -> None:
     visits = lanes.visits
-    reach = farness = harmonic = splat(0.0)
-    count = pick(visits.mask[:visited], first_lane, picked)
+    weight, hanging_farness = (
+        gather(weights.as_source, group),
+        gather(weights.source_farness, group),
+    )
+    reach = farness = nearness = splat(0.0)
+    count = pick(visits.mask[:visited], first_lane, paths.picked)
     lanes.work[0] += visited + 4 * count
     # The first visits are the sources themselves.
-    for visit in picked[len(group) : count]:
+    for visit in paths.picked[len(group) : count]:
         node, level = visits.node[visit], visits.level[visit]
-        present = keep(group_bits(visits.mask[visit], first_lane), 1.0)
-        reach += present * weight[node]
-        farness += present * (level * weight[node])
-        harmonic += present * (1.0 / level)
+        bits = group_bits(visits.mask[visit], first_lane)
+        reach += keep(bits, weights.as_target[node])
+        farness += keep(bits, level * weights.as_target[node] + weights.target_farness[node])
         if directed:
-            arrivals = total(present)
-            sums.reach_in[node] += arrivals
-            sums.farness_in[node] += arrivals * level
-            sums.harmonic_in[node] += arrivals / level
+            sums.reach_in[node] += total(keep(bits, weight))
+            sums.farness_in[node] += total(keep(bits, weight * level + hanging_farness))
+        if harmonic:
+            nearness += keep(bits, 1.0 / level)
+            sums.harmonic_in[node] += total(keep(bits, 1.0 / level))
     for index, source in enumerate(group):
         sums.reach_out[source] = lane(reach, index)
         sums.farness_out[source] = lane(farness, index)
-        sums.harmonic_out[source] = lane(harmonic, index)
+        sums.harmonic_out[source] = lane(nearness, index)
 
 
 @step
-def _price_paths(weight: Floats, group: Indices, first_lane: int, paths: LanePaths) -> None:
-    for index, source in enumerate(group):
-        paths.own[group[0], index] = weight[source]
-    source_weight = load(paths.own, group[0])
+def _price_paths(weights: Weights, group: Indices, first_lane: int, paths: LanePaths) -> None:
+    weight = gather(weights.as_source, group)
     for node in paths.front[: paths.size[GROUP_NODES]]:
-        each = source_weight * weight[node] / load(paths.counts, node)
+        each = weight * weights.as_target[node] / load(paths.counts, node)
         store(paths.own, node, keep(group_bits(paths.involved[node], first_lane), each))
 
 
@@ -84,34 +97,35 @@ def _price_paths(weight: Floats, group: Indices, first_lane: int, paths: LanePat
 def sum_together(
     ahead: Adjacency,
     behind: Adjacency,
-    directed: bool,
     allowed: Indices,
-    weight: Floats,
+    weights: Weights,
     sources: Indices,
+    directed: bool,
     wanted: Wanted,
     lanes: Lanes,
-    picked: Indices,
     paths: LanePaths,
     sums: Sums,
 ) -> int:
     """Add the paths from up to 64 sources. Returns how many it did; the rest must go alone.
 
-    `allowed` must hold all that the sources reach. Weights must be 1 if the graph is directed.
+    `allowed` must hold all that the sources reach.
     """
     visited = search_lanes(ahead, behind, allowed, sources, sources[:0], lanes)
     set_all(lanes.waiting, allowed, NO_LANES)
     if visited == TOO_THIN:
         return 0
-    if wanted.betweenness and not trace(ahead, behind, lanes, lanes.visits, visited, paths):
+    if wanted.betweenness and not trace(ahead, behind, lanes, lanes.visits, visited, True, paths):
         return 0
     for first_lane in range(0, len(sources), WIDTH):
         group = sources[first_lane : first_lane + WIDTH]
         if wanted.betweenness:
             if not count_group(lanes, sources, first_lane, paths):
                 return first_lane
-            _price_paths(weight, group, first_lane, paths)
+            _price_paths(weights, group, first_lane, paths)
             sweep_group(sources, first_lane, paths, sums.betweenness)
-        _sum_distances(lanes, visited, weight, group, first_lane, directed, picked, sums)
+        _sum_distances(
+            lanes, visited, weights, group, first_lane, directed, wanted.harmonic, paths, sums
+        )
     return len(sources)
 
 
@@ -120,7 +134,7 @@ def sum_alone(
     ahead: Adjacency,
     behind: Adjacency,
     allowed: Indices,
-    weight: Floats,
+    weights: Weights,
     sources: Indices,
     wanted: Wanted,
     search: Search,
@@ -133,16 +147,20 @@ def sum_alone(
         reached = search_from(ahead, behind, allowed, search, source)
         for node in search.order[1:reached]:
             level = search.distance[node]
-            sums.reach_out[source] += weight[node]
-            sums.farness_out[source] += weight[node] * level
+            sums.reach_out[source] += weights.as_target[node]
+            sums.farness_out[source] += (
+                weights.as_target[node] * level + weights.target_farness[node]
+            )
             sums.harmonic_out[source] += 1.0 / level
-            sums.reach_in[node] += 1.0
-            sums.farness_in[node] += level
+            sums.reach_in[node] += weights.as_source[source]
+            sums.farness_in[node] += (
+                weights.as_source[source] * level + weights.source_farness[source]
+            )
             sums.harmonic_in[node] += 1.0 / level
             dag.wanted[node] = wanted.betweenness
         if wanted.betweenness:
             count_paths(behind, search, reached, dag)
             for node in search.order[1:reached]:
-                dag.weight[node] = weight[source] * weight[node]
+                dag.weight[node] = weights.as_source[source] * weights.as_target[node]
             sweep(dag, sums.betweenness, source)
     return len(sources) * (4 * arc_count(ahead, allowed) + 16 * len(allowed))

@@ -13,7 +13,15 @@ from engine.arrays import Floats, Indices, Masks
 from engine.kernels.adjacency import Adjacency
 from engine.kernels.dag import PathDag, count_paths, scaled, sweep
 from engine.kernels.jit import inline, kernel, signed, step, unsigned
-from engine.kernels.lane_paths import LanePaths, count_group, group_bits, pick, sweep_group, trace
+from engine.kernels.lane_paths import (
+    LanePaths,
+    count_group,
+    gather,
+    group_bits,
+    pick,
+    sweep_group,
+    trace,
+)
 from engine.kernels.lanes import (
     NO_LANES,
     TOO_THIN,
@@ -27,7 +35,6 @@ from engine.kernels.search import BARRED, UNSEEN, Search, arc_count, search_from
 from engine.kernels.sides import DEEPEST, FARNESS, HARMONIC, PENDING, REACH, THROUGH, Ends, Wanted
 from engine.kernels.vector import (
     WIDTH,
-    aligned_rows,
     keep,
     lane,
     largest,
@@ -38,25 +45,18 @@ from engine.kernels.vector import (
     zero_lanes,
 )
 
-_DEPTH, _COUNT, _WEIGHT, _HANGING_FARNESS = range(4)
-
 
 class Hits(NamedTuple):
     """The visits at which a lane meets a far end by a way no shorter than that over the edge."""
 
     visits: Visits
-    picked: Indices
     within: Masks
     """The lanes whose source lies within each depth."""
-    group: Floats
-    """The depth, path count, weight and hanging farness of one group's sources, a row each."""
 
 
 def new_hits(size: int) -> Hits:
     """Room for the hits of a search of `size` nodes."""
-    visits = new_visits(size)
-    picked = np.empty(len(visits.node), np.uint32)
-    return Hits(visits, picked, np.empty(size + 1, np.uint64), aligned_rows(4))
+    return Hits(new_visits(size), np.empty(size + 1, np.uint64))
 
 
 @step
@@ -83,15 +83,6 @@ def _find_hits(
 
 
 @inline
-def _gather_group(near: Ends, sources: Indices, group: Floats) -> None:
-    for index, source in enumerate(sources):
-        group[_DEPTH, index] = near.depth[source]
-        group[_COUNT, index] = near.counts[source]
-        group[_WEIGHT, index] = near.weight[source]
-        group[_HANGING_FARNESS, index] = near.hanging_farness[source]
-
-
-@inline
 def _note_partner(tally: Floats, node: int, depth: float) -> None:
     tally[node, DEEPEST] = max(tally[node, DEEPEST], depth + 1)
 
@@ -109,10 +100,11 @@ def _tally_shortened(
     paths: LanePaths,
 ) -> None:
     """Tally one group's pairs that had a path before, and price the paths that they lose."""
-    depth, weight = load(hits.group, _DEPTH), load(hits.group, _WEIGHT)
+    depth, weight = gather(near.depth, group), gather(near.weight, group)
+    counts = gather(near.counts, group)
     tally, found = far.tally[worker], hits.visits
     through = farness = harmonic = splat(0.0)
-    for hit in hits.picked[: pick(found.mask[:count], first_lane, hits.picked)]:
+    for hit in paths.picked[: pick(found.mask[:count], first_lane, paths.picked)]:
         target, bits = found.node[hit], group_bits(found.mask[hit], first_lane)
         via = depth + (far.depth[target] + 1)
         change = keep(bits, via - found.level[hit])
@@ -125,7 +117,7 @@ def _tally_shortened(
             tally[target, HARMONIC] += total(nearer)
         if wanted.betweenness:
             old = load(paths.counts, target)
-            new = load(hits.group, _COUNT) * far.counts[target]
+            new = counts * far.counts[target]
             share = new / (new + keep(zero_lanes(change), old))
             worth = keep(bits, share * weight * far.weight[target])
             through += worth
@@ -139,11 +131,11 @@ def _tally_shortened(
 
 @step
 def _tally_joined(
-    near: Ends, far: Ends, worker: int, group: Indices, first_lane: int, lanes: Lanes, hits: Hits
+    near: Ends, far: Ends, worker: int, group: Indices, first_lane: int, lanes: Lanes
 ) -> None:
     """Tally one group's pairs that have no path without the edge."""
-    depth, weight = load(hits.group, _DEPTH), load(hits.group, _WEIGHT)
-    tally = far.tally[worker]
+    depth, weight = gather(near.depth, group), gather(near.weight, group)
+    tally, hanging_farness = far.tally[worker], gather(near.hanging_farness, group)
     reach = farness = harmonic = splat(0.0)
     for target in far.pending[: far.size[PENDING]]:
         bits = group_bits(lanes.waiting[target], first_lane)
@@ -156,9 +148,7 @@ def _tally_joined(
         gained = total(keep(bits, weight))
         tally[target, THROUGH] += gained * far.weight[target]
         tally[target, REACH] += gained
-        tally[target, FARNESS] += total(
-            keep(bits, via * weight + load(hits.group, _HANGING_FARNESS))
-        )
+        tally[target, FARNESS] += total(keep(bits, via * weight + hanging_farness))
         tally[target, HARMONIC] += total(keep(bits, 1.0 / via))
         _note_partner(tally, target, largest(keep(bits, depth)))
     for index, source in enumerate(group):
@@ -190,7 +180,7 @@ def search_together(
     if visited == TOO_THIN:
         return 0
     count = _find_hits(near, far, sources, lanes, visited, wanted.betweenness, hits)
-    if wanted.betweenness and not trace(ahead, behind, lanes, hits.visits, count, paths):
+    if wanted.betweenness and not trace(ahead, behind, lanes, hits.visits, count, False, paths):
         return 0
     pathless = NO_LANES
     for target in targets:
@@ -200,10 +190,9 @@ def search_together(
         group = sources[first_lane : first_lane + WIDTH]
         if wanted.betweenness and not count_group(lanes, sources, first_lane, paths):
             return first_lane
-        _gather_group(near, group, hits.group)
         _tally_shortened(near, far, worker, group, first_lane, wanted, hits, count, paths)
         if group_bits(pathless, first_lane) != NO_LANES:
-            _tally_joined(near, far, worker, group, first_lane, lanes, hits)
+            _tally_joined(near, far, worker, group, first_lane, lanes)
         if wanted.betweenness:
             sweep_group(sources, first_lane, paths, lost)
     return len(sources)

@@ -75,3 +75,18 @@ def _order(
         ends[count] = end
         count += 1
     return count
+
+
+@kernel
+def gather_neighbours(
+    ahead: Adjacency, behind: Adjacency, nodes: Indices, taken: Flags, order: Indices
+) -> None:
+    """Reorder some nodes into clusters. `taken` is all true before and after."""
+    for node in nodes:
+        taken[node] = False
+    end = signed(0)
+    for seed in nodes:
+        if not taken[seed]:
+            end = _grow(ahead, behind, seed, taken, order, end, end + LANES - end % LANES)
+    for index in range(end):
+        nodes[index] = order[index]

@@ -5,7 +5,7 @@ arithmetic then runs over that record for one *group* of `WIDTH` lanes at a time
 instructions and with one cache line for each node.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,13 @@ from engine.arrays import Floats, Indices, Integers, Masks
 from engine.kernels.adjacency import Adjacency, row
 from engine.kernels.dag import LARGEST_COUNT
 from engine.kernels.jit import inline, signed, step, unsigned
-from engine.kernels.lanes import NO_LANES, Lanes, Visits, mark, mark_level, set_all
-from engine.kernels.vector import WIDTH, aligned_rows, keep, load, splat, store, total
+from engine.kernels.lanes import NO_LANES, Lanes, Visits, mark, mark_level, set_all, visit_room
+from engine.kernels.vector import WIDTH, aligned_rows, keep, load, splat, store, total, with_lane
 
+NODE_BITS = (64 - WIDTH) // 2
 _GROUP = np.uint64((1 << WIDTH) - 1)
+_HEAD_SHIFT, _TAIL_SHIFT = np.uint64(WIDTH), np.uint64(WIDTH + NODE_BITS)
+_NODE = np.uint64((1 << NODE_BITS) - 1)
 _RECORDS_PER_ARC = 16
 _NODES, _ARCS, GROUP_NODES, _GROUP_ARCS = range(4)
 
@@ -24,8 +27,8 @@ _NODES, _ARCS, GROUP_NODES, _GROUP_ARCS = range(4)
 class LaneArcs(NamedTuple):
     """The lanes in `mask[i]` have a wanted shortest path along arc i. Deepest first."""
 
-    tail: Indices
-    head: Indices
+    ends: Masks
+    """Tail and head in one word, whose low bits are left free for one group's lanes."""
     mask: Masks
 
 
@@ -40,7 +43,9 @@ class LanePaths(NamedTuple):
     front: Indices
     """Scratch for `trace`. After `count_group`, the first `size[GROUP_NODES]` are its nodes."""
     need: Masks
-    picked_arcs: Indices
+    picked: Indices
+    """Scratch with room for every visit."""
+    group_arcs: Masks
     counts: Floats
     own: Floats
     """What each single path that ends at a node is worth. Set before `sweep_group`."""
@@ -49,17 +54,16 @@ class LanePaths(NamedTuple):
 
 def new_lane_paths(size: int, arcs: int) -> LanePaths:
     """Room for the paths of a graph with `size` nodes and at most `arcs` arcs."""
-    room = min(_RECORDS_PER_ARC * arcs + 1, 2**32 - 1)
+    room = _RECORDS_PER_ARC * arcs + 1
     return LanePaths(
-        arcs=LaneArcs(
-            np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room, np.uint64)
-        ),
+        arcs=LaneArcs(np.empty(room, np.uint64), np.empty(room, np.uint64)),
         nodes=np.empty(size + 1, np.uint32),
         involved=np.zeros(size, np.uint64),
         size=np.zeros(4, np.int64),
         front=np.empty(size + 1, np.uint32),
         need=np.zeros(size, np.uint64),
-        picked_arcs=np.empty(room, np.uint32),
+        picked=np.empty(visit_room(size), np.uint32),
+        group_arcs=np.empty(room, np.uint64),
         counts=aligned_rows(size),
         own=aligned_rows(size),
         beyond=aligned_rows(size),
@@ -70,6 +74,15 @@ def new_lane_paths(size: int, arcs: int) -> LanePaths:
 def group_bits(mask: np.uint64, first_lane: int) -> np.uint64:
     """The part of a mask that belongs to the group which starts at `first_lane`."""
     return (mask >> np.uint64(first_lane)) & _GROUP
+
+
+@inline
+def gather(values: Any, group: Indices) -> Any:
+    """A vector of the values that a group's sources have."""
+    vector = splat(0.0)
+    for index, source in enumerate(group):
+        vector = with_lane(vector, index, values[source])
+    return vector
 
 
 @step
@@ -86,7 +99,8 @@ def pick(masks: Masks, first_lane: int, picked: Indices) -> int:
 @inline
 def _record(arcs: LaneArcs, count: int, tail: int, head: int, mask: np.uint64) -> int:
     place = unsigned(count)
-    arcs.tail[place], arcs.head[place], arcs.mask[place] = tail, head, mask
+    arcs.ends[place] = np.uint64(tail) << _TAIL_SHIFT | np.uint64(head) << _HEAD_SHIFT
+    arcs.mask[place] = mask
     return count + signed(mask != NO_LANES)
 
 
@@ -117,9 +131,18 @@ def _link_downward(ahead: Adjacency, lanes: Lanes, level: int, paths: LanePaths,
 
 @step
 def trace(
-    ahead: Adjacency, behind: Adjacency, lanes: Lanes, ends: Visits, count: int, paths: LanePaths
+    ahead: Adjacency,
+    behind: Adjacency,
+    lanes: Lanes,
+    ends: Visits,
+    count: int,
+    complete: bool,
+    paths: LanePaths,
 ) -> bool:
-    """Record the shortest paths to the first `count` visits of `ends`. False if they do not fit."""
+    """Record the shortest paths to the first `count` visits of `ends`. False if they do not fit.
+
+    `complete` promises that these are all the visits, so none has to be found as an ancestor.
+    """
     arcs, need = paths.arcs, paths.need
     set_all(paths.involved, paths.nodes[: paths.size[_NODES]], NO_LANES)
     nodes = recorded = width = signed(0)
@@ -145,8 +168,8 @@ def trace(
                 recorded = _link_downward(ahead, lanes, level, paths, recorded)
         set_all(need, front, NO_LANES)
         width = 0
-        for arc in range(unsigned(first), unsigned(recorded)):
-            width = mark(need, paths.front, width, arcs.tail[arc], arcs.mask[arc])
+        for arc in range(unsigned(recorded if complete else first), unsigned(recorded)):
+            width = mark(need, paths.front, width, arcs.ends[arc] >> _TAIL_SHIFT, arcs.mask[arc])
     paths.size[_NODES], paths.size[_ARCS] = nodes, recorded
     return fits
 
@@ -165,14 +188,19 @@ def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePath
         store(paths.beyond, node, zero)
     for index, source in enumerate(sources[first_lane : first_lane + WIDTH]):
         count[source, index] = 1.0
-    picked = pick(arcs.mask[: paths.size[_ARCS]], first_lane, paths.picked_arcs)
+    picked = unsigned(0)
+    for index in range(unsigned(paths.size[_ARCS])):
+        bits = group_bits(arcs.mask[index], first_lane)
+        paths.group_arcs[picked] = arcs.ends[index] | bits
+        picked += unsigned(bits != NO_LANES)
     paths.size[GROUP_NODES], paths.size[_GROUP_ARCS] = nodes, picked
-    lanes.work[0] += paths.size[_ARCS] + 8 * picked + 16 * paths.size[GROUP_NODES]
+    lanes.work[0] += paths.size[_ARCS] + 8 * paths.size[_GROUP_ARCS] + 16 * paths.size[GROUP_NODES]
     all_paths = zero
-    for index in range(picked - 1, -1, -1):
-        arc = paths.picked_arcs[unsigned(index)]
-        arriving = keep(group_bits(arcs.mask[arc], first_lane), load(count, arcs.tail[arc]))
-        store(count, arcs.head[arc], load(count, arcs.head[arc]) + arriving)
+    for index in range(paths.size[_GROUP_ARCS] - 1, -1, -1):
+        arc = paths.group_arcs[unsigned(index)]
+        tail, head = arc >> _TAIL_SHIFT, arc >> _HEAD_SHIFT & _NODE
+        arriving = keep(arc, load(count, tail))
+        store(count, head, load(count, head) + arriving)
         all_paths += arriving
     return bool(total(all_paths) < LARGEST_COUNT)
 
@@ -180,13 +208,11 @@ def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePath
 @step
 def sweep_group(sources: Indices, first_lane: int, paths: LanePaths, scores: Floats) -> None:
     """Give each node its share of the paths that pass through it, for one group."""
-    arcs, beyond = paths.arcs, paths.beyond
-    for arc in paths.picked_arcs[: paths.size[_GROUP_ARCS]]:
-        tail, head = arcs.tail[arc], arcs.head[arc]
+    beyond = paths.beyond
+    for arc in paths.group_arcs[: paths.size[_GROUP_ARCS]]:
+        tail, head = arc >> _TAIL_SHIFT, arc >> _HEAD_SHIFT & _NODE
         onward = load(paths.own, head) + load(beyond, head)
-        store(
-            beyond, tail, load(beyond, tail) + keep(group_bits(arcs.mask[arc], first_lane), onward)
-        )
+        store(beyond, tail, load(beyond, tail) + keep(arc, onward))
     for index, source in enumerate(sources[first_lane : first_lane + WIDTH]):
         beyond[source, index] = 0.0
     for node in paths.front[: paths.size[GROUP_NODES]]:

@@ -43,15 +43,22 @@ class Lanes(NamedTuple):
     """How many arcs leave each level."""
     work: Integers
     """A running count of steps taken, by which callers estimate costs."""
+    switching: bool
+    """Whether the search may go bottom-up."""
+
+
+def visit_room(size: int) -> int:
+    """The most visits that a search of `size` nodes may make."""
+    return _VISITS_PER_NODE * size + LANES
 
 
 def new_visits(size: int) -> Visits:
     """Room for the visits of a search of `size` nodes."""
-    room = _VISITS_PER_NODE * size + LANES
+    room = visit_room(size)
     return Visits(np.empty(room, np.uint32), np.empty(room, np.uint64), np.empty(room, np.int32))
 
 
-def new_lanes(size: int) -> Lanes:
+def new_lanes(size: int, *, switching: bool) -> Lanes:
     """Room for a search of `size` nodes, all of them out of bounds."""
     return Lanes(
         waiting=np.zeros(size, np.uint64),
@@ -60,6 +67,7 @@ def new_lanes(size: int) -> Lanes:
         level_start=np.empty(size + 2, np.int64),
         level_arcs=np.empty(size + 1, np.int64),
         work=np.zeros(1, np.int64),
+        switching=switching,
     )
 
 
@@ -183,7 +191,7 @@ def search_lanes(
         push = 2 * leaving + 8 * (end - first)
         pull = unexplored + 4 * len(allowed)
         lanes.work[0] += min(push, pull)
-        if push > pull:
+        if push > pull and lanes.switching:
             first, end = end, _bottom_up(behind, allowed, lanes, first, end, active)
         else:
             first, end = end, _top_down(ahead, lanes, first, end, active)

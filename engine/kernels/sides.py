@@ -162,18 +162,22 @@ def find_sides(
     forest: BlockForest,
     u: int,
     v: int,
-    wanted: Wanted,
+    whole: bool,
+    ties: bool,
+    counted: bool,
     region: Indices,
     sources: Side,
     targets: Side,
 ) -> tuple[int, bool]:
     """Set up both sides of an edge that the graph lacks.
 
+    With `whole` the region is the whole graph, with `ties` the members include the nodes for which
+    the edge is only as good as another way, and with `counted` their paths to it are counted.
+
     Returns how many nodes at the start of `region` form the component, and whether path counts
     are too large for the lanes.
     """
-    # A sum of reciprocals has no closed form for the hanging nodes, so harmonic searches them too.
-    inside = _mark_region(forest, join(forest, u, v), wanted.harmonic, region)
+    inside = _mark_region(forest, join(forest, u, v), whole, region)
     allowed, s, t = region[:inside], sources.ends, targets.ends
     to_u = _search_anew(behind, ahead, allowed, Search(s.depth, s.pending), u)
     from_v = _search_anew(ahead, behind, allowed, Search(t.depth, t.pending), v)
@@ -182,10 +186,10 @@ def find_sides(
         _search_anew(behind, ahead, allowed, sources.hanging, v)
         _search_anew(ahead, behind, allowed, targets.hanging, u)
         to_v, from_u = sources.hanging.distance, targets.hanging.distance
-    _filter(s, to_u, to_v, wanted.betweenness, sources.members)
-    _filter(t, from_v, from_u, wanted.betweenness, targets.members)
-    wide = _admit(ahead, sources, to_u, wanted.betweenness)
-    wide |= _admit(behind, targets, from_v, wanted.betweenness)
+    _filter(s, to_u, to_v, ties, sources.members)
+    _filter(t, from_v, from_u, ties, targets.members)
+    wide = _admit(ahead, sources, to_u, counted)
+    wide |= _admit(behind, targets, from_v, counted)
     _weigh(behind, ahead, region, inside, sources)
     if directed:
         _weigh(ahead, behind, region, inside, targets)
@@ -195,7 +199,7 @@ def find_sides(
 
 
 @kernel
-def retire(near: Ends, far: Ends, searched: int) -> None:
+def retire(near: Ends, far: Ends, searched: int, prune: bool) -> None:
     """Strike the first `searched` pending ends of `near`, and the far ends that they rule out.
 
     If a pair changes, so does every pair that lies closer to the edge along its path. A far end
@@ -206,7 +210,7 @@ def retire(near: Ends, far: Ends, searched: int) -> None:
     near.size[PENDING] -= searched
     for index in range(near.size[PENDING]):
         near.pending[index] = near.pending[searched + index]
-    if near.size[PENDING] == 0:
+    if near.size[PENDING] == 0 or not prune:
         return
     kept = 0
     for node in far.pending[: far.size[PENDING]]:

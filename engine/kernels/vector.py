@@ -121,6 +121,16 @@ def zero_lanes(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def with_lane(_: Any, vector: Any, index: Any, number: Any) -> Any:
+    """`with_lane(vector, index, number)`: a copy with one float replaced."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.insert_element(args[0], args[2], args[1])
+
+    return _vector(_vector, types.int64, types.float64), emit
+
+
+@intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
     """`lane(vector, index)`: one of the floats."""
 

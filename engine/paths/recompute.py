@@ -4,12 +4,13 @@ import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.graph import Graph
-from engine.kernels.adjacency import Adjacency
-from engine.kernels.all_pairs import Sums, sum_alone, sum_together
+from engine.kernels.adjacency import Adjacency, pack_graph
+from engine.kernels.all_pairs import Sums, Weights, sum_alone, sum_together
 from engine.kernels.clusters import cluster_order
 from engine.kernels.lanes import LANES
 from engine.kernels.sides import Wanted
 from engine.paths.costs import SETUP_WORK
+from engine.paths.leaves import LeafFold
 from engine.paths.split import BlockSplit
 from engine.paths.totals import PathTotals
 from engine.paths.workspace import Workspace
@@ -23,18 +24,25 @@ def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotal
     totals = PathTotals.zeros(graph.size, directed=graph.directed)
     if not graph.edge_count:
         return totals, SETUP_WORK
-    if graph.directed or wanted.harmonic:
+    if wanted.harmonic:
+        # A sum of reciprocals has no closed form for what is split off or folded away.
         tails, heads, _ = graph.edges()
-        sums, work = _sum_paths(tails, heads, np.ones(graph.size), graph.directed, wanted, workers)
+        sums, work = _sum_paths(
+            tails, heads, _plain(np.ones(graph.size)), graph.directed, wanted, workers
+        )
+        totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
         totals.reach_out[:], totals.farness_out[:] = sums.reach_out, sums.farness_out
-        if graph.directed:
-            totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
-        if wanted.harmonic:
-            totals.harmonic[:] = sums.harmonic_in if graph.directed else sums.harmonic_out
+        totals.harmonic[:] = sums.harmonic_in if graph.directed else sums.harmonic_out
         totals.betweenness[:] = sums.betweenness
+    elif graph.directed:
+        fold = LeafFold(graph)
+        sums, work = _sum_paths(fold.tails, fold.heads, fold.weights, True, wanted, workers)
+        fold.unfold(sums, totals, betweenness=wanted.betweenness)
     else:
         split = BlockSplit(graph)
-        sums, work = _sum_paths(split.tails, split.heads, split.weight, False, wanted, workers)
+        sums, work = _sum_paths(
+            split.tails, split.heads, _plain(split.weight), False, wanted, workers
+        )
         totals.reach_out[:] = split.reach
         totals.farness_out[:] = split.farness(sums.farness_out)
         if wanted.betweenness:
@@ -42,16 +50,26 @@ def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotal
     return totals, work + SETUP_WORK + workers.count * _SETUP_WORK_PER_ARC * graph.arc_count
 
 
+def _plain(weight: Floats) -> Weights:
+    return Weights(weight, weight, np.zeros(len(weight)), np.zeros(len(weight)))
+
+
 def _sum_paths(
-    tails: Indices, heads: Indices, weight: Floats, directed: bool, wanted: Wanted, workers: Workers
+    tails: Indices,
+    heads: Indices,
+    weights: Weights,
+    directed: bool,
+    wanted: Wanted,
+    workers: Workers,
 ) -> tuple[Sums, int]:
     """Search from every node of a renumbered copy of the graph."""
-    order, component_ends = cluster_order(*_adjacencies(tails, heads, len(weight), directed))
+    slots = len(weights.as_source)
+    order, component_ends = cluster_order(*_adjacencies(slots, tails, heads, directed))
     size, nodes = len(order), np.arange(len(order), dtype=np.uint32)
-    number = np.empty(len(weight), np.uint32)
+    number = np.empty(slots, np.uint32)
     number[order] = nodes
-    ahead, behind = _adjacencies(number[tails], number[heads], size, directed)
-    ordered_weight = weight[order]
+    ahead, behind = _adjacencies(size, number[tails], number[heads], directed)
+    ordered = Weights(*(column[order] for column in weights))
 
     sources = nodes[ahead.degree > 0]
     batches = [sources[first : first + LANES] for first in range(0, len(sources), LANES)]
@@ -63,19 +81,17 @@ def _sum_paths(
     def search(worker: int, batch: Indices) -> None:
         space, sums = spaces[worker], Sums(*parts[worker])
         first, last = bounds.searchsorted((batch[0], batch[-1]), side="right")
-        allowed = nodes[bounds[first - 1] : bounds[last]]
-        done = sum_together(
-            ahead, behind, directed, allowed, ordered_weight, batch, wanted,
-            space.lanes, space.hits.picked, space.paths, sums,
-        )  # fmt: skip
-        if done < len(batch):
-            space.lanes.work[0] += sum_alone(
-                ahead, behind, allowed, ordered_weight, batch[done:], wanted,
-                space.search, space.dag, sums,
-            )  # fmt: skip
+        graph = ahead, behind, nodes[bounds[first - 1] : bounds[last]], ordered
+        space.search_batch(
+            batch,
+            lambda sources: sum_together(
+                *graph, sources, directed, wanted, space.lanes, space.paths, sums
+            ),
+            lambda sources: sum_alone(*graph, sources, wanted, space.search, space.dag, sums),
+        )
 
     workers.share_out(search, batches)
-    summed = np.zeros((len(Sums._fields), len(weight)))
+    summed = np.zeros((len(Sums._fields), slots))
     summed[:, order] = parts.sum(axis=0)
     sums = Sums(*summed)
     if not directed:
@@ -84,15 +100,9 @@ def _sum_paths(
 
 
 def _adjacencies(
-    tails: Indices, heads: Indices, size: int, directed: bool
+    size: int, tails: Indices, heads: Indices, directed: bool
 ) -> tuple[Adjacency, Adjacency]:
-    if directed:
-        return _adjacency(tails, heads, size), _adjacency(heads, tails, size)
-    both = _adjacency(np.concatenate([tails, heads]), np.concatenate([heads, tails]), size)
-    return both, both
-
-
-def _adjacency(tails: Indices, heads: Indices, size: int) -> Adjacency:
-    arcs = np.sort(tails.astype(np.uint64) << np.uint64(32) | heads)
-    degree = np.bincount(tails, minlength=size).astype(np.uint32)
-    return Adjacency(np.cumsum(degree, dtype=np.uint32) - degree, degree, arcs.astype(np.uint32))
+    ahead, behind = pack_graph(
+        size, tails, heads, np.empty(len(tails)), directed=directed, slack=False
+    )
+    return ahead.arcs, behind.arcs

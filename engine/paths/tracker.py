@@ -4,6 +4,7 @@ from engine.batch import Edge
 from engine.graph import Graph
 from engine.kernels.sides import Wanted
 from engine.paths.costs import Costs, least_update_work
+from engine.paths.filters import Filters
 from engine.paths.recompute import recompute
 from engine.paths.totals import PathTotals
 from engine.paths.update import EdgeUpdater
@@ -20,6 +21,7 @@ class PathTracker:
         self._costs = Costs()
         self._updater: EdgeUpdater | None = None
         self.totals = PathTotals.zeros(graph.size, directed=graph.directed)
+        self.filters = Filters()
         self.updates = 0
         self.recomputations = 0
 
@@ -66,7 +68,9 @@ class PathTracker:
     def _update(self, edge: Edge, weight: float) -> tuple[bool, int]:
         graph = self._graph
         if self._updater is None or not self._updater.fits():
-            self._updater = EdgeUpdater(graph, self._wanted, self.totals, self._workers)
+            self._updater = EdgeUpdater(
+                graph, self._wanted, self.totals, self._workers, self.filters
+            )
         if weight:
             trusted = self._updater.update(*edge, 1)
             graph.add_edge(*edge, weight)
