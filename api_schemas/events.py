@@ -126,7 +126,7 @@ def parse_events(objects: list[Any], max_id_length: float = math.inf) -> list[Ev
         # A misspelt field also makes the right one missing. The misspelling is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         raise _bad_event(dict(error)) from None
-    for position, event in enumerate(events):
+    for position, event in enumerate(events if max_id_length < math.inf else ()):
         for field in ("source", "target") if isinstance(event, EdgeEvent) else ("node",):
             if (length := len(getattr(event, field))) > max_id_length:
                 reason = f"{field} has {length} characters, over the limit max_id_length"

@@ -1,33 +1,76 @@
-"""`make bench`: prints Markdown tables."""
+"""Prints Markdown tables. Without CENTRALIVE_DATASETS or a file, it runs on generated graphs."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import graphs, soak, updates
+from benchmarks import (
+    batches,
+    chart,
+    closeness,
+    graphs,
+    inserts,
+    memory,
+    scratch,
+    service,
+    soak,
+    updates,
+)
+from benchmarks.graphs import Sample
 from engine.warm_up import warm_up
+from service.errors import ServiceError
+
+PARTS = ("updates", "inserts", "closeness", "scratch", "batches", "memory", "service")
+
+_COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float]]]] = {
+    "updates": ("One update, against igraph's betweenness", updates.run),
+    "inserts": ("One insert, against NetworKit's DynBetweenness", inserts.run),
+    "closeness": ("One update of closeness alone, against igraph's closeness", closeness.run),
+    "scratch": ("From scratch, against the fastest peer", scratch.run),
+}
+
+
+def _parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, help="graph files to run on")
+    parser.add_argument("--directed", action="store_true", help="read the files as directed")
+    parser.add_argument("--generated", action="store_true", help="run on generated graphs")
+    parser.add_argument("--only", action="append", choices=[*PARTS, "soak"], help="may be repeated")
+    parser.add_argument("--chart", type=Path, help="draw the ratios into this SVG or PNG file")
+    return parser.parse_args()
+
+
+def _groups(part: str, arguments: argparse.Namespace) -> dict[str, list[Sample]]:
+    """The graphs for one part, under the title of each table."""
+    if arguments.files:
+        return {
+            "your files": [graphs.from_file(file, arguments.directed) for file in arguments.files]
+        }
+    if arguments.generated or not graphs.have_real():
+        samples = graphs.generated()
+        return {"generated graphs": samples if part in (*_COMPARISONS, "batches") else samples[:1]}
+    return {title: graphs.real(names) for title, names in graphs.REAL[part].items()}
 
 
 def main() -> None:
-    """Run on the real graphs, on generated ones, or on the files named."""
-    parser = argparse.ArgumentParser(prog="make bench ARGS=...", description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="graph files to run on")
-    parser.add_argument("--directed", action="store_true", help="read the files as directed")
-    parser.add_argument("--soak", type=int, metavar="EVENTS", help="run only the soak test")
-    arguments = parser.parse_args()
+    """Run the parts that are asked for."""
+    arguments, panels = _parse(), dict[str, dict[str, float]]()
     warm_up()
-    if arguments.soak:
-        soak.run(
-            (graphs.real({"email-Eu-core.txt": True}) or graphs.generated())[0], arguments.soak
-        )
-    elif arguments.files:
-        updates.run(
-            "your files", [graphs.from_file(f, arguments.directed) for f in arguments.files]
-        )
-    elif social := graphs.real(graphs.SOCIAL_SIX):
-        updates.run("social graphs", social)
-    else:
-        print("CENTRALIVE_DATASETS is not set, so this runs on generated graphs.")
-        updates.run("generated graphs", graphs.generated())
+    for part in arguments.only or PARTS:
+        for title, samples in _groups(part, arguments).items():
+            if part in _COMPARISONS:
+                caption, run = _COMPARISONS[part]
+                panels.setdefault(caption, {}).update(run(title, samples))
+            elif part == "batches":
+                batches.run(title, samples)
+            else:
+                for sample in samples:
+                    {"memory": memory.run, "service": service.run, "soak": soak.run}[part](sample)
+    if arguments.chart and panels:
+        chart.draw(panels, arguments.chart)
 
 
-main()
+try:
+    main()
+except ServiceError as error:
+    raise SystemExit(f"error: {error}") from None

@@ -13,15 +13,21 @@ from service.files.readers import read_graph_file
 
 Edge = tuple[str, str]
 
-SOCIAL_SIX = {
-    "CA-GrQc.txt": False,
-    "facebook_combined.txt": False,
-    "email-Eu-core.txt": True,
-    "CollegeMsg.txt": True,
-    "p2p-Gnutella08.txt": True,
-    "Wiki-Vote.txt": True,
+_DIRECTED = ["email-Eu-core.txt", "CollegeMsg.txt", "p2p-Gnutella08.txt", "Wiki-Vote.txt"]
+_SOCIAL = ["CA-GrQc.txt", "facebook_combined.txt", *_DIRECTED]
+_THIN = ["minnesota.txt.gz", "power.graph"]
+
+REAL = {
+    "updates": {"social graphs": _SOCIAL, "roads and power lines": _THIN},
+    "inserts": {"social graphs": _SOCIAL},
+    "closeness": {"larger graphs": ["PGPgiantcompo.graph", "cond-mat-2005.graph"]},
+    "scratch": {"all eight graphs": _SOCIAL + _THIN},
+    "batches": {"all eight graphs": _SOCIAL + _THIN},
+    "memory": {"": ["soc-Epinions1-undirected.txt.gz"]},
+    "service": {"": ["Wiki-Vote.txt"]},
+    "soak": {"": ["email-Eu-core.txt"]},
 }
-"""Whether each is directed."""
+"""The files that each part of the benchmark runs on, by table."""
 
 
 @dataclass(frozen=True)
@@ -63,10 +69,15 @@ def from_file(path: Path, directed: bool) -> Sample:
     return simple(path.name, directed, (edge[:2] for edge in read_graph_file(path).edges))
 
 
-def real(names: dict[str, bool]) -> list[Sample]:
-    """Samples from the folder that `CENTRALIVE_DATASETS` names, or none without it."""
-    folder = os.environ.get("CENTRALIVE_DATASETS")
-    return [from_file(Path(folder, name), kind) for name, kind in names.items()] if folder else []
+def have_real() -> bool:
+    """Whether `CENTRALIVE_DATASETS` names a folder of real graphs."""
+    return bool(os.environ.get("CENTRALIVE_DATASETS"))
+
+
+def real(names: list[str]) -> list[Sample]:
+    """Samples from that folder."""
+    folder = Path(os.environ["CENTRALIVE_DATASETS"])
+    return [from_file(folder / name, name in _DIRECTED) for name in names]
 
 
 _GENERATORS: dict[str, Callable[[], igraph.Graph]] = {
@@ -74,6 +85,8 @@ _GENERATORS: dict[str, Callable[[], igraph.Graph]] = {
     "small-world": lambda: igraph.Graph.Watts_Strogatz(1, 5000, 5, 0.05),
     "forest-fire": lambda: igraph.Graph.Forest_Fire(5000, 0.35, 0.9, directed=True),
     "geometric": lambda: igraph.Graph.GRG(4000, 0.022),
+    "grid": lambda: igraph.Graph.Lattice([60, 60], circular=False),
+    "ring": lambda: igraph.Graph.Ring(3000),
 }
 
 

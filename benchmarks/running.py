@@ -62,12 +62,21 @@ class Service:
 
     def megabytes(self) -> dict[str, float]:
         """The resident memory of each process."""
-        used = {}
-        for child in psutil.Process(self._process.pid).children():
-            for role in ("engine", "api", "valkey"):
-                if role in child.cmdline() or child.name().startswith(role):
-                    used[role] = child.memory_info().rss / 1e6
-        return dict(sorted(used.items()))
+        return {role: child.memory_info().rss / 1e6 for role, child in self._children().items()}
+
+    def peak_engine_megabytes(self) -> float:
+        """The most memory that the engine has had. Only Linux knows; elsewhere, what it has now."""
+        status = Path(f"/proc/{self._children()['engine'].pid}/status")
+        peak = status.exists() and re.search(r"VmHWM:\s*(\d+)", status.read_text())
+        return int(peak[1]) * 1024 / 1e6 if peak else self.megabytes()["engine"]
+
+    def _children(self) -> dict[str, psutil.Process]:
+        return {
+            role: child
+            for role in ("api", "engine", "valkey")
+            for child in psutil.Process(self._process.pid).children()
+            if role in child.cmdline() or child.name().startswith(role)
+        }
 
     def stop(self) -> None:
         """Stop all of its processes."""

@@ -12,7 +12,7 @@ _BATCH = 4
 """Small enough that every edge is updated, and no recomputation wipes the drift away."""
 
 
-def run(sample: Sample, events: int) -> None:
+def run(sample: Sample, events: int = 100_000) -> None:
     """Print the memory of each process and the error against igraph, ten times along the way."""
     churn = Churn(sample)
     with serving(sample) as service:

@@ -39,13 +39,13 @@ def time_updates(graph: LiveGraph, sample: Sample, count: int = UPDATES) -> Timi
     return Timings(inserts, deletes, [edge for edge in sample.edges if edge not in gone] + absent)
 
 
-def run(title: str, samples: list[Sample]) -> None:
-    """Print the table for some graphs."""
+def run(title: str, samples: list[Sample]) -> dict[str, float]:
+    """Print the table for some graphs, and return the ratios."""
     heading(
         f"One update, betweenness and closeness live: {title}",
         "Graph", "Nodes", "Edges", "Insert", "Delete", "Slowest", "igraph `betweenness()`", "Ratio",
     )  # fmt: skip
-    ratios = []
+    ratios = {}
     for sample in samples:
         graph = LiveGraph(sample.edges, directed=sample.directed)
         timings = time_updates(graph, sample)
@@ -55,12 +55,13 @@ def run(title: str, samples: list[Sample]) -> None:
         require_equal(graph.scores("betweenness"), sample.nodes, after.betweenness())
         closeness = scale_closeness(after, after.closeness(mode="in"))
         require_equal(graph.scores("closeness"), sample.nodes, closeness)
-        ratios.append(seconds / timings.mean)
+        ratios[sample.name] = seconds / timings.mean
         ours = (
             fmean(timings.inserts or [0]),
             fmean(timings.deletes),
             max(timings.inserts + timings.deletes),
         )
         size = f"{len(sample.nodes):,}", f"{len(sample.edges):,}"
-        row(sample.name, *size, *map(duration, (*ours, seconds)), ratio(ratios[-1]))
-    row("Geometric mean", *[""] * 6, f"**{ratio(geometric_mean(ratios))}**")
+        row(sample.name, *size, *map(duration, (*ours, seconds)), ratio(ratios[sample.name]))
+    row("Geometric mean", *[""] * 6, f"**{ratio(geometric_mean(ratios.values()))}**")
+    return ratios

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from engine.events import Change
-from engine.graph import Graph
+from engine.graph import Edge, Graph
 from engine.nodes import NodeTable
 
-Edge = tuple[int, int]
 _ABSENT = 0.0
+_ANY_WEIGHT = -1.0
+"""Stands for an edge that is there, with the weight that it had before or else with 1."""
 
 
 @dataclass(slots=True)
@@ -29,7 +30,6 @@ class Batch:
     def __init__(self, graph: Graph, nodes: NodeTable) -> None:
         self._graph = graph
         self._nodes = nodes
-        self._before: dict[Edge, float] = {}
         self._after: dict[Edge, float] = {}
         self._born: dict[int, str | None] = {}
         self._doomed: set[str] = set()
@@ -47,8 +47,10 @@ class Batch:
         net = NetChange(names=self._born)
         for name in sorted(self._doomed):
             net.names[self._nodes.remove(name)] = None
-        for edge, weight in self._after.items():
-            before = self._before[edge]
+        for (edge, after), before in zip(
+            self._after.items(), self._graph.weights(self._after), strict=True
+        ):
+            weight = (before or 1.0) if after == _ANY_WEIGHT else after
             if weight == before:
                 continue
             if weight == _ABSENT:
@@ -60,15 +62,15 @@ class Batch:
     def _insert(self, source: str, target: str, weight: float | None) -> None:
         u, v = self._admit(source), self._admit(target)
         if u != v:
-            edge = self._touch(u, v)
-            self._after[edge] = weight or self._after[edge] or 1.0
+            edge = self._key(u, v)
+            self._after[edge] = weight or self._after.get(edge, _ANY_WEIGHT) or 1.0
             if self._touching is not None:
                 self._index(self._touching, edge)
 
     def _delete_edge(self, source: str, target: str) -> None:
         u, v = self._nodes.slots.get(source), self._nodes.slots.get(target)
         if u is not None and v is not None and u != v:
-            self._after[self._touch(u, v)] = _ABSENT
+            self._after[self._key(u, v)] = _ABSENT
 
     def _delete_node(self, name: str) -> None:
         slot = self._nodes.slots.get(name)
@@ -79,7 +81,7 @@ class Batch:
             for edge in self._after:
                 self._index(self._touching, edge)
         for edge in self._graph.edges_at(slot) + self._touching.pop(slot, []):
-            self._after[self._touch(*edge)] = _ABSENT
+            self._after[self._key(*edge)] = _ABSENT
         # The node keeps its slot until the end, so that putting it back as it was costs nothing.
         self._doomed.add(name)
 
@@ -92,12 +94,8 @@ class Batch:
             self._doomed.discard(name)
         return slot
 
-    def _touch(self, u: int, v: int) -> Edge:
-        edge = (u, v) if u < v or self._graph.directed else (v, u)
-        if edge not in self._after:
-            new = u in self._born or v in self._born
-            self._before[edge] = self._after[edge] = _ABSENT if new else self._graph.weight(u, v)
-        return edge
+    def _key(self, u: int, v: int) -> Edge:
+        return (u, v) if u < v or self._graph.directed else (v, u)
 
     @staticmethod
     def _index(touching: defaultdict[int, list[Edge]], edge: Edge) -> None:

@@ -60,8 +60,8 @@ class Core:
         """Apply checked events in order, and return what they came to."""
         net = Batch(self.graph, self.nodes).net(changes)
         self.graph.reserve(len(self.nodes.names))
-        for edge, weight in net.reweighed.items():
-            self.graph.reweigh_edge(*edge, weight)
+        if net.reweighed:
+            self.graph.set_weights(net.reweighed)
         self.paths.change_edges(net.inserted, net.deleted)
         if net.names or net.inserted or net.deleted:
             self._on_demand.clear()

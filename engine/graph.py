@@ -1,20 +1,21 @@
 """A simple weighted graph on numbered slots."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
+from itertools import chain
 
 import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.kernels.adjacency import (
     Rows,
-    add_arc,
     arc_positions,
     arc_tails,
     pack_graph,
-    remove_arc,
-    reweigh_arc,
-    weight_of,
+    read_weights,
+    write_weights,
 )
+
+Edge = tuple[int, int]
 
 _SMALLEST_SIZE = 16
 
@@ -41,46 +42,23 @@ class Graph:
             self.size = slots + slots // 8 + _SMALLEST_SIZE
             self.replace_edges(*self.edges())
 
-    def weight(self, u: int, v: int) -> float:
-        """The weight of an edge, or 0 if there is none."""
-        return weight_of(self.ahead, self.behind, u, v) if max(u, v) < self.size else 0.0
+    def weights(self, edges: Collection[Edge]) -> list[float]:
+        """The weight of each of some edges, or 0 where there is none."""
+        weights = np.empty(len(edges))
+        read_weights(self.ahead, self.behind, _as_array(edges), weights)
+        return weights.tolist()
 
-    def add_edge(self, u: int, v: int, weight: float) -> None:
-        """Add an edge that does not exist."""
-        while not self._try_to_add(u, v, weight):
-            self.replace_edges(*self.edges())
-        self.edge_count += 1
+    def set_weights(self, changes: Mapping[Edge, float]) -> None:
+        """Add or reweigh edges, and remove those that are given weight 0."""
+        edges, weights = _as_array(changes), np.fromiter(changes.values(), np.float64, len(changes))
+        while len(edges):
+            done, grown = write_weights(self.ahead, self.behind, edges, weights)
+            self.edge_count += grown
+            edges, weights = edges[done:], weights[done:]
+            if len(edges):
+                self.replace_edges(*self.edges())
 
-    def remove_edge(self, u: int, v: int) -> None:
-        """Remove an edge that exists."""
-        remove_arc(self.ahead, u, v)
-        remove_arc(self.behind, v, u)
-        self.edge_count -= 1
-
-    def reweigh_edge(self, u: int, v: int, weight: float) -> None:
-        """Replace the weight of an edge that exists."""
-        reweigh_arc(self.ahead, u, v, weight)
-        reweigh_arc(self.behind, v, u, weight)
-
-    def set_weights(self, changes: Sequence[tuple[tuple[int, int], float]]) -> None:
-        """Add distinct edges that do not exist, and remove those that are given weight 0."""
-        added = [(*edge, weight) for edge, weight in changes if weight]
-        for edge, weight in changes:
-            if not weight:
-                self.remove_edge(*edge)
-        if len(added) < self.edge_count // 16 + self.size // 64:
-            for u, v, weight in added:
-                self.add_edge(u, v, weight)
-        elif added:
-            new = np.array(added)
-            tails, heads, weights = self.edges()
-            self.replace_edges(
-                np.concatenate([tails, new[:, 0].astype(np.uint32)]),
-                np.concatenate([heads, new[:, 1].astype(np.uint32)]),
-                np.concatenate([weights, new[:, 2]]),
-            )
-
-    def edges_at(self, node: int) -> list[tuple[int, int]]:
+    def edges_at(self, node: int) -> list[Edge]:
         """The edges that touch a node, an undirected one with its lower slot first."""
         if node >= self.size:
             return []
@@ -103,13 +81,9 @@ class Graph:
             self.size, tails, heads, weights, directed=self.directed, slack=True
         )
 
-    def _try_to_add(self, u: int, v: int, weight: float) -> bool:
-        if not add_arc(self.ahead, u, v, weight):
-            return False
-        if add_arc(self.behind, v, u, weight):
-            return True
-        remove_arc(self.ahead, u, v)
-        return False
+
+def _as_array(edges: Collection[Edge]) -> Indices:
+    return np.fromiter(chain.from_iterable(edges), np.uint32, 2 * len(edges)).reshape(-1, 2)
 
 
 def _neighbours(rows: Rows, node: int) -> list[int]:

@@ -88,7 +88,7 @@ class LiveGraph:
         """Whether that edge exists."""
         slots = self._core.nodes.slots
         u, v = slots.get(check_id(source, "source")), slots.get(check_id(target, "target"))
-        return u is not None and v is not None and self._core.graph.weight(u, v) > 0
+        return u is not None and v is not None and self._core.graph.weights([(u, v)]) != [0]
 
     def insert_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
         """Add an edge and any missing node. An existing edge takes the weight, if one is given."""

@@ -45,9 +45,7 @@ def pack_graph(
     size: int, tails: Indices, heads: Indices, weights: Floats, *, directed: bool, slack: bool
 ) -> tuple[Rows, Rows]:
     """The out- and in-neighbours of some edges. For an undirected graph they are one object."""
-    tails, heads, weights = (
-        np.require(column, requirements="CW") for column in (tails, heads, weights)
-    )
+    tails, heads, weights = tails.copy(), heads.copy(), weights.copy()  # One layout, one kernel.
     if directed:
         return _pack_rows(size, tails, heads, weights, slack=slack), _pack_rows(
             size, heads, tails, weights, slack=slack
@@ -94,9 +92,11 @@ def _find(arcs: Adjacency, tail: int, head: int) -> int:
     return -1
 
 
-@kernel
-def weight_of(ahead: Rows, behind: Rows, tail: int, head: int) -> float:
-    """The weight of an arc, or 0 if there is none. Looks through the shorter of the two rows."""
+@step
+def _weight_of(ahead: Rows, behind: Rows, tail: int, head: int) -> float:
+    """Looks through the shorter of the two rows."""
+    if max(tail, head) >= len(ahead.room):
+        return 0.0
     if ahead.arcs.degree[tail] > behind.arcs.degree[head]:
         ahead, tail, head = behind, head, tail
     position = _find(ahead.arcs, tail, head)
@@ -104,38 +104,57 @@ def weight_of(ahead: Rows, behind: Rows, tail: int, head: int) -> float:
 
 
 @kernel
-def reweigh_arc(rows: Rows, tail: int, head: int, weight: float) -> None:
-    """Replace the weight of an arc that exists."""
-    rows.weights[_find(rows.arcs, tail, head)] = weight
+def read_weights(ahead: Rows, behind: Rows, edges: Indices, weights: Floats) -> None:
+    """Look up the weight of each (tail, head) in `edges`. It is 0 where there is no edge."""
+    for index in range(len(edges)):
+        weights[index] = _weight_of(ahead, behind, edges[index, 0], edges[index, 1])
 
 
-@kernel
-def add_arc(rows: Rows, tail: int, head: int, weight: float) -> bool:
-    """Add an arc that does not exist. False, with nothing changed, if the rows need repacking."""
+@step
+def _make_room(rows: Rows, tail: int) -> bool:
     start, degree, targets = rows.arcs
     length = signed(degree[tail])
-    if length == rows.room[tail]:
-        room, moved = 2 * length + 2, rows.used[0]
-        if moved + room > len(targets):
-            return False
-        for offset in range(length):
-            targets[moved + offset] = targets[start[tail] + offset]
-            rows.weights[moved + offset] = rows.weights[start[tail] + offset]
-        start[tail] = moved
-        rows.room[tail] = room
-        rows.used[0] += room
-    targets[start[tail] + length] = head
-    rows.weights[start[tail] + length] = weight
-    degree[tail] += 1
+    if length < rows.room[tail]:
+        return True
+    room, moved = 2 * length + 2, rows.used[0]
+    if moved + room > len(targets):
+        return False
+    for offset in range(length):
+        targets[moved + offset] = targets[start[tail] + offset]
+        rows.weights[moved + offset] = rows.weights[start[tail] + offset]
+    start[tail], rows.room[tail] = moved, room
+    rows.used[0] += room
     return True
 
 
-@kernel
-def remove_arc(rows: Rows, tail: int, head: int) -> None:
-    """Remove an arc that exists."""
+@step
+def _write_arc(rows: Rows, tail: int, head: int, exists: bool, weight: float) -> None:
     start, degree, targets = rows.arcs
-    position = _find(rows.arcs, tail, head)
-    degree[tail] -= 1
-    last = start[tail] + degree[tail]
-    targets[position] = targets[last]
-    rows.weights[position] = rows.weights[last]
+    end = signed(start[tail] + degree[tail])
+    position = _find(rows.arcs, tail, head) if exists else end
+    if weight == 0:
+        targets[position], rows.weights[position] = targets[end - 1], rows.weights[end - 1]
+        degree[tail] -= 1
+    else:
+        targets[position], rows.weights[position] = head, weight
+        degree[tail] += not exists
+
+
+@kernel
+def write_weights(ahead: Rows, behind: Rows, edges: Indices, weights: Floats) -> tuple[int, int]:
+    """Add, reweigh or, for weight 0, remove each edge, stopping early if the rows need repacking.
+
+    Returns how many it did, and by how much the number of edges has grown.
+    """
+    grown = 0
+    for index, weight in enumerate(weights):
+        tail, head = edges[index, 0], edges[index, 1]
+        exists = _weight_of(ahead, behind, tail, head) != 0
+        if not exists and weight == 0:
+            continue
+        if not exists and not (_make_room(ahead, tail) and _make_room(behind, head)):
+            return index, grown
+        _write_arc(ahead, tail, head, exists, weight)
+        _write_arc(behind, head, tail, exists, weight)
+        grown += int(weight != 0) - int(exists)
+    return len(weights), grown

@@ -54,7 +54,7 @@ def _sum_distances(
     weights: Weights,
     group: Indices,
     first_lane: int,
-    directed: bool,
+    incoming: bool,
     harmonic: bool,
     paths: LanePaths,
     sums: Sums,
@@ -73,7 +73,7 @@ def _sum_distances(
         bits = group_bits(visits.mask[visit], first_lane)
         reach += keep(bits, weights.as_target[node])
         farness += keep(bits, level * weights.as_target[node] + weights.target_farness[node])
-        if directed:
+        if incoming:
             sums.reach_in[node] += total(keep(bits, weight))
             sums.farness_in[node] += total(keep(bits, weight * level + hanging_farness))
         if harmonic:
@@ -100,7 +100,7 @@ def sum_together(
     allowed: Indices,
     weights: Weights,
     sources: Indices,
-    directed: bool,
+    incoming: bool,
     wanted: Wanted,
     lanes: Lanes,
     paths: LanePaths,
@@ -124,7 +124,7 @@ def sum_together(
             _price_paths(weights, group, first_lane, paths)
             sweep_group(sources, first_lane, paths, sums.betweenness)
         _sum_distances(
-            lanes, visited, weights, group, first_lane, directed, wanted.harmonic, paths, sums
+            lanes, visited, weights, group, first_lane, incoming, wanted.harmonic, paths, sums
         )
     return len(sources)
 

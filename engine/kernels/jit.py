@@ -4,6 +4,7 @@ Kernels release the GIL and never allocate. Their callers hand them work arrays,
 reference counting, which is atomic and would sit in the inner loops, can be left out.
 """
 
+import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -39,7 +40,12 @@ def kernel(function: Function) -> Function:
     # numba notices a change to the kernel's own file only, and would go on running the old
     # code of a step from another file. It names cache entries by `__qualname__`.
     function.__qualname__ += f"_{_FINGERPRINT}"
-    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    # Before it loads cached code numba imports all of its compiler, which takes a second and which
+    # code without its runtime does not need. Should this private name go, only that second is lost.
+    with contextlib.suppress(AttributeError):
+        dispatcher._cache.load_overload = dispatcher._cache._load_overload
+    return cast(Function, dispatcher)
 
 
 def step(function: Function) -> Function:

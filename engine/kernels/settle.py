@@ -23,7 +23,10 @@ class Drifting(NamedTuple):
 
     value: Floats
     turnover: Floats
-    """The sum of the squares of all amounts that went into each score since it was last exact."""
+    """The sum of the squares of all amounts that went into each score since it was last exact.
+
+    Infinite for a score that is in doubt.
+    """
 
 
 class Reach(NamedTuple):
@@ -89,10 +92,9 @@ def _move_scores(scores: Drifting, sign: int, least: float, won: Floats, lost: F
         error = _ROUNDING * math.sqrt(scores.turnover[node])
         won[node] = lost[node] = 0.0
         if value < least / 2:
-            trusted &= error < least / 2
             value = scores.turnover[node] = 0.0
-        else:
-            trusted &= error < _TOLERANCE * value
+        if error >= (_TOLERANCE * value if value else least / 2):
+            scores.turnover[node], trusted = math.inf, False
         scores.value[node] = value
     return trusted
 

@@ -30,7 +30,8 @@ def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotal
         sums, work = _sum_paths(
             tails, heads, _plain(np.ones(graph.size)), graph.directed, wanted, workers
         )
-        totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
+        if graph.directed:
+            totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
         totals.reach_out[:], totals.farness_out[:] = sums.reach_out, sums.farness_out
         totals.harmonic[:] = sums.harmonic_in if graph.directed else sums.harmonic_out
         totals.betweenness[:] = sums.betweenness
@@ -48,6 +49,26 @@ def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotal
         if wanted.betweenness:
             totals.betweenness[:] = split.betweenness(sums.betweenness)
     return totals, work + SETUP_WORK + workers.count * _SETUP_WORK_PER_ARC * graph.arc_count
+
+
+def sum_batch(
+    ahead: Adjacency,
+    behind: Adjacency,
+    allowed: Indices,
+    weights: Weights,
+    sources: Indices,
+    incoming: bool,
+    wanted: Wanted,
+    space: Workspace,
+    sums: Sums,
+) -> None:
+    """Add the paths from up to 64 sources. Reach and farness are summed by target if `incoming`."""
+    graph = ahead, behind, allowed, weights
+    space.search_batch(
+        sources,
+        lambda batch: sum_together(*graph, batch, incoming, wanted, space.lanes, space.paths, sums),
+        lambda batch: sum_alone(*graph, batch, wanted, space.search, space.dag, sums),
+    )
 
 
 def _plain(weight: Floats) -> Weights:
@@ -79,16 +100,9 @@ def _sum_paths(
     bounds = np.concatenate([[0], component_ends])
 
     def search(worker: int, batch: Indices) -> None:
-        space, sums = spaces[worker], Sums(*parts[worker])
         first, last = bounds.searchsorted((batch[0], batch[-1]), side="right")
-        graph = ahead, behind, nodes[bounds[first - 1] : bounds[last]], ordered
-        space.search_batch(
-            batch,
-            lambda sources: sum_together(
-                *graph, sources, directed, wanted, space.lanes, space.paths, sums
-            ),
-            lambda sources: sum_alone(*graph, sources, wanted, space.search, space.dag, sums),
-        )
+        allowed, sums = nodes[bounds[first - 1] : bounds[last]], Sums(*parts[worker])
+        sum_batch(ahead, behind, allowed, ordered, batch, directed, wanted, spaces[worker], sums)
 
     workers.share_out(search, batches)
     summed = np.zeros((len(Sums._fields), slots))

@@ -36,7 +36,7 @@ class Rounds:
         self._wanted = wanted
         self._workers = workers
         self._filters = filters
-        self._spaces = [
+        self.spaces = [
             Workspace(size, arcs, switching=filters.switching) for _ in range(workers.count)
         ]
         self._twins = new_twins(size), new_twins(size)
@@ -80,7 +80,7 @@ class Rounds:
             batches = max(2 * batches, self._workers.count)
         for party in folded:
             unfold_twins(party.ends, party.twins)
-        return sum(space.take_work() for space in self._spaces[: self.workers_used])
+        return sum(space.take_work() for space in self.spaces[: self.workers_used])
 
     def _search_all(self, search: partial[None], sources: Indices) -> None:
         if len(sources) <= LANES:
@@ -93,7 +93,7 @@ class Rounds:
     def _search(
         self, near: Party, far: Party, allowed: Indices, alone: bool, worker: int, sources: Indices
     ) -> None:
-        space, lost = self._spaces[worker], self.lost[worker]
+        space, lost = self.spaces[worker], self.lost[worker]
         pairs = near.inward, far.inward, allowed, near.ends, far.ends
         wanted = self._wanted
 

@@ -1,7 +1,6 @@
 """Owns the path totals of a graph and keeps them in step with its edges."""
 
-from engine.batch import Edge
-from engine.graph import Graph
+from engine.graph import Edge, Graph
 from engine.kernels.sides import Wanted
 from engine.paths.costs import Costs, least_update_work
 from engine.paths.filters import Filters
@@ -35,13 +34,13 @@ class PathTracker:
         spent = 0
         for done, (edge, weight) in enumerate(changes):
             if self._costs.prefers_recompute(graph, len(changes) - done, spent):
-                graph.set_weights(changes[done:])
+                graph.set_weights(dict(changes[done:]))
                 self.recompute()
                 return
             trusted, work = self._update(edge, weight)
             spent += work
             if not trusted:
-                graph.set_weights(changes[done + 1 :])
+                graph.set_weights(dict(changes[done + 1 :]))
                 self.recompute()
                 return
 
@@ -73,10 +72,11 @@ class PathTracker:
             )
         if weight:
             trusted = self._updater.update(*edge, 1)
-            graph.add_edge(*edge, weight)
+            graph.set_weights({edge: weight})
         else:
-            graph.remove_edge(*edge)
+            graph.set_weights({edge: 0.0})
             trusted = self._updater.update(*edge, -1)
+        trusted = trusted or self._updater.repair()
         work = self._updater.work + least_update_work(graph)
         self._costs.note_update(work)
         self.updates += 1

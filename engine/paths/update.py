@@ -7,6 +7,7 @@ from engine.kernels.blocks import BlockForest, find_blocks
 from engine.kernels.settle import Drifting, Reach, settle
 from engine.kernels.sides import Wanted, find_sides, mirror_side, new_side
 from engine.paths.filters import Filters
+from engine.paths.repair import repair
 from engine.paths.rounds import Rounds
 from engine.paths.totals import PathTotals
 from engine.workers import Workers
@@ -23,8 +24,9 @@ class EdgeUpdater:
     ) -> None:
         threads = workers.count
         self._graph = graph
+        self._totals = totals
         self._wanted = wanted
-        # A sum of reciprocals has no closed form for the hanging nodes, so harmonic searches them too.
+        # A sum of reciprocals has no closed form for hanging nodes, so harmonic searches them too.
         self._whole = wanted.harmonic or not filters.blocks
         self._ties = wanted.betweenness or not filters.strict
         self._size = size = graph.size
@@ -51,12 +53,12 @@ class EdgeUpdater:
 
     def fits(self) -> bool:
         """Whether the work arrays are still large enough for the graph."""
-        return self._graph.size == self._size and self._graph.arc_count <= self._arcs
+        return self._graph.size == self._size and self._graph.arc_count + 2 <= self._arcs
 
     def update(self, u: int, v: int, sign: int) -> bool:
         """Add the effect of an edge that the graph lacks, or with `sign` -1 take it away.
 
-        Returns False if the totals now need recomputing, because rounding has piled up.
+        Returns False if some totals need a `repair`, because rounding has piled up.
         """
         graph = self._graph
         ahead, behind = graph.ahead.arcs, graph.behind.arcs
@@ -75,3 +77,10 @@ class EdgeUpdater:
             ahead, behind, graph.directed, sign, self._wanted, inside, rounds.workers_used,
             *sides, self._won, rounds.lost, self._reach[0], self._reach[1], *self._scores,
         )  # fmt: skip
+
+    def repair(self) -> bool:
+        """Recompute the scores that are in doubt. False if it is better to recompute all."""
+        space = self._rounds.spaces[0]
+        repaired = repair(self._graph, self._totals, space)
+        self.work += space.take_work()
+        return repaired

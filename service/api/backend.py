@@ -5,12 +5,9 @@ from typing import cast
 
 from fastapi import Request
 
-from api_schemas.base import reaches, show
-from engine.measures import MEASURES
+from api_schemas.base import reaches
 from service.api.computed import ComputedBoards
 from service.errors import (
-    NotFoundError,
-    ServiceError,
     TimedOutError,
     UnavailableError,
     failed_graph,
@@ -65,14 +62,3 @@ class Backend:
 def backend_of(request: Request) -> Backend:
     """The backend of the app that serves a request."""
     return cast(Backend, request.app.state.backend)
-
-
-def require_measure(
-    name: str, error: type[ServiceError] = NotFoundError, field: str = "measure"
-) -> None:
-    """Refuse the name of a measure that does not exist."""
-    if name not in MEASURES:
-        raise error(
-            f"{field}: {show(name)} is not a measure. Use one of {', '.join(MEASURES)}.",
-            field=field,
-        )

@@ -1,5 +1,6 @@
 """The commands, and how errors reach the terminal."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -41,6 +42,10 @@ def _common(
 
 def main() -> None:
     """The entry point."""
+    # Imports and batches make many objects and few cycles. And nothing here uses BLAS, whose idle
+    # threads would spin while the processes start.
+    gc.set_threshold(50_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="centralive")
     except ServiceError as error:

@@ -33,7 +33,11 @@ def rank(
         tell(note)
     try:
         graph = LiveGraph(
-            contents.edges, directed=bool(directed), measures=[measure], threads=threads
+            contents.edges,
+            nodes=contents.nodes,
+            directed=bool(directed),
+            measures=[measure],
+            threads=threads,
         )
     except EngineError as error:
         raise InvalidError(str(error)) from None

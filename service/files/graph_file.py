@@ -10,6 +10,8 @@ class GraphFile:
     """The contents of a graph file."""
 
     edges: list[tuple[str, str, float | None]] = field(default_factory=list)
+    nodes: list[str] = field(default_factory=list)
+    """The nodes that the file declares, with or without edges."""
     notes: list[str] = field(default_factory=list)
     """What was assumed or left out, for the user to see."""
 

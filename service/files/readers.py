@@ -4,12 +4,12 @@ from pathlib import Path
 
 from service.files.edge_list import read_edge_list
 from service.files.graph_file import FileError, GraphFile
+from service.files.metis import read_metis
 from service.files.text import decode
 
 _NOT_EDGE_LISTS = {
     ".gexf",
     ".gml",
-    ".graph",
     ".graphml",
     ".json",
     ".mtx",
@@ -27,4 +27,5 @@ def read_graph_file(path: Path) -> GraphFile:
         raise FileError(str(path), None, f"{error.strerror}.") from None
     if (suffix := Path(path.name.lower().removesuffix(".gz")).suffix) in _NOT_EDGE_LISTS:
         raise FileError(path.name, None, f"{suffix} files are not read. Use an edge list.")
-    return read_edge_list(path.name, decode(path.name, data))
+    read = read_metis if suffix in (".graph", ".metis") else read_edge_list
+    return read(path.name, decode(path.name, data))

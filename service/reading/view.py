@@ -79,6 +79,8 @@ class View:
         self.version, self.stale = publication.version, publication.stale
         self.settings = publication.settings
         self.nodes = publication.topology.nodes
+        self.answers: dict[object, bytes] = {}
+        """Finished answers about this view, for whoever serves it to keep."""
         unchanged = earlier is not None and earlier.publication.revision == publication.revision
         self._boards: dict[str, Board] = earlier._boards if earlier and unchanged else {}
 

@@ -1,12 +1,17 @@
 """Random event sequences, checked against an oracle after every step."""
 
+import math
 import random
+from itertools import permutations, product
 
 import networkx as nx
 import pytest
 
 from engine import LiveGraph
 from engine.paths import rounds
+from engine.paths.filters import Filters
+from engine.paths.repair import repair
+from engine.paths.workspace import Workspace
 from tests.support.oracles import (
     ALL_MEASURES,
     apply_to_model,
@@ -153,3 +158,66 @@ def test_a_real_graph_matches_igraph_after_updates(datasets):
         graph.apply([random_event(chance, model, names, 25)])
     for measure in ALL_MEASURES:
         assert_scores_equal(graph.scores(measure), igraph_scores(model, measure))
+
+
+@both_kinds
+@pytest.mark.parametrize("shape", ["sparse", "dense", "caves"])
+def test_a_score_in_doubt_is_recomputed_by_itself(directed, shape):
+    chance = random.Random(1)
+    _, model = shaped(shape, directed, chance)
+    model.add_edges_from(("hub", node) for node in chance.sample(list(model), 150))
+    model.add_edge("0", "hub")
+    graph = LiveGraph(model.edges, directed=directed, measures=ALL_MEASURES)
+    core, repaired = graph._core, 0
+    totals, space = core.paths.totals, Workspace(core.graph.size, core.graph.arc_count)
+    for node in ["hub", *chance.sample(list(model), 40)]:
+        slot = core.nodes.slots[node]
+        exact = totals.betweenness[slot], totals.harmonic[slot]
+        totals.betweenness[slot] = totals.harmonic[slot] = -1
+        totals.betweenness_turnover[slot] = totals.harmonic_turnover[slot] = math.inf
+        if repair(core.graph, totals, space):
+            assert (totals.betweenness[slot], totals.harmonic[slot]) == pytest.approx(
+                exact, rel=1e-12
+            )
+            repaired += exact[0] > 0
+        totals.betweenness_turnover[slot] = totals.harmonic_turnover[slot] = 0
+    assert repaired > 0
+
+
+def blown_up(chance, directed):
+    """A sparse graph in which each node has up to three twins, adjacent to it or not."""
+    base = nx.connected_watts_strogatz_graph(260, 4, 0.03, seed=chance)
+    copies = {node: [f"{node}.{k}" for k in range(chance.randint(1, 4))] for node in base}
+    edges = [
+        pair
+        for u, v in nx.DiGraph(base).edges
+        if chance.random() < 0.9
+        for pair in product(copies[u], copies[v])
+    ]
+    edges += [pair for node in base if node % 2 for pair in permutations(copies[node], 2)]
+    # In a directed graph, twins can differ in what hangs behind them.
+    edges += [
+        (f"leaf{twin}", twin) for node in base for twin in copies[node] if chance.random() < 0.1
+    ]
+    return new_model(directed, edges)
+
+
+@both_kinds
+@pytest.mark.parametrize("measures", [("closeness", "closeness_out"), ALL_MEASURES[:3]])
+@pytest.mark.parametrize("off", [None, *Filters._fields])
+def test_no_filter_changes_a_result(directed, measures, off, monkeypatch):
+    chance, folded, unfold = random.Random(4), [], rounds.unfold_twins
+    monkeypatch.setattr(
+        rounds,
+        "unfold_twins",
+        lambda ends, twins: (folded.append(twins.size[0]), unfold(ends, twins)),
+    )
+    model = blown_up(chance, directed)
+    graph = LiveGraph(model.edges, directed=directed, measures=measures)
+    graph._core.paths.filters = Filters(**{off: False} if off else {})
+    for _ in range(12):
+        graph.apply(
+            [random_event(chance, model, list(model), model.number_of_edges() / len(model))]
+        )
+    check(graph, model, igraph_scores)
+    assert (sum(folded) > 50) == (off != "twins")

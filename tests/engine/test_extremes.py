@@ -85,6 +85,7 @@ def test_a_score_that_was_once_huge_rejoins_its_tie():
         graph.insert_edge(*edge)
     for edge in ("R", "q"), ("L", "p"), ("x", "R"):
         graph.delete_edge(*edge)
+    assert graph._core.paths.recomputations == 1, "single scores are repaired"
     scores = graph.scores("betweenness")
     assert_scores_equal(
         {node: scores[node] for node in model}, networkx_scores(model, "betweenness")

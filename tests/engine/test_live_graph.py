@@ -156,10 +156,34 @@ for directed in (False, True):
     graph = LiveGraph([(n, random.randrange(200)) for n in range(600)], directed=directed)
     graph.insert_edge(1, 500), graph.delete_node(7), graph.scores("harmonic")
 compiled = sum(len(k.stats.cache_misses) for k in kernels)
-print(len(kernels) > 10, {len(k.signatures) for k in kernels}, compiled)
+print(len(kernels) > 15, {len(k.signatures) for k in kernels}, compiled)
 """
     for _ in range(2):
         output = subprocess.run(
             [sys.executable, "-c", script], capture_output=True, text=True, check=True
         )
     assert output.stdout.split() == ["True", "{1}", "0"]
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_constructor_gives_what_inserting_its_edges_gives(directed, weighted):
+    chance = random.Random(1)
+    edges = [
+        (
+            chance.randrange(9),
+            str(chance.randrange(9)),
+            *(chance.choice([(), (), (None,), (n + 1,)]) * weighted),
+        )
+        for n in range(90)
+    ]
+    built, grown = (
+        LiveGraph(iter(edges), directed=directed, nodes=[20, 3]),
+        LiveGraph(directed=directed),
+    )
+    grown.apply([Event("insert_node", node=20), Event("insert_node", node=3)])
+    grown.apply(Event("insert", *edge) for edge in edges)
+    assert (built.nodes(), sorted(built.edges())) == (grown.nodes(), sorted(grown.edges()))
+    for bad in ("a", ""), ("a", True), ("a", "b", 0):
+        with pytest.raises(InvalidEventError, match="edge 1: "):
+            LiveGraph([("x", 1), bad])

@@ -10,11 +10,12 @@ from pydantic import BaseModel, Field
 
 from api_schemas.notifications import End, RankChange
 from api_schemas.scores import Ranking
-from service.api.backend import backend_of, require_measure
+from service.api.backend import backend_of
 from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, LARGEST_PAGE, GraphName, MinVersion, Timeout
 from service.api.route import Route
 from service.errors import BusyError, InvalidError, NotFoundError, UnavailableError
+from service.measures import require_measure
 from service.reading.followers import Followers
 from service.reading.view import View
 from service.reading.watch import Watch

@@ -6,12 +6,13 @@ from http import HTTPStatus
 from fastapi import APIRouter, Request, Response
 
 from api_schemas.graphs import GraphList, GraphPatch, GraphSettings, GraphStatus
-from service.api.backend import backend_of, require_measure
+from service.api.backend import backend_of
 from service.api.bodies import read_model
 from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
 from service.api.route import Route
 from service.errors import ConflictError, InvalidError, TimedOutError, UnavailableError
+from service.measures import require_measure
 
 router = APIRouter(route_class=Route, tags=["graphs"])
 

@@ -9,7 +9,7 @@ from starlette.convertors import PathConvertor, register_url_convertor
 
 from api_schemas.scores import EdgeList, NodeDetail, Ranking
 from engine.measures import MEASURES
-from service.api.backend import backend_of, require_measure
+from service.api.backend import backend_of
 from service.api.parameters import (
     DEFAULT_TIMEOUT,
     LARGEST_PAGE,
@@ -18,8 +18,10 @@ from service.api.parameters import (
     Normalized,
     Timeout,
 )
+from service.api.remembering import RememberingRoute, remember
 from service.api.route import Route
 from service.files.csv_writer import write_csv
+from service.measures import require_measure
 from service.reading.view import View
 
 router = APIRouter(route_class=Route, tags=["scores"])
@@ -38,7 +40,6 @@ Offset = Annotated[int, Query(ge=0, le=2**53)]
 _ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
 
 
-@router.get("/v1/graphs/{graph}/rankings/{measure}", response_model=Ranking, responses=_ALSO_CSV)
 async def get_ranking(
     request: Request,
     graph: GraphName,
@@ -65,7 +66,19 @@ async def get_ranking(
     if _wants_csv(request, format):
         rows = [(item.node, item.rank, item.score) for item in ranking.items]
         return _csv(write_csv(["node", "rank", "score"], rows), version, view)
-    return Response(ranking.model_dump_json(), media_type="application/json")
+    body = to_json(ranking)
+    if view.has(measure):
+        remember(request, view, body)
+    return Response(body, media_type="application/json")
+
+
+router.add_api_route(
+    "/v1/graphs/{graph}/rankings/{measure}",
+    get_ranking,
+    response_model=Ranking,
+    responses=_ALSO_CSV,
+    route_class_override=RememberingRoute,
+)
 
 
 @router.get("/v1/graphs/{graph}/nodes/{node:text}")

@@ -8,12 +8,13 @@ from http import HTTPStatus
 from fastapi import APIRouter, Request, Response
 
 from api_schemas.webhooks import CreatedWebhook, NewWebhook, Webhook, WebhookList
-from service.api.backend import backend_of, require_measure
+from service.api.backend import backend_of
 from service.api.bodies import read_model
 from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
 from service.api.route import Route
 from service.errors import InvalidError, NotFoundError, reused_key
+from service.measures import require_measure
 from service.reading.watch import Watch
 from service.store.webhooks import Outbox, Target
 from service.webhooks.courier import new_message

@@ -23,7 +23,6 @@ from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import OUTAGES, AsyncClient, connect_async, is_loading
 from service.store.intake import Intake
-from service.store.publications import Mirror
 
 _SECONDS_TO_REACH_REDIS = 5
 
@@ -155,6 +154,8 @@ class _Service:
         print(*lines, "Stop with Ctrl-C.", sep="\n", flush=True)
 
     async def _run_demo(self) -> None:
+        from service.store.publications import Mirror
+
         mirror, edges = Mirror(self._client, self._seed.graph), []
         with contextlib.suppress(*OUTAGES):
             await mirror.refresh()

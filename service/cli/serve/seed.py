@@ -7,8 +7,6 @@ from pathlib import Path
 from api_schemas.base import NO_VERSION
 from api_schemas.events import BadEventError, Event, parse_events
 from api_schemas.graphs import GraphSettings
-from engine.errors import UnknownMeasureError
-from engine.measures import find_measure
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
 from service.files.readers import read_graph_file
@@ -34,11 +32,10 @@ class Seed:
         check_graph_name(self.graph)
         if self.demo and self.file:
             raise InvalidError("--demo makes its own graph. Leave out either it or the file.")
-        try:
-            for measure in self.measures:
-                find_measure(measure)
-        except UnknownMeasureError as error:
-            raise InvalidError(f"--measure: {error}") from None
+        for measure in self.measures:
+            from service.measures import require_measure
+
+            require_measure(measure, InvalidError, "--measure")
 
     async def plant(self, catalog: Catalog, settings: Settings) -> tuple[str, list[str]]:
         """Create the graph unless it is stored. Returns what was done, and notes for the user."""
@@ -93,7 +90,7 @@ def _is_placeholder(stored: GraphRecord) -> bool:
 
 def _read(path: Path, settings: Settings) -> tuple[list[Event], list[str]]:
     contents = read_graph_file(path)
-    nodes = {end for edge in contents.edges for end in edge[:2]}
+    nodes = {end for edge in contents.edges for end in edge[:2]}.union(contents.nodes)
     for limit, count in (("max_nodes", len(nodes)), ("max_edges", len(contents.edges))):
         if count > getattr(settings, limit):
             raise InvalidError(
@@ -104,7 +101,8 @@ def _read(path: Path, settings: Settings) -> tuple[list[Event], list[str]]:
         {"source": source, "target": target, "weight": weight}
         for source, target, weight in contents.edges
     ]
+    declared = [{"op": "insert_node", "node": node} for node in contents.nodes]
     try:
-        return parse_events(objects, settings.max_id_length), contents.notes
+        return parse_events([*objects, *declared], settings.max_id_length), contents.notes
     except BadEventError as error:
         raise InvalidError(f"{path.name}, edge {error.position + 1}: {error}") from None

@@ -1,0 +1,155 @@
+"""The service from outside: real processes, embedded Valkey, and an fsync for every post."""
+
+import asyncio
+import json
+import resource
+import time
+from functools import partial
+from itertools import chain
+from statistics import median
+
+import redis
+import uvloop
+
+from api_schemas.base import reaches
+from benchmarks.churn import Churn
+from benchmarks.graphs import Sample
+from benchmarks.measuring import best_of, duration, heading, ratio, require_equal, row, timed
+from benchmarks.peers import to_igraph
+from benchmarks.running import GRAPH, Service, event, prepared, serving
+from benchmarks.sockets import connect, count_answers, request, send
+from benchmarks.updates import UPDATES
+from engine import LiveGraph
+
+_TOP_TEN = f"{GRAPH}/rankings/betweenness?limit=10"
+_STREAM_RATE = 100
+_INGEST_RATE, _INGEST_BATCH, _INGEST_SECONDS = 12_000, 500, 15
+_SUBSCRIBERS = 1000
+
+
+def run(sample: Sample) -> None:
+    """Print one table, each row from a service of its own."""
+    heading(f"The service: {sample.name}", "Work", "Result", "Beside")
+    for measure in (_latency, _reads, _ingest, _subscribers):
+        with serving(sample) as service:
+            uvloop.run(measure(service, sample))
+    _restart(sample)
+
+
+async def _latency(service: Service, sample: Sample) -> None:
+    graph, connection = (
+        LiveGraph(sample.edges, directed=sample.directed),
+        await connect(service.url),
+    )
+    absent, present = sample.changes(UPDATES)
+    pairs = (
+        (event("insert", new), event("delete", old))
+        for new, old in zip(absent, present, strict=False)
+    )
+    posts, calls = [], []
+    for each in chain.from_iterable(pairs):
+        began = time.perf_counter()
+        answer = await request(connection, f"{GRAPH}/events?wait=true", json.dumps(each).encode())
+        posts.append(time.perf_counter() - began)
+        calls.append(timed(partial(graph.apply, [each]))[0])
+    served = service.scores("betweenness", json.loads(answer)["version"])
+    require_equal(graph.scores("betweenness"), list(served), list(served.values()))
+    more = f"{duration(median(posts))}: **{duration(median(posts) - median(calls))} more**"
+    row("Post with `wait=true`, median", more, f"`LiveGraph`, {duration(median(calls))}")
+
+
+async def _reads(service: Service, sample: Sample) -> None:
+    async def stream() -> None:
+        connection, churn = await connect(service.url), Churn(sample)
+        while True:
+            post = request(connection, f"{GRAPH}/events", json.dumps(churn.take(1)).encode())
+            await asyncio.gather(post, asyncio.sleep(1 / _STREAM_RATE))
+
+    streaming, reads, checks, turns = asyncio.create_task(stream()), 0, 0, 5
+    for _ in range(turns):
+        checks += await count_answers(service.url, "/healthz", 1)
+        reads += await count_answers(service.url, _TOP_TEN, 1)
+    if not streaming.cancel():
+        streaming.result()
+    work = f"Top 10, while up to {_STREAM_RATE} events a second stream"
+    row(
+        work,
+        f"{reads / turns:,.0f} a second: **{reads / checks:.0%}**",
+        f"`/healthz`, {checks / turns:,.0f} a second",
+    )
+
+
+async def _ingest(service: Service, sample: Sample) -> None:
+    churn, count = Churn(sample), _INGEST_RATE * _INGEST_SECONDS // _INGEST_BATCH
+    bodies = [json.dumps(churn.take(_INGEST_BATCH)).encode() for _ in range(count)]
+    waiting: list[tuple[str, float]] = []
+    ages: list[float] = []
+
+    async def watch() -> None:
+        connection = await connect(service.url)
+        while len(ages) < count:
+            version = json.loads(await request(connection, _TOP_TEN))["version"]
+            while waiting and reaches(version, waiting[0][0]):
+                ages.append(time.perf_counter() - waiting.pop(0)[1])
+            await asyncio.sleep(0.02)
+
+    watching, connection, began = (
+        asyncio.create_task(watch()),
+        await connect(service.url),
+        time.perf_counter(),
+    )
+    for index, body in enumerate(bodies):
+        await asyncio.sleep(began + index * _INGEST_BATCH / _INGEST_RATE - time.perf_counter())
+        sent = time.perf_counter()
+        version = json.loads(await request(connection, f"{GRAPH}/events", body))["version"]
+        waiting.append((version, sent))
+    await watching
+    rate = count * _INGEST_BATCH / (time.perf_counter() - began)
+    final = to_igraph(sample.nodes, churn.edges, sample.directed).betweenness()
+    require_equal(service.scores("betweenness", version), sample.nodes, final)
+    seconds, _ = best_of(partial(LiveGraph, churn.edges, directed=sample.directed))
+    work = f"Batches of {_INGEST_BATCH}, offered at {_INGEST_RATE:,} events a second"
+    row(work, f"**{rate:,.0f} a second** until all are visible", "")
+    row(
+        "The oldest that scores got meanwhile",
+        f"{duration(max(ages))}: **{ratio(max(ages) / seconds)}**",
+        f"one recomputation, {duration(seconds)}",
+    )
+
+
+async def _subscribers(service: Service, sample: Sample) -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 2 * _SUBSCRIBERS), hard))
+    client = redis.Redis.from_url(service.redis_url)
+    leader = service.get("/rankings/betweenness")["items"][0]["node"]
+    before, connections = len(client.client_list()), []
+    for _ in range(_SUBSCRIBERS):
+        connections.append(connection := await connect(service.url))
+        send(connection, f"{GRAPH}/changes?top=10")
+        await connection[0].readuntil(b"event: snapshot")
+    during = len(client.client_list())
+    service.post({"op": "delete_node", "node": leader}, wait=True)
+    began = time.perf_counter()
+    async with asyncio.timeout(60):
+        told = await asyncio.gather(
+            *(reader.readuntil(b'"new_rank":null') for reader, _ in connections)
+        )
+    result = (
+        f"{len(told):,} told, within {duration(time.perf_counter() - began)} of the post's answer"
+    )
+    row(
+        f"{_SUBSCRIBERS:,} subscribers",
+        result,
+        f"{before} Redis connections before them, {during} with them",
+    )
+    for _, writer in connections:
+        writer.close()
+
+
+def _restart(sample: Sample) -> None:
+    with prepared(sample) as (folder, arguments):
+        times = []
+        for _ in range(4):
+            (service := Service(folder, arguments)).stop()
+            times.append(service.start_seconds)
+    row("A later start of `serve`, until ready", f"**{duration(median(times[1:]))}**", "")

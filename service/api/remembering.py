@@ -1,0 +1,41 @@
+"""Answers a repeated question from memory. Parsing its parameters costs more than answering it."""
+
+import contextlib
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from fastapi import Request, Response
+
+from service.api.backend import backend_of
+from service.api.route import Route
+from service.errors import ServiceError
+from service.reading.view import View
+
+_MOST_ANSWERS = 64
+_LARGEST_ANSWER = 2**16
+
+
+def remember(request: Request, view: View, body: bytes) -> None:
+    """Keep a JSON answer for as long as the view that it is about is the latest."""
+    if len(view.answers) < _MOST_ANSWERS and len(body) <= _LARGEST_ANSWER:
+        view.answers[_question(request)] = body
+
+
+class RememberingRoute(Route):
+    """A route about one graph, whose handler calls `remember`."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def recall_or_handle(request: Request) -> Response:
+            with contextlib.suppress(ServiceError):  # The handler will explain.
+                view = await backend_of(request).followers.latest(request.path_params["graph"])
+                if view and (body := view.answers.get(_question(request))):
+                    return Response(body, media_type="application/json")
+            return await handle(request)
+
+        return recall_or_handle
+
+
+def _question(request: Request) -> object:
+    return request.scope["path"], request.scope["query_string"], request.headers.get("accept")
