@@ -11,7 +11,7 @@ from engine import Event, LiveGraph
 from engine.paths.costs import Costs
 
 SIZES = (10, 100, 1000, 10_000)
-_RUNS = 3
+_RUNS = 4
 
 
 def run(title: str, samples: list[Sample]) -> None:
@@ -33,7 +33,8 @@ def _compare(sample: Sample, size: int) -> str:
     best = dict.fromkeys(("recomputing", "updating", "chosen"), math.inf)
     for _ in range(_RUNS):
         results = []
-        for way in best:
+        lost = math.inf > best["updating"] > 2 * best["recomputing"]
+        for way in ("recomputing", "chosen") if lost else best:
             graph = LiveGraph(sample.edges, directed=sample.directed)
             best[way] = min(best[way], _time(graph, events, way, 2 * best["recomputing"]))
             results.append(graph.scores("betweenness"))

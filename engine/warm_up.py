@@ -8,7 +8,7 @@ from engine.paths.repair import repair
 from engine.paths.workspace import Workspace
 from engine.workers import Workers
 
-_RING = 500
+_RING = 1000
 
 
 def warm_up() -> None:

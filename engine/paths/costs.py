@@ -1,66 +1,86 @@
 """Chooses between updating edge by edge and recomputing.
 
-Costs are the steps that the kernels count, not times, so the same events always take the same way.
+Costs come from the steps that the kernels count, not from a clock, so the same events always take
+the same way. The constants are fitted to timings on social, road and generated graphs.
 """
 
 from engine.graph import Graph
-
-SETUP_WORK = 1_000_000
-"""What it costs to recompute the smallest graph. A step is roughly a nanosecond."""
+from engine.paths.totals import PathTotals
 
 _MEMORY = 256
 """How many updates the mean cost looks back."""
 
-_TRIAL_SHARE = 0.08
-"""The part of a recomputation that a batch may spend on finding out what its updates cost."""
+_PRIOR_SAMPLES = 3
+"""The guess for a new graph counts as this many updates, so one dear update decides nothing."""
 
-_CONFIDENT = 32
-
-
-class Costs:
-    """What each way has cost on this graph lately."""
-
-    def __init__(self) -> None:
-        self._recompute = 0.0
-        self._recomputed_shape = 1
-        self._update = 0.0
-        self._samples = 0
-
-    def note_recompute(self, graph: Graph, work: float) -> None:
-        """Record a recomputation. Updates on a graph of quite another size say little now."""
-        if not 0.5 < _shape(graph) / self._recomputed_shape < 2:
-            self._samples = 0
-        self._recompute, self._recomputed_shape = work, _shape(graph)
-
-    def note_update(self, work: int) -> None:
-        """Record an update."""
-        self._samples = min(self._samples + 1, _MEMORY)
-        self._update += (work - self._update) / self._samples
-
-    def prefers_recompute(self, graph: Graph, remaining: int, spent: int) -> bool:
-        """Whether to give up on a batch that has cost `spent` and has `remaining` edges to go."""
-        if remaining == 1:
-            return False
-        recompute = self.recompute_work(graph)
-        if remaining * least_update_work(graph) > recompute:
-            return True
-        if self._samples < _CONFIDENT and spent < _TRIAL_SHARE * recompute:
-            return False
-        # The second test bounds the loss on a batch whose edges are far dearer than usual.
-        return remaining * self._update > recompute or spent > recompute
-
-    def recompute_work(self, graph: Graph) -> float:
-        """What a recomputation would cost now."""
-        growth = _shape(graph) / self._recomputed_shape
-        if self._recomputed_shape > 1 and 0.25 < growth < 4:
-            return self._recompute * growth
-        return SETUP_WORK + _shape(graph)
+_FADING = 0.9
+"""Each recomputation weakens what is known about updates, or a bad run would never be retried."""
 
 
-def least_update_work(graph: Graph) -> int:
-    """What an update costs before it searches from any source."""
-    return 100_000 + 4 * graph.arc_count + 100 * graph.size
+def update_cost(steps: int, workers: int) -> float:
+    """The time that one round of an update takes, in steps of a recomputation on one core."""
+    return 1.3 * steps / float(workers**0.5)
+
+
+def recompute_cost(graph: Graph, steps: int, workers: int) -> float:
+    """The same for a recomputation, whose longer jobs make better use of the cores."""
+    return 800_000 + 150 * (graph.arc_count + graph.size) + steps / float(workers**0.8)
+
+
+def _least_update_cost(graph: Graph) -> float:
+    return 120_000 + 4 * graph.arc_count + 100 * graph.size
 
 
 def _shape(graph: Graph) -> int:
     return min(graph.size, graph.arc_count) * graph.arc_count + 1
+
+
+class Costs:
+    """What each way has cost on one graph lately."""
+
+    def __init__(self, graph: Graph, workers: int) -> None:
+        self._graph = graph
+        self._workers = workers
+        self._steps_per_shape = 1.0
+        self._shape = 1
+        self._guessed_share = 0.0
+        self._searched = 0.0
+        self._samples = 0.0
+
+    def note_totals(self, totals: PathTotals) -> None:
+        """Guess what updates will cost. The longer the paths, the more of them an edge changes."""
+        mean_distance = totals.farness_out.sum(dtype=float) / max(totals.reach_out.sum(), 1)
+        self._guessed_share = min(float(mean_distance) ** 2 / 4000, 0.15)
+
+    def note_recompute(self, steps: int) -> None:
+        """Record a recomputation. Updates on a graph of quite another size say little now."""
+        shape = _shape(self._graph)
+        self._forget(_FADING if 0.5 < shape / self._shape < 2 else 0)
+        self._steps_per_shape, self._shape = steps / shape, shape
+
+    def note_update(self, searched: float) -> float:
+        """Record what the searches of an update cost, and return the cost of all of it."""
+        self._forget(min(_MEMORY / (self._samples + 1), 1))
+        self._searched += searched
+        self._samples += 1
+        return searched + _least_update_cost(self._graph)
+
+    def prefers_recompute(self, remaining: int, spent: float) -> bool:
+        """Whether to give up on a batch that has cost `spent` and has `remaining` edges to go."""
+        if remaining == 1:
+            return False
+        shape, least = _shape(self._graph), _least_update_cost(self._graph)
+        known = 0.25 < shape / self._shape < 4
+        recompute = recompute_cost(
+            self._graph, int(shape * (self._steps_per_shape if known else 1)), self._workers
+        )
+        guess = max(least / 2, recompute * self._guessed_share)
+        update = least + (self._searched + _PRIOR_SAMPLES * guess) / (
+            self._samples + _PRIOR_SAMPLES
+        )
+        # The second test bounds the loss on a batch whose edges are far dearer than usual.
+        return remaining * update > recompute or spent > 1.2 * recompute
+
+    def _forget(self, kept: float) -> None:
+        self._searched *= kept
+        self._samples *= kept

@@ -9,21 +9,18 @@ from engine.kernels.all_pairs import Sums, Weights, sum_alone, sum_together
 from engine.kernels.clusters import cluster_order
 from engine.kernels.lanes import LANES
 from engine.kernels.sides import Wanted
-from engine.paths.costs import SETUP_WORK
 from engine.paths.leaves import LeafFold
 from engine.paths.split import BlockSplit
 from engine.paths.totals import PathTotals
 from engine.paths.workspace import Workspace
 from engine.workers import Workers
 
-_SETUP_WORK_PER_ARC = 300
-
 
 def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotals, int]:
-    """The totals of a graph, and the work that they took."""
+    """The totals of a graph, and the steps that its searches took."""
     totals = PathTotals.zeros(graph.size, directed=graph.directed)
     if not graph.edge_count:
-        return totals, SETUP_WORK
+        return totals, 0
     if wanted.harmonic:
         # A sum of reciprocals has no closed form for what is split off or folded away.
         tails, heads, _ = graph.edges()
@@ -48,7 +45,7 @@ def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotal
         totals.farness_out[:] = split.farness(sums.farness_out)
         if wanted.betweenness:
             totals.betweenness[:] = split.betweenness(sums.betweenness)
-    return totals, work + SETUP_WORK + workers.count * _SETUP_WORK_PER_ARC * graph.arc_count
+    return totals, work
 
 
 def sum_batch(

@@ -12,11 +12,15 @@ from engine.kernels.clusters import gather_neighbours
 from engine.kernels.lanes import LANES
 from engine.kernels.sides import PENDING, Ends, Wanted, retire
 from engine.kernels.twins import Twins, fold_twins, new_twins, unfold_twins
+from engine.paths.costs import update_cost
 from engine.paths.filters import Filters
 from engine.paths.workspace import Workspace
 from engine.workers import Workers
 
 _SHALLOW = 6
+
+_WORTH_THREADS = 1_000_000
+"""Until an update has cost this much, waking a thread takes longer than it saves."""
 
 
 class Party(NamedTuple):
@@ -54,17 +58,18 @@ class Rounds:
         targets: Ends,
         *,
         alone: bool,
-    ) -> int:
-        """Tally all changed pairs, and return the steps taken. With `alone`, use no lanes."""
+    ) -> float:
+        """Tally all changed pairs, and return what that cost. With `alone`, use no lanes."""
         near, far = Party(sources, ahead, self._twins[0]), Party(targets, behind, self._twins[1])
         # The harmonic sums have no weights, so they could not count a twin twice.
         may_fold = self._filters.twins and not self._wanted.harmonic
         folded: list[Party] = []
         self.workers_used = batches = 1
+        cost = 0.0
         while near.ends.size[PENDING] and far.ends.size[PENDING]:
             if near.ends.size[PENDING] > far.ends.size[PENDING]:
                 near, far = far, near
-            many = batches > 1 and near.ends.size[PENDING] > LANES
+            many = cost > 0 and near.ends.size[PENDING] > LANES
             if may_fold and many and not any(party is near for party in folded):
                 fold_twins(near.inward, near.ends, far.ends, near.twins)
                 folded.append(near)
@@ -74,13 +79,16 @@ class Rounds:
                 # Far from the edge, ends of one depth lie all around it. Neighbours share more.
                 gather_neighbours(near.inward, far.inward, chosen, *self._gathering)
             self._search_all(partial(self._search, near, far, allowed, alone), chosen)
+            busy = self.spaces[: -(-len(chosen) // LANES)]
+            cost += update_cost(sum(space.take_work() for space in busy), len(busy))
             if len(chosen) == len(pending):
                 break
             retire(near.ends, far.ends, len(chosen), self._filters.rounds)
-            batches = max(2 * batches, self._workers.count)
+            if cost > _WORTH_THREADS:
+                batches = max(2 * batches, self._workers.count)
         for party in folded:
             unfold_twins(party.ends, party.twins)
-        return sum(space.take_work() for space in self.spaces[: self.workers_used])
+        return cost
 
     def _search_all(self, search: partial[None], sources: Indices) -> None:
         if len(sources) <= LANES:

@@ -1,8 +1,10 @@
 """Owns the path totals of a graph and keeps them in step with its edges."""
 
+from itertools import chain, repeat, zip_longest
+
 from engine.graph import Edge, Graph
 from engine.kernels.sides import Wanted
-from engine.paths.costs import Costs, least_update_work
+from engine.paths.costs import Costs
 from engine.paths.filters import Filters
 from engine.paths.recompute import recompute
 from engine.paths.totals import PathTotals
@@ -17,7 +19,7 @@ class PathTracker:
         self._graph = graph
         self._wanted = wanted
         self._workers = workers
-        self._costs = Costs()
+        self._costs = Costs(graph, workers.count)
         self._updater: EdgeUpdater | None = None
         self.totals = PathTotals.zeros(graph.size, directed=graph.directed)
         self.filters = Filters()
@@ -29,31 +31,28 @@ class PathTracker:
         graph = self._graph
         if len(self.totals.betweenness) != graph.size:
             self.adopt(self.totals)
-        # Deleting first keeps the graph small, and a weight of 0 stands for it.
-        changes = [(edge, 0.0) for edge in deleted] + list(inserted.items())
-        spent = 0
+        changes, spent = _interleaved(inserted, deleted), 0.0
         for done, (edge, weight) in enumerate(changes):
-            if self._costs.prefers_recompute(graph, len(changes) - done, spent):
-                graph.set_weights(dict(changes[done:]))
-                self.recompute()
+            if self._costs.prefers_recompute(len(changes) - done, spent):
+                self._finish_by_recomputing(changes[done:])
                 return
-            trusted, work = self._update(edge, weight)
-            spent += work
+            trusted, cost = self._update(edge, weight)
+            spent += cost
             if not trusted:
-                graph.set_weights(dict(changes[done + 1 :]))
-                self.recompute()
+                self._finish_by_recomputing(changes[done + 1 :])
                 return
 
     def recompute(self) -> None:
         """Compute the totals from scratch."""
         self._updater = None
         self.totals, work = recompute(self._graph, self._wanted, self._workers)
-        self._costs.note_recompute(self._graph, work)
+        self._costs.note_recompute(work)
+        self._costs.note_totals(self.totals)
         self.recomputations += 1
 
     def keep(self, wanted: Wanted) -> None:
         """Keep other sums from now on."""
-        self._wanted, self._costs = wanted, Costs()
+        self._wanted, self._costs = wanted, Costs(self._graph, self._workers.count)
         self.recompute()
 
     def adopt(self, totals: PathTotals) -> None:
@@ -63,8 +62,9 @@ class PathTracker:
         shared = min(self._graph.size, len(totals.betweenness))
         for name, array in self.totals.arrays().items():
             array[:shared] = getattr(totals, name)[:shared]
+        self._costs.note_totals(self.totals)
 
-    def _update(self, edge: Edge, weight: float) -> tuple[bool, int]:
+    def _update(self, edge: Edge, weight: float) -> tuple[bool, float]:
         graph = self._graph
         if self._updater is None or not self._updater.fits():
             self._updater = EdgeUpdater(
@@ -77,7 +77,15 @@ class PathTracker:
             graph.set_weights({edge: 0.0})
             trusted = self._updater.update(*edge, -1)
         trusted = trusted or self._updater.repair()
-        work = self._updater.work + least_update_work(graph)
-        self._costs.note_update(work)
         self.updates += 1
-        return trusted, work
+        return trusted, self._costs.note_update(self._updater.cost)
+
+    def _finish_by_recomputing(self, changes: list[tuple[Edge, float]]) -> None:
+        self._graph.set_weights(dict(changes))
+        self.recompute()
+
+
+def _interleaved(inserted: dict[Edge, float], deleted: list[Edge]) -> list[tuple[Edge, float]]:
+    """Inserts and deletes (of weight 0) in turn, so the first few are a fair sample of the cost."""
+    turns = zip_longest(inserted.items(), zip(deleted, repeat(0.0)))
+    return list(filter(None, chain.from_iterable(turns)))

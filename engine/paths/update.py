@@ -48,8 +48,8 @@ class EdgeUpdater:
         )
         self._forest: BlockForest | None = None
         self._deletes = 0
-        self.work = 0
-        """The steps that the searches of the last update took."""
+        self.cost = 0.0
+        """What the searches of the last update cost."""
 
     def fits(self) -> bool:
         """Whether the work arrays are still large enough for the graph."""
@@ -72,7 +72,7 @@ class EdgeUpdater:
             self._whole, self._ties, self._wanted.betweenness, self._region, *sides,
         )  # fmt: skip
         rounds, ends = self._rounds, (self._sources.ends, self._targets.ends)
-        self.work = rounds.run(ahead, behind, self._region[:inside], *ends, alone=wide)
+        self.cost = rounds.run(ahead, behind, self._region[:inside], *ends, alone=wide)
         return settle(
             ahead, behind, graph.directed, sign, self._wanted, inside, rounds.workers_used,
             *sides, self._won, rounds.lost, self._reach[0], self._reach[1], *self._scores,
@@ -82,5 +82,5 @@ class EdgeUpdater:
         """Recompute the scores that are in doubt. False if it is better to recompute all."""
         space = self._rounds.spaces[0]
         repaired = repair(self._graph, self._totals, space)
-        self.work += space.take_work()
+        self.cost += space.take_work()
         return repaired
