@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Indices, Integers
-from engine.kernels.jit import inline, kernel, signed, step, unsigned
+from engine.kernels.jit import hot_kernel, inline, kernel, signed, step, unsigned
 
 
 class Adjacency(NamedTuple):
@@ -103,7 +103,7 @@ def _weight_of(ahead: Rows, behind: Rows, tail: int, head: int) -> float:
     return 0.0 if position < 0 else ahead.weights[position]
 
 
-@kernel
+@hot_kernel
 def read_weights(ahead: Rows, behind: Rows, edges: Indices, weights: Floats) -> None:
     """Look up the weight of each (tail, head) in `edges`. It is 0 where there is no edge."""
     for index in range(len(edges)):
@@ -140,7 +140,7 @@ def _write_arc(rows: Rows, tail: int, head: int, exists: bool, weight: float) ->
         degree[tail] += not exists
 
 
-@kernel
+@hot_kernel
 def write_weights(ahead: Rows, behind: Rows, edges: Indices, weights: Floats) -> tuple[int, int]:
     """Add, reweigh or, for weight 0, remove each edge, stopping early if the rows need repacking.
 

@@ -12,7 +12,7 @@ import numpy as np
 from engine.arrays import Floats, Indices, Masks
 from engine.kernels.adjacency import Adjacency
 from engine.kernels.dag import PathDag, count_paths, scaled, sweep
-from engine.kernels.jit import inline, kernel, signed, step, unsigned
+from engine.kernels.jit import hot_kernel, inline, kernel, signed, step, unsigned
 from engine.kernels.lane_paths import (
     LanePaths,
     count_group,
@@ -158,7 +158,7 @@ def _tally_joined(
         near.tally[worker, source, HARMONIC] += lane(harmonic, index)
 
 
-@kernel
+@hot_kernel
 def search_together(
     ahead: Adjacency,
     behind: Adjacency,

@@ -5,6 +5,7 @@ reference counting, which is atomic and would sit in the inner loops, can be lef
 """
 
 import contextlib
+import functools
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -46,6 +47,29 @@ def kernel(function: Function) -> Function:
     with contextlib.suppress(AttributeError):
         dispatcher._cache.load_overload = dispatcher._cache._load_overload
     return cast(Function, dispatcher)
+
+
+def hot_kernel(function: Function) -> Function:
+    """A `kernel` that is called for every update, always with arguments of the same types.
+
+    Working those types out takes a tenth of a small update, so only the first call does. With
+    bounds checks on, every call does, and other types are an error.
+    """
+    dispatcher: Any = kernel(function)
+    compiled: Any = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is not None:
+            return compiled(*arguments)
+        result = dispatcher(*arguments)
+        dispatcher.disable_compile()
+        if not numba.config.BOUNDSCHECK:
+            compiled = dispatcher.get_overload(dispatcher.signatures[0])
+        return result
+
+    return cast(Function, call)
 
 
 def step(function: Function) -> Function:

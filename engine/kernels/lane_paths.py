@@ -14,7 +14,17 @@ from engine.kernels.adjacency import Adjacency, row
 from engine.kernels.dag import LARGEST_COUNT
 from engine.kernels.jit import inline, signed, step, unsigned
 from engine.kernels.lanes import NO_LANES, Lanes, Visits, mark, mark_level, set_all, visit_room
-from engine.kernels.vector import WIDTH, aligned_rows, keep, load, splat, store, total, with_lane
+from engine.kernels.vector import (
+    WIDTH,
+    aligned_rows,
+    keep,
+    load,
+    pack_group,
+    splat,
+    store,
+    total,
+    with_lane,
+)
 
 NODE_BITS = (64 - WIDTH) // 2
 _GROUP = np.uint64((1 << WIDTH) - 1)
@@ -54,7 +64,7 @@ class LanePaths(NamedTuple):
 
 def new_lane_paths(size: int, arcs: int) -> LanePaths:
     """Room for the paths of a graph with `size` nodes and at most `arcs` arcs."""
-    room = _RECORDS_PER_ARC * arcs + 1
+    room = _RECORDS_PER_ARC * arcs + 2 * WIDTH
     return LanePaths(
         arcs=LaneArcs(np.empty(room, np.uint64), np.empty(room, np.uint64)),
         nodes=np.empty(size + 1, np.uint32),
@@ -160,7 +170,7 @@ def trace(
             leaving = lanes.level_arcs[level - 1]
             above = lanes.level_start[level] - lanes.level_start[level - 1]
             upward = entering + 4 * width < leaving + 4 * above
-            fits = recorded + (entering if upward else leaving) < len(arcs.mask)
+            fits = recorded + (entering if upward else leaving) + WIDTH < len(arcs.mask)
             lanes.work[0] += 2 * min(entering + 4 * width, leaving + 4 * above)
             if fits and upward:
                 recorded = _link_upward(behind, lanes, level, front, paths, recorded)
@@ -171,6 +181,7 @@ def trace(
         for arc in range(unsigned(recorded if complete else first), unsigned(recorded)):
             width = mark(need, paths.front, width, arcs.ends[arc] >> _TAIL_SHIFT, arcs.mask[arc])
     paths.size[_NODES], paths.size[_ARCS] = nodes, recorded
+    arcs.mask[recorded : recorded + WIDTH] = NO_LANES  # They are read a vector at a time.
     return fits
 
 
@@ -188,13 +199,13 @@ def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePath
         store(paths.beyond, node, zero)
     for index, source in enumerate(sources[first_lane : first_lane + WIDTH]):
         count[source, index] = 1.0
-    picked = unsigned(0)
-    for index in range(unsigned(paths.size[_ARCS])):
-        bits = group_bits(arcs.mask[index], first_lane)
-        paths.group_arcs[picked] = arcs.ends[index] | bits
-        picked += unsigned(bits != NO_LANES)
+    picked = 0
+    for first in range(0, paths.size[_ARCS], WIDTH):
+        picked = pack_group(arcs.ends, arcs.mask, first, first_lane, paths.group_arcs, picked)
     paths.size[GROUP_NODES], paths.size[_GROUP_ARCS] = nodes, picked
-    lanes.work[0] += paths.size[_ARCS] + 8 * paths.size[_GROUP_ARCS] + 16 * paths.size[GROUP_NODES]
+    lanes.work[0] += (
+        paths.size[_ARCS] // 2 + 8 * paths.size[_GROUP_ARCS] + 16 * paths.size[GROUP_NODES]
+    )
     all_paths = zero
     for index in range(paths.size[_GROUP_ARCS] - 1, -1, -1):
         arc = paths.group_arcs[unsigned(index)]

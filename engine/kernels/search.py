@@ -54,14 +54,18 @@ def _top_down(ahead: Adjacency, search: Search, first: int, end: int, level: int
 @inline
 def _bottom_up(behind: Adjacency, allowed: Indices, search: Search, end: int, level: int) -> int:
     distance, order = search
+    # Listing the candidates first keeps an unpredictable branch out of the main loop.
+    candidates = unsigned(end)
     for node in allowed:
-        if distance[node] == UNSEEN:
-            for position in row(behind, node):
-                if distance[behind.targets[position]] == level - 1:
-                    distance[node] = level
-                    order[end] = node
-                    end += 1
-                    break
+        order[candidates] = node
+        candidates += unsigned((distance[node] == UNSEEN) & (behind.degree[node] != 0))
+    for node in order[end:candidates]:
+        for position in row(behind, node):
+            if distance[behind.targets[position]] == level - 1:
+                distance[node] = level
+                order[unsigned(end)] = node
+                end += 1
+                break
     return end
 
 

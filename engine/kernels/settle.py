@@ -6,7 +6,7 @@ from typing import NamedTuple
 from engine.arrays import Floats, Integers
 from engine.kernels.adjacency import Adjacency
 from engine.kernels.dag import count_paths, sweep
-from engine.kernels.jit import kernel, step
+from engine.kernels.jit import hot_kernel, step
 from engine.kernels.sides import FARNESS, HANGING, HARMONIC, MEMBERS, REACH, THROUGH, Side, Wanted
 
 _ROUNDING = 32 * 2.0**-53
@@ -111,7 +111,7 @@ def _clear(side: Side) -> None:
         side.ends.tally[0, node, :] = 0.0
 
 
-@kernel
+@hot_kernel
 def settle(
     ahead: Adjacency,
     behind: Adjacency,

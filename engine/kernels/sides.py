@@ -16,7 +16,7 @@ from engine.arrays import Distances, Floats, Indices, Integers
 from engine.kernels.adjacency import Adjacency, row
 from engine.kernels.blocks import BlockForest, join
 from engine.kernels.dag import PathDag, count_paths, new_dag
-from engine.kernels.jit import kernel, step, unsigned
+from engine.kernels.jit import hot_kernel, step, unsigned
 from engine.kernels.search import BARRED, UNSEEN, Search, new_search, search_from, spread
 
 # The columns of a tally: what the changed pairs add up to for one node. `DEEPEST` is no sum: it
@@ -154,7 +154,7 @@ def _search_anew(
     return search_from(ahead, behind, allowed, search, source)
 
 
-@kernel
+@hot_kernel
 def find_sides(
     ahead: Adjacency,
     behind: Adjacency,
@@ -198,7 +198,7 @@ def find_sides(
     return inside, wide
 
 
-@kernel
+@hot_kernel
 def retire(near: Ends, far: Ends, searched: int, prune: bool) -> None:
     """Strike the first `searched` pending ends of `near`, and the far ends that they rule out.
 

@@ -140,6 +140,44 @@ def lane(_: Any, vector: Any, index: Any) -> Any:
     return types.float64(_vector, types.int64), emit
 
 
+@intrinsic
+def pack_group(_: Any, words: Any, masks: Any, first: Any, shift: Any, out: Any, end: Any) -> Any:
+    """`pack_group(words, masks, first, shift, out, end)`: filter `WIDTH` words, from `first` on.
+
+    A word is kept if `WIDTH` bits of its mask, from `shift` on, are not all 0. It is appended to
+    `out` at `end` with those as its low bits, and the new end is returned. All three arrays need
+    `WIDTH` places from those positions on.
+    """
+    integer = ir.IntType(64)
+    integers, flags = ir.VectorType(integer, WIDTH), ir.VectorType(ir.IntType(1), WIDTH)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def pointer(array: int, index: int) -> Any:
+            view = context.make_array(signature.args[array])(context, builder, args[array])
+            if context.enable_boundscheck:
+                last = builder.add(args[index], integer(WIDTH - 1))
+                cgutils.do_boundscheck(context, builder, last, view.nitems)
+            return builder.bitcast(builder.gep(view.data, [args[index]]), integers.as_pointer())
+
+        nothing = ir.Constant(integers, [0] * WIDTH)
+        shifts = _shuffle(builder, builder.insert_element(nothing, args[3], _INT(0)), [0] * WIDTH)
+        bits = builder.lshr(builder.load(pointer(1, 2), align=8), shifts)
+        bits = builder.and_(bits, ir.Constant(integers, [(1 << WIDTH) - 1] * WIDTH))
+        kept = builder.icmp_unsigned("!=", bits, nothing)
+        compress = cgutils.get_or_insert_function(
+            builder.module,
+            ir.FunctionType(integers, [integers, flags, integers]),
+            f"llvm.experimental.vector.compress.v{WIDTH}i64",
+        )
+        tagged = builder.or_(builder.load(pointer(0, 2), align=8), bits)
+        packed = builder.call(compress, [tagged, kept, ir.Constant(integers, ir.Undefined)])
+        builder.store(packed, pointer(4, 5), align=8)
+        count = builder.ctpop(builder.bitcast(kept, ir.IntType(WIDTH)))
+        return builder.add(args[5], builder.zext(count, integer))
+
+    return types.int64(words, masks, types.int64, types.int64, out, types.int64), emit
+
+
 def _reduce(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
     half = WIDTH // 2
     while half:
