@@ -16,7 +16,7 @@ def warm_up() -> None:
     core = Core(directed=False, measures=["betweenness"], workers=Workers(1))
     # A ring takes many rounds and is too thin for the lanes, so it needs every kind of search.
     ring = [str(node) for node in range(_RING)]
-    core.apply(Change("insert", ring[node - 1], ring[node], None) for node in range(_RING))
+    core.apply(Change("insert", ring[node - 1], ring[node]) for node in range(_RING))
     for op, weight in ("insert", None), ("insert", 2.0), ("delete", None):
         core.apply([Change(op, ring[0], ring[_RING // 2], weight)])
     core.paths.totals.betweenness_turnover[0] = np.inf

@@ -21,7 +21,7 @@ from engine.kernels.lane_paths import (
     trace,
 )
 from engine.kernels.lanes import NO_LANES, TOO_THIN, Lanes, search_lanes, set_all
-from engine.kernels.search import BARRED, Search, arc_count, search_from
+from engine.kernels.search import BARRED, Search, arc_count, walk_from
 from engine.kernels.sides import Wanted
 from engine.kernels.vector import WIDTH, keep, lane, load, splat, store, total
 
@@ -144,23 +144,24 @@ def sum_alone(
     """Add the paths from some sources, one search for each. Returns the work done."""
     search.distance[:] = BARRED
     for source in sources:
-        reached = search_from(ahead, behind, allowed, search, source)
+        reached = walk_from(ahead, allowed, search, source)
+        weight, hanging_farness = weights.as_source[source], weights.source_farness[source]
+        reach = farness = nearness = 0.0
         for node in search.order[1:reached]:
             level = search.distance[node]
-            sums.reach_out[source] += weights.as_target[node]
-            sums.farness_out[source] += (
-                weights.as_target[node] * level + weights.target_farness[node]
-            )
-            sums.harmonic_out[source] += 1.0 / level
-            sums.reach_in[node] += weights.as_source[source]
-            sums.farness_in[node] += (
-                weights.as_source[source] * level + weights.source_farness[source]
-            )
-            sums.harmonic_in[node] += 1.0 / level
+            reach += weights.as_target[node]
+            farness += weights.as_target[node] * level + weights.target_farness[node]
+            sums.reach_in[node] += weight
+            sums.farness_in[node] += weight * level + hanging_farness
             dag.wanted[node] = wanted.betweenness
+            if wanted.harmonic:
+                nearness += 1.0 / level
+                sums.harmonic_in[node] += 1.0 / level
+        sums.reach_out[source], sums.farness_out[source] = reach, farness
+        sums.harmonic_out[source] = nearness
         if wanted.betweenness:
             count_paths(behind, search, reached, dag)
             for node in search.order[1:reached]:
-                dag.weight[node] = weights.as_source[source] * weights.as_target[node]
+                dag.weight[node] = weight * weights.as_target[node]
             sweep(dag, sums.betweenness, source)
     return len(sources) * (4 * arc_count(ahead, allowed) + 16 * len(allowed))

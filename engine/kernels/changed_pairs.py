@@ -31,7 +31,7 @@ from engine.kernels.lanes import (
     new_visits,
     search_lanes,
 )
-from engine.kernels.search import BARRED, UNSEEN, Search, arc_count, search_from
+from engine.kernels.search import BARRED, UNSEEN, Search, arc_count, walk_from
 from engine.kernels.sides import DEEPEST, FARNESS, HARMONIC, PENDING, REACH, THROUGH, Ends, Wanted
 from engine.kernels.vector import (
     WIDTH,
@@ -240,7 +240,7 @@ def search_alone(
     targets, distance = far.pending[: far.size[PENDING]], search.distance
     distance[:] = BARRED
     for source in sources:
-        reached = search_from(ahead, behind, allowed, search, source)
+        reached = walk_from(ahead, allowed, search, source)
         start = near.depth[source] + 1
         if wanted.betweenness:
             for target in targets:

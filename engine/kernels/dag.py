@@ -57,9 +57,14 @@ def scaled(value: float, power: int) -> float:
 
 @inline
 def _add_paths(dag: PathDag, tail: int, head: int) -> None:
-    scale = max(dag.scale[tail], dag.scale[head])
-    count = scaled(dag.counts[tail], dag.scale[tail] - scale)
-    count += scaled(dag.counts[head], dag.scale[head] - scale)
+    count, scale = dag.counts[tail], dag.scale[tail]
+    if dag.scale[head] == scale:
+        count += dag.counts[head]
+    else:
+        scale = max(scale, dag.scale[head])
+        count = scaled(count, dag.scale[tail] - scale) + scaled(
+            dag.counts[head], dag.scale[head] - scale
+        )
     if count > LARGEST_COUNT:
         count, scale = count / LARGEST_COUNT, scale + _SCALE_STEP
     dag.counts[head], dag.scale[head] = count, scale

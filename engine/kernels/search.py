@@ -99,3 +99,22 @@ def search_from(
     search.distance[source] = 0
     search.order[0] = source
     return spread(ahead, behind, allowed, search, signed(1))
+
+
+@step
+def walk_from(ahead: Adjacency, allowed: Indices, search: Search, source: int) -> int:
+    """The same with a plain queue, which is faster where levels are many and narrow."""
+    distance, order = search
+    for node in allowed:
+        distance[node] = UNSEEN
+    distance[source], order[0] = 0, source
+    done, end = unsigned(0), unsigned(1)
+    while done < end:
+        node = order[done]
+        done += unsigned(1)
+        for position in row(ahead, node):
+            other = ahead.targets[position]
+            if distance[other] == UNSEEN:
+                distance[other], order[end] = distance[node] + 1, other
+                end += unsigned(1)
+    return signed(end)
