@@ -16,7 +16,7 @@ from pydantic import (
 
 from api_schemas.base import Answer, Request, Version, explain, show
 
-_LATEST_TIME = 253_402_300_800
+LATEST_TIME = 253_402_300_800
 """The year 10000. A larger number is most likely in milliseconds."""
 
 _OPS_OF_FIELD = {"node": "insert_node or delete_node"} | dict.fromkeys(
@@ -38,7 +38,7 @@ def _unix_seconds(value: object) -> float:
             value = float(value)
         except ValueError:
             return _parse_iso(str(value))
-    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < _LATEST_TIME:
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < LATEST_TIME:
         return float(value)
     raise ValueError("Use Unix seconds (not milliseconds) or ISO 8601")
 

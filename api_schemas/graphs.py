@@ -1,8 +1,12 @@
 """A graph's settings and status."""
 
+from typing import Annotated
+
 from pydantic import ConfigDict, Field
 
 from api_schemas.base import Answer, Request, Version
+
+Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
 
 
 class GraphSettings(Request):
@@ -19,6 +23,9 @@ class GraphSettings(Request):
     measures: list[str] = Field(default=["betweenness", "closeness"], min_length=1, max_length=64)
     """The live measures: updated on every event, and open to subscription."""
 
+    window_seconds: Span | None = None
+    """An edge expires unless it is inserted again within this span of event time."""
+
     def is_like(self, other: "GraphSettings") -> bool:
         """Whether both describe the same graph, whatever the order of their measures."""
         return self.model_copy(update={"measures": other.measures}) == other and (
@@ -34,6 +41,8 @@ class GraphPatch(Request):
     directed: bool | None = None
     """Accepted only if it is what the graph already has."""
     measures: list[str] | None = Field(default=None, min_length=1, max_length=64)
+    window_seconds: Span | None = None
+    """Null turns the window off."""
 
 
 class Rejection(Answer):
@@ -51,6 +60,8 @@ class GraphStatus(Answer):
     nodes: int
     edges: int
     version: Version
+    event_time: float | None
+    """With a window: the newest time seen, in Unix seconds."""
     backlog: int
     """How many events are accepted but not yet reflected in reads."""
     owned: bool

@@ -1,5 +1,7 @@
 """Answers about nodes, edges and ranks."""
 
+from datetime import datetime
+
 from pydantic import Field
 
 from api_schemas.base import Answer, Version
@@ -28,6 +30,15 @@ class Ranking(Versioned):
     measure: str = Field(examples=["betweenness"])
     total: int = Field(examples=[4])
     """How many nodes the graph has."""
+    items: list[RankedNode]
+
+
+class TimelinePoint(Answer):
+    """The top nodes at one moment of a graph's history."""
+
+    time: datetime
+    nodes: int
+    edges: int
     items: list[RankedNode]
 
 

@@ -1,20 +1,22 @@
 """The entries of a graph's stream.
 
-An entry is one of three things:
+An entry is one of four things:
 
     op insert source ada target bob            one event, as any program may write it
     seal S events [{...}, ...] totals T        part of a batch that the API accepted
     seal S settings {...}                      new settings, from this point of the stream on
+    seal S tick 1                              time has passed for an idle graph with a window
 
-The API keeps other records in step with the last two, so they count only with the graph's seal.
+The service keeps other records in step with the last three, so they need the graph's seal.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from api_schemas.base import explain, show
 from api_schemas.events import EVENTS, Event, parse_events
@@ -45,6 +47,7 @@ class Entry(NamedTuple):
     events: Sequence[Event] = ()
     totals: Totals | None = None
     settings: GraphSettings | None = None
+    tick: bool = False
 
 
 def encode_events(events: list[Event]) -> list[tuple[int, bytes]]:
@@ -52,6 +55,12 @@ def encode_events(events: list[Event]) -> list[tuple[int, bytes]]:
     starts = range(0, len(events), EVENTS_PER_ENTRY)
     parts = [events[start : start + EVENTS_PER_ENTRY] for start in starts]
     return [(len(part), EVENTS.dump_json(part, exclude_defaults=True)) for part in parts]
+
+
+def encode_checked(events: Iterator[dict[str, Any]]) -> list[tuple[int, bytes]]:
+    """The same for events that are known to be valid, without making a model of each."""
+    parts = iter(lambda: list(islice(events, EVENTS_PER_ENTRY)), [])
+    return [(len(part), to_json(part)) for part in parts]
 
 
 def decode_entry(fields: Mapping[bytes, bytes], seal: str, max_id_length: int) -> Entry:
@@ -63,6 +72,8 @@ def decode_entry(fields: Mapping[bytes, bytes], seal: str, max_id_length: int) -
         if not isinstance(objects, list) or not _TOTALS.fullmatch(totals):
             raise ValueError("events and totals are reserved for the API.")
         return Entry(parse_events(objects), Totals(*map(int, totals.split())))
+    if sealed and fields.keys() == {b"seal", b"tick"}:
+        return Entry(tick=True)
     if sealed and fields.keys() == {b"seal", b"settings"}:
         try:
             return Entry(settings=GraphSettings.model_validate_json(fields[b"settings"]))

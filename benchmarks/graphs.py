@@ -9,7 +9,8 @@ from pathlib import Path
 
 import igraph
 
-from service.files.readers import read_graph_file
+from service.cli.opening import open_graph
+from service.settings import load_settings
 
 Edge = tuple[str, str]
 
@@ -66,7 +67,8 @@ def simple(name: str, directed: bool, pairs: Iterable[tuple[object, object]]) ->
 
 def from_file(path: Path, directed: bool) -> Sample:
     """A sample from any file that the product reads."""
-    return simple(path.name, directed, (edge[:2] for edge in read_graph_file(path).edges))
+    file = open_graph(path, {"directed": directed or None}, load_settings())
+    return simple(path.name, bool(file.directed), zip(file.sources, file.targets, strict=True))
 
 
 def have_real() -> bool:

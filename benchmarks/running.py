@@ -15,7 +15,7 @@ import httpx
 import psutil
 
 from benchmarks.graphs import Edge, Sample
-from service.files.csv_writer import write_csv
+from service.files.writers.csv_text import write_csv
 
 GRAPH = "/v1/graphs/default"
 

@@ -37,12 +37,12 @@ class Batch:
 
     def net(self, changes: Iterable[Change]) -> NetChange:
         """Play the events and return their net effect."""
-        for op, source, target, weight in changes:
+        for op, source, target, weight, _ in changes:
             if op == "delete":
                 self._delete_edge(source, target)
             elif op == "delete_node":
                 self._delete_node(source)
-            else:
+            elif op != "tick":
                 self._insert(source, target, weight)
         net = NetChange(names=self._born)
         for name in sorted(self._doomed):

@@ -1,11 +1,13 @@
 """A live graph by slot: the layer under `LiveGraph` that the service builds on."""
 
-from collections.abc import Iterable
-from typing import Self
+import math
+from collections.abc import Iterable, Iterator
+from itertools import repeat, starmap
+from typing import Self, cast
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Indices
 from engine.batch import Batch, NetChange
 from engine.events import Change
 from engine.graph import Graph
@@ -16,6 +18,7 @@ from engine.paths.recompute import recompute
 from engine.paths.totals import PathTotals
 from engine.paths.tracker import PathTracker
 from engine.state import GraphState
+from engine.window import Window, check_span
 from engine.workers import Workers
 
 
@@ -29,6 +32,7 @@ class Core:
         self._workers = workers
         self._wanted = _wanted_by(self.measures)
         self.paths = PathTracker(self.graph, self._wanted, self._workers)
+        self.window: Window | None = None
         self._on_demand: dict[Wanted, PathTotals] = {}
 
     @classmethod
@@ -42,23 +46,38 @@ class Core:
             core.paths.recompute()
         else:
             core.paths.adopt(state.totals)
+        if state.window_seconds is not None:
+            core._open_window(
+                state.window_seconds, state.now, state.tails, state.heads, state.times
+            )
         return core
 
     def snapshot(self) -> GraphState:
         """A copy of the graph and its totals."""
         slots = len(self.nodes.names)
         arrays = [array[:slots].copy() for array in self.paths.totals.arrays().values()]
+        tails, heads, weights = self.graph.edges()
+        window, times = self.window, None
+        if window:
+            times = np.fromiter(starmap(window.last_insert, self._pairs(tails, heads)), float)
         return GraphState(
             self.graph.directed,
             self.measures,
             self.nodes.names.copy(),
-            *self.graph.edges(),
+            tails,
+            heads,
+            weights,
             PathTotals(*arrays),  # type: ignore[arg-type]
+            window.seconds if window else None,
+            window.now if window else None,
+            times,
         )
 
     def apply(self, changes: Iterable[Change]) -> NetChange:
         """Apply checked events in order, and return what they came to."""
-        net = Batch(self.graph, self.nodes).net(changes)
+        net = Batch(self.graph, self.nodes).net(
+            self.window.expand(changes) if self.window else changes
+        )
         self.graph.reserve(len(self.nodes.names))
         if net.reweighed:
             self.graph.set_weights(net.reweighed)
@@ -73,6 +92,15 @@ class Core:
         if (wanted := _wanted_by(self.measures)) != self._wanted:
             self._wanted = wanted
             self.paths.keep(wanted)
+
+    def set_window(self, seconds: float | None) -> None:
+        """Change the window. Edges that it now leaves behind expire with the next change."""
+        if seconds is None:
+            self.window = None
+        elif self.window:
+            self.window.seconds = check_span(seconds)
+        else:
+            self._open_window(seconds, None, *self.graph.edges()[:2], None)
 
     def scores(self, name: str) -> Floats:
         """A new array of the score in each slot. A measure that is not live is computed now."""
@@ -94,6 +122,22 @@ class Core:
             scale = np.maximum(np.maximum(old, new), np.finfo(float).tiny)
             drift = max(drift, float(np.max(np.abs(old - new) / scale, initial=0.0)))
         return drift
+
+    def _open_window(
+        self,
+        seconds: float,
+        now: float | None,
+        tails: Indices,
+        heads: Indices,
+        times: Floats | None,
+    ) -> None:
+        inserted = repeat(-math.inf) if times is None else times.tolist()
+        edges = zip(self._pairs(tails, heads), inserted, strict=False)
+        self.window = Window(seconds, directed=self.graph.directed, now=now, edges=edges)
+
+    def _pairs(self, tails: Indices, heads: Indices) -> Iterator[tuple[str, str]]:
+        names = cast(list[str], self.nodes.names)
+        return ((names[u], names[v]) for u, v in zip(tails.tolist(), heads.tolist(), strict=True))
 
 
 def _wanted_by(measures: Iterable[str]) -> Wanted:

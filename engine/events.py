@@ -1,8 +1,10 @@
 """Changes to a graph, and what makes one valid."""
 
+import contextlib
 import math
 import numbers
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from engine.errors import InvalidEventError
@@ -19,7 +21,8 @@ class Event(NamedTuple):
     target: NodeId | None = None
     weight: float | None = None
     node: NodeId | None = None
-    time: float | None = None
+    time: float | str | datetime | None = None
+    """Unix seconds, ISO 8601 or a datetime, in UTC unless it has an offset."""
 
 
 class Change(NamedTuple):
@@ -28,25 +31,35 @@ class Change(NamedTuple):
     op: str
     source: str
     target: str
-    weight: float | None
+    weight: float | None = None
+    time: float | None = None
+
+
+def passing_of(time: float) -> Change:
+    """A change that does nothing but move event time on."""
+    return Change("tick", "", "", None, time)
 
 
 def check_event(event: Event | Mapping[str, Any]) -> Change:
     """Check an event, given as an `Event` or as a mapping with the same fields."""
     if not isinstance(event, Event):
         event = _from_mapping(event)
-    op, source, target, weight, node, _ = event
+    op, source, target, weight, node, time = event
     if op in ("insert", "delete"):
         if node is not None:
             raise InvalidEventError(f"{op} takes source and target, not node.")
         return Change(
-            op, check_id(source, "source"), check_id(target, "target"), _check_weight(weight)
+            op,
+            check_id(source, "source"),
+            check_id(target, "target"),
+            _check_weight(weight),
+            check_time(time),
         )
     if op in ("insert_node", "delete_node"):
         if (source, target, weight) != (None, None, None):
             raise InvalidEventError(f"{op} takes node, not source, target or weight.")
         name = check_id(node, "node")
-        return Change(op, name, name, None)
+        return Change(op, name, name, None, check_time(time))
     raise InvalidEventError(f"op is {op!r}. Use insert, delete, insert_node or delete_node.")
 
 
@@ -57,6 +70,23 @@ def check_id(value: object, field: str) -> str:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return str(value)
     raise InvalidEventError(f"{field} is {value!r}. Use a non-empty string or an integer.")
+
+
+def check_time(value: object) -> float | None:
+    """The Unix seconds that a value stands for."""
+    if value is None:
+        return None
+    with contextlib.suppress(ValueError, OverflowError):
+        moment = datetime.fromisoformat(value) if isinstance(value, str) else value
+        if isinstance(moment, datetime):
+            return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+        if (
+            isinstance(moment, numbers.Real)
+            and not isinstance(moment, bool)
+            and math.isfinite(moment)
+        ):
+            return float(moment)
+    raise InvalidEventError(f"time is {value!r}. Use Unix seconds, ISO 8601 or a datetime.")
 
 
 def _check_weight(value: object) -> float | None:

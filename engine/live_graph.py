@@ -1,12 +1,13 @@
 """The library's public face."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from engine.arrays import Floats
 from engine.core import Core
 from engine.errors import InvalidEventError, InvalidParameterError
-from engine.events import Change, Event, NodeId, check_event, check_id
+from engine.events import Change, Event, NodeId, check_event, check_id, check_time, passing_of
 from engine.loading import state_of
 from engine.measures import find_measure
 from engine.ranking import RankedNode, Ranking
@@ -29,6 +30,8 @@ class LiveGraph:
         edges: `(source, target)` or `(source, target, weight)` for each edge.
         directed: Whether an edge leads from its source to its target only.
         measures: The measures to update on every change. Any other is computed when asked for.
+        window_seconds: Let an edge expire unless it is inserted again within this span of
+            event time, which is the newest `time` that any event has had.
         nodes: Nodes to create whether or not they have an edge.
         threads: How many cores to use. All of them by default.
     """
@@ -39,6 +42,7 @@ class LiveGraph:
         *,
         directed: bool = False,
         measures: Iterable[str] = ("betweenness", "closeness"),
+        window_seconds: float | None = None,
         nodes: Iterable[NodeId] = (),
         threads: int | None = None,
     ) -> None:
@@ -46,6 +50,7 @@ class LiveGraph:
             measures = [measures]
         live = tuple(find_measure(name).name for name in measures)
         self._core = Core.restore(state_of(edges, nodes, bool(directed), live), Workers(threads))
+        self._core.set_window(window_seconds)
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
@@ -106,14 +111,24 @@ class LiveGraph:
         """Remove a node and its edges, if it exists."""
         self._apply_one(Event("delete_node", node=node))
 
-    def apply(self, events: Iterable[Event | Mapping[str, Any]]) -> None:
-        """Apply events in order, as one batch. If any is invalid, none is applied."""
+    def apply(
+        self,
+        events: Iterable[Event | Mapping[str, Any]],
+        *,
+        until: float | str | datetime | None = None,
+    ) -> None:
+        """Apply events in order, as one batch. If any is invalid, none is applied.
+
+        With `until`, event time then moves on to that, which may let edges expire.
+        """
         changes: list[Change] = []
         for position, event in enumerate(events):
             try:
                 changes.append(check_event(event))
             except InvalidEventError as error:
                 raise InvalidEventError(f"event {position}: {error}") from None
+        if (time := check_time(until)) is not None:
+            changes.append(passing_of(time))
         self._core.apply(changes)
 
     def scores(self, measure: str, *, normalized: bool = False) -> dict[str, float]:

@@ -48,7 +48,7 @@ def _columns(edges: list[Any]) -> tuple[list[str], np.typing.NDArray[np.float64]
                 raise InvalidEventError(
                     f"{edge!r} is not (source, target) or (source, target, weight)."
                 )
-            _, source, target, weight = check_event(Event("insert", *edge))
+            _, source, target, weight, _ = check_event(Event("insert", *edge))
         except InvalidEventError as error:
             raise InvalidEventError(f"edge {position}: {error}") from None
         ends += source, target

@@ -19,3 +19,8 @@ class GraphState:
     weights: Floats
     totals: PathTotals | None = None
     """None if they have yet to be computed."""
+    window_seconds: float | None = None
+    now: float | None = None
+    """With a window, the event time."""
+    times: Floats | None = None
+    """With a window, when each edge was last inserted."""

@@ -6,7 +6,7 @@ import json
 import re
 import zlib
 from codecs import BOM_UTF8
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from fastapi import Request
@@ -32,8 +32,14 @@ _ARRAY_START, _COMMA = re.compile(r"\s*\[\s*"), re.compile(r"\s*,\s*")
 _NESTING = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))
 
 
-async def read_body(request: Request, limit: int) -> bytes:
+class _Limit(NamedTuple):
+    setting: str
+    size: int
+
+
+async def read_body(request: Request, settings: Settings, setting: str = "max_body_bytes") -> bytes:
     """The body, decompressed. Reading stops as soon as it is known to be too large."""
+    limit = _Limit(setting, getattr(settings, setting))
     encoding = request.headers.get("content-encoding", "identity").lower()
     if encoding not in ("identity", "gzip", "x-gzip", "deflate"):
         raise UnsupportedError(f"Content-Encoding is {show(encoding)}. Use gzip, deflate or none.")
@@ -50,7 +56,7 @@ async def read_body(request: Request, limit: int) -> bytes:
 
 async def read_model(request: Request, model: type[Model], settings: Settings) -> Model:
     """The body as a model. No body counts as `{}`."""
-    body = await read_body(request, settings.max_body_bytes)
+    body = await read_body(request, settings)
     if len(body) > _LARGEST_MODEL_BYTES:
         raise TooLargeError(f"This route takes at most {_LARGEST_MODEL_BYTES} bytes. Send less.")
     _check_depth(body, settings)
@@ -152,12 +158,12 @@ def _decode_lines(body: bytes) -> list[Any]:
     return objects
 
 
-def _inflate(data: bytes, limit: int) -> bytes:
+def _inflate(data: bytes, limit: _Limit) -> bytes:
     plain = bytearray()
     for _ in range(1000):  # A gzip file may be several, one after another.
         inflater = zlib.decompressobj(wbits=32 + zlib.MAX_WBITS)
         try:
-            plain += inflater.decompress(data, limit + 1 - len(plain))
+            plain += inflater.decompress(data, limit.size + 1 - len(plain))
         except zlib.error:
             break
         _check_size(len(plain), limit)
@@ -168,11 +174,11 @@ def _inflate(data: bytes, limit: int) -> bytes:
     raise MalformedError("The body is cut short, or not compressed as Content-Encoding says.")
 
 
-def _check_size(size: int, limit: int) -> None:
-    if size > limit:
+def _check_size(size: int, limit: _Limit) -> None:
+    if size > limit.size:
         raise TooLargeError(
-            f"The body is over the limit max_body_bytes of {limit}. Send it in parts.",
-            limit="max_body_bytes",
+            f"The body is over the limit {limit.setting} of {limit.size}. Send it in parts.",
+            limit=limit.setting,
         )
 
 

@@ -23,4 +23,5 @@ IdempotencyKey = Annotated[
     str | None,
     Header(min_length=1, max_length=255, description="Makes it safe to send a request again."),
 ]
+Offset = Annotated[int, Query(ge=0, le=2**53)]
 Normalized = Annotated[bool, Query(description="Scale betweenness and harmonic to at most 1.")]

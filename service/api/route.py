@@ -30,6 +30,7 @@ class Route(APIRoute):
 
 
 def _query_names(dependant: Dependant) -> Iterator[str]:
-    yield from (field.alias for field in dependant.query_params)
+    for field in dependant.query_params:
+        yield from getattr(field.field_info.annotation, "model_fields", [field.alias])
     for inner in dependant.dependencies:
         yield from _query_names(inner)

@@ -1,13 +1,14 @@
 """The commands, and how errors reach the terminal."""
 
 import gc
+import io
 import os
 import sys
 from typing import Annotated
 
 import typer
 
-from service.cli import processes, queries, rank
+from service.cli import offline, processes, queries, transfers
 from service.errors import ServiceError
 
 app = typer.Typer(
@@ -18,9 +19,10 @@ app = typer.Typer(
 )
 for command in (processes.serve, processes.api, processes.engine):
     app.command(rich_help_panel="Run the service")(command)
-for query in (queries.top, queries.watch):
+for query in (transfers.load, transfers.replay, queries.top, queries.watch, transfers.export):
     app.command(rich_help_panel="Talk to a running service")(query)
-app.command(rich_help_panel="Work on a file")(rank.rank)
+for tool in (offline.info, offline.rank, offline.timeline):
+    app.command(rich_help_panel="Work on a file")(tool)
 
 
 def _print_version(wanted: bool) -> None:
@@ -46,6 +48,8 @@ def main() -> None:
     # threads would spin while the processes start.
     gc.set_threshold(50_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # An id must not crash an ASCII terminal.
     try:
         app(prog_name="centralive")
     except ServiceError as error:

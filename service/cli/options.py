@@ -25,14 +25,9 @@ Everything = Annotated[bool, Option("--all", help="Print every node.")]
 Normalized = Annotated[
     bool, Option("--normalized", help="Scale betweenness and harmonic to at most 1.")
 ]
-Directed = Annotated[
-    bool | None,
-    Option(
-        "--directed/--undirected",
-        envvar="CENTRALIVE_DIRECTED",
-        help="Whether an edge leads one way only. Undirected by default.",
-        show_default=False,
-    ),
+Window = Annotated[
+    str | None,
+    Option(envvar="CENTRALIVE_WINDOW", help="Let edges expire after a span such as 7d."),
 ]
 RedisUrl = Annotated[str | None, Option(help="An outside Redis 7+ or Valkey: redis://HOST:PORT.")]
 Host = Annotated[str | None, Option(help="The address to listen on.", show_default="127.0.0.1")]

@@ -1,16 +1,19 @@
 """Prints answers as a table, CSV or JSON."""
 
 import sys
+from collections.abc import Iterable
 
+from pydantic_core import to_json
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from api_schemas.files import FileInfo
 from api_schemas.notifications import Move, RankChange
-from api_schemas.scores import Ranking
+from api_schemas.scores import Ranking, TimelinePoint
 from service.cli.options import Format
-from service.files.csv_writer import write_csv
+from service.files.writers.csv_text import ranking_as_csv, write_csv
 
 
 def tell(message: str) -> None:
@@ -23,8 +26,7 @@ def print_ranking(ranking: Ranking, output: Format) -> None:
     if output is Format.JSON:
         print(ranking.model_dump_json())
     elif output is Format.CSV:
-        rows = [(item.node, item.rank, item.score) for item in ranking.items]
-        print(write_csv(["node", "rank", "score"], rows), end="")
+        print(ranking_as_csv(ranking), end="")
     else:
         table = Table(
             Column("rank", justify="right"),
@@ -55,6 +57,40 @@ def print_message(message: Ranking | RankChange, output: Format, *, first: bool)
             score = "" if move.score is None else _number(move.score)
             print(f"{message.version}  {ranks} {_printable(move.node)}  {score}")
     sys.stdout.flush()
+
+
+def print_info(info: FileInfo, output: Format) -> None:
+    """Print what a file holds."""
+    facts = info.model_dump(exclude={"notes"})
+    if output is Format.JSON:
+        print(info.model_dump_json())
+    elif output is Format.CSV:
+        print(write_csv([*facts, "notes"], [[*facts.values(), " ".join(info.notes)]]), end="")
+    else:
+        for name, value in facts.items():
+            print(f"{name:<11} {('no', 'yes')[value] if isinstance(value, bool) else value}")
+        print(*info.notes, sep="\n")
+
+
+def print_timeline(measure: str, points: Iterable[TimelinePoint], output: Format) -> None:
+    """Print the points of a timeline, each as soon as it is there, unless as JSON."""
+    if output is Format.JSON:
+        print(to_json({"measure": measure, "points": list(points)}).decode())
+        return
+    for index, point in enumerate(points):
+        time = point.time.isoformat().replace("+00:00", "Z")
+        if output is Format.CSV:
+            text = write_csv(
+                ["time", "node", "rank", "score"],
+                [(time, *dict(item).values()) for item in point.items],
+            )
+            print(text.partition("\n")[2] if index else text, end="")
+        else:
+            leaders = (
+                f"{item.rank}. {_printable(item.node)} ({_number(item.score)})"
+                for item in point.items
+            )
+            print(f"{time}  {point.edges:>7,} edges ", *leaders)
 
 
 def _moves(message: Ranking | RankChange) -> list[Move]:

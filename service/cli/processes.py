@@ -6,11 +6,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 from service.cli import options
+from service.cli.durations import parse_duration
+from service.cli.file_options import Reading, reads_a_file
 
 
+@reads_a_file
 def serve(
-    file: Annotated[Path | None, Argument(help="An edge list or a CSV file to start from.")] = None,
-    directed: options.Directed = None,
+    reading: Reading,
+    file: Annotated[
+        Path | None, Argument(help="A graph file to start from, or - for standard input.")
+    ] = None,
+    window: options.Window = None,
     graph: options.Graph = "default",
     measure: Annotated[
         list[str] | None,
@@ -49,7 +55,8 @@ def serve(
         redis_port=redis_port,
         threads=threads,
     )
-    run_service(settings, Seed(graph, file, directed, measure or [], demo))
+    span = None if window is None else parse_duration(window, "--window")
+    run_service(settings, Seed(graph, file, reading, measure or [], span, demo))
 
 
 def api(

@@ -1,20 +1,12 @@
 """`centralive top` and `centralive watch`."""
 
 import time
-from typing import TYPE_CHECKING, Annotated
-from urllib.parse import quote
+from typing import Annotated
 
 from typer import Option
 
 from service.cli import options
 from service.errors import ConflictError, UnavailableError
-
-if TYPE_CHECKING:
-    from api_schemas.scores import Ranking
-    from service.cli.client import Client
-
-_PAGE = 10_000
-_TRIES_FOR_ONE_VERSION = 20
 
 
 def top(
@@ -30,34 +22,12 @@ def top(
     from service.cli.client import Client
     from service.cli.printing import print_ranking, tell
 
-    client = Client(url, graph)
-    for _ in range(_TRIES_FOR_ONE_VERSION):
-        if ranking := _read_pages(client, measure, 2**53 if everything else limit, normalized):
-            if ranking.stale:
-                tell("No engine keeps this graph current, so these ranks may be out of date.")
-            print_ranking(ranking, output)
-            return
-    raise ConflictError(
-        f"The graph changes too fast to read in pages. Use --limit {_PAGE} or less."
+    ranking = Client(url, graph).ranking(
+        measure, None if everything else limit, normalized=normalized
     )
-
-
-def _read_pages(client: "Client", measure: str, limit: int, normalized: bool) -> "Ranking | None":
-    """The first nodes of a ranking, or None if the graph changed between two pages."""
-    from api_schemas.scores import Ranking
-
-    def page(offset: int) -> Ranking:
-        path, size = f"/rankings/{quote(measure, safe='')}", min(limit - offset, _PAGE)
-        return Ranking.model_validate_json(
-            client.get(path, limit=size, offset=offset, normalized=normalized)
-        )
-
-    ranking = page(0)
-    for offset in range(_PAGE, min(limit, ranking.total), _PAGE):
-        if (later := page(offset)).version != ranking.version:
-            return None
-        ranking.items.extend(later.items)
-    return ranking
+    if ranking.stale:
+        tell("No engine keeps this graph current, so these ranks may be out of date.")
+    print_ranking(ranking, output)
 
 
 def watch(

@@ -1,23 +1,134 @@
 """What every reader gives."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any
 
-from service.errors import InvalidError
+from api_schemas.files import FileFormat, FileInfo
 
 
 @dataclass(slots=True)
 class GraphFile:
-    """The contents of a graph file."""
+    """A file as columns, with one row for each edge or event. A node event has its node twice."""
 
-    edges: list[tuple[str, str, float | None]] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
+    targets: list[str] = field(default_factory=list)
+    weights: list[float | None] | None = None
+    times: list[float | None] | None = None
+    ops: list[str] | None = None
+    """None if every row inserts an edge."""
     nodes: list[str] = field(default_factory=list)
     """The nodes that the file declares, with or without edges."""
+    directed: bool | None = None
+    """None if the file does not say."""
+    both_ways: list[int] = field(default_factory=list)
+    """The rows that are undirected edges in a file that also has directed ones."""
+    format: FileFormat = "edgelist"
     notes: list[str] = field(default_factory=list)
-    """What was assumed or left out, for the user to see."""
 
+    def declare_directions(self, directed: list[bool], default: bool | None) -> None:
+        """Take the direction of each row. With any arc, the graph is directed."""
+        self.directed = any(directed) if directed else default
+        if self.directed:
+            self.both_ways = [row for row, is_arc in enumerate(directed) if not is_arc]
 
-class FileError(InvalidError):
-    """A file is broken or ambiguous."""
+    def settle_direction(self, directed: bool) -> None:
+        """Read the file as that kind of graph. Where it has both, an edge becomes two arcs."""
+        if directed and self.both_ways:
+            self.notes.append(f"{len(self.both_ways):,} undirected edges each became two arcs.")
+            twice = set(self.both_ways)
+            rows = [
+                (row, back)
+                for row in range(len(self.sources))
+                for back in (0, 1)[: 1 + (row in twice)]
+            ]
+            ends = self.sources, self.targets
+            self.sources, self.targets = (
+                [ends[side ^ back][row] for row, back in rows] for side in (0, 1)
+            )
+            self._select_details([row for row, _ in rows])
+        self.directed, self.both_ways = directed, []
 
-    def __init__(self, name: str, line: int | None, trouble: str) -> None:
-        super().__init__(f"{name} line {line}: {trouble}" if line else f"{name}: {trouble}")
+    def sort_by_time(self) -> list[float]:
+        """Put the rows, which must all have a time, in its order, and return the times."""
+        times = [time or 0.0 for time in self.times or ()]
+        order = sorted(range(len(times)), key=times.__getitem__)
+        self.sources, self.targets = (
+            [ends[row] for row in order] for ends in (self.sources, self.targets)
+        )
+        self._select_details(order)
+        return sorted(times)
+
+    def events(self) -> Iterator[dict[str, Any]]:
+        """The declared nodes and then the rows, as events."""
+        # Without a time of its own, a node's event would move a window to the present.
+        start = min((time for time in self.times or () if time is not None), default=None)
+        for node in self.nodes:
+            yield {"op": "insert_node", "node": node} | ({} if start is None else {"time": start})
+        details = (
+            self.ops or repeat("insert"),
+            self.weights or repeat(None),
+            self.times or repeat(None),
+        )
+        for source, target, op, weight, time in zip(
+            self.sources, self.targets, *details, strict=False
+        ):
+            event: dict[str, Any] = (
+                {"node": source} if op.endswith("node") else {"source": source, "target": target}
+            )
+            if op != "insert":
+                event["op"] = op
+            if weight is not None and op == "insert":
+                event["weight"] = weight
+            if time is not None:
+                event["time"] = time
+            yield event
+
+    def describe(self) -> FileInfo:
+        """Count what the rows come to, starting from an empty graph."""
+        nodes, edges, self_loops, repeats = self._play() if self.ops else self._count()
+        return FileInfo(
+            nodes=nodes,
+            edges=edges,
+            directed=bool(self.directed),
+            weighted=any(self.weights or ()),
+            timed=any(time is not None for time in self.times or ()),
+            self_loops=self_loops,
+            repeats=repeats,
+            format=self.format,
+            notes=self.notes,
+        )
+
+    def _count(self) -> tuple[int, int, int, int]:
+        pairs = [self._key(u, v) for u, v in zip(self.sources, self.targets, strict=True) if u != v]
+        edges = len(set(pairs))
+        nodes = len({*self.nodes, *self.sources, *self.targets})
+        return nodes, edges, len(self.sources) - len(pairs), len(pairs) - edges
+
+    def _play(self) -> tuple[int, int, int, int]:
+        edges: set[tuple[str, str]] = set()
+        touching = defaultdict[str, set[tuple[str, str]]](set, {node: set() for node in self.nodes})
+        self_loops = repeats = 0
+        for op, u, v in zip(self.ops or (), self.sources, self.targets, strict=True):
+            edge = self._key(u, v)
+            if op == "delete":
+                edges.discard(edge)
+            elif op == "delete_node":
+                edges -= touching.pop(u, set())
+            else:
+                touching[u].add(edge)
+                touching[v].add(edge)
+                self_loops += u == v and op == "insert"
+                repeats += edge in edges
+                edges.update([edge] if u != v else [])
+        return len(touching), len(edges), self_loops, repeats
+
+    def _key(self, u: str, v: str) -> tuple[str, str]:
+        return (u, v) if self.directed or u < v else (v, u)
+
+    def _select_details(self, rows: list[int]) -> None:
+        self.weights = self.weights and [self.weights[row] for row in rows]
+        self.times = self.times and [self.times[row] for row in rows]
+        self.ops = self.ops and [self.ops[row] for row in rows]

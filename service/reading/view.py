@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from api_schemas import scores
 from api_schemas.base import show
+from api_schemas.scores import NodeDetail, Standing
+from api_schemas.scores import Ranking as RankingAnswer
 from engine.arrays import Floats
 from engine.measures import MEASURES
 from engine.paths.totals import PathTotals
@@ -51,12 +52,12 @@ class Board:
 
     def describe(
         self, items: list[RankedNode], version: str, *, stale: bool, factor: float = 1.0
-    ) -> scores.Ranking:
+    ) -> RankingAnswer:
         """Some of the places as an answer, their scores multiplied by `factor`."""
         rows = [
             {"node": node, "rank": rank, "score": score * factor} for node, rank, score in items
         ]
-        return scores.Ranking.model_validate(
+        return RankingAnswer.model_validate(
             {
                 "version": version,
                 "stale": stale,
@@ -95,11 +96,12 @@ class View:
     def board(self, measure: str) -> Board:
         """The board of a measure that this view `has`."""
         if measure not in self._boards:
-            ranking = Ranking(self.nodes.names, self._scores(measure), self.nodes.present)
+            ranking = Ranking(self.nodes.names, self.scores(measure), self.nodes.present)
             self._boards[measure] = Board(measure, ranking, self.nodes.slots)
         return self._boards[measure]
 
-    def _scores(self, measure: str) -> Floats:
+    def scores(self, measure: str) -> Floats:
+        """By slot, the scores under a measure that this view `has`."""
         vectors: dict[str, Any] = dict(self.publication.vectors)
         if measure in vectors:
             return self.publication.vectors[measure]
@@ -123,7 +125,7 @@ class View:
             )
         return self.nodes.slots[node]
 
-    def node(self, node: str, *, normalized: bool) -> scores.NodeDetail:
+    def node(self, node: str, *, normalized: bool) -> NodeDetail:
         """One node under every live measure."""
         slot, vectors = self.slot(node), self.publication.vectors
         standings = {}
@@ -131,9 +133,9 @@ class View:
             board = self.board(measure)
             factor = self.normalizer(measure, len(board)) if normalized else 1.0
             if place := board.find(node):
-                standings[measure] = scores.Standing(score=place.score * factor, rank=place.rank)
+                standings[measure] = Standing(score=place.score * factor, rank=place.rank)
         out = "out" if self.settings.directed else "in"
-        return scores.NodeDetail(
+        return NodeDetail(
             version=self.version,
             stale=self.stale,
             node=node,

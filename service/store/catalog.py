@@ -1,12 +1,11 @@
 """Which graphs exist, their settings and their status."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from api_schemas.events import Event
 from api_schemas.graphs import GraphSettings, GraphStatus
-from api_schemas.stream import encode_events
 from service.errors import ConflictError, failed_graph, unknown_graph
 from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
@@ -87,12 +86,11 @@ class Catalog:
         self,
         name: str,
         settings: GraphSettings,
-        events: list[Event] | None = None,
+        entries: Sequence[tuple[int, bytes]] = (),
         origin: str = "",
     ) -> bool:
-        """Create a graph together with its first events. False, with nothing done, if it exists."""
+        """Create a graph with its first entries. False, with nothing done, if it exists."""
         keys = GraphKeys(name)
-        entries = [part for entry in encode_events(events or []) for part in entry]
         outcome = await self._create(
             [GRAPHS, keys.record, keys.events],
             [
@@ -102,7 +100,7 @@ class Catalog:
                 origin,
                 self._limits.max_graphs,
                 self._limits.max_id_length,
-                *entries,
+                *(field for entry in entries for field in entry),
             ],
         )
         if outcome == b"occupied":
@@ -188,6 +186,7 @@ def _status(
         nodes=progress.nodes,
         edges=progress.edges,
         version=progress.version,
+        event_time=progress.event_time,
         backlog=max(backlog, 0),
         owned=holder is not None,
         stale=holder is None or holder != owner,

@@ -141,6 +141,7 @@ def _encode(checkpoint: Checkpoint) -> memoryview:
     header = _Header(settings=checkpoint.settings, progress=checkpoint.progress, names=state.names)
     arrays: dict[str, Any] = {"tails": state.tails, "heads": state.heads, "weights": state.weights}
     totals = state.totals.arrays() if state.totals else {}
+    arrays |= {} if state.times is None else {"times": state.times}
     buffer = io.BytesIO()
     np.savez(
         buffer,
@@ -164,5 +165,8 @@ def _decode(data: bytes) -> Checkpoint:
             heads=arrays["heads"],
             weights=arrays["weights"],
             totals=PathTotals(**totals) if totals else None,
+            window_seconds=header.settings.window_seconds,
+            now=header.progress.event_time,
+            times=arrays.get("times"),
         )
     return Checkpoint(header.settings, header.progress, state)

@@ -49,6 +49,15 @@ def read_head(lease: Lease) -> StreamHead:
     )
 
 
+def append_tick(lease: Lease, seal: str) -> None:
+    """Put the present time into the stream, so that a replay lets the same edges expire."""
+    lease.fenced(
+        "return redis.call('XADD', KEYS[2], '*', 'seal', ARGV[3], 'tick', 1)",
+        [lease.keys.events],
+        [seal],
+    )
+
+
 class StreamReader:
     """A position in a stream: the last id read, and how many entries came up to it."""
 

@@ -16,6 +16,9 @@ class Progress(BaseModel):
     totals: Totals = Totals()
     nodes: int = 0
     edges: int = 0
+    event_time: float | None = None
+    follows_clock: bool = True
+    """Whether the last event had no time of its own. Only then does idle time count."""
     rejected: int = 0
     recent_rejections: list[Rejection] = []
 

@@ -10,7 +10,7 @@ from api_schemas.stream import decode_entry
 from engine.workers import Workers
 from service.settings import Settings
 from service.store.checkpoints import Checkpoints
-from service.store.entries import StreamReader, read_head
+from service.store.entries import StreamReader, append_tick, read_head
 from service.store.leases import Lease
 from service.store.progress import Activity
 from service.store.publications import Publisher
@@ -35,6 +35,7 @@ class GraphRun:
         self._publisher = Publisher(lease)
         self._activity = Activity()
         initial, seal, max_id_length = read_head(lease)
+        self._tick = partial(append_tick, lease, seal)
         self._decode = partial(decode_entry, seal=seal, max_id_length=max_id_length)
         checkpoint = self._checkpoints.load()
         self._replica = replica = (
@@ -73,6 +74,8 @@ class GraphRun:
                 max(time.time() - version_key(first.id)[0] / 1e3, 0)
             )
             self._publish(whole=self._replica.settings != settings)
+        elif self._replica.is_due_to_expire(time.time()):
+            self._tick()
         elif (drift := self._audit.poll()) is not None:
             self._activity.drift = drift
             log.info(

@@ -1,18 +1,20 @@
 """A graph in memory, as a function of a checkpoint and the stream entries after it."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Self
 
 import numpy as np
 
+from api_schemas.base import version_key
 from api_schemas.events import EdgeEvent, Event
 from api_schemas.graphs import GraphSettings, Rejection
 from api_schemas.stream import Entry
 from engine.arrays import Floats
 from engine.batch import NetChange
 from engine.core import Core
-from engine.events import Change
+from engine.events import Change, passing_of
 from engine.measures import find_measure
 from engine.workers import Workers
 from service.store.checkpoints import Checkpoint
@@ -46,6 +48,7 @@ class Replica:
     def empty(cls, name: str, settings: GraphSettings, workers: Workers) -> Self:
         """The graph before its first entry."""
         core = Core(directed=settings.directed, measures=settings.measures, workers=workers)
+        core.set_window(settings.window_seconds)
         return cls(name, settings, Progress(), core)
 
     @classmethod
@@ -63,13 +66,23 @@ class Replica:
         changes: list[Change] = []
         for raw in entries:
             entry = self._read(raw, decode)
-            changes += map(_change, entry.events)
+            arrival = version_key(raw.id)[0] / 1000
+            changes += [_change(event, arrival) for event in entry.events]
+            self.events += len(entry.events)
+            if entry.events:
+                self.progress.follows_clock = entry.events[-1].time is None
+            elif entry.tick and self.progress.follows_clock:
+                changes.append(passing_of(arrival))
             if entry.settings or len(changes) >= _EVENTS_AT_ONCE:
                 self._flush(changes)
             if entry.settings:
-                self.core.set_measures(entry.settings.measures)
-                self.settings = entry.settings
+                self._configure(entry.settings)
         self._flush(changes)
+
+    def is_due_to_expire(self, time: float) -> bool:
+        """Whether an edge would expire if the clock's time, and nothing else, were to come next."""
+        window = self.core.window
+        return window is not None and self.progress.follows_clock and window.is_due(time)
 
     def vectors(self) -> dict[str, Floats]:
         """What readers need to answer from memory, by slot."""
@@ -120,6 +133,12 @@ class Replica:
         progress.totals = entry.totals or progress.totals
         return entry
 
+    def _configure(self, settings: GraphSettings) -> None:
+        self.settings = settings
+        self.core.set_measures(settings.measures)
+        self.core.set_window(settings.window_seconds)
+        self._flush([passing_of(-math.inf)])  # A shorter window takes effect at once.
+
     def _check(self, settings: GraphSettings) -> None:
         if settings.directed != self.settings.directed:
             raise ValueError("directed cannot change once a graph exists.")
@@ -129,7 +148,7 @@ class Replica:
     def _flush(self, changes: list[Change]) -> None:
         if changes:
             self._unpublished.append(self.core.apply(changes))
-            self.events += len(changes)
+            self.progress.event_time = self.core.window.now if self.core.window else None
             self.progress.nodes, self.progress.edges = (
                 len(self.core.nodes),
                 self.core.graph.edge_count,
@@ -137,7 +156,8 @@ class Replica:
             changes.clear()
 
 
-def _change(event: Event) -> Change:
+def _change(event: Event, arrival: float) -> Change:
+    time = arrival if event.time is None else event.time
     if isinstance(event, EdgeEvent):
-        return Change(event.op, event.source, event.target, event.weight)
-    return Change(event.op, event.node, event.node, None)
+        return Change(event.op, event.source, event.target, event.weight, time)
+    return Change(event.op, event.node, event.node, None, time)

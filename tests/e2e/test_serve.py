@@ -101,6 +101,13 @@ def test_the_demo_never_writes_into_ones_own_graph(lab, edges):
     assert "holds your own data" in refused.stderr
 
 
+def test_a_timed_file_is_served_through_a_window(lab, edges):
+    edges.write_text("From;To;Date\na;b;30.01.2024\nb;c;01.02.2024\nc;d;02.02.2024\n")
+    serve = lab.serve(edges, "--window=2d")
+    assert "4 nodes, 2 edges" in serve.output
+    assert serve.api.graph().read()["settings"]["window_seconds"] == 2 * 86_400
+
+
 def test_a_broken_file_loads_nothing(lab, edges):
     edges.write_text("a,b\nc,\n")
     refused = run("serve", edges, "--port=0", "--data-dir", lab.folder / "data")

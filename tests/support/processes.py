@@ -42,11 +42,12 @@ def environment(**settings):
     }
 
 
-def run(*arguments, **settings):
+def run(*arguments, stdin="", **settings):
     """Run `centralive` to its end."""
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
         env=environment(**settings),
+        input=stdin,
         capture_output=True,
         text=True,
         timeout=FIRST_START_SECONDS,

@@ -1,7 +1,6 @@
 """Posting events."""
 
 import asyncio
-import contextlib
 from http import HTTPStatus
 from typing import Annotated, Any
 
@@ -14,10 +13,9 @@ from service.api.bodies import parse_batch, read_body
 from service.api.growth import actual_growth, largest_growth
 from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
+from service.api.posting import acknowledge
 from service.api.route import Route
-from service.errors import TimedOutError, UnavailableError
 from service.settings import Settings
-from service.store.connection import OUTAGES
 from service.store.intake import GraphFullError, GraphNearlyFullError, Receipt
 
 router = APIRouter(route_class=Route, tags=["events"])
@@ -69,20 +67,14 @@ async def post_events(
     If `wait` runs into `timeout` the answer is 202: the batch is stored, so do not send it again.
     """
     backend = backend_of(request)
-    body = await read_body(request, backend.settings.max_body_bytes)
+    body = await read_body(request, backend.settings)
     if len(body) < _BYTES_WORTH_A_THREAD:
         events, entries = _prepare(body, backend.settings)
     else:
         async with backend.large_batches:
             events, entries = await asyncio.to_thread(_prepare, body, backend.settings)
     receipt = await _append(backend, graph, events, entries, idempotency_key)
-    if receipt.repeated:
-        response.headers["Idempotent-Replayed"] = "true"
-    if wait:
-        # From here on no trouble may look like a refusal, or the client would post twice.
-        with contextlib.suppress(TimedOutError, UnavailableError, *OUTAGES):
-            await backend.view(graph, receipt.version, timeout)
-            response.status_code = HTTPStatus.OK
+    await acknowledge(backend, graph, receipt, response, timeout if wait else None)
     return Accepted(accepted=len(events), version=receipt.version)
 
 

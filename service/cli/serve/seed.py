@@ -1,15 +1,17 @@
 """The graph that `serve` starts with: a stored one, a file, the demo, or an empty one."""
 
 import asyncio
+import threading
+from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
 from api_schemas.base import NO_VERSION
-from api_schemas.events import BadEventError, Event, parse_events
 from api_schemas.graphs import GraphSettings
+from api_schemas.stream import encode_events
+from service.cli.file_options import Reading
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
-from service.files.readers import read_graph_file
 from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
 
@@ -23,8 +25,9 @@ class Seed:
 
     graph: str
     file: Path | None
-    directed: bool | None
+    reading: Reading
     measures: list[str]
+    window_seconds: float | None
     demo: bool
 
     def check(self) -> None:
@@ -44,14 +47,16 @@ class Seed:
             await catalog.delete(self.graph)
         elif stored:
             return "Resumed", self._notes_on_resuming(stored)
-        chosen = {"measures": list(dict.fromkeys(self.measures))} if self.measures else {}
-        graph_settings = GraphSettings.model_validate({"directed": bool(self.directed), **chosen})
-        events, notes = list[Event](), list[str]()
+        directed = bool(self.reading.get("directed"))
+        entries, notes = list[tuple[int, bytes]](), list[str]()
         if self.file:
-            events, notes = await asyncio.to_thread(_read, self.file, settings)
+            directed, entries, notes = await _read(self.file, self.reading, settings)
         elif self.demo:
-            events = demo.first_events()
-        if not await catalog.create(self.graph, graph_settings, events, self._origin()):
+            entries = encode_events(demo.first_events())
+        chosen = GraphSettings(directed=directed, window_seconds=self.window_seconds)
+        if self.measures:
+            chosen = chosen.model_copy(update={"measures": list(dict.fromkeys(self.measures))})
+        if not await catalog.create(self.graph, chosen, entries, self._origin()):
             return await self.plant(catalog, settings)
         return f"Loaded {self.file.name} as" if self.file else "Created", notes
 
@@ -69,12 +74,14 @@ class Seed:
             origin = f" (from {stored.origin})" if stored.origin else ""
             notes.append(
                 f"{self.file.name} was not loaded over the stored graph{origin}. "
-                f"To load it, {elsewhere}."
+                f"To load it, {elsewhere}, or add it with `centralive load`."
             )
-        if self.directed not in (None, settings.directed):
+        if self.reading.get("directed") not in (None, settings.directed):
             notes.append(
                 f"The stored graph stays {'directed' if settings.directed else 'undirected'}."
             )
+        if self.window_seconds not in (None, settings.window_seconds):
+            notes.append("Its window stays as it was. PATCH changes it.")
         if self.measures and set(self.measures) != set(settings.measures):
             notes.append(
                 f"Its live measures stay {', '.join(settings.measures)}. PATCH changes them."
@@ -88,21 +95,24 @@ def _is_placeholder(stored: GraphRecord) -> bool:
     return untouched and stored.origin == _NO_ORIGIN
 
 
-def _read(path: Path, settings: Settings) -> tuple[list[Event], list[str]]:
-    contents = read_graph_file(path)
-    nodes = {end for edge in contents.edges for end in edge[:2]}.union(contents.nodes)
-    for limit, count in (("max_nodes", len(nodes)), ("max_edges", len(contents.edges))):
-        if count > getattr(settings, limit):
-            raise InvalidError(
-                f"{path.name} has {count} {limit[4:]}, over the limit {limit} of "
-                f"{getattr(settings, limit)}. Raise CENTRALIVE_{limit.upper()}."
-            )
-    objects = [
-        {"source": source, "target": target, "weight": weight}
-        for source, target, weight in contents.edges
-    ]
-    declared = [{"op": "insert_node", "node": node} for node in contents.nodes]
-    try:
-        return parse_events([*objects, *declared], settings.max_id_length), contents.notes
-    except BadEventError as error:
-        raise InvalidError(f"{path.name}, edge {error.position + 1}: {error}") from None
+async def _read(
+    path: Path, reading: Reading, settings: Settings
+) -> tuple[bool, list[tuple[int, bytes]], list[str]]:
+    """The direction, the stream entries and the remarks. Ctrl-C need not wait for them."""
+    from service.cli.opening import name_of, open_graph, remarks
+    from service.files.loads import Load, prepare_load
+
+    done: Future[Load] = Future()
+
+    def work() -> None:
+        try:
+            if done.set_running_or_notify_cancel():
+                done.set_result(
+                    prepare_load(name_of(path), open_graph(path, reading, settings), settings)
+                )
+        except Exception as error:
+            done.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    load = await asyncio.wrap_future(done)
+    return load.info.directed, load.entries, remarks(load.info)

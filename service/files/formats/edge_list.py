@@ -1,147 +1,145 @@
-"""Reads plain and CSV edge lists: one edge on each line, with or without a header."""
+"""Edge lists and CSV: one edge on each line."""
 
 import csv
-import io
-import math
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import islice
 
-from api_schemas.base import show
-from service.files.csv_writer import unguard
-from service.files.graph_file import FileError, GraphFile
+from service.files.graph_file import GraphFile
+from service.files.source import Source
+from service.files.tables.columns import Columns, recognize_header
+from service.files.tables.layout import Table
+from service.files.tables.rows import read_table
 
-_SEPARATORS = "\t,;|"
-_END_NAMES = (
-    ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt"),
-    ("source", "destination"), ("origin", "destination"), ("sender", "receiver"), ("start", "end"),
-    ("node1", "node2"), ("fromnodeid", "tonodeid"), ("sourceid", "targetid"), ("fromid", "toid"),
-)  # fmt: skip
-
-Row = tuple[int, list[str]]
-
-
-class _Columns(NamedTuple):
-    source: int = 0
-    target: int = 1
-    weight: int | None = None
+_SEPARATORS = "\t;|,"
+_COMMENT_MARKS = ("#", "%", "// ")
+_SPACES = re.compile(r"[ \t]+")
+_QUOTED = re.compile(r'"[^"]*"')
+_SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?\s*', re.IGNORECASE)
+_KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)")
+_NETWORKX_DATA = re.compile(r" \{(?:'.*)?\}\s*$")
+_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]*)")
 
 
-def read_edge_list(name: str, text: str) -> GraphFile:
-    """Read an edge list. A third column is a weight only if a header calls it that."""
-    rows = _rows(name, text)
-    first = next(rows, None)
-    if first is None:
-        raise FileError(name, None, "there are no edges. Write one on each line, such as: ada,bob")
-    result, width = GraphFile(), len(first[1])
-    columns = _read_header(first[1])
-    headless = columns is None
-    if columns is None:
-        if "weight" in (cell.strip().lower() for cell in first[1]):
-            raise FileError(name, first[0], "the header needs columns called source and target.")
-        columns, rows = _Columns(), chain([first], rows)
-        if width > 2:
-            result.notes.append(
-                "Only the first two columns were read. "
-                "For weights, add the header source,target,weight."
-            )
-    for line, cells in rows:
-        if any(cells[width:]):
-            if _read_header(cells):
-                raise FileError(name, line, "this is a header. Delete the lines above it.")
-            raise FileError(
-                name, line, f"there are {len(cells)} cells, and line {first[0]} has {width}. "
-                "Put quotes around ids that hold the separator.",
-            )  # fmt: skip
-        result.edges.append(_read_edge(name, line, cells, columns))
-    if headless and _stands_apart(result.edges):
-        _doubt_first_line(result, first[0])
-    return result
-
-
-def _stands_apart(edges: list[tuple[str, str, float | None]]) -> bool:
-    """Whether the ends of the first edge occur in no other, as the words of a header would not."""
-    first = set(edges[0][:2])
-    return len(edges) > 1 and all(first.isdisjoint(edge[:2]) for edge in islice(edges, 1, None))
-
-
-def _doubt_first_line(result: GraphFile, line: int) -> None:
-    (source, target, _), *others = result.edges
-    words = f"Line {line} ({show(source)}, {show(target)})"
-    numbered = all(u.isdigit() and v.isdigit() for u, v, _ in others)
-    if numbered and not source.isdigit() and not target.isdigit():
-        result.edges = others
-        result.notes.append(f"{words} was taken for a header.")
-    else:
-        result.notes.append(
-            f"{words} was read as an edge. If it is a header, make it source,target."
+def read(source: Source) -> GraphFile:
+    """Read a file in any usual dialect."""
+    lines = source.lines
+    stated = _SEPARATOR_LINE.fullmatch(lines[0]) if lines else None
+    start = next((n for n in range(bool(stated), len(lines)) if _is_data(lines[n])), len(lines))
+    sample = list(islice(filter(_is_data, islice(lines, start, None)), 100))
+    konect = _KONECT.match(lines[0]) if lines else None
+    declared: Columns | None = None
+    if sample and all(map(_NETWORKX_DATA.search, sample)):
+        lines, separator = list(map(_with_plain_weight, lines)), " "
+        declared = {"source": 0, "target": 1} | (
+            {"weight": 2} if "'weight': " in "".join(sample) else {}
         )
+    else:
+        separator = stated[1] if stated else _find_separator(sample)
+    table = Table([], [])
+    for line, cells in source.tracked(_rows(source, lines, start, separator), lines):
+        table.rows.append(cells)
+        table.lines.append(line)
+    if table.rows and konect:
+        declared = _konect_columns(source, konect[2], len(table.rows[0]))
+    elif table.rows and not declared:
+        declared = _commented_header(lines[:start], separator, len(table.rows[0]))
+    graph = read_table(source, table._replace(declared=declared), european=separator == ";")
+    if konect:
+        graph.directed = konect[1] == "asym"
+    if konect and konect[1] == "bip":
+        source.notes.append(
+            "The graph has two kinds of node, numbered apart. Ids got L and R in front."
+        )
+        graph.sources, graph.targets = (
+            ["L" + u for u in graph.sources],
+            ["R" + v for v in graph.targets],
+        )
+    return graph
 
 
-def _rows(name: str, text: str) -> Iterator[Row]:
-    lines = io.StringIO(text, newline="").readlines()
-    sample = list(islice((line for line in lines if line.strip() and not _is_comment(line)), 50))
-    separator = _find_separator(sample)
-    start = next((n for n, line in enumerate(lines) if line.strip() and line[0] not in "#%"), 0)
-    kept = (
-        "\n" if _is_comment(line, separator, number < start) else line
-        for number, line in enumerate(lines)
-    )
-    if separator == " ":
-        kept = (line.strip().replace("\t", " ") for line in kept)
-    reader = csv.reader(kept, delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        for cells in reader:
-            if '"' not in lines[reader.line_num - 1]:
-                # A file of tabs may have the odd line with a space in place of one.
-                spaced = separator == "\t" and len(cells) == 1
-                cells = cells[0].split() if spaced else [cell.strip() for cell in cells]  # noqa: PLW2901
-            if any(cells):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise FileError(name, reader.line_num, f"{error}. Check the quotes.") from None
-
-
-def _is_comment(line: str, separator: str = " ", leading: bool = True) -> bool:
-    """Below the first edge of a CSV file, `#rust,#go` is an edge and `# rust, go` a comment."""
-    if not line.startswith(("#", "%")):
-        return False
-    return leading or separator == " " or separator not in line or line.lstrip("#%")[:1].isspace()
+def _is_data(line: str) -> bool:
+    return bool(line.strip()) and not line.lstrip().startswith(_COMMENT_MARKS)
 
 
 def _find_separator(sample: list[str]) -> str:
-    bare = [re.sub(r'"[^"]*"', "x", line).strip() for line in sample]
+    """The one that most lines have. A comma comes last, since it may be a decimal one."""
+    bare = [_QUOTED.sub("x", line).strip(" \r\n") for line in sample]
     best = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in bare))
-    return best if 2 * sum(best in line for line in bare) >= len(bare) else " "
-
-
-def _read_header(cells: list[str]) -> _Columns | None:
-    names = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
-    for source, target in _END_NAMES:
-        if source in names and target in names:
-            weight = names.index("weight") if "weight" in names else None
-            return _Columns(names.index(source), names.index(target), weight)
-    return None
-
-
-def _read_edge(
-    name: str, line: int, cells: list[str], columns: _Columns
-) -> tuple[str, str, float | None]:
-    source, target, weight = (
-        cells[column] if column is not None and column < len(cells) else "" for column in columns
+    lines_with_it = [line for line in bare if best in line]
+    decimal = best == "," and all(
+        re.fullmatch(r"[^, ]+ +[^, ]+( +-?\d+(,\d+)?)+", line) for line in lines_with_it
     )
-    if not source or not target:
-        missing = "target" if source else "source"
-        raise FileError(
-            name, line, f"the {missing} is missing. Each line needs both ends of an edge."
-        )
+    titled = len(lines_with_it) > 0 and bare[-len(lines_with_it) :] == lines_with_it
+    return best if (2 * len(lines_with_it) >= len(bare) or titled) and not decimal else " "
+
+
+def _rows(
+    source: Source, lines: list[str], start: int, separator: str
+) -> Iterator[tuple[int, list[str]]]:
+    numbered = enumerate(islice(lines, start, None), start + 1)
+    for number, line in numbered:
+        text = line.strip(" \r\n" if separator == "\t" else " \t\r\n")
+        if text.startswith(_COMMENT_MARKS) and _is_comment(text, separator):
+            continue
+        if '"' in text:
+            cells = _split_quoted(source, number, line, numbered, separator)
+        elif separator == " " or (separator == "\t" and separator not in text):
+            # A file of tabs may have the odd line with a space in place of one.
+            cells = _SPACES.split(text) if "\t" in text or "  " in text else text.split(" ")
+        else:
+            cells = text.split(separator)
+            if " " in text:
+                cells = [cell.strip(" ") for cell in cells]
+        if any(cells):
+            yield number, cells
+
+
+def _is_comment(text: str, separator: str) -> bool:
+    """Below the first edge, `#rust,#go` is an edge and `# rust, go` a comment."""
+    cells = text.split(None if separator == " " else separator)
+    if separator == " ":
+        return not (len(cells) in (2, 3) and len(cells[0]) > 1 and cells[1].startswith(text[0]))
+    return len(cells) < 2 or text.lstrip("#%/")[:1] == " "
+
+
+def _split_quoted(
+    source: Source, number: int, line: str, rest: Iterator[tuple[int, str]], separator: str
+) -> list[str]:
+    """Split a line that has quotes. A quoted cell may run on over the following lines."""
+
+    def lines() -> Iterator[str]:
+        yield line.strip(" \t\r\n").replace("\t", " ") if separator == " " else line
+        yield from (text for _, text in rest)
+
     try:
-        value = float(weight) if weight else None
-    except ValueError:
-        value = math.nan
-    if value is not None and not 0 < value < math.inf:
-        raise FileError(
-            name, line, f"weight is {show(weight)}, not a number above 0. Fix the cell."
-        )
-    return unguard(source), unguard(target), value
+        return next(csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise source.error(
+            number, 'a quote is not closed at the end of its cell. Write a quote in an id as "".'
+        ) from None
+
+
+def _with_plain_weight(line: str) -> str:
+    """networkx writes an edge's attributes as a Python dict."""
+    weight = _NETWORKX_WEIGHT.search(line)
+    return _NETWORKX_DATA.sub("", line) + (f" {weight[1]}" if weight else "")
+
+
+def _konect_columns(source: Source, kind: str, width: int) -> Columns:
+    columns = {"source": 0, "target": 1} | ({"time": 3} if width > 3 else {})
+    if width > 2 and kind == "dynamic":
+        columns["op"] = 2
+    elif width > 2 and kind in ("positive", "posweighted", "multiposweighted"):
+        columns["weight"] = 2
+    source.notes.append(
+        "The first line marks a KONECT file, which fixes the meaning of the columns."
+    )
+    return columns
+
+
+def _commented_header(comments: list[str], separator: str, width: int) -> Columns | None:
+    """SNAP and numpy name the columns in the last comment above the data."""
+    last = next((line for line in reversed(comments) if line.strip()), "").lstrip("#% ")
+    names = last.split(None if separator in " \t" else separator)
+    return recognize_header(names) if len(names) == width else None

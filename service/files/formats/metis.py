@@ -1,58 +1,70 @@
-"""Reads METIS graphs: a line of counts, and then the neighbours of node 1, of node 2, and so on."""
+"""METIS graphs: a line of counts, and then the neighbours of node 1, of node 2, and so on."""
 
-import io
-import math
+import re
 
-from api_schemas.base import show
-from service.files.graph_file import FileError, GraphFile
+from service.files.graph_file import GraphFile
+from service.files.source import Source
+
+_HEADER = re.compile(
+    r"(?:\s|%[^\r\n]*+)*+(\d{1,18})[ \t]+\d+(?:[ \t]+[01]{1,3}(?:[ \t]+\d+)?)?[ \t]*[\r\n]"
+)
 
 
-def read_metis(name: str, text: str) -> GraphFile:
-    """Read an undirected graph. A blank line is a node without neighbours."""
-    lines = enumerate(io.StringIO(text, newline=None), 1)
-    rows = [(number, line.split()) for number, line in lines if not line.lstrip().startswith("%")]
-    while rows and not rows[0][1]:
-        del rows[0]
-    if not rows or not 2 <= len(rows[0][1]) <= 4 or not all(map(_is_count, rows[0][1])):
-        raise FileError(
-            name, rows[0][0] if rows else None, "the first line must count nodes and edges."
-        )
-    (first, header), *rows = rows
-    size, declared = int(header[0]), int(header[1])
-    has_sizes, has_node_weights, has_weights = (
-        flag == "1" for flag in [*header, "0"][2].zfill(3)[-3:]
+def recognizes(source: Source) -> bool:
+    """Whether the lines are as many as the first one says, and too uneven for an edge list."""
+    if not (header := _HEADER.match(source.text)) or abs(len(source.lines) - int(header[1])) > 100:
+        return False
+    rows = [cells for _, cells in _rows(source)[1:]]
+    size = int(header[1])
+    uneven = len({len(cells) for cells in rows if cells}) > 2 or any(
+        len(cells) > 4 for cells in rows
     )
-    skipped = has_sizes + has_node_weights * (int(header[3]) if len(header) > 3 else 1)
+    return uneven and size <= len(rows) + 1 and not any(rows[size:]) and size > 2
+
+
+def read(source: Source) -> GraphFile:
+    """Read an undirected graph. A blank line is a node without neighbours."""
+    if not _HEADER.match(source.text + "\n"):
+        raise _not_metis(source, 1, "the first line does not count nodes and edges")
+    (first, header), *rows = _rows(source)
+    size, declared = (
+        source.node_count(first, header[0]),
+        source.whole_number(first, header[1], "the number of edges"),
+    )
+    has_sizes, has_node_weights, has_weights = (flag == "1" for flag in [*header, "0"][2].zfill(3))
+    node_weights = source.whole_number(first, header[3], "ncon") if len(header) > 3 else 1
     if size > len(rows) + 1 or any(cells for _, cells in rows[size:]):
-        raise FileError(name, first, f"{size} nodes are declared, and {len(rows)} lines follow.")
+        raise _not_metis(source, first, f"{size} nodes are declared, and {len(rows)} lines follow")
 
-    weights: dict[tuple[int, int], float | None] = {}
-    for node, (line, cells) in enumerate(rows[:size], 1):
-        listed = cells[skipped:]
+    weights: dict[tuple[str, str], float | None] = {}
+    for number, (line, cells) in enumerate(source.tracked(rows[:size], rows), 1):
+        listed = cells[has_sizes + has_node_weights * node_weights :]
         if has_weights and len(listed) % 2:
-            raise FileError(name, line, "a neighbour has no weight.")
+            raise source.error(line, "the last neighbour has no weight. Add it.")
         for index in range(0, len(listed), 1 + has_weights):
-            if not (_is_count(listed[index]) and 1 <= (other := int(listed[index])) <= size):
-                raise FileError(name, line, f"{show(listed[index])} is no node from 1 to {size}.")
-            weight = _weight(name, line, listed[index + 1]) if has_weights else None
-            weights[min(node, other), max(node, other)] = weight
+            node, other = str(number), source.numbered_node(line, listed[index], size)
+            edge = (node, other) if number < int(other) else (other, node)
+            weights[edge] = source.weight(line, listed[index + 1]) if has_weights else None
     if len(weights) != declared:
-        raise FileError(
-            name, first, f"{declared} edges are declared, and {len(weights)} are listed."
+        raise _not_metis(
+            source, first, f"{declared} edges are declared, and {len(weights)} are listed"
         )
-    edges = [(str(u), str(v), weight) for (u, v), weight in weights.items()]
-    return GraphFile(edges, nodes=[str(node) for node in range(1, size + 1)])
+    return GraphFile(
+        [u for u, _ in weights],
+        [v for _, v in weights],
+        list(weights.values()),
+        nodes=[str(node) for node in range(1, size + 1)],
+        directed=False,
+    )
 
 
-def _is_count(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 19
+def _rows(source: Source) -> list[tuple[int, list[str]]]:
+    numbered = enumerate(source.lines, 1)
+    rows = [
+        (number, line.split()) for number, line in numbered if not line.lstrip().startswith("%")
+    ]
+    return rows[next(index for index, (_, cells) in enumerate(rows) if cells) :]
 
 
-def _weight(name: str, line: int, text: str) -> float:
-    try:
-        weight = float(text)
-    except ValueError:
-        weight = math.nan
-    if not 0 < weight < math.inf:
-        raise FileError(name, line, f"weight is {show(text)}, not a number above 0.")
-    return weight
+def _not_metis(source: Source, line: int, trouble: str) -> Exception:
+    return source.error(line, f"{trouble}. If this is no METIS file, pass --input-format edgelist.")

@@ -4,14 +4,23 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
+from api_schemas.scores import Ranking
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # More than the csv module would quote: readers trim spaces, skip comments and guess separators.
-_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[\s#%]|\s$')
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[\s#%/]|\s$')
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Rows as CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     return "".join(",".join(map(_cell, row)) + "\r\n" for row in chain([header], rows))
+
+
+def ranking_as_csv(ranking: Ranking) -> str:
+    """A ranking's items."""
+    return write_csv(
+        ["node", "rank", "score"], ((item.node, item.rank, item.score) for item in ranking.items)
+    )
 
 
 def unguard(cell: str) -> str:

@@ -18,8 +18,8 @@ def test_status_tells_settings_size_and_progress(api):
     version = graph.apply({"source": "a", "target": "b"})
     status = graph.read()
     assert status in api.get("/v1/graphs").json()["graphs"]
+    assert status["settings"]["measures"] == ["betweenness", "closeness"]
     assert status.items() >= {
-        "settings": {"directed": False, "measures": ["betweenness", "closeness"]},
         "nodes": 2, "edges": 1, "version": version, "backlog": 0, "owned": True, "stale": False,
     }.items()  # fmt: skip
 

@@ -11,7 +11,7 @@ EDGE = {"source": "a", "target": "b"}
 LIMITS = {
     "max_body_bytes": 2000, "max_batch_events": 20, "max_json_depth": 4, "max_id_length": 8,
     "max_nodes": 6, "max_edges": 7, "max_graphs": 2, "max_subscribers": 2, "max_backlog": 30,
-    "max_backlog_bytes": 2200,
+    "max_backlog_bytes": 2200, "max_file_bytes": 3000,
 }  # fmt: skip
 
 
@@ -67,6 +67,17 @@ def test_a_full_graph_refuses_only_what_would_really_grow_it(graph):
     graph.apply({"op": "delete_node", "node": 5})
     graph.apply({"source": 0, "target": "new"})
     assert (graph.read()["nodes"], graph.read()["edges"]) == (6, 6)
+
+
+def test_an_import_has_its_own_size_limit_and_shares_the_others(graph):
+    def upload(data):
+        return graph.api.post(f"{graph.path}/import", content=data)
+
+    assert upload(b"a,b\n".ljust(3000)).status_code == 202
+    refused(upload(b"a,b\n".ljust(3001)), 413, "max_file_bytes")
+    refused(upload(gzip.compress(b"a,b\n".ljust(10**6))), 413, "max_file_bytes")
+    refused(upload(b"a,b\nc,d\ne,f\ng,h\n"), 409, "max_nodes")
+    refused(upload(b"a,123456789\n"), 422, "max_id_length")
 
 
 def test_graphs_are_limited(graph):

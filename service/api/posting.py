@@ -1,0 +1,24 @@
+"""How a post is answered once its events are stored."""
+
+import contextlib
+from http import HTTPStatus
+
+from fastapi import Response
+
+from service.api.backend import Backend
+from service.errors import TimedOutError, UnavailableError
+from service.store.connection import OUTAGES
+from service.store.intake import Receipt
+
+
+async def acknowledge(
+    backend: Backend, graph: str, receipt: Receipt, response: Response, wait_seconds: float | None
+) -> None:
+    """Leave the status at 202, or make it 200 if reads reflect the events within some time."""
+    if receipt.repeated:
+        response.headers["Idempotent-Replayed"] = "true"
+    if wait_seconds is not None:
+        # From here on no trouble may look like a refusal, or the client would post twice.
+        with contextlib.suppress(TimedOutError, UnavailableError, *OUTAGES):
+            await backend.view(graph, receipt.version, wait_seconds)
+            response.status_code = HTTPStatus.OK

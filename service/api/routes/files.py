@@ -1,0 +1,148 @@
+"""Importing a graph file, and exporting the graph."""
+
+import asyncio
+from http import HTTPStatus
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
+from pydantic_core import to_json
+
+from api_schemas.files import Imported, ReadOptions
+from api_schemas.graphs import GraphSettings
+from api_schemas.scores import EdgeList
+from service.api.backend import backend_of
+from service.api.bodies import read_body
+from service.api.downloads import download, wants_csv
+from service.api.parameters import (
+    DEFAULT_TIMEOUT,
+    GraphName,
+    IdempotencyKey,
+    MinVersion,
+    Offset,
+    Timeout,
+)
+from service.api.posting import acknowledge
+from service.api.route import Route
+from service.errors import BusyError
+from service.files.loads import Load, prepare_load
+from service.files.readers import choose_direction, read_graph
+from service.files.writers.graphs import WRITERS, ScoredGraph
+from service.reading.view import View
+from service.settings import Settings
+from service.store.intake import Growth
+
+router = APIRouter(route_class=Route, tags=["files"])
+
+
+class _ImportQuery(ReadOptions):
+    name: str = Field(default="the file", min_length=1, max_length=255)
+    """The file's name, for messages and as a hint at its format."""
+    wait: bool = False
+    """Answer once reads reflect the file."""
+    timeout: Timeout = DEFAULT_TIMEOUT
+
+
+@router.post(
+    "/v1/graphs/{graph}/import",
+    status_code=HTTPStatus.ACCEPTED,
+    responses={200: {"model": Imported, "description": "With `wait`: reads reflect the file."}},
+    openapi_extra={
+        "requestBody": {
+            "required": True,
+            "content": {
+                "text/plain": {"schema": {"type": "string"}, "example": "ada,bob\nbob,cy\n"}
+            },
+        }
+    },
+)
+async def import_file(
+    request: Request,
+    response: Response,
+    graph: GraphName,
+    query: Annotated[_ImportQuery, Query()],
+    idempotency_key: IdempotencyKey = None,
+) -> Imported:
+    """Add all of a graph file or none of it. A graph that does not exist is created."""
+    backend = backend_of(request)
+    data = await read_body(request, backend.settings, "max_file_bytes")
+    record = await backend.catalog.find(graph)
+    async with backend.large_batches:
+        existing = record.status.settings.directed if record else None
+        load = await asyncio.to_thread(_read, data, query, existing, backend.settings)
+    if record is None:
+        settings = GraphSettings(directed=load.info.directed)
+        if not await backend.catalog.create(graph, settings):
+            raise BusyError(f"Graph {graph!r} was created meanwhile. Send the file again.")
+        backend.followers.notify(graph)
+    growth = Growth(load.info.nodes, load.info.edges)
+    receipt = await backend.intake.append(graph, load.entries, growth, idempotency_key)
+    await acknowledge(backend, graph, receipt, response, query.timeout if query.wait else None)
+    accepted = sum(count for count, _ in load.entries)
+    return Imported(accepted=accepted, version=receipt.version, file=load.info)
+
+
+def _read(data: bytes, query: _ImportQuery, directed: bool | None, settings: Settings) -> Load:
+    contents = read_graph(query.name, data, query, settings.max_file_bytes)
+    choose_direction(contents, query.directed, directed)
+    return prepare_load(query.name, contents, settings)
+
+
+@router.get(
+    "/v1/graphs/{graph}/edges",
+    response_model=EdgeList,
+    responses={200: {"content": {writer.media_type: {} for writer in WRITERS.values()}}},
+)
+async def get_edges(
+    request: Request,
+    graph: GraphName,
+    node: Annotated[str | None, Query(description="Only the edges at this node.")] = None,
+    limit: Annotated[int | None, Query(ge=1, le=2**53, description="All by default.")] = None,
+    offset: Offset = 0,
+    format: Annotated[  # noqa: A002
+        Literal["json", "csv", "graphml", "gexf"] | None,
+        Query(description="All but JSON have the nodes' live scores too."),
+    ] = None,
+    min_version: MinVersion = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> Response:
+    """The graph, or a node's neighbourhood."""
+    view = await backend_of(request).view(graph, min_version, timeout)
+    chosen = "csv" if wants_csv(request, format) else format or "json"
+    return await asyncio.to_thread(
+        _export, view, node, slice(offset, limit and offset + limit), chosen
+    )
+
+
+def _export(view: View, node: str | None, page: slice, chosen: str) -> Response:
+    edges, names = view.edges(node), view.nodes.names
+    columns = (column[page].tolist() for column in edges)
+    rows = [(str(names[u]), str(names[v]), weight) for u, v, weight in zip(*columns, strict=True)]
+    if chosen == "json":
+        return _as_json(view, rows, total=len(edges.tails))
+    slots, measures = view.nodes.slots, view.settings.measures
+    if node is not None or len(rows) < len(edges.tails):
+        ends = [*filter(None, [node]), *(end for row in rows for end in row[:2])]
+        slots = {name: slots[name] for name in ends}
+    vectors = [view.scores(measure)[list(slots.values())].tolist() for measure in measures]
+    scores = dict(zip(slots, zip(*vectors, strict=True), strict=True))
+    writer = WRITERS[chosen]
+    text = writer.write(ScoredGraph(view.settings.directed, measures, scores, rows))
+    return download(text, writer.media_type, view.version, stale=view.stale)
+
+
+def _as_json(view: View, rows: list[tuple[str, str, float]], total: int) -> Response:
+    # A model for each edge would cost several times the time and memory.
+    listed = b",".join(
+        to_json({"source": u, "target": v, "weight": weight}) for u, v, weight in rows
+    )
+    frame = EdgeList(
+        version=view.version,
+        stale=view.stale,
+        directed=view.settings.directed,
+        total=total,
+        edges=[],
+    )
+    return Response(
+        to_json(frame).replace(b"[]", b"[" + listed + b"]"), media_type="application/json"
+    )

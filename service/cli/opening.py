@@ -1,0 +1,88 @@
+"""Reads the file that a command names, showing progress on a terminal."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pydantic import ValidationError
+from rich.console import Console
+from rich.markup import escape
+from rich.progress import Progress
+
+from api_schemas.base import explain
+from api_schemas.files import FileInfo, ReadOptions
+from service.cli.file_options import Reading
+from service.errors import InvalidError
+from service.files.graph_file import GraphFile
+from service.files.readers import choose_direction, read_graph
+from service.files.source import FileError
+from service.files.unpacking import require_within
+from service.settings import Settings
+
+
+def name_of(path: Path) -> str:
+    """What messages call a file."""
+    return (
+        "standard input"
+        if str(path) == "-"
+        else path.name.encode(errors="replace").decode() or str(path)
+    )
+
+
+def read_bytes(path: Path, settings: Settings) -> bytes:
+    """A file's bytes, or those of standard input for `-`."""
+    data = bytearray()
+    try:
+        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as stream:
+            while chunk := stream.read(2**22):
+                data += chunk
+                require_within(name_of(path), len(data), settings.max_file_bytes)
+    except OSError as error:
+        raise FileError(str(path), None, f"{error.strerror}. Check the path.") from None
+    return bytes(data)
+
+
+def check_reading(reading: Reading) -> ReadOptions:
+    """The options as the readers take them."""
+    try:
+        return ReadOptions(**reading)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        flag = "input-format" if error["loc"] == ("format",) else error["loc"][0]
+        raise InvalidError(explain(error, [f"--{flag}"])) from None
+
+
+def open_graph(
+    path: Path,
+    reading: Reading,
+    settings: Settings,
+    *,
+    needs_time: bool = False,
+    settle: bool = True,
+) -> GraphFile:
+    """Read a file. With `settle`, its direction is decided too."""
+    options, name = check_reading(reading), name_of(path)
+    data = read_bytes(path, settings)
+    with progress(f"Reading {name}") as report:
+        graph = read_graph(
+            name, data, options, settings.max_file_bytes, needs_time=needs_time, report=report
+        )
+    if settle:
+        choose_direction(graph, options.directed)
+    return graph
+
+
+def remarks(info: FileInfo) -> list[str]:
+    """What a user should know about how a file was read."""
+    dropped = f"Dropped {info.self_loops:,} self-loops and {info.repeats:,} repeated edges."
+    return [*info.notes, *([dropped] if info.self_loops or info.repeats else [])]
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal, which takes the share that is done and goes away afterwards."""
+    console, hidden = Console(stderr=True), not sys.stderr.isatty()
+    with Progress(console=console, transient=True, disable=hidden, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(doing), total=1)
+        yield lambda share: bar.update(task, completed=share)

@@ -1,0 +1,185 @@
+"""`centralive load`, `replay` and `export`: files to and from a running service."""
+
+import math
+import sys
+import time
+from bisect import bisect_right
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from service.cli import options
+from service.cli.durations import parse_duration
+from service.cli.file_options import File, Reading, reads_a_file
+from service.errors import ConflictError, InvalidError, NotFoundError
+
+if TYPE_CHECKING:
+    from service.cli.client import Client
+    from service.files.graph_file import GraphFile
+
+_BATCH = 1000
+_LONGEST_WAIT = 3600
+_GRAPH_FORMATS, _RANKING_FORMATS = ("csv", "graphml", "gexf", "json"), ("csv", "json")
+
+
+@reads_a_file
+def load(
+    file: File,
+    reading: Reading,
+    wait: Annotated[bool, Option(help="Whether to wait until the scores reflect the file.")] = True,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Add all of a file to a graph, or none of it. A graph that does not exist is created."""
+    from api_schemas.files import Imported
+    from service.cli.client import Client
+    from service.cli.opening import check_reading, name_of, progress, read_bytes
+    from service.cli.printing import print_info
+    from service.settings import load_settings
+
+    check_reading(reading)
+    data, client = read_bytes(file, load_settings()), Client(url, graph)
+    with progress(f"Loading {name_of(file)}") as report:
+        answer = client.post("/import", data, report, name=name_of(file), **reading)
+    imported = Imported.model_validate_json(answer)
+    if wait:
+        client.get("", min_version=imported.version, timeout=_LONGEST_WAIT)
+    if output is options.Format.JSON:
+        print(answer.decode())
+    else:
+        print_info(imported.file, output)
+
+
+@reads_a_file
+def replay(
+    file: File,
+    reading: Reading,
+    speed: Annotated[
+        float | None,
+        Option(help="Seconds of the file in each real second.", show_default="as fast as it goes"),
+    ] = None,
+    window: options.Window = None,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+) -> None:
+    """Stream a timed file into a graph, in order of time. A missing graph is created."""
+    from service.cli.client import Client
+    from service.cli.opening import open_graph
+    from service.cli.printing import tell
+    from service.settings import load_settings
+
+    if speed is not None and not 0 < speed < math.inf:
+        raise InvalidError(f"--speed is {speed}. Use a number above 0.")
+    span = None if window is None else parse_duration(window, "--window")
+    contents = open_graph(file, reading, load_settings(), needs_time=True, settle=False)
+    client = Client(url, graph)
+    _prepare_graph(client, contents, reading.get("directed"), span)
+    for note in contents.notes:
+        tell(note)
+    version = _stream(client, contents, speed)
+    client.get("", min_version=version, timeout=_LONGEST_WAIT)
+    print(
+        f"Replayed {len(contents.sources):,} events into graph {graph!r}, up to version {version}."
+    )
+
+
+def _prepare_graph(
+    client: "Client", contents: "GraphFile", directed: bool | None, span: float | None
+) -> None:
+    from api_schemas.graphs import GraphSettings, GraphStatus
+    from service.files.readers import choose_direction
+
+    try:
+        status = GraphStatus.model_validate_json(client.get(""))
+    except NotFoundError:
+        choose_direction(contents, directed)
+        client.create(GraphSettings(directed=bool(contents.directed), window_seconds=span))
+        return
+    choose_direction(contents, directed, status.settings.directed)
+    if span not in (None, status.settings.window_seconds):
+        raise ConflictError(
+            f"Graph {status.name!r} exists with another window. Pass another --graph."
+        )
+    if status.event_time is not None and status.event_time > min(
+        time or 0 for time in contents.times or ()
+    ):
+        contents.notes.append(
+            "The graph's window is already later than the start of the file, so some edges may "
+            "come too late."
+        )
+
+
+def _stream(client: "Client", contents: "GraphFile", speed: float | None) -> str:
+    from pydantic_core import to_json
+
+    from api_schemas.events import Accepted
+    from service.cli.opening import progress
+
+    times = contents.sort_by_time()
+    times = [times[0]] * len(contents.nodes) + times
+    events, sent, began = contents.events(), 0, time.monotonic()
+    with progress("Replaying") as report:
+        while sent < len(times):
+            due = (
+                len(times)
+                if speed is None
+                else bisect_right(times, times[0] + (time.monotonic() - began) * speed)
+            )
+            if batch := list(islice(events, min(due - sent, _BATCH))):
+                answer = client.post("/events", to_json(batch))
+                sent += len(batch)
+                report(sent / len(times))
+            elif speed:
+                time.sleep(
+                    min(max(began + (times[sent] - times[0]) / speed - time.monotonic(), 0), 1)
+                )
+    return Accepted.model_validate_json(answer).version
+
+
+def export(
+    measure: Annotated[
+        str | None,
+        Option(help="Write the whole ranking under this measure.", show_default="the graph"),
+    ] = None,
+    file_format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            help="csv, graphml, gexf or json.",
+            show_default="by the name of --output, or csv",
+        ),
+    ] = None,
+    path: Annotated[
+        Path | None,
+        Option("--output", "-o", help="Where to write.", show_default="standard output"),
+    ] = None,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+) -> None:
+    """Write the graph with its scores, or a ranking."""
+    from service.cli.client import Client
+    from service.files.writers.csv_text import ranking_as_csv
+
+    known = _GRAPH_FORMATS if measure is None else _RANKING_FORMATS
+    suffix = path.suffix[1:].lower() if path else ""
+    chosen = file_format or (suffix if suffix in _GRAPH_FORMATS else "csv")
+    if chosen not in known:
+        raise InvalidError(f"The format is {chosen!r}. Use one of {', '.join(known)}.")
+    client = Client(url, graph)
+    if measure is None:
+        data = client.get("/edges", format=chosen)
+    else:
+        ranking = client.ranking(measure, None, normalized=False)
+        data = (ranking_as_csv(ranking) if chosen == "csv" else ranking.model_dump_json()).encode()
+    if path is None or str(path) == "-":
+        sys.stdout.buffer.write(data)
+        return
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise InvalidError(
+            f"Cannot write {path}: {error.strerror}. Pass another --output."
+        ) from None

@@ -1,0 +1,1 @@
+"""One module for each format. `service.files.readers` lists them."""

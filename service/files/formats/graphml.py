@@ -1,0 +1,54 @@
+"""GraphML."""
+
+from service.files.graph_file import GraphFile
+from service.files.source import Source
+from service.files.xml_events import add_edge, elements, required, root_is
+
+
+def recognizes(source: Source) -> bool:
+    """Whether the root element says so."""
+    return root_is(source, "graphml")
+
+
+def read(source: Source) -> GraphFile:
+    """Read a graph. Nodes are known by their ids, and nested graphs are flattened."""
+    graph, arcs, graphs = GraphFile(), list[bool](), 0
+    weight_keys: set[str] = set()
+    default = weight = None
+    directed: bool | None = None
+    for element in elements(source, "graphml"):
+        tag, attributes, line, parent, text = element
+        above = parent.attributes if parent else {}
+        if tag == "key" and _is_weight(attributes):
+            weight_keys.add(required(source, element, "id"))
+        elif tag == "default" and _is_weight(above):
+            default = source.weight(line, "".join(text).strip())
+        elif (
+            tag == "data"
+            and parent
+            and parent.tag == "edge"
+            and attributes.get("key") in weight_keys
+        ):
+            weight = source.weight(line, "".join(text).strip())
+        elif tag == "node":
+            graph.nodes.append(required(source, element, "id"))
+        elif tag == "edge":
+            add_edge(source, graph, element, weight or default)
+            usual = "true" if above.get("edgedefault") == "directed" else "false"
+            arcs.append(attributes.get("directed", usual) in ("true", "1"))
+            weight = None
+        elif tag == "hyperedge":
+            raise source.error(line, "hyperedges are not read. Replace it with edges.")
+        elif tag == "graph" and parent and parent.tag == "graphml":
+            directed, graphs = attributes.get("edgedefault") == "directed", graphs + 1
+            if graphs > 1:
+                raise source.error(line, "this is a second graph. Put each in a file of its own.")
+    if not graphs:
+        raise source.error(None, "there is no graph element. Export the graph again.")
+    graph.declare_directions(arcs, directed)
+    return graph
+
+
+def _is_weight(key: dict[str, str]) -> bool:
+    name = key.get("attr.name", key.get("id", ""))
+    return name.lower() == "weight" and key.get("for", "all") in ("edge", "all")

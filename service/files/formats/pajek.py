@@ -1,0 +1,107 @@
+"""Pajek networks."""
+
+import re
+from collections.abc import Iterator
+
+from api_schemas.base import show
+from service.files.graph_file import GraphFile
+from service.files.source import Source
+
+_START = re.compile(r"(?:\s|%[^\r\n]*+)*+\*(network|vertices)\b", re.IGNORECASE)
+_LINK_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_PROJECT_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+# A label ends at the first quote that the line's end, a coordinate or an attribute follows.
+# Real files have unescaped quotes inside labels.
+_LABEL = re.compile(
+    r'"(.*?)"(?=\s*$|\s+[-+.\d\[]|\s+(?:ellipse|box|diamond|triangle|cross|empty|[a-z_]{1,6}\s))|"(.*)|(\S+)'
+)
+_NUMBER = re.compile(r"[-+.\d]")
+
+Link = tuple[str, str, float | None]
+
+
+def recognizes(source: Source) -> bool:
+    """Whether the file starts with a section that only Pajek has."""
+    return _START.match(source.text) is not None
+
+
+def read(source: Source) -> GraphFile:
+    """Read the first network of a file. Nodes are known by their labels."""
+    labels: dict[str, str] = {}
+    links: list[Link] = []
+    arcs: list[bool] = []
+    section, row, size, first_mode = "", 0, None, 0
+    for line, text in source.tracked(enumerate(source.lines, 1), source.lines):
+        cells = text.split()
+        if not cells or cells[0].startswith("%"):
+            continue
+        if cells[0].startswith("*"):
+            section, row = cells[0].lower(), 0
+            if section in _PROJECT_SECTIONS or (
+                section in ("*network", "*vertices") and size is not None
+            ):
+                source.notes.append(f"Only the first network was read, up to line {line}.")
+                break
+            if section == "*vertices":
+                size = source.node_count(line, "".join(cells[1:2]))
+                first_mode = (
+                    source.whole_number(line, cells[2], "the first mode's size") if cells[2:] else 0
+                )
+            elif section not in ("*network", *_LINK_SECTIONS):
+                raise source.error(
+                    line,
+                    f"{show(cells[0])} is no section. "
+                    "Use *Vertices, *Arcs, *Edges, their lists or *Matrix.",
+                )
+        elif size is None:
+            raise source.error(line, "expected *Vertices and the number of nodes.")
+        elif section == "*vertices":
+            label = _LABEL.match(text.strip().removeprefix(cells[0]).lstrip())
+            labels[source.numbered_node(line, cells[0], size)] = (
+                label[label.lastindex or 0] if label else ""
+            )
+        else:
+            row += 1
+            found = list(
+                _matrix_row(source, line, cells, row, size, first_mode)
+                if section == "*matrix"
+                else _links(source, line, cells, size, listed=section.endswith("list"))
+            )
+            links += found
+            arcs += [
+                not section.startswith("*edges") and not (first_mode and section == "*matrix")
+            ] * len(found)
+    if size is None:
+        raise source.error(None, "there is no *Vertices section. Add one with the number of nodes.")
+    names = source.name_nodes({str(node): labels.get(str(node), "") for node in range(1, size + 1)})
+    graph = GraphFile(
+        [names[link[0]] for link in links],
+        [names[link[1]] for link in links],
+        [link[2] for link in links],
+        nodes=list(names.values()),
+    )
+    graph.declare_directions(arcs, None)
+    return graph
+
+
+def _links(
+    source: Source, line: int, cells: list[str], size: int, *, listed: bool
+) -> Iterator[Link]:
+    tail = source.numbered_node(line, cells[0], size)
+    if listed:
+        yield from ((tail, source.numbered_node(line, cell, size), None) for cell in cells[1:])
+    else:
+        weight = source.weight(line, cells[2]) if cells[2:] and _NUMBER.match(cells[2]) else None
+        yield tail, source.numbered_node(line, "".join(cells[1:2]), size), weight
+
+
+def _matrix_row(
+    source: Source, line: int, cells: list[str], row: int, size: int, first_mode: int
+) -> Iterator[Link]:
+    if len(cells) != size - first_mode or row > min(first_mode or size, size):
+        raise source.error(
+            line, f"expected {first_mode or size} rows of {size - first_mode} values."
+        )
+    for column, cell in enumerate(cells, first_mode + 1):
+        if cell.strip("0."):
+            yield str(row), str(column), source.weight(line, cell)

@@ -1,0 +1,120 @@
+"""A file that is being read."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+from api_schemas.base import show
+from api_schemas.files import ReadOptions
+from service.errors import InvalidError
+from service.files.text import UndecodableError, decode
+
+Item = TypeVar("Item")
+
+_BYTES_FOR_A_NODE = 64
+_ITEMS_BETWEEN_REPORTS = 20_000
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+
+
+class FileError(InvalidError):
+    """A file is broken or ambiguous."""
+
+    def __init__(self, name: str, line: int | None, trouble: str) -> None:
+        super().__init__(f"{name} line {line}: {trouble}" if line else f"{name}: {trouble}")
+
+
+@dataclass
+class Source:
+    """A file's bytes once they are unpacked, with what its reader needs to report on it."""
+
+    name: str
+    data: bytes
+    options: ReadOptions
+    max_bytes: int
+    needs_time: bool = False
+    report: Callable[[float], None] | None = None
+    """Is told which share of the file has been read."""
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def text(self) -> str:
+        """The bytes as text."""
+        try:
+            text, assumption = decode(self.data, self.options.encoding)
+        except UndecodableError as error:
+            raise self.error(error.line, str(error)) from None
+        self.notes += filter(None, [assumption])
+        return text
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The lines with their ends. Only CR and LF end one: an id may hold anything else."""
+        return _LINE.findall(self.text)
+
+    def error(self, line: int | None, trouble: str) -> FileError:
+        """An error at a line."""
+        return FileError(self.name, line, trouble)
+
+    def tracked(self, items: Iterable[Item], whole: Sized) -> Iterator[Item]:
+        """The items, with progress reported as if there were as many as `whole` has."""
+        for index, item in enumerate(items):
+            if self.report and not index % _ITEMS_BETWEEN_REPORTS:
+                self.report(min(index / max(len(whole), 1), 1))
+            yield item
+
+    def weight(self, line: int | None, value: object, place: str = "weight") -> float | None:
+        """A declared weight, or None if it is empty or weights are ignored."""
+        if value is None or value == "" or not self.options.weights:
+            return None
+        try:
+            number = float(value) if isinstance(value, str | int | float) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        if isinstance(value, bool) or not 0 < number < math.inf:
+            raise self.error(
+                line,
+                f"{place} is {show(value)}, not a number above 0. Fix it, or pass --no-weights.",
+            )
+        return number
+
+    def whole_number(self, line: int | None, text: str, what: str) -> int:
+        """A count or a position."""
+        if not (text.isascii() and text.isdigit() and len(text) < 19):
+            raise self.error(line, f"{what} is {show(text)}. Use a whole number.")
+        return int(text)
+
+    def node_count(self, line: int | None, text: str) -> int:
+        """A declared number of nodes. A short file must not be able to ask for all memory."""
+        count = self.whole_number(line, text, "the number of nodes")
+        if count > self.max_bytes // _BYTES_FOR_A_NODE:
+            raise self.error(
+                line, f"{count:,} nodes are more than the limit max_file_bytes allows."
+            )
+        return count
+
+    def numbered_node(self, line: int, text: str, count: int) -> str:
+        """A reference to one of `count` nodes that are numbered from 1."""
+        if not 1 <= (number := self.whole_number(line, text, "a node")) <= count:
+            raise self.error(line, f"there is no node {number}. Use 1 to {count}.")
+        return str(number)
+
+    def name_nodes(self, labels: Mapping[str, str]) -> dict[str, str]:
+        """The id for each key of a node: its label, made distinct if another node has it too."""
+        wanted = {key: label or key for key, label in labels.items()}
+        uses, names = Counter(wanted.values()), {}
+        for key, name in wanted.items():
+            names[key] = name
+            if uses[name] > 1:
+                while names[key] in uses:
+                    names[key] += f" ({key})"
+                uses[names[key]] = 1
+        if renamed := [name for key, name in names.items() if name != wanted[key]]:
+            self.notes.append(
+                f"{len(renamed):,} nodes share their label with another, and have their number "
+                f"added, as in {show(renamed[0])}."
+            )
+        return names

@@ -1,0 +1,122 @@
+"""Works out which column of a table is which."""
+
+import re
+from collections.abc import Sequence
+
+from api_schemas.base import show
+from service.files.source import Source
+
+ROLES = ("source", "target", "weight", "time", "op")
+
+Columns = dict[str, int]
+"""The position of each role that the table has, counted from 0."""
+
+_ENDS = (
+    "source target", "from to", "src dst", "src dest", "src tgt", "src trg", "src target",
+    "source destination", "source dest", "origin destination", "origin dest", "sender receiver",
+    "sender recipient", "payer payee", "caller callee", "follower followee", "parent child",
+    "tail head", "startid endid", "node1 node2", "nodea nodeb", "vertex1 vertex2", "id1 id2",
+    "protein1 protein2", "start end",
+)  # fmt: skip
+_END_SUFFIXES = ("", "id", "node", "nodeid", "name", "user", "account", "address")
+_SHORT_ENDS = (["u", "v"], ["i", "j"])
+_OTHERS = {
+    "weight": ("weight", "weights", "edgeweight", "strength"),
+    "time": ("time", "timestamp", "datetime", "date", "unixtime", "ts", "t"),
+    "op": ("op",),
+    "type": ("type",),
+    "node": ("node",),
+}
+
+
+def simplify(name: str) -> str:
+    """A column's name without case, punctuation, or the type or unit that may follow it."""
+    bare = re.sub(
+        r"\s*[(\[].*|(?<=\w):(?:float|double|int|long|string|datetime)$", "", name.lower()
+    )
+    return re.sub(r"[\W_]", "", bare)
+
+
+def recognize_header(cells: Sequence[str]) -> Columns | None:
+    """The roles of the columns, if these are names that we know for a source and a target."""
+    names = [simplify(cell) for cell in cells]
+    pairs = [[end + suffix for end in pair.split()] for suffix in _END_SUFFIXES for pair in _ENDS]
+    # Single letters could as well be the first edge, unless a weight or a time stands beside them.
+    if {*_OTHERS["weight"], *_OTHERS["time"]}.intersection(names):
+        pairs += _SHORT_ENDS
+    for source, target in pairs:
+        if source in names and target in names:
+            return {"source": names.index(source), "target": names.index(target)} | other_roles(
+                cells
+            )
+    return None
+
+
+def other_roles(cells: Sequence[str]) -> Columns:
+    """The roles other than source and target that a header names."""
+    names, columns = [simplify(cell) for cell in cells], {}
+    for role, known in _OTHERS.items():
+        if found := [name for name in known if name in names]:
+            columns[role] = names.index(found[0])
+    if "_id" in cells:  # Neo4j lists its nodes in the same table.
+        columns["node"] = cells.index("_id")
+    return columns
+
+
+def parse_choice(source: Source) -> dict[str, str]:
+    """`--columns` as a name or position for each role. An empty one turns the role off."""
+    choice: dict[str, str] = {}
+    for index, part in enumerate(
+        source.options.columns.split(",") if source.options.columns else []
+    ):
+        role, named, column = (word.strip() for word in part.partition("="))
+        if not named:
+            role, column = ROLES[index] if index < len(ROLES) else "", role
+        if role not in ROLES or role in choice or (role in ROLES[:2] and not column):
+            raise source.error(
+                None,
+                f"--columns has {show(part)}. Give each of {', '.join(ROLES)} at most once, as in "
+                "source=from,target=to,time=3.",
+            )
+        choice[role] = column
+    return choice
+
+
+def is_position(column: str) -> bool:
+    """Whether a chosen column is given by its number."""
+    return re.fullmatch(r"[0-9]{1,6}", column) is not None
+
+
+def find_named(column: str, header: Sequence[str]) -> int | None:
+    """Where a header has a name: as it is written, or else in any spelling."""
+    if column in header:
+        return header.index(column)
+    alike = [index for index, cell in enumerate(header) if simplify(cell) == simplify(column) != ""]
+    return alike[0] if len(alike) == 1 else None
+
+
+def apply_choice(
+    source: Source, line: int, columns: Columns, header: Sequence[str], width: int
+) -> Columns:
+    """The columns, with the user's choice in place of what was found."""
+    chosen: Columns = {}
+    choice = parse_choice(source)
+    for role, column in choice.items():
+        if not column:
+            continue
+        position = int(column) - 1 if is_position(column) else find_named(column, header)
+        if position is None or not 0 <= position < width:
+            has = ", ".join(map(show, header[:20])) if header else f"{width} columns and no header"
+            raise source.error(line, f"--columns names {show(column)}, but the file has {has}.")
+        chosen[role] = position
+    kept = {
+        role: position
+        for role, position in columns.items()
+        if role not in choice and position not in chosen.values()
+    }
+    if (
+        len(set(chosen.values())) < len(chosen)
+        or not {"source", "target"} <= (kept | chosen).keys()
+    ):
+        raise source.error(line, "--columns must leave source and target a column each. Name both.")
+    return kept | chosen

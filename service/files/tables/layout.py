@@ -1,0 +1,212 @@
+"""Finds where a table's data starts, and what its columns mean."""
+
+import re
+from collections import Counter
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from api_schemas.base import show
+from service.files.source import Source
+from service.files.tables.columns import (
+    ROLES,
+    Columns,
+    apply_choice,
+    find_named,
+    is_position,
+    other_roles,
+    parse_choice,
+    recognize_header,
+    simplify,
+)
+
+Row = list[str]
+
+_HEADER_WITHIN = 12
+_WIDEST_GUESS = 4
+_UNIX_TIME = re.compile(r"[1-9]\d{8,9}(\.\d+)?|1\d{12}")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
+
+
+class Table(NamedTuple):
+    """The rows that are not blank, each with its line."""
+
+    rows: list[Row]
+    lines: list[int]
+    declared: Columns | None = None
+    """What the file says about its columns outside the rows."""
+
+
+class Layout(NamedTuple):
+    """How to read the rows."""
+
+    first: int
+    header: Row
+    width: int
+    columns: Columns
+
+
+def find_layout(source: Source, table: Table) -> Layout:
+    """The layout of a table that has rows. Whatever is assumed goes into the notes."""
+    rows, choice = table.rows, parse_choice(source)
+    start, has_header = _find_start(source, table, choice)
+    if start:
+        source.notes.append(f"What stands above line {table.lines[start]} was taken for a title.")
+    header, width = rows[start] if has_header else [], len(rows[start])
+    if has_header is None:
+        header = rows[start] if _looks_like_a_header(source, table, start) else []
+    first = start + bool(header)
+    if not header:
+        width = max(map(len, rows[first : first + 100]), default=0) if table.declared else width
+    known = recognize_header(header) or table.declared
+    columns = known or _first_two(rows[first:] or [header], header)
+    columns = apply_choice(source, table.lines[start], columns, header, width)
+    if not known and not {"source", "target"} <= choice.keys():
+        _check_guess(source, table, first, columns, width)
+    if source.needs_time and "time" not in columns and "time" not in choice:
+        _find_time(source, rows[first:], columns, width)
+    _describe(source, header, width, columns)
+    return Layout(first, header, width, columns)
+
+
+def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[int, bool | None]:
+    """The first row below any title, and whether it is known to be a header or known not to be."""
+    rows, said = table.rows[:_HEADER_WITHIN], source.options.header
+    names = [column for column in choice.values() if column and not is_position(column)]
+    for index, row in enumerate(rows if said is not False else []):
+        named = names and all(find_named(name, row) is not None for name in names)
+        if named or recognize_header(row):
+            if not any(_filled(above) == _filled(row) for above in rows[:index]):
+                return index, True
+            # Further down, "start end" may well be an edge among edges.
+            if named or {"source", "target"} <= set(map(simplify, row)):
+                raise source.error(
+                    table.lines[index],
+                    "this looks like a header, but a line above it looks like an edge. "
+                    "Delete that, or pass --no-header.",
+                )
+    usual = Counter(map(_filled, table.rows[:100])).most_common(1)[0][0]
+    start = next((index for index, row in enumerate(rows) if _filled(row) > 1 or usual < 2), 0)
+    return start, True if names else said
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _looks_like_a_header(source: Source, table: Table, start: int) -> bool:
+    """Judge a first row whose words we do not know."""
+    first, others, line = table.rows[start], table.rows[start + 1 : start + 200], table.lines[start]
+    if not others or table.declared:
+        return False
+    words = f"Line {line} ({', '.join(map(show, first[:3]))})"
+    over_numbers = any(
+        not _is_value(cell) and all(_is_value(row[index]) for row in others if row[index:])
+        and any(row[index:] for row in others)
+        for index, cell in enumerate(first)
+        if cell
+    ) and not any(map(_is_value, first))  # fmt: skip
+    ends = set(first[:2])
+    apart = all(ends.isdisjoint(row[:2]) for row in islice(table.rows, start + 1, None))
+    pandas_index = not first[0] and [row[0] for row in others[:3]] == ["0", "1", "2"][: len(others)]
+    if pandas_index or (apart and over_numbers) or _counts_the_rest(table, start):
+        source.notes.append(f"{words} was taken for a header. If it is an edge, pass --no-header.")
+        return True
+    if apart and not any(map(_is_value, ends)):
+        source.notes.append(f"{words} was read as an edge. If it is a header, pass --header.")
+    return False
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell) or _DATE.match(cell))
+
+
+def _counts_the_rest(table: Table, start: int) -> bool:
+    """Whether a first row gives the numbers of nodes and of edges, as many data sets' do."""
+    first, edges = table.rows[start], len(table.rows) - start - 1
+    if edges < 20 or first[1:] != [str(edges)]:
+        return False
+    return first[0] == str(
+        len({cell for row in islice(table.rows, start + 1, None) for cell in row[:2]})
+    )
+
+
+def _first_two(rows: list[Row], header: Row) -> Columns:
+    """The first two columns that are in use, and whatever else the header names."""
+    others, sample = other_roles(header), rows[:100]
+    usable = [
+        index
+        for index in range(max(len(sample[0]), 2))
+        if any(row[index:index + 1] not in ([], [""]) for row in sample)
+        and index not in others.values()
+        and (not header or header[index:index + 1] != [""])
+    ]  # fmt: skip
+    return dict(zip(ROLES[:2], usable if len(usable) > 1 else (0, 1), strict=False)) | others
+
+
+def _check_guess(source: Source, table: Table, first: int, columns: Columns, width: int) -> None:
+    """Refuse to take the first two columns for the ends where that is likely to be wrong."""
+    sample, line = table.rows[first : first + 200], table.lines[max(first - 1, 0)]
+    if len(set(columns.values())) < len(columns):
+        raise source.error(
+            line, "there is no column for the source or the target. Add it, or pass --columns."
+        )
+    if (
+        max(map(_filled, sample), default=0)
+        - (len(columns) - 2)
+        - (width > 2 and columns["source"])
+        > _WIDEST_GUESS
+    ):
+        raise source.error(
+            line,
+            f"there are {width} columns, and no header calls two of them source and target. "
+            "Choose them, as in --columns source=2,target=3.",
+        )
+    leading = [row[columns["source"]] for row in sample if row[columns["target"] + 1 :]]
+    others = [row[columns["target"]] for row in sample if row[columns["target"] + 1 :]]
+    if leading and _are_times(leading) and not _are_times(others):
+        raise source.error(
+            line,
+            "the first column looks like a time. Pass --columns time=1,source=2,target=3, or "
+            "source=1,target=2 if it holds ids.",
+        )
+
+
+def _are_times(cells: list[str]) -> bool:
+    if all(_UNIX_TIME.fullmatch(cell) or _DATE.match(cell) for cell in cells):
+        return True
+    # SocioPatterns counts seconds from the start of a study, in steps of 20.
+    steps = [int(cell) for cell in cells if is_position(cell) and int(cell) % 20 == 0]
+    return (
+        len(steps) == len(cells) and len(set(steps)) > 3 and all(a <= b for a, b in pairwise(steps))
+    )
+
+
+def _find_time(source: Source, rows: list[Row], columns: Columns, width: int) -> None:
+    unused = [index for index in range(width) if index not in columns.values()]
+    timely = [
+        index
+        for index in unused
+        if _are_times(["".join(row[index : index + 1]) for row in rows[:200]])
+    ]
+    if len(timely) == 1:
+        columns["time"] = timely[0]
+        source.notes.append(
+            f"Column {timely[0] + 1} was taken for the time. Otherwise pass --columns."
+        )
+
+
+def _describe(source: Source, header: Row, width: int, columns: Columns) -> None:
+    def name(index: int) -> str:
+        return (
+            show(header[index])
+            if header[index : index + 1] not in ([], [""])
+            else f"column {index + 1}"
+        )
+
+    used = [f"{role} is {name(columns[role])}" for role in ROLES if role in columns]
+    note = f"Columns: {', '.join(used)}."
+    if unused := [name(index) for index in range(width) if index not in columns.values()]:
+        note += f" Not read: {', '.join(unused[:8])}{' and more' * (len(unused) > 8)}."
+        note += " --columns can choose a weight or a time."
+    source.notes.append(note)

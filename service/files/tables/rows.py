@@ -1,0 +1,122 @@
+"""Reads the rows of a table, once its layout is known."""
+
+from api_schemas.base import show
+from service.files.graph_file import GraphFile
+from service.files.source import Source
+from service.files.tables.layout import Layout, Table, find_layout
+from service.files.tables.numbers import with_decimal_points
+from service.files.tables.times import read_times
+from service.files.writers.csv_text import unguard
+
+_OPS = {
+    "insert": "insert", "add": "insert", "+": "insert", "+1": "insert", "1": "insert", "": "insert",
+    "delete": "delete", "remove": "delete", "-": "delete", "-1": "delete",
+    "insert_node": "insert_node", "delete_node": "delete_node",
+}  # fmt: skip
+_TYPES = {"directed", "undirected", "node", ""}
+
+
+def read_table(source: Source, table: Table, *, european: bool = False) -> GraphFile:
+    """The graph in a table. `european` says that a comma in a number is most likely decimal."""
+    if not table.rows:
+        raise source.error(None, "there are no edges. Write one on each line, such as: ada,bob")
+    layout = find_layout(source, table)
+    cells = _Cells(source, table, layout)
+    graph = GraphFile(nodes=cells.take_nodes())
+    graph.ops = _read_ops(source, cells)
+    graph.sources, graph.targets = _read_ends(source, cells, graph.ops)
+    if "weight" in layout.columns and source.options.weights:
+        numbers = with_decimal_points(source, cells["weight"], cells.lines, european=european)
+        graph.weights = list(map(source.weight, cells.lines, numbers))
+    if "time" in layout.columns:
+        graph.times = read_times(source, cells["time"], cells.lines)
+    if cells.has_types and any(types := cells["type"]):
+        graph.declare_directions([kind.lower() != "undirected" for kind in types], None)
+    elif any(name == "_start" or ":START_ID" in name for name in layout.header):
+        graph.directed = True  # Neo4j's relationships always are.
+    return graph
+
+
+class _Cells:
+    """The rows below the header, by column."""
+
+    def __init__(self, source: Source, table: Table, layout: Layout) -> None:
+        self._columns = layout.columns
+        self._rows, self.lines = table.rows[layout.first :], table.lines[layout.first :]
+        if layout.header and layout.header in self._rows:  # Files that were joined repeat it.
+            self._keep([row != layout.header for row in self._rows])
+        width = max(layout.width, 1 + max(layout.columns.values()))
+        if set(map(len, self._rows)) - {width}:
+            self._square(source, width)
+        # Gephi's `Type` gives the direction. Any other column of that name means something else.
+        types = {kind.lower() for kind in set(self["type"])} if "type" in self._columns else {""}
+        self.has_types = types <= _TYPES and types != {""}
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._columns
+
+    def __getitem__(self, role: str) -> list[str]:
+        column = self._columns[role]
+        return [row[column] for row in self._rows]
+
+    def take_nodes(self) -> list[str]:
+        """Remove the rows that declare a node, as Neo4j's and our own exports have them."""
+        if self.has_types:
+            named = zip(self["type"], self["source"], strict=True)
+            nodes = [unguard(node) if kind.lower() == "node" else "" for kind, node in named]
+        elif "node" in self and "op" not in self:
+            listed = zip(self["node"], self["source"], self["target"], strict=True)
+            nodes = ["" if source or target else node for node, source, target in listed]
+        else:
+            return []
+        self._keep([not node for node in nodes])
+        return list(filter(None, nodes))
+
+    def _keep(self, wanted: list[bool]) -> None:
+        self._rows = [row for row, kept in zip(self._rows, wanted, strict=True) if kept]
+        self.lines = [line for line, kept in zip(self.lines, wanted, strict=True) if kept]
+
+    def _square(self, source: Source, width: int) -> None:
+        for line, row in zip(self.lines, self._rows, strict=True):
+            if any(row[width:]):
+                raise source.error(
+                    line,
+                    f"there are {len(row)} cells, and the first row has {width}. "
+                    "Put quotes around a cell that holds the separator.",
+                )
+            row.extend([""] * (width - len(row)))
+
+
+def _read_ops(source: Source, cells: _Cells) -> list[str] | None:
+    if "op" not in cells:
+        return None
+    words = [word.lstrip("'").lower() for word in cells["op"]]
+    for line, word in zip(cells.lines, words, strict=True):
+        if word not in _OPS:
+            raise source.error(
+                line,
+                f"op is {show(word)}. "
+                "Use insert, delete, insert_node or delete_node, or pass --columns op=.",
+            )
+    return [_OPS[word] for word in words]
+
+
+def _read_ends(source: Source, cells: _Cells, ops: list[str] | None) -> tuple[list[str], list[str]]:
+    sources, targets = cells["source"], cells["target"]
+    nodes = cells["node" if "node" in cells else "source"]
+    for row, op in enumerate(ops or ()):
+        if op.endswith("node"):
+            sources[row] = targets[row] = nodes[row] or sources[row]
+    gaps = [
+        (ends.index(""), role)
+        for role, ends in (("source", sources), ("target", targets))
+        if "" in ends
+    ]
+    if gaps:
+        row, role = min(gaps)
+        raise source.error(
+            cells.lines[row], f"the {role} is missing. Fill it in, or delete the line."
+        )
+    if "'" in "".join(sources) or "'" in "".join(targets):
+        return list(map(unguard, sources)), list(map(unguard, targets))
+    return sources, targets

@@ -1,0 +1,101 @@
+"""Reads a column of times: Unix time in any unit, or dates in the usual spellings."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import cache
+
+from dateutil import parser
+
+from api_schemas.base import show
+from api_schemas.events import LATEST_TIME
+from service.files.source import Source
+
+_UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE]\+?\d\d?)?")
+_COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?![\d./-])")
+_DEFAULTS = datetime(2000, 1, 1), datetime(2004, 3, 3)
+
+
+def read_times(source: Source, cells: list[str], lines: Sequence[int]) -> list[float | None] | None:
+    """Unix seconds for each cell, or None if the column is empty. Dates are UTC by default."""
+    if not any(cells):
+        return None
+    if "" in cells:
+        raise source.error(
+            lines[cells.index("")], "the time is missing. Fill it in, or pass --columns time=."
+        )
+    if all(map(_COMPACT_DATE.fullmatch, cells)):
+        source.notes.append(f"Times such as {cells[0]} were read as year, month and day.")
+    elif all(map(_NUMBER.fullmatch, cells)):
+        return _read_unix(source, cells, lines)
+    day_first = _day_comes_first(source, cells, lines)
+    times = list(map(cache(lambda cell: _read_date(cell, day_first)), cells))
+    if None in times:
+        row = times.index(None)
+        raise source.error(
+            lines[row],
+            f"time is {show(cells[row])}. Write it like 2026-01-31 12:00, or pass --columns time=.",
+        )
+    return times
+
+
+def _read_unix(source: Source, cells: list[str], lines: Sequence[int]) -> list[float | None]:
+    numbers = [float(cell.replace(",", ".")) for cell in cells]
+    largest = max(map(abs, numbers))
+    if largest < 1e11:
+        return [*numbers]
+    for unit, factor in _UNITS.items():
+        if largest / factor < 1e11 and min(map(abs, numbers)) / factor > 1e7:
+            source.notes.append(f"Times were read as {unit} since 1970.")
+            return [number / factor for number in numbers]
+    row = [*map(abs, numbers)].index(largest)
+    raise source.error(
+        lines[row], f"time is {show(cells[row])}, unlike the others. Use Unix seconds throughout."
+    )
+
+
+def _day_comes_first(source: Source, cells: list[str], lines: Sequence[int]) -> bool:
+    if source.options.dates:
+        return source.options.dates == "dmy"
+    found = {row: match for row, cell in enumerate(cells) if (match := _DAY_AND_MONTH.search(cell))}
+    if any(int(match[1]) > 12 or match[2] == "." for match in found.values()):
+        return True
+    doubtful = [row for row, match in found.items() if int(match[1]) != int(match[3])]
+    if doubtful and all(int(match[3]) <= 12 for match in found.values()):
+        raise source.error(
+            lines[doubtful[0]],
+            f"in {show(cells[doubtful[0]])} the day may come first or second. "
+            "Pass --dates dmy or --dates mdy.",
+        )
+    return False
+
+
+def _read_date(cell: str, day_first: bool) -> float | None:
+    try:
+        moment = _parse(cell, day_first)
+        seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    except (ValueError, ArithmeticError, parser.UnknownTimezoneWarning):
+        return None
+    return seconds if abs(seconds) < LATEST_TIME else None
+
+
+def _parse(cell: str, day_first: bool) -> datetime:
+    try:
+        return datetime.fromisoformat(cell)
+    except ValueError:
+        numeric = _DAY_AND_MONTH.search(cell)
+    # dateutil would swap day and month to make a date fit, and fill in what is missing.
+    if numeric and int(numeric[3 if day_first else 1]) > 12:
+        raise ValueError(cell)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", parser.UnknownTimezoneWarning)
+        one, other = (
+            parser.parse(cell, default=each, dayfirst=day_first and bool(numeric))
+            for each in _DEFAULTS
+        )
+    if one != other:
+        raise ValueError(cell)
+    return one

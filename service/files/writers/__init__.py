@@ -1,0 +1,1 @@
+"""Writes rankings and graphs."""

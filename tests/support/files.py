@@ -1,0 +1,75 @@
+"""Small files in every format, which all hold the same graph."""
+
+import io
+import json
+
+import networkx as nx
+import openpyxl
+import pyarrow
+import pyarrow.parquet
+
+from api_schemas.files import ReadOptions
+from service.files.readers import choose_direction, read_graph
+
+EDGES = [("007", "C#", 2.5), ("C#", "São Paulo", 1.0)]
+
+
+def read(data, name="edges", limit=10**7, needs_time=False, **options):
+    raw = data if isinstance(data, bytes) else data.encode()
+    graph = read_graph(name, raw, ReadOptions(**options), limit, needs_time=needs_time)
+    choose_direction(graph, options.get("directed"))
+    return graph
+
+
+def edges_of(graph):
+    weights = graph.weights or [None] * len(graph.sources)
+    return list(zip(graph.sources, graph.targets, weights, strict=True))
+
+
+def workbook(*sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def parquet(**columns):
+    buffer = io.BytesIO()
+    pyarrow.parquet.write_table(pyarrow.table(columns), buffer)
+    return buffer.getvalue()
+
+
+def by_networkx(write, graph):
+    buffer = io.BytesIO()
+    write(graph, buffer)
+    return buffer.getvalue()
+
+
+def samples(directed=True):
+    """By format. Where a format can declare a lone node, it declares `alone`."""
+    graph = nx.DiGraph() if directed else nx.Graph()
+    graph.add_weighted_edges_from(EDGES)
+    graph.add_node("alone")
+    events = [{"source": u, "target": v, "weight": weight} for u, v, weight in EDGES]
+    return {
+        "edgelist": "source,target,weight\n007,C#,2.5\nC#,São Paulo,1\n".encode(),
+        "xlsx": workbook([["Notes"]], [["Our ties"], [], ["From", "To", "Weight"], *EDGES]),
+        "parquet": parquet(
+            **dict(zip(("src", "dst", "weight"), zip(*EDGES, strict=True), strict=True))
+        ),
+        "pajek": by_networkx(nx.write_pajek, graph),
+        "gml": by_networkx(nx.write_gml, graph),
+        "graphml": by_networkx(nx.write_graphml, graph),
+        "gexf": by_networkx(nx.write_gexf, graph),
+        "json": json.dumps(nx.node_link_data(graph), indent=1).encode(),
+        "ndjson": "\n".join(map(json.dumps, events)).encode(),
+    }
+
+
+NUMBERED = {
+    "metis": b"% a star\n7 5 1\n2 3 3 1 4 1 5 1 6 1\n1 3\n1 1\n1 1\n1 1\n1 1\n\n",
+    "mtx": b"%%MatrixMarket matrix coordinate real general\n% note\n3 3 3\n1 2 0.5\n2 1 2\n2 3 0\n",
+}
