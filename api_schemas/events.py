@@ -38,7 +38,11 @@ def _unix_seconds(value: object) -> float:
             value = float(value)
         except ValueError:
             return _parse_iso(str(value))
-    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < LATEST_TIME:
+    if (
+        isinstance(value, int | float)
+        and not isinstance(value, bool)
+        and -6e10 < value < LATEST_TIME
+    ):
         return float(value)
     raise ValueError("Use Unix seconds (not milliseconds) or ISO 8601")
 

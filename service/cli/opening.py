@@ -1,5 +1,6 @@
 """Reads the file that a command names, showing progress on a terminal."""
 
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -64,7 +65,7 @@ def open_graph(
     """Read a file. With `settle`, its direction is decided too."""
     options, name = check_reading(reading), name_of(path)
     data = read_bytes(path, settings)
-    with progress(f"Reading {name}") as report:
+    with progress(f"Reading {name}") as report, _no_collecting():
         graph = read_graph(
             name, data, options, settings.max_file_bytes, needs_time=needs_time, report=report
         )
@@ -77,6 +78,16 @@ def remarks(info: FileInfo) -> list[str]:
     """What a user should know about how a file was read."""
     dropped = f"Dropped {info.self_loops:,} self-loops and {info.repeats:,} repeated edges."
     return [*info.notes, *([dropped] if info.self_loops or info.repeats else [])]
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """A million rows hold no cycle, and looking for one takes as long as reading them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 @contextmanager

@@ -90,6 +90,7 @@ def _prepare_graph(
     client: "Client", contents: "GraphFile", directed: bool | None, span: float | None
 ) -> None:
     from api_schemas.graphs import GraphSettings, GraphStatus
+    from service.files.loads import check_against_window
     from service.files.readers import choose_direction
 
     try:
@@ -103,13 +104,7 @@ def _prepare_graph(
         raise ConflictError(
             f"Graph {status.name!r} exists with another window. Pass another --graph."
         )
-    if status.event_time is not None and status.event_time > min(
-        time or 0 for time in contents.times or ()
-    ):
-        contents.notes.append(
-            "The graph's window is already later than the start of the file, so some edges may "
-            "come too late."
-        )
+    check_against_window(contents, status)
 
 
 def _stream(client: "Client", contents: "GraphFile", speed: float | None) -> str:

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import repeat
+from itertools import chain, count, repeat
 from typing import Any
+
+import numpy as np
 
 from api_schemas.files import FileFormat, FileInfo
 
@@ -24,7 +26,7 @@ class GraphFile:
     directed: bool | None = None
     """None if the file does not say."""
     both_ways: list[int] = field(default_factory=list)
-    """The rows that are undirected edges in a file that also has directed ones."""
+    """The rows that stand for two arcs if the graph is read as directed."""
     format: FileFormat = "edgelist"
     notes: list[str] = field(default_factory=list)
 
@@ -49,6 +51,8 @@ class GraphFile:
                 [ends[side ^ back][row] for row, back in rows] for side in (0, 1)
             )
             self._select_details([row for row, _ in rows])
+        elif directed and self.directed is False:
+            self.notes.append("The file is undirected. Each edge became one arc, as it is listed.")
         self.directed, self.both_ways = directed, []
 
     def sort_by_time(self) -> list[float]:
@@ -102,10 +106,17 @@ class GraphFile:
         )
 
     def _count(self) -> tuple[int, int, int, int]:
-        pairs = [self._key(u, v) for u, v in zip(self.sources, self.targets, strict=True) if u != v]
-        edges = len(set(pairs))
-        nodes = len({*self.nodes, *self.sources, *self.targets})
-        return nodes, edges, len(self.sources) - len(pairs), len(pairs) - edges
+        ids = dict.fromkeys(chain(self.nodes, self.sources, self.targets))
+        numbers = dict(zip(ids, count()))
+        u, v = (
+            np.fromiter(map(numbers.__getitem__, ends), np.int64)
+            for ends in (self.sources, self.targets)
+        )
+        if not self.directed:
+            u, v = np.minimum(u, v), np.maximum(u, v)
+        pairs = np.sort((u << 32 | v)[u != v])
+        repeats = int(np.count_nonzero(pairs[1:] == pairs[:-1]))
+        return len(ids), len(pairs) - repeats, len(u) - len(pairs), repeats
 
     def _play(self) -> tuple[int, int, int, int]:
         edges: set[tuple[str, str]] = set()

@@ -1,9 +1,11 @@
 """A file as stream entries, within the service's limits."""
 
+from time import time as clock
 from typing import NamedTuple
 
 from api_schemas.base import show
 from api_schemas.files import FileInfo
+from api_schemas.graphs import GraphStatus
 from api_schemas.stream import encode_checked
 from service.errors import ConflictError, InvalidError
 from service.files.graph_file import GraphFile
@@ -15,6 +17,22 @@ class Load(NamedTuple):
 
     info: FileInfo
     entries: list[tuple[int, bytes]]
+
+
+def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
+    """Keep a file without times from expiring a graph of old data. Note rows that are late."""
+    span, now = status.settings.window_seconds, status.event_time
+    if span is None or now is None:
+        return
+    times = [time for time in graph.times or () if time is not None]
+    if len(times) < len(graph.sources) and status.edges and now < clock() - span:
+        raise ConflictError(
+            "The file has edges without a time, which would move the window of graph "
+            f"{status.name!r} to the present and expire all of its edges. "
+            "Name a time with --columns, or use another graph."
+        )
+    if late := sum(time <= now - span for time in times):
+        graph.notes.append(f"{late:,} rows are older than the graph's window, and add no edge.")
 
 
 def prepare_load(name: str, graph: GraphFile, settings: Settings) -> Load:

@@ -1,6 +1,7 @@
 """Finds a file's format, and reads it. A new format is a module in `formats` and a line here."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from pathlib import PurePath
 from typing import NamedTuple
@@ -69,6 +70,15 @@ def read_graph(
         )
     graph = FORMATS[chosen].read(source)
     graph.format, graph.notes = chosen, source.notes
+    _note_lookalikes(graph)
+    times = [time for time in graph.times or () if time is not None]
+    if (
+        set(graph.ops or ()) - {"insert"}
+        and len(times) == len(graph.sources)
+        and times != sorted(times)
+    ):
+        graph.notes.append("The events were put in order of time.")
+        graph.sort_by_time()
     if not options.weights:
         graph.weights = None
     if needs_time and (not graph.times or None in graph.times):
@@ -92,6 +102,19 @@ def choose_direction(graph: GraphFile, wanted: bool | None, of_target: bool | No
             "Undirected was assumed. If an edge leads one way only, pass --directed."
         )
     graph.settle_direction(bool(said or of_target))
+
+
+def _note_lookalikes(graph: GraphFile) -> None:
+    columns = graph.nodes, graph.sources, graph.targets
+    if all(text.isascii() and " " not in text for text in map("".join, columns)):
+        return
+    ids = set().union(*columns)
+    for odd in sorted(name for name in ids if not name.isascii() or name != name.strip()):
+        if (plain := unicodedata.normalize("NFKC", odd).strip()) != odd and plain in ids:
+            graph.notes.append(
+                f"Ids such as {odd!a} and {plain!a} only look alike, and are two nodes."
+            )
+            return
 
 
 def _find_format(source: Source) -> FileFormat:

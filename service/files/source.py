@@ -1,7 +1,7 @@
 """A file that is being read."""
 
+import io
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field
@@ -17,7 +17,6 @@ Item = TypeVar("Item")
 
 _BYTES_FOR_A_NODE = 64
 _ITEMS_BETWEEN_REPORTS = 20_000
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 
 class FileError(InvalidError):
@@ -53,7 +52,7 @@ class Source:
     @cached_property
     def lines(self) -> list[str]:
         """The lines with their ends. Only CR and LF end one: an id may hold anything else."""
-        return _LINE.findall(self.text)
+        return io.StringIO(self.text, newline="").readlines()
 
     def error(self, line: int | None, trouble: str) -> FileError:
         """An error at a line."""

@@ -9,7 +9,7 @@ from pydantic import Field
 from pydantic_core import to_json
 
 from api_schemas.files import Imported, ReadOptions
-from api_schemas.graphs import GraphSettings
+from api_schemas.graphs import GraphSettings, GraphStatus
 from api_schemas.scores import EdgeList
 from service.api.backend import backend_of
 from service.api.bodies import read_body
@@ -25,7 +25,7 @@ from service.api.parameters import (
 from service.api.posting import acknowledge
 from service.api.route import Route
 from service.errors import BusyError
-from service.files.loads import Load, prepare_load
+from service.files.loads import Load, check_against_window, prepare_load
 from service.files.readers import choose_direction, read_graph
 from service.files.writers.graphs import WRITERS, ScoredGraph
 from service.reading.view import View
@@ -68,7 +68,7 @@ async def import_file(
     data = await read_body(request, backend.settings, "max_file_bytes")
     record = await backend.catalog.find(graph)
     async with backend.large_batches:
-        existing = record.status.settings.directed if record else None
+        existing = record.status if record else None
         load = await asyncio.to_thread(_read, data, query, existing, backend.settings)
     if record is None:
         settings = GraphSettings(directed=load.info.directed)
@@ -82,9 +82,11 @@ async def import_file(
     return Imported(accepted=accepted, version=receipt.version, file=load.info)
 
 
-def _read(data: bytes, query: _ImportQuery, directed: bool | None, settings: Settings) -> Load:
+def _read(data: bytes, query: _ImportQuery, target: GraphStatus | None, settings: Settings) -> Load:
     contents = read_graph(query.name, data, query, settings.max_file_bytes)
-    choose_direction(contents, query.directed, directed)
+    choose_direction(contents, query.directed, target.settings.directed if target else None)
+    if target:
+        check_against_window(contents, target)
     return prepare_load(query.name, contents, settings)
 
 

@@ -13,12 +13,29 @@ def recognizes(source: Source) -> bool:
 def read(source: Source) -> GraphFile:
     """Read a graph. Nodes are known by their ids."""
     graph, kinds, usual = GraphFile(), list[str | None](), None
+    weight_key = value = None
     for element in elements(source, "gexf"):
-        tag, attributes, line, *_ = element
+        tag, attributes, line, parent, _ = element
+        above = parent.attributes if parent else {}
         if tag == "node":
             graph.nodes.append(required(source, element, "id"))
+        elif (
+            tag == "attribute"
+            and above.get("class") == "edge"
+            and attributes.get("title", "").lower() == "weight"
+        ):
+            weight_key = attributes.get("id")
+        elif (
+            tag == "attvalue"
+            and weight_key
+            and attributes.get("for") == weight_key
+            and parent
+            and parent.parent
+        ):
+            value = attributes.get("value") if parent.parent.tag == "edge" else None
         elif tag == "edge":
-            add_edge(source, graph, element, source.weight(line, attributes.get("weight")))
+            add_edge(source, graph, element, source.weight(line, attributes.get("weight", value)))
+            value = None
             kinds.append(attributes.get("type"))
         elif tag == "graph":
             usual = attributes.get("defaultedgetype", "undirected")

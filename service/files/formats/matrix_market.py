@@ -66,6 +66,7 @@ def read(source: Source) -> GraphFile:
     if not dense and found > len(weights):
         source.notes.append(f"{found - len(weights):,} entries are 0, and so no edges.")
     graph.weights, graph.nodes = weights, [str(node) for node in range(1, size + 1)]
+    graph.both_ways = [] if graph.directed else list(range(len(weights)))
     return graph
 
 

@@ -55,6 +55,7 @@ def read(source: Source) -> GraphFile:
         list(weights.values()),
         nodes=[str(node) for node in range(1, size + 1)],
         directed=False,
+        both_ways=list(range(len(weights))),
     )
 
 

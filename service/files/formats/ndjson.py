@@ -17,6 +17,8 @@ def read(source: Source) -> GraphFile:
     """Read events."""
     lines: list[int] = []
     first = next((line.strip() for line in source.lines if line.strip()), "")
+    if not first:
+        raise source.error(None, "the file is empty. Write one event on each line.")
     if first.startswith("[") or first == "{":
         document = parse_json(source, source.text)
         objects = document if isinstance(document, list) else [document]

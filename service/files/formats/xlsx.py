@@ -9,7 +9,7 @@ from typing import Any
 from service.files.graph_file import GraphFile
 from service.files.source import Source
 from service.files.tables.cells import as_text
-from service.files.tables.columns import recognize_header
+from service.files.tables.columns import is_position, parse_choice, recognize_header
 from service.files.tables.layout import Table
 from service.files.tables.rows import read_table
 from service.files.unpacking import require_within
@@ -26,7 +26,11 @@ def recognizes(source: Source) -> bool:
 def read(source: Source) -> GraphFile:
     """Read the first sheet that names a source and a target, or else the first with rows."""
     sheets = {name: table for name, table in _read_sheets(source).items() if table.rows}
-    named = [name for name, table in sheets.items() if any(map(recognize_header, table.rows[:12]))]
+    wanted = {
+        column for column in parse_choice(source).values() if column and not is_position(column)
+    }
+    fits = wanted.issubset if wanted else recognize_header
+    named = [name for name, table in sheets.items() if any(map(fits, table.rows[:12]))]
     chosen = next(iter(named or sheets), "")
     if len(sheets) > 1:
         source.notes.append(f"Of {len(sheets)} sheets, only {chosen!r} was read.")

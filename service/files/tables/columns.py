@@ -39,6 +39,8 @@ def simplify(name: str) -> str:
 
 def recognize_header(cells: Sequence[str]) -> Columns | None:
     """The roles of the columns, if these are names that we know for a source and a target."""
+    if "_start" in cells and "_end" in cells:  # Neo4j's other columns are mere properties.
+        return {"source": cells.index("_start"), "target": cells.index("_end")} | other_roles(cells)
     names = [simplify(cell) for cell in cells]
     pairs = [[end + suffix for end in pair.split()] for suffix in _END_SUFFIXES for pair in _ENDS]
     # Single letters could as well be the first edge, unless a weight or a time stands beside them.
@@ -58,6 +60,8 @@ def other_roles(cells: Sequence[str]) -> Columns:
     for role, known in _OTHERS.items():
         if found := [name for name in known if name in names]:
             columns[role] = names.index(found[0])
+    if "time" in names and "date" in names:
+        columns["day"] = names.index("date")
     if "_id" in cells:  # Neo4j lists its nodes in the same table.
         columns["node"] = cells.index("_id")
     return columns

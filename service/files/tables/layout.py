@@ -63,6 +63,8 @@ def find_layout(source: Source, table: Table) -> Layout:
     columns = apply_choice(source, table.lines[start], columns, header, width)
     if not known and not {"source", "target"} <= choice.keys():
         _check_guess(source, table, first, columns, width)
+    elif known and not choice and rows[first:]:
+        _check_not_dates(source, table, first, columns)
     if source.needs_time and "time" not in columns and "time" not in choice:
         _find_time(source, rows[first:], columns, width)
     _describe(source, header, width, columns)
@@ -76,14 +78,16 @@ def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[i
     for index, row in enumerate(rows if said is not False else []):
         named = names and all(find_named(name, row) is not None for name in names)
         if named or recognize_header(row):
-            if not any(_filled(above) == _filled(row) for above in rows[:index]):
-                return index, True
+            alike = sum(_filled(above) == _filled(row) for above in rows[:index])
             # Further down, "start end" may well be an edge among edges.
-            if named or {"source", "target"} <= set(map(simplify, row)):
+            certain = named or {"source", "target"} <= set(map(simplify, row))
+            if not alike or (certain and alike == 1):
+                return index, True
+            if certain:
                 raise source.error(
                     table.lines[index],
-                    "this looks like a header, but a line above it looks like an edge. "
-                    "Delete that, or pass --no-header.",
+                    "this looks like a header, but the lines above it look like edges. "
+                    "Delete them, or pass --no-header.",
                 )
     usual = Counter(map(_filled, table.rows[:100])).most_common(1)[0][0]
     start = next((index for index, row in enumerate(rows) if _filled(row) > 1 or usual < 2), 0)
@@ -108,7 +112,8 @@ def _looks_like_a_header(source: Source, table: Table, start: int) -> bool:
     ) and not any(map(_is_value, first))  # fmt: skip
     ends = set(first[:2])
     apart = all(ends.isdisjoint(row[:2]) for row in islice(table.rows, start + 1, None))
-    pandas_index = not first[0] and [row[0] for row in others[:3]] == ["0", "1", "2"][: len(others)]
+    index = [row[0] for row in others]
+    pandas_index = not first[0] and all(map(str.isdigit, index)) and len(set(index)) == len(index)
     if pandas_index or (apart and over_numbers) or _counts_the_rest(table, start):
         source.notes.append(f"{words} was taken for a header. If it is an edge, pass --no-header.")
         return True
@@ -134,12 +139,14 @@ def _counts_the_rest(table: Table, start: int) -> bool:
 def _first_two(rows: list[Row], header: Row) -> Columns:
     """The first two columns that are in use, and whatever else the header names."""
     others, sample = other_roles(header), rows[:100]
+    numbered = len(header) > 2 and simplify(header[0]) in ("id", "index", "edgeid")
     usable = [
         index
         for index in range(max(len(sample[0]), 2))
         if any(row[index:index + 1] not in ([], [""]) for row in sample)
         and index not in others.values()
         and (not header or header[index:index + 1] != [""])
+        and not (index == 0 and numbered)
     ]  # fmt: skip
     return dict(zip(ROLES[:2], usable if len(usable) > 1 else (0, 1), strict=False)) | others
 
@@ -147,6 +154,10 @@ def _first_two(rows: list[Row], header: Row) -> Columns:
 def _check_guess(source: Source, table: Table, first: int, columns: Columns, width: int) -> None:
     """Refuse to take the first two columns for the ends where that is likely to be wrong."""
     sample, line = table.rows[first : first + 200], table.lines[max(first - 1, 0)]
+    if {"id", "label"} <= set(map(simplify, table.rows[first - 1] if first else ())):
+        raise source.error(
+            line, "this looks like a table of nodes. Give the table of edges, or pass --columns."
+        )
     if len(set(columns.values())) < len(columns):
         raise source.error(
             line, "there is no column for the source or the target. Add it, or pass --columns."
@@ -169,6 +180,20 @@ def _check_guess(source: Source, table: Table, first: int, columns: Columns, wid
             line,
             "the first column looks like a time. Pass --columns time=1,source=2,target=3, or "
             "source=1,target=2 if it holds ids.",
+        )
+
+
+def _check_not_dates(source: Source, table: Table, first: int, columns: Columns) -> None:
+    """In a wide table, `from` and `to` may be when a tie began and ended."""
+    sample = table.rows[first : first + 200]
+    ends = ["".join(row[columns[role] :][:1]) for row in sample for role in ROLES[:2]]
+    if len(sample[0]) > len(columns) + 1 and all(
+        _DATE.match(cell) or re.fullmatch(r"(19|20)\d\d", cell) for cell in ends
+    ):
+        raise source.error(
+            table.lines[first],
+            "the columns that are named like source and target hold dates. "
+            "Choose the ends with --columns.",
         )
 
 

@@ -20,6 +20,11 @@ def with_decimal_points(
 ) -> list[str]:
     """The cells as `float` reads them. `european` settles a column such as 1,250 for 1.25."""
     if not re.search(r"[, \xa0\u202f']", "".join(cells)):
+        dotted = [row for row, cell in enumerate(cells) if "." in cell] if european else []
+        if dotted and all(_DECIMAL_COMMA.fullmatch(cells[row]) for row in dotted):
+            source.notes.append(
+                f"In numbers such as {cells[dotted[0]]} the point was read as a decimal point."
+            )
         return cells
     as_comma = [bool(_DECIMAL_COMMA.fullmatch(cell)) for cell in cells]
     as_point = [bool(_DECIMAL_POINT.fullmatch(cell)) for cell in cells]

@@ -1,5 +1,7 @@
 """Reads the rows of a table, once its layout is known."""
 
+import re
+
 from api_schemas.base import show
 from service.files.graph_file import GraphFile
 from service.files.source import Source
@@ -13,7 +15,7 @@ _OPS = {
     "delete": "delete", "remove": "delete", "-": "delete", "-1": "delete",
     "insert_node": "insert_node", "delete_node": "delete_node",
 }  # fmt: skip
-_TYPES = {"directed", "undirected", "node", ""}
+_TYPES = {"directed", "undirected", "mutual", "node", ""}
 
 
 def read_table(source: Source, table: Table, *, european: bool = False) -> GraphFile:
@@ -29,12 +31,28 @@ def read_table(source: Source, table: Table, *, european: bool = False) -> Graph
         numbers = with_decimal_points(source, cells["weight"], cells.lines, european=european)
         graph.weights = list(map(source.weight, cells.lines, numbers))
     if "time" in layout.columns:
-        graph.times = read_times(source, cells["time"], cells.lines)
+        times = cells["time"]
+        if "day" in cells and all(re.match(r"\d\d?:", time) for time in times):
+            times = [f"{day} {time}" for day, time in zip(cells["day"], times, strict=True)]
+        title = "".join(layout.header[layout.columns["time"] :][:1])
+        graph.times = read_times(source, times, cells.lines, dated=title.lower() == "date")
     if cells.has_types and any(types := cells["type"]):
-        graph.declare_directions([kind.lower() != "undirected" for kind in types], None)
+        graph.declare_directions(
+            [kind.lower() not in ("undirected", "mutual") for kind in types], None
+        )
     elif any(name == "_start" or ":START_ID" in name for name in layout.header):
         graph.directed = True  # Neo4j's relationships always are.
+        _keep_id_spaces_apart(graph, layout)
     return graph
+
+
+def _keep_id_spaces_apart(graph: GraphFile, layout: Layout) -> None:
+    """In Neo4j's `:START_ID(Person),:END_ID(Movie)`, person 1 is not movie 1."""
+    titles = (layout.header[layout.columns[role]] for role in ("source", "target"))
+    one, other = ("".join(re.findall(r"_ID\((.+)\)", title)) for title in titles)
+    if one != other:
+        graph.sources = [f"{one}:{node}" for node in graph.sources]
+        graph.targets = [f"{other}:{node}" for node in graph.targets]
 
 
 class _Cells:
@@ -45,6 +63,11 @@ class _Cells:
         self._rows, self.lines = table.rows[layout.first :], table.lines[layout.first :]
         if layout.header and layout.header in self._rows:  # Files that were joined repeat it.
             self._keep([row != layout.header for row in self._rows])
+        if layout.header and all(
+            len(row) == layout.width + 1 and row[0] == str(n) and row[-1]
+            for n, row in enumerate(self._rows, 1)
+        ):
+            self._rows = [row[1:] for row in self._rows]  # R numbers its rows, under no heading.
         width = max(layout.width, 1 + max(layout.columns.values()))
         if set(map(len, self._rows)) - {width}:
             self._square(source, width)

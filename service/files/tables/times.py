@@ -14,12 +14,17 @@ from service.files.source import Source
 
 _UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE]\+?\d\d?)?")
-_COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_COMPACT_DATE = re.compile(
+    r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d[0-5]\d([0-5]\d)?)?"
+)
 _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?![\d./-])")
+_SPREADSHEET_1970 = 25_569
 _DEFAULTS = datetime(2000, 1, 1), datetime(2004, 3, 3)
 
 
-def read_times(source: Source, cells: list[str], lines: Sequence[int]) -> list[float | None] | None:
+def read_times(
+    source: Source, cells: list[str], lines: Sequence[int], *, dated: bool
+) -> list[float | None] | None:
     """Unix seconds for each cell, or None if the column is empty. Dates are UTC by default."""
     if not any(cells):
         return None
@@ -29,8 +34,12 @@ def read_times(source: Source, cells: list[str], lines: Sequence[int]) -> list[f
         )
     if all(map(_COMPACT_DATE.fullmatch, cells)):
         source.notes.append(f"Times such as {cells[0]} were read as year, month and day.")
+        cells = [f"{cell[:8]}T{cell[8:] or '00'}" for cell in cells]
+    elif dated and all(re.fullmatch(r"(1[5-9]|20)\d\d", cell) for cell in cells):
+        source.notes.append(f"Dates such as {cells[0]} were read as the start of that year.")
+        cells = [f"{cell}-01-01" for cell in cells]
     elif all(map(_NUMBER.fullmatch, cells)):
-        return _read_unix(source, cells, lines)
+        return _read_numbers(source, cells, lines, dated)
     day_first = _day_comes_first(source, cells, lines)
     times = list(map(cache(lambda cell: _read_date(cell, day_first)), cells))
     if None in times:
@@ -42,13 +51,20 @@ def read_times(source: Source, cells: list[str], lines: Sequence[int]) -> list[f
     return times
 
 
-def _read_unix(source: Source, cells: list[str], lines: Sequence[int]) -> list[float | None]:
+def _read_numbers(
+    source: Source, cells: list[str], lines: Sequence[int], dated: bool
+) -> list[float | None]:
     numbers = [float(cell.replace(",", ".")) for cell in cells]
     largest = max(map(abs, numbers))
-    if largest < 1e11:
+    if dated and min(numbers) > 10_000 and largest < 100_000:
+        source.notes.append(f"Dates such as {cells[0]} were read as a spreadsheet's count of days.")
+        return [(number - _SPREADSHEET_1970) * 86_400 for number in numbers]
+    if largest < 1e8:
+        source.notes.append(f"Times such as {cells[0]} were read as seconds.")
+    if largest < 1e11 and min(numbers) > -6e10:
         return [*numbers]
     for unit, factor in _UNITS.items():
-        if largest / factor < 1e11 and min(map(abs, numbers)) / factor > 1e7:
+        if largest / factor < 1e11 and min(numbers) / factor > 1e7:
             source.notes.append(f"Times were read as {unit} since 1970.")
             return [number / factor for number in numbers]
     row = [*map(abs, numbers)].index(largest)
@@ -61,6 +77,12 @@ def _day_comes_first(source: Source, cells: list[str], lines: Sequence[int]) -> 
     if source.options.dates:
         return source.options.dates == "dmy"
     found = {row: match for row, cell in enumerate(cells) if (match := _DAY_AND_MONTH.search(cell))}
+    if dashed := [row for row, match in found.items() if match[2] == "-" and len(match[4]) == 2]:
+        raise source.error(
+            lines[dashed[0]],
+            f"in {show(cells[dashed[0]])} the year may come first or last. "
+            "Write it with four digits, or pass --dates.",
+        )
     if any(int(match[1]) > 12 or match[2] == "." for match in found.values()):
         return True
     doubtful = [row for row, match in found.items() if int(match[1]) != int(match[3])]
@@ -79,7 +101,7 @@ def _read_date(cell: str, day_first: bool) -> float | None:
         seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
     except (ValueError, ArithmeticError, parser.UnknownTimezoneWarning):
         return None
-    return seconds if abs(seconds) < LATEST_TIME else None
+    return seconds if -6e10 < seconds < LATEST_TIME else None
 
 
 def _parse(cell: str, day_first: bool) -> datetime:
@@ -90,6 +112,8 @@ def _parse(cell: str, day_first: bool) -> datetime:
     # dateutil would swap day and month to make a date fit, and fill in what is missing.
     if numeric and int(numeric[3 if day_first else 1]) > 12:
         raise ValueError(cell)
+    # It would also take GMT+1 for an hour behind GMT, as POSIX does.
+    cell = re.sub(r"(?:GMT|UTC)(?=[-+]\d)| \(\D+\)$", "", cell)
     with warnings.catch_warnings():
         warnings.simplefilter("error", parser.UnknownTimezoneWarning)
         one, other = (

@@ -48,6 +48,13 @@ def test_an_import_adds_to_a_graph_of_its_own_kind(api):
     assert_problem(upload(graph, b"a b", dates="ymd"), 422, field="dates")
 
 
+def test_a_file_without_times_cannot_expire_a_graph_of_old_data(api):
+    graph = api.create(window_seconds=100)
+    upload(graph, b"from,to,time\na,b,2000\n", wait=True)
+    assert_problem(upload(graph, b"x,y\n"), 409, "expire all")
+    assert "older than the graph's window" in upload(graph, b"from,to,time\nc,d,5\n").text
+
+
 def test_a_broken_file_loads_nothing_and_creates_nothing(api):
     graph = api.graph("half")
     assert_problem(upload(graph, b"a,b\n" * 3000 + b"c,\n", name="my.csv"), 422, "my.csv line 3001")

@@ -36,6 +36,7 @@ def test_metis_and_matrix_market_number_their_nodes():
     assert (matrix.directed, edges_of(matrix)) == (True, [("1", "2", 0.5), ("2", "1", 2)])
     dense = read("%%MatrixMarket matrix array integer symmetric\n3 3\n0\n4\n0\n0\n5\n0\n")
     assert (dense.directed, edges_of(dense)) == (False, [("2", "1", 4), ("3", "2", 5)])
+    assert read(NUMBERED["metis"], directed=True).describe().edges == 10
     triangle = "3 3\n2 3\n1 3\n1 2\n"
     assert read(triangle, "a.graph.gz").format == "metis"
     assert read(triangle, "my.graph.txt").format == "edgelist"

@@ -27,6 +27,9 @@ MESSY = [
     "Source,Target,Type,Id,Label,Weight\n007,C#,Undirected,0,,2.5\nC#,São Paulo,Undirected,1,,1\n",
     'source target weight\n007   C# 2.5\nC# "São Paulo" 1\n',
     "#source\ttarget\tweight\n007\tC#\t2.5\nC#\tSão Paulo\t1\n",
+    "Ties, by month, 2024\n" + CLEAN,
+    'source,target,weight\n"007" ,C# ,2.5\n\ufeffsource,target,weight\nC#,São Paulo,1\n',
+    '"from" "to" "weight"\n"1" "007" "C#" 2.5\n"2" "C#" "São Paulo" 1\n',
     CLEAN.replace("2.5\n", "2.5\nsource,target,weight\n"),
 ]
 
@@ -45,6 +48,9 @@ def test_a_messy_file_gives_the_same_graph_as_a_clean_one(data):
         "A title\n007,C#\nC#,São\n",
         ",007,C#\n,C#,São\n",
         ",0,1\n0,007,C#\n1,C#,São\n",
+        '"","V1","V2"\n"3","007","C#"\n"7","C#","São"\n',
+        "id,user_a,user_b\n1,007,C#\n2,C#,São\n",
+        "#exported,today\n007,C#\n#007,São\nC#,São\n",
         "007 C# {}\nC# São {}\n",
         "007 C# 2,5\nC# São 1\n",
     ],
@@ -57,6 +63,29 @@ def test_ids_stay_exactly_as_written():
     graph = read('from,to\n#rust,#go\nNA,1e3\n" a",a\u2028b\n"x ""y""\nz",null\n')
     assert graph.sources == ["#rust", "NA", " a", 'x "y"\nz']
     assert graph.targets == ["#go", "1e3", "a\u2028b", "null"]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "#rust ada {}\nada #go {}\n#go bob {}\n",
+        "#rust,ada\nada,#go\n#go,bob\n",
+        "source target\n#rust ada\nada #go\n#go bob\n",
+    ],
+)
+def test_an_id_may_start_like_a_comment(data):
+    assert read(data).sources == ["#rust", "ada", "#go"]
+
+
+def test_events_with_deletes_are_put_in_order_of_time():
+    graph = read("from,to,op,date,time\na,b,delete,2024-01-31,12:00\na,b,add,2024-01-31,9:00\n")
+    assert (graph.describe().edges, graph.times[-1]) == (0, NOON)
+
+
+def test_ids_that_only_look_alike_stay_apart_with_a_note():
+    graph = read("Sa\u0303o,b\nb,São\n")
+    assert graph.describe().nodes == 3
+    assert "only look alike" in graph.notes[-2]
 
 
 def test_an_unnamed_column_is_never_taken_silently():
@@ -102,6 +131,7 @@ def test_a_column_decides_what_its_commas_mean(cells, weights):
 @pytest.mark.parametrize(
     "time",
     [
+        "45322.5", "20240131120000", "Wed Jan 31 2024 13:00:00 GMT+0100 (CET)",
         "1706702400", "1706702400000", "1706702400000000000", "2024-01-31T13:00:00+01:00",
         "2024/01/31 12:00", "31.01.2024 12:00", "31/01/24 12:00", "1/31/2024 12:00 PM",
         "31 Jan 2024 12:00", "January 31, 2024 12:00", "Wed, 31 Jan 2024 12:00:00 GMT",
@@ -130,6 +160,7 @@ def test_the_dialects_that_declare_a_direction():
     assert edges_of(gephi) == [("a", "b", None), ("b", "c", None), ("c", "b", None)]
     neo4j = read('"_id","name","_start","_end"\n"0","x",,\n"9","x",,\n,,"0","1"\n')
     assert (neo4j.directed, neo4j.describe().nodes) == (True, 3)
+    assert read(":START_ID(Person),:END_ID(Movie)\n1,1\n").targets == ["Movie:1"]
     assert not read("Source,Target,Type\na,b,Directed\n", directed=False).directed
     assert not read("from,to,type\na,b,friend\n").directed
 
@@ -174,7 +205,14 @@ def test_another_code_page_can_be_named_and_a_guess_is_owned_up_to():
         ("op,from,to\nupsert,a,b\n", "line 2: op is 'upsert'"),
         ("1291597340 1157 1232\n1291597360 1157 1191\n", "line 1: the first column looks like a"),
         ("2B,410,AER,2965,KZN\n", "line 1: there are 5 columns.*--columns"),
-        ("x,y\nsource,target\na,b\n", "line 2: this looks like a header"),
+        ("x,y\ny,z\nsource,target\n", "line 3: this looks like a header"),
+        ("New York Boston {}\n", "line 1: an id has a space"),
+        ("a -> b\nb -> c\n", "looks like Graphviz"),
+        ("# ada\nbob 1\n# bob\ncy 2\n", "looks like LGL"),
+        ("Id,Label,Degree\n1,a,3\n2,b,4\n", "table of nodes"),
+        ("one,other,from,to\na,b,2001,2005\n", "line 2: .*hold dates"),
+        ("from,to,date\na,b,24-01-31\n", "line 2: .*year may come first"),
+        ("from,to,time\na,b,-99999999999\n", "line 2: time is"),
         ('a,b\n"c,d\ne,f\n', "line 2: a quote is not closed"),
         ("São,é\n".encode() + b"\xe3,c\n", "line 2: this is not valid UTF-8"),
         (b"\x1f\x8b\x08", "gzip data is damaged"),
