@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks import (
+    analyses,
     batches,
     chart,
     closeness,
@@ -20,13 +21,19 @@ from benchmarks.graphs import Sample
 from engine.warm_up import warm_up
 from service.errors import ServiceError
 
-PARTS = ("updates", "inserts", "closeness", "scratch", "batches", "memory", "service")
+PARTS = ("updates", "inserts", "closeness", "scratch", "batches", "memory", "service", "analyses")
 
 _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float]]]] = {
     "updates": ("One update, against igraph's betweenness", updates.run),
     "inserts": ("One insert, against NetworKit's DynBetweenness", inserts.run),
     "closeness": ("One update of closeness alone, against igraph's closeness", closeness.run),
     "scratch": ("From scratch, against the fastest peer", scratch.run),
+}
+_FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
+    "memory": memory.run,
+    "service": service.run,
+    "analyses": analyses.run,
+    "soak": soak.run,
 }
 
 
@@ -65,7 +72,7 @@ def main() -> None:
                 batches.run(title, samples)
             else:
                 for sample in samples:
-                    {"memory": memory.run, "service": service.run, "soak": soak.run}[part](sample)
+                    _FOR_ONE_GRAPH[part](sample)
     if arguments.chart and panels:
         chart.draw(panels, arguments.chart)
 

@@ -26,6 +26,7 @@ REAL = {
     "batches": {"all eight graphs": _SOCIAL + _THIN},
     "memory": {"": ["soc-Epinions1-undirected.txt.gz"]},
     "service": {"": ["Wiki-Vote.txt"]},
+    "analyses": {"": ["CA-GrQc.txt", "facebook_combined.txt"]},
     "soak": {"": ["email-Eu-core.txt"]},
 }
 """The files that each part of the benchmark runs on, by table."""

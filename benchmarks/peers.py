@@ -30,6 +30,13 @@ def to_networkit(sample: Sample) -> networkit.Graph:
     return graph
 
 
+def to_rustworkx(sample: Sample) -> Any:
+    """The graph in rustworkx."""
+    graph: Any = rustworkx.PyDiGraph() if sample.directed else rustworkx.PyGraph()
+    graph.extend_from_edge_list(numbered(sample.nodes, sample.edges))
+    return graph
+
+
 def from_networkit(scores: Sequence[float], directed: bool) -> list[float]:
     """NetworKit counts each pair of an undirected graph twice."""
     return [score / (1 if directed else 2) for score in scores]
@@ -38,8 +45,7 @@ def from_networkit(scores: Sequence[float], directed: bool) -> list[float]:
 def betweenness_calls(sample: Sample) -> dict[str, Callable[[], Sequence[float]]]:
     """For each peer, a call that computes betweenness on a graph that is already built."""
     in_networkit = to_networkit(sample)
-    in_rustworkx: Any = rustworkx.PyDiGraph() if sample.directed else rustworkx.PyGraph()
-    in_rustworkx.extend_from_edge_list(numbered(sample.nodes, sample.edges))
+    in_rustworkx = to_rustworkx(sample)
     return {
         "igraph": to_igraph(sample.nodes, sample.edges, sample.directed).betweenness,
         "rustworkx": lambda: list(

@@ -2,7 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import EngineError, InvalidEventError, InvalidParameterError, UnknownMeasureError
+from engine.errors import (
+    EngineError,
+    InvalidEventError,
+    InvalidParameterError,
+    UnknownMeasureError,
+    UnknownNodeError,
+)
 from engine.events import Event
 from engine.ranking import RankedNode
 
@@ -17,6 +23,7 @@ __all__ = [
     "LiveGraph",
     "RankedNode",
     "UnknownMeasureError",
+    "UnknownNodeError",
 ]
 
 

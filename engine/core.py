@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import repeat, starmap
 from typing import Self, cast
 
@@ -29,9 +30,9 @@ class Core:
         self.measures = tuple(dict.fromkeys(find_measure(name).name for name in measures))
         self.nodes = NodeTable()
         self.graph = Graph(directed=directed)
-        self._workers = workers
+        self.workers = workers
         self._wanted = _wanted_by(self.measures)
-        self.paths = PathTracker(self.graph, self._wanted, self._workers)
+        self.paths = PathTracker(self.graph, self._wanted, self.workers)
         self.window: Window | None = None
         self._on_demand: dict[Wanted, PathTotals] = {}
 
@@ -73,6 +74,13 @@ class Core:
             times,
         )
 
+    def copy_for(self, measure: str) -> "Core":
+        """A copy to try things on, with only that measure live. It takes our totals if it can."""
+        state = replace(self.snapshot(), measures=(measure,))
+        return Core.restore(
+            state if self._keeps(measure) else replace(state, totals=None), self.workers
+        )
+
     def apply(self, changes: Iterable[Change]) -> NetChange:
         """Apply checked events in order, and return what they came to."""
         net = Batch(self.graph, self.nodes).net(
@@ -106,9 +114,9 @@ class Core:
         """A new array of the score in each slot. A measure that is not live is computed now."""
         measure, wanted = find_measure(name), _wanted_by([name])
         totals = self.paths.totals
-        if any(needed and not kept for needed, kept in zip(wanted, self._wanted, strict=True)):
+        if not self._keeps(name):
             if wanted not in self._on_demand:
-                self._on_demand[wanted], _ = recompute(self.graph, wanted, self._workers)
+                self._on_demand[wanted], _ = recompute(self.graph, wanted, self.workers)
             totals = self._on_demand[wanted]
         return measure.read(totals, len(self.nodes))[: len(self.nodes.names)]
 
@@ -122,6 +130,12 @@ class Core:
             scale = np.maximum(np.maximum(old, new), np.finfo(float).tiny)
             drift = max(drift, float(np.max(np.abs(old - new) / scale, initial=0.0)))
         return drift
+
+    def _keeps(self, measure: str) -> bool:
+        return all(
+            kept or not needed
+            for needed, kept in zip(_wanted_by([measure]), self._wanted, strict=True)
+        )
 
     def _open_window(
         self,

@@ -15,3 +15,7 @@ class UnknownMeasureError(EngineError):
 
 class InvalidParameterError(EngineError):
     """A setting or a measure's parameter is unknown or out of range."""
+
+
+class UnknownNodeError(EngineError):
+    """The graph has no node with that id."""

@@ -1,9 +1,14 @@
 """The library's public face."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from engine.analyses.best_group import BestGroup, best_group
+from engine.analyses.effort import Progress
+from engine.analyses.groups import GroupScore, group_betweenness
+from engine.analyses.steer import Proposal, steer
+from engine.analyses.what_if import ScoreChange, what_if
 from engine.arrays import Floats
 from engine.core import Core
 from engine.errors import InvalidEventError, InvalidParameterError
@@ -121,12 +126,7 @@ class LiveGraph:
 
         With `until`, event time then moves on to that, which may let edges expire.
         """
-        changes: list[Change] = []
-        for position, event in enumerate(events):
-            try:
-                changes.append(check_event(event))
-            except InvalidEventError as error:
-                raise InvalidEventError(f"event {position}: {error}") from None
+        changes = _checked(events)
         if (time := check_time(until)) is not None:
             changes.append(passing_of(time))
         self._core.apply(changes)
@@ -146,6 +146,37 @@ class LiveGraph:
         ranking = Ranking(nodes.names, self._scores(measure, normalized), nodes.present())
         return ranking.page(len(ranking) if k is None else k)
 
+    def group_betweenness(
+        self, nodes: Iterable[NodeId], *, progress: Progress | None = None
+    ) -> GroupScore:
+        """How many shortest paths a group sits on. `progress` is told the share that is done."""
+        return group_betweenness(self._core, nodes, progress)
+
+    def best_group(
+        self, size: int, *, time_limit_seconds: float | None = 10, progress: Progress | None = None
+    ) -> BestGroup:
+        """The nodes that together sit on the most shortest paths, or the best found in the time."""
+        return best_group(self._core, size, time_limit_seconds, progress)
+
+    def what_if(
+        self, events: Iterable[Event | Mapping[str, Any]], measure: str = "betweenness"
+    ) -> list[ScoreChange]:
+        """The changes of score and rank that some events would cause, the largest first."""
+        return what_if(self._core, _checked(events), measure)
+
+    def steer(
+        self,
+        measure: str,
+        targets: Mapping[NodeId, float | str],
+        *,
+        budget: int = 1,
+        allow: Collection[str] = ("insert", "delete"),
+        time_limit_seconds: float | None = 20,
+        progress: Progress | None = None,
+    ) -> Proposal:
+        """Edge edits that bring nodes near a score, `"max"` or `"min"`. This is a heuristic."""
+        return steer(self._core, measure, targets, budget, allow, time_limit_seconds, progress)
+
     def _apply_one(self, event: Event) -> None:
         self._core.apply([check_event(event)])
 
@@ -154,3 +185,13 @@ class LiveGraph:
         if normalized:
             scores *= find_measure(measure).normalizer(self.node_count, self.directed)
         return scores
+
+
+def _checked(events: Iterable[Event | Mapping[str, Any]]) -> list[Change]:
+    changes = []
+    for position, event in enumerate(events):
+        try:
+            changes.append(check_event(event))
+        except InvalidEventError as error:
+            raise InvalidEventError(f"event {position}: {error}") from None
+    return changes

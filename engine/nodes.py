@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.arrays import Flags
+from engine.errors import UnknownNodeError
+from engine.events import NodeId, check_id
 
 
 class NodeTable:
@@ -24,6 +26,12 @@ class NodeTable:
         present = np.ones(len(self.names), np.bool_)
         present[self._free] = False
         return present
+
+    def slot_of(self, node: NodeId) -> int:
+        """The slot of a node that a user names."""
+        if (name := check_id(node, "node")) not in self.slots:
+            raise UnknownNodeError(f"The graph has no node {name!r}. Ids are exact text.")
+        return self.slots[name]
 
     def add(self, name: str) -> int:
         """Give a slot to an id that has none."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.analyses.groups import group_betweenness
 from engine.core import Core
 from engine.events import Change
 from engine.paths.repair import repair
@@ -19,5 +20,6 @@ def warm_up() -> None:
     core.apply(Change("insert", ring[node - 1], ring[node]) for node in range(_RING))
     for op, weight in ("insert", None), ("insert", 2.0), ("delete", None):
         core.apply([Change(op, ring[0], ring[_RING // 2], weight)])
+    group_betweenness(core, ring[:1])
     core.paths.totals.betweenness_turnover[0] = np.inf
     repair(core.graph, core.paths.totals, Workspace(core.graph.size, core.graph.arc_count))

@@ -40,6 +40,9 @@ class Settings(BaseSettings):
     checkpoint_seconds: PositiveFloat = 60
     verify_seconds: float = Field(default=600, ge=0)
     compute_seconds: PositiveFloat = 300
+    compute_megabytes: PositiveInt = 8000
+    analysis_workers: PositiveInt = 2
+    result_seconds: PositiveInt = 3600
     idempotency_seconds: PositiveInt = 86_400
 
     max_body_bytes: PositiveInt = 32 * 2**20
@@ -51,6 +54,7 @@ class Settings(BaseSettings):
     max_edges: PositiveInt = 100_000_000
     max_graphs: PositiveInt = 256
     max_subscribers: PositiveInt = 10_000
+    max_analyses: PositiveInt = 100
     max_webhooks: PositiveInt = 100
     max_backlog: PositiveInt = 2_000_000
     max_backlog_bytes: PositiveInt = 256 * 2**20

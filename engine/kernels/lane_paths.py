@@ -31,7 +31,7 @@ _GROUP = np.uint64((1 << WIDTH) - 1)
 _HEAD_SHIFT, _TAIL_SHIFT = np.uint64(WIDTH), np.uint64(WIDTH + NODE_BITS)
 _NODE = np.uint64((1 << NODE_BITS) - 1)
 _RECORDS_PER_ARC = 16
-_NODES, _ARCS, GROUP_NODES, _GROUP_ARCS = range(4)
+_NODES, _ARCS, GROUP_NODES, GROUP_ARCS = range(4)
 
 
 class LaneArcs(NamedTuple):
@@ -84,6 +84,12 @@ def new_lane_paths(size: int, arcs: int) -> LanePaths:
 def group_bits(mask: np.uint64, first_lane: int) -> np.uint64:
     """The part of a mask that belongs to the group which starts at `first_lane`."""
     return (mask >> np.uint64(first_lane)) & _GROUP
+
+
+@inline
+def ends_of(arc: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """The tail and the head of a recorded arc."""
+    return arc >> _TAIL_SHIFT, arc >> _HEAD_SHIFT & _NODE
 
 
 @inline
@@ -202,14 +208,14 @@ def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePath
     picked = 0
     for first in range(0, paths.size[_ARCS], WIDTH):
         picked = pack_group(arcs.ends, arcs.mask, first, first_lane, paths.group_arcs, picked)
-    paths.size[GROUP_NODES], paths.size[_GROUP_ARCS] = nodes, picked
+    paths.size[GROUP_NODES], paths.size[GROUP_ARCS] = nodes, picked
     lanes.work[0] += (
-        paths.size[_ARCS] // 2 + 8 * paths.size[_GROUP_ARCS] + 16 * paths.size[GROUP_NODES]
+        paths.size[_ARCS] // 2 + 8 * paths.size[GROUP_ARCS] + 16 * paths.size[GROUP_NODES]
     )
     all_paths = zero
-    for index in range(paths.size[_GROUP_ARCS] - 1, -1, -1):
+    for index in range(paths.size[GROUP_ARCS] - 1, -1, -1):
         arc = paths.group_arcs[unsigned(index)]
-        tail, head = arc >> _TAIL_SHIFT, arc >> _HEAD_SHIFT & _NODE
+        tail, head = ends_of(arc)
         arriving = keep(arc, load(count, tail))
         store(count, head, load(count, head) + arriving)
         all_paths += arriving
@@ -220,8 +226,8 @@ def count_group(lanes: Lanes, sources: Indices, first_lane: int, paths: LanePath
 def sweep_group(sources: Indices, first_lane: int, paths: LanePaths, scores: Floats) -> None:
     """Give each node its share of the paths that pass through it, for one group."""
     beyond = paths.beyond
-    for arc in paths.group_arcs[: paths.size[_GROUP_ARCS]]:
-        tail, head = arc >> _TAIL_SHIFT, arc >> _HEAD_SHIFT & _NODE
+    for arc in paths.group_arcs[: paths.size[GROUP_ARCS]]:
+        tail, head = ends_of(arc)
         onward = load(paths.own, head) + load(beyond, head)
         store(beyond, tail, load(beyond, tail) + keep(arc, onward))
     for index, source in enumerate(sources[first_lane : first_lane + WIDTH]):

@@ -4,11 +4,10 @@ import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.graph import Graph
-from engine.kernels.adjacency import Adjacency, pack_graph
+from engine.kernels.adjacency import Adjacency
 from engine.kernels.all_pairs import Sums, Weights, sum_alone, sum_together
-from engine.kernels.clusters import cluster_order
-from engine.kernels.lanes import LANES
 from engine.kernels.sides import Wanted
+from engine.paths.layout import Layout, SourceBatch
 from engine.paths.leaves import LeafFold
 from engine.paths.split import BlockSplit
 from engine.paths.totals import PathTotals
@@ -82,38 +81,19 @@ def _sum_paths(
 ) -> tuple[Sums, int]:
     """Search from every node of a renumbered copy of the graph."""
     slots = len(weights.as_source)
-    order, component_ends = cluster_order(*_adjacencies(slots, tails, heads, directed))
-    size, nodes = len(order), np.arange(len(order), dtype=np.uint32)
-    number = np.empty(slots, np.uint32)
-    number[order] = nodes
-    ahead, behind = _adjacencies(size, number[tails], number[heads], directed)
+    layout = Layout(slots, tails, heads, directed, workers)
+    order, spaces, graph = layout.order, layout.spaces, (layout.ahead, layout.behind)
     ordered = Weights(*(column[order] for column in weights))
+    parts = np.zeros((len(spaces), len(Sums._fields), len(order)))
 
-    sources = nodes[ahead.degree > 0]
-    batches = [sources[first : first + LANES] for first in range(0, len(sources), LANES)]
-    busy = min(workers.count, len(batches))
-    spaces = [Workspace(size, len(ahead.targets)) for _ in range(busy)]
-    parts = np.zeros((busy, len(Sums._fields), size))
-    bounds = np.concatenate([[0], component_ends])
+    def search(worker: int, batch: SourceBatch) -> None:
+        space, sums = spaces[worker], Sums(*parts[worker])
+        sum_batch(*graph, batch.allowed, ordered, batch.sources, directed, wanted, space, sums)
 
-    def search(worker: int, batch: Indices) -> None:
-        first, last = bounds.searchsorted((batch[0], batch[-1]), side="right")
-        allowed, sums = nodes[bounds[first - 1] : bounds[last]], Sums(*parts[worker])
-        sum_batch(ahead, behind, allowed, ordered, batch, directed, wanted, spaces[worker], sums)
-
-    workers.share_out(search, batches)
+    workers.share_out(search, layout.batches)
     summed = np.zeros((len(Sums._fields), slots))
     summed[:, order] = parts.sum(axis=0)
     sums = Sums(*summed)
     if not directed:
         sums.betweenness[:] /= 2
     return sums, sum(space.take_work() for space in spaces)
-
-
-def _adjacencies(
-    size: int, tails: Indices, heads: Indices, directed: bool
-) -> tuple[Adjacency, Adjacency]:
-    ahead, behind = pack_graph(
-        size, tails, heads, np.empty(len(tails)), directed=directed, slack=False
-    )
-    return ahead.arcs, behind.arcs

@@ -11,7 +11,17 @@ from service.api.backend import Backend
 from service.api.gate import Gate
 from service.api.openapi import PROBLEMS, describe
 from service.api.problems import answer_errors
-from service.api.routes import changes, events, files, graphs, health, metrics, scores, webhooks
+from service.api.routes import (
+    analyses,
+    changes,
+    events,
+    files,
+    graphs,
+    health,
+    metrics,
+    scores,
+    webhooks,
+)
 from service.settings import Settings
 
 _DESCRIPTION = """\
@@ -45,6 +55,6 @@ def create_app(settings: Settings) -> FastAPI:
     app.openapi = partial(describe, app)  # type: ignore[method-assign]
     app.add_middleware(Gate, settings=settings)
     answer_errors(app)
-    for module in (scores, events, changes, files, graphs, webhooks, health, metrics):
+    for module in (scores, events, changes, analyses, files, graphs, webhooks, health, metrics):
         app.include_router(module.router)
     return app

@@ -18,6 +18,7 @@ from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import connect_async
 from service.store.intake import Intake
+from service.store.jobs import Jobs
 from service.store.webhooks import Webhooks
 
 
@@ -32,6 +33,7 @@ class Backend:
         self.followers = Followers(self.client)
         self.computed = ComputedBoards(self.client, self.catalog)
         self.webhooks = Webhooks(self.client)
+        self.jobs = Jobs(self.client, settings)
         self.large_batches = asyncio.Semaphore(2)
         self.subscribers = 0
         self.has_been_ready = False

@@ -54,14 +54,19 @@ async def read_body(request: Request, settings: Settings, setting: str = "max_bo
     return plain.removeprefix(BOM_UTF8)
 
 
-async def read_model(request: Request, model: type[Model], settings: Settings) -> Model:
-    """The body as a model. No body counts as `{}`."""
+async def read_json_text(request: Request, settings: Settings) -> bytes:
+    """A body that is small and flat enough to be parsed on the spot. None counts as `{}`."""
     body = await read_body(request, settings)
     if len(body) > _LARGEST_MODEL_BYTES:
         raise TooLargeError(f"This route takes at most {_LARGEST_MODEL_BYTES} bytes. Send less.")
     _check_depth(body, settings)
+    return body.strip() or b"{}"
+
+
+async def read_model(request: Request, model: type[Model], settings: Settings) -> Model:
+    """The body as a model."""
     try:
-        return model.model_validate_json(body.strip() or b"{}")
+        return model.model_validate_json(await read_json_text(request, settings))
     except ValidationError as failure:
         error = failure.errors()[0]
         if error["type"] == "json_invalid":

@@ -1,6 +1,8 @@
-"""How a post is answered once its events are stored."""
+"""What the routes that take posts share."""
 
 import contextlib
+import hashlib
+import secrets
 from http import HTTPStatus
 
 from fastapi import Response
@@ -22,3 +24,9 @@ async def acknowledge(
         with contextlib.suppress(TimedOutError, UnavailableError, *OUTAGES):
             await backend.view(graph, receipt.version, wait_seconds)
             response.status_code = HTTPStatus.OK
+
+
+def id_for(prefix: str, incarnation: str, idempotency_key: str | None) -> str:
+    """The id of something that a post creates: the same for the same key, and otherwise new."""
+    seed = f"{incarnation} {idempotency_key or secrets.token_hex()}"
+    return f"{prefix}_{hashlib.sha256(seed.encode()).hexdigest()[:20]}"

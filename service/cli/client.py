@@ -43,6 +43,11 @@ class Client:
         with self._open("GET", path, query) as response:
             return response.read()
 
+    def delete(self, path: str) -> None:
+        """Delete something."""
+        with self._open("DELETE", path, {}):
+            pass
+
     def create(self, settings: BaseModel) -> None:
         """Create the graph."""
         with self._open("PUT", "", {}, content=settings.model_dump_json()):

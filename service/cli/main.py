@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli import offline, processes, queries, transfers
+from service.cli import analyses, offline, processes, queries, transfers
 from service.errors import ServiceError
 
 app = typer.Typer(
@@ -23,6 +23,8 @@ for query in (transfers.load, transfers.replay, queries.top, queries.watch, tran
     app.command(rich_help_panel="Talk to a running service")(query)
 for tool in (offline.info, offline.rank, offline.timeline):
     app.command(rich_help_panel="Work on a file")(tool)
+for question in (analyses.group, analyses.best_group, analyses.what_if, analyses.steer):
+    app.command(rich_help_panel="Ask a file or a running service")(question)
 
 
 def _print_version(wanted: bool) -> None:

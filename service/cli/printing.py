@@ -1,7 +1,7 @@
 """Prints answers as a table, CSV or JSON."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pydantic_core import to_json
 from rich import box
@@ -28,16 +28,27 @@ def print_ranking(ranking: Ranking, output: Format) -> None:
     elif output is Format.CSV:
         print(ranking_as_csv(ranking), end="")
     else:
-        table = Table(
-            Column("rank", justify="right"),
-            Column("node", overflow="fold"),
-            Column(ranking.measure, justify="right"),
-            box=box.SIMPLE_HEAD,
-            show_edge=False,
+        print_table(
+            ["rank", "node", ranking.measure],
+            [(item.rank, item.node, item.score) for item in ranking.items],
         )
-        for item in ranking.items:
-            table.add_row(str(item.rank), Text(_printable(item.node)), _number(item.score))
-        Console().print(table)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Print rows for people: numbers rounded and to the right, and text only ever as text."""
+    texts = [any(isinstance(row[index], str) for row in rows) for index in range(len(header))]
+    columns = (
+        Column(name, justify="left" if text else "right", overflow="fold")
+        for name, text in zip(header, texts, strict=True)
+    )
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows:
+        shown = (
+            _number(cell) if isinstance(cell, float) else "" if cell is None else str(cell)
+            for cell in row
+        )
+        table.add_row(*(Text(_printable(cell)) for cell in shown))
+    Console().print(table)
 
 
 def print_message(message: Ranking | RankChange, output: Format, *, first: bool) -> None:

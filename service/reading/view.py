@@ -1,8 +1,6 @@
 """One published state of a graph, ready to answer questions from memory."""
 
 from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +9,6 @@ from api_schemas.scores import NodeDetail, Standing
 from api_schemas.scores import Ranking as RankingAnswer
 from engine.arrays import Floats
 from engine.measures import MEASURES
-from engine.paths.totals import PathTotals
 from engine.ranking import RankedNode, Ranking
 from service.errors import NotFoundError
 from service.store.publications import Publication
@@ -102,14 +99,9 @@ class View:
 
     def scores(self, measure: str) -> Floats:
         """By slot, the scores under a measure that this view `has`."""
-        vectors: dict[str, Any] = dict(self.publication.vectors)
-        if measure in vectors:
+        if measure in self.publication.vectors:
             return self.publication.vectors[measure]
-        for total in ("reach", "farness"):
-            vectors.setdefault(f"{total}_out", vectors[f"{total}_in"])
-        unpublished = np.empty(0)
-        totals = PathTotals(*(vectors.get(field.name, unpublished) for field in fields(PathTotals)))
-        return MEASURES[measure].read(totals, len(self.nodes.slots))
+        return MEASURES[measure].read(self.publication.totals(), len(self.nodes.slots))
 
     def normalizer(self, measure: str, node_count: int) -> float:
         """The factor that `normalized=true` stands for."""

@@ -7,6 +7,7 @@ from service.errors import InvalidError
 
 GRAPHS = "centralive:graphs"
 ENGINES = "centralive:engines"
+JOBS = "centralive:analyses"
 QUESTIONS = "centralive:questions"
 
 PUBLISHED_CHANNEL = "centralive:published"
@@ -46,6 +47,10 @@ class GraphKeys:
     def receipt(self, digest: str) -> str:
         """Where the outcome of a request with an idempotency key is remembered."""
         return f"{self.prefix}receipt:{digest}"
+
+    def job(self, job: str) -> str:
+        """Where an analysis is kept. Whoever runs it holds this key with `:claim` added."""
+        return f"{self.prefix}analysis:{job}"
 
     def answer(self, measure: str) -> str:
         """Where the scores of a measure that is not live are kept."""

@@ -13,6 +13,7 @@ import numpy as np
 from api_schemas.base import reaches
 from api_schemas.graphs import GraphSettings
 from engine.arrays import Floats
+from engine.paths.totals import PathTotals
 from service.errors import unknown_graph
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
@@ -133,6 +134,14 @@ class Publication:
     revision: str
     """Changes when the vectors or the topology do."""
     epoch: str
+
+    def totals(self) -> PathTotals:
+        """The sums that the vectors come from. One that is not published is 0."""
+        totals = PathTotals.zeros(len(self.topology.nodes.names), directed=self.settings.directed)
+        for name, array in totals.arrays().items():
+            if name in self.vectors:
+                array[:] = self.vectors[name]
+        return totals
 
 
 class Mirror:

@@ -12,6 +12,7 @@ from service.logs import set_up_logs
 from service.settings import Settings
 from service.store.connection import connect, greet_server
 from service.webhooks.dispatcher import Dispatcher
+from service.worker.analyst import Analyst
 from service.worker.holdings import Holdings
 from service.worker.on_demand import OnDemand
 
@@ -36,6 +37,8 @@ def run_engine(settings: Settings) -> NoReturn:
         # A handler must not take the event's lock: the interrupted code may hold it.
         signal.signal(number, lambda *_: threading.Thread(target=_stop_soon, args=[stop]).start())
     OnDemand(client, settings).start()
+    for _ in range(settings.analysis_workers):
+        Analyst(client, settings).start()
     holdings = Holdings(client, settings)
     Dispatcher(settings, holdings.leases).start()
     holdings.run(stop)

@@ -1,8 +1,6 @@
 """Registering webhooks."""
 
 import contextlib
-import hashlib
-import secrets
 from http import HTTPStatus
 
 from fastapi import APIRouter, Request, Response
@@ -12,6 +10,7 @@ from service.api.backend import backend_of
 from service.api.bodies import read_model
 from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
+from service.api.posting import id_for
 from service.api.route import Route
 from service.errors import InvalidError, NotFoundError, reused_key
 from service.measures import require_measure
@@ -44,9 +43,8 @@ async def create_webhook(
         require_measure(wanted.measure, InvalidError)
     view = await backend.view(graph, None, timeout)
     watch = Watch.asked_for(view, wanted.measure, wanted.top, wanted.nodes)
-    seed = f"{view.incarnation} {idempotency_key or secrets.token_hex()}"
     target = Target(
-        id="wh_" + hashlib.sha256(seed.encode()).hexdigest()[:20],
+        id=id_for("wh", view.incarnation, idempotency_key),
         url=str(url),
         measure=watch.measure,
         top=watch.top,

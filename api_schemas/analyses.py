@@ -1,0 +1,120 @@
+"""Questions that take time, and their answers."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter
+
+from api_schemas.base import Answer, Request, Version
+from api_schemas.events import Event, NodeId
+from api_schemas.notifications import Move
+
+TimeLimit = Annotated[
+    float, Field(ge=0, le=86_400, description="When to settle for the best that has been found.")
+]
+Goal = Annotated[float, Field(allow_inf_nan=False)] | Literal["max", "min"]
+Edit = Literal["insert", "delete"]
+
+
+class GroupBetweennessRequest(Request):
+    """How many shortest paths does this group sit on?"""
+
+    kind: Literal["group_betweenness"]
+    nodes: list[NodeId] = Field(min_length=1, examples=[["ada", "bob"]])
+
+
+class BestGroupRequest(Request):
+    """Which nodes together sit on the most shortest paths?"""
+
+    kind: Literal["best_group"]
+    size: int = Field(ge=1, examples=[2])
+    time_limit_seconds: TimeLimit = 10
+
+
+class WhatIfRequest(Request):
+    """How would these events change scores and ranks?"""
+
+    kind: Literal["what_if"]
+    events: list[Event]
+    measure: str = "betweenness"
+    limit: Annotated[int, Field(ge=1)] | None = None
+    """List only this many of the largest changes."""
+
+
+class SteerRequest(Request):
+    """Which edits bring these nodes nearest to their targets? The answer is a heuristic's."""
+
+    kind: Literal["steer"]
+    measure: str = "betweenness"
+    targets: dict[str, Goal] = Field(min_length=1, examples=[{"ada": "max"}])
+    budget: int = Field(default=1, ge=1, le=1000)
+    allow: Annotated[list[Edit], Field(min_length=1)] | Edit = Field(default=["insert", "delete"])
+    time_limit_seconds: TimeLimit = 20
+
+
+AnalysisRequest = GroupBetweennessRequest | BestGroupRequest | WhatIfRequest | SteerRequest
+REQUESTS: TypeAdapter[AnalysisRequest] = TypeAdapter(
+    Annotated[AnalysisRequest, Field(discriminator="kind")]
+)
+
+
+class GroupResult(Answer):
+    """A group's scores."""
+
+    score: float
+    """Over the pairs with both ends outside the group, each undirected pair once."""
+    score_with_endpoints: float
+    """Over all ordered pairs that have a path, a node and itself included."""
+
+
+class BestGroupResult(GroupResult):
+    """The best group that was found."""
+
+    nodes: list[str]
+    optimal: bool
+    upper_bound: float
+    """No group of this size has a greater `score_with_endpoints`."""
+
+
+class ScoreMove(Move):
+    """A node whose score or rank would change."""
+
+    old_score: float | None
+
+
+class WhatIfResult(Answer):
+    """The largest change of score comes first."""
+
+    total: int
+    changes: list[ScoreMove]
+
+
+class SteerResult(Answer):
+    """Events that can be posted as they stand, and the targets' scores without and with them."""
+
+    events: list[dict[str, str]]
+    before: dict[str, float]
+    after: dict[str, float]
+    heuristic: bool
+    """Always true: better edits may exist."""
+
+
+Result = BestGroupResult | GroupResult | WhatIfResult | SteerResult
+
+
+class Analysis(Answer):
+    """An analysis and how far it has got."""
+
+    id: str
+    kind: str
+    status: Literal["queued", "running", "done", "failed", "cancelled"]
+    progress: float
+    """An estimate of the share that is done."""
+    version: Version | None
+    """The state of the graph that it is about, once it has started."""
+    result: Result | None
+    error: str | None
+
+    @property
+    def is_over(self) -> bool:
+        """Whether its status is final."""
+        return self.status not in ("queued", "running")

@@ -1,0 +1,35 @@
+"""How long a search may take, and who is told how it is going.
+
+This is the one place in the engine that reads a clock, and only for a limit that a caller sets.
+"""
+
+import math
+import time
+from collections.abc import Callable
+
+from engine.errors import InvalidParameterError
+
+Progress = Callable[[float], object]
+"""Is called now and then with the share that is done. It may raise, to cancel."""
+
+
+class Effort:
+    """A time limit, which is no limit if None."""
+
+    def __init__(self, seconds: float | None, progress: Progress | None) -> None:
+        if seconds is not None and not seconds >= 0:
+            raise InvalidParameterError(f"time_limit_seconds is {seconds}. Use 0 or more, or None.")
+        self._seconds = math.inf if seconds is None else seconds
+        self._progress = progress
+        self._began = self._checked = time.monotonic()
+        self._share = 0.0
+
+    def allows_another(self, share_done: float, steps: int = 1) -> bool:
+        """Report progress, and say whether some more steps as long as the last one would fit."""
+        now = time.monotonic()
+        step, self._checked = now - self._checked, now
+        used = (now - self._began) / self._seconds if self._seconds else 1
+        self._share = min(max(self._share, share_done, used), 1)
+        if self._progress:
+            self._progress(self._share)
+        return now + steps * step - self._began < self._seconds

@@ -1,0 +1,92 @@
+"""Group betweenness (Everett and Borgatti, 1999), in memory that is linear in the graph."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.analyses.effort import Progress
+from engine.arrays import Floats
+from engine.core import Core
+from engine.errors import InvalidParameterError
+from engine.events import NodeId
+from engine.kernels.coverage import BETWEEN, WITH_ENDPOINTS, Coverage, cover_alone, cover_together
+from engine.paths.layout import Layout, SourceBatch
+from engine.workers import Workers
+
+_ARCS_WORTH_THREADS = 5000
+
+
+@dataclass(frozen=True, slots=True)
+class GroupScore:
+    """How many shortest paths a group of nodes sits on."""
+
+    score: float
+    """Between two nodes outside the group, each undirected pair counted once."""
+    score_with_endpoints: float
+    """Between all ordered pairs that have a path, a node and itself included."""
+
+
+class Covered(NamedTuple):
+    """A group's scores, and by slot what each other node would add to `score_with_endpoints`."""
+
+    score: float
+    score_with_endpoints: float
+    gains: Floats
+
+
+class GroupScorer:
+    """Scores any number of groups of one graph. Each costs one search from every node."""
+
+    def __init__(self, core: Core) -> None:
+        graph = core.graph
+        self._directed = graph.directed
+        self._present = core.nodes.present()
+        self._workers = core.workers if graph.arc_count > _ARCS_WORTH_THREADS else Workers(1)
+        self._layout = Layout(graph.size, *graph.edges()[:2], graph.directed, self._workers)
+        # A node without an arc that leaves it is no source, and has only the path to itself.
+        self._unsearched = self._present & (graph.ahead.arcs.degree[: len(self._present)] == 0)
+
+    def score(self, slots: Sequence[int], progress: Progress | None = None) -> Covered:
+        """The scores of the group in some slots."""
+        layout, inside = self._layout, np.zeros(len(self._present), np.bool_)
+        inside[list(slots)] = True
+        graph, member = (layout.ahead, layout.behind), inside[layout.order]
+        # A row of `scores` is wide, so that no two workers write to one cache line.
+        scores, parts = (
+            np.zeros((len(layout.spaces), 16)),
+            np.zeros((len(layout.spaces), len(member))),
+        )
+
+        def search(worker: int, batch: SourceBatch) -> None:
+            space, sums = layout.spaces[worker], Coverage(scores[worker], parts[worker])
+            within = *graph, batch.allowed, member
+            space.search_batch(
+                batch.sources,
+                lambda sources: cover_together(*within, sources, space.lanes, space.paths, sums),
+                lambda sources: cover_alone(*within, sources, space.search, space.dag, sums),
+            )
+            if progress and worker == 0:
+                progress(int(batch.sources[-1]) / len(member))
+
+        self._workers.share_out(search, layout.batches)
+        gains = self._unsearched.astype(np.float64)
+        gains[layout.order] += parts.sum(axis=0)
+        gains[inside | ~self._present] = -np.inf
+        sums = scores.sum(axis=0)
+        return Covered(
+            float(sums[BETWEEN]) / (1 if self._directed else 2),
+            float(sums[WITH_ENDPOINTS] + np.count_nonzero(self._unsearched & inside)),
+            gains,
+        )
+
+
+def group_betweenness(
+    core: Core, nodes: Iterable[NodeId], progress: Progress | None = None
+) -> GroupScore:
+    """The exact scores of one group."""
+    slots = [core.nodes.slot_of(node) for node in ([nodes] if isinstance(nodes, str) else nodes)]
+    if not slots:
+        raise InvalidParameterError("The group is empty. Name at least one node.")
+    return GroupScore(*GroupScorer(core).score(slots, progress)[:2])

@@ -1,0 +1,136 @@
+"""`centralive group`, `best-group`, `what-if` and `steer`, on a file or on a running service."""
+
+import csv
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from service.cli import options
+from service.cli.file_options import Reading, reads_a_file
+from service.errors import InvalidError
+
+MaybeFile = Annotated[
+    Path | None, Argument(help="A graph file. Without one, the service at --url is asked.")
+]
+TimeLimit = Annotated[
+    float | None, Option("--time-limit", help="Seconds after which to settle for the best so far.")
+]
+
+
+@reads_a_file
+def group(
+    reading: Reading,
+    node: Annotated[list[str], Option(help="A member. Repeat it for each.")],
+    file: MaybeFile = None,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Count the shortest paths that a group of nodes sits on."""
+    _ask({"kind": "group_betweenness", "nodes": node}, file, reading, url, graph, output)
+
+
+@reads_a_file
+def best_group(
+    reading: Reading,
+    size: Annotated[int, Option(help="How many nodes.")],
+    file: MaybeFile = None,
+    time_limit: TimeLimit = None,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Find the nodes that together sit on the most shortest paths."""
+    _ask(
+        {"kind": "best_group", "size": size, "time_limit_seconds": time_limit},
+        file,
+        reading,
+        url,
+        graph,
+        output,
+    )
+
+
+@reads_a_file
+def what_if(
+    reading: Reading,
+    file: MaybeFile = None,
+    delete_node: Annotated[list[str] | None, Option(help="A node to remove.")] = None,
+    delete: Annotated[list[str] | None, Option(help="An edge to remove, as SOURCE,TARGET.")] = None,
+    insert: Annotated[list[str] | None, Option(help="An edge to add after that.")] = None,
+    measure: options.Measure = "betweenness",
+    limit: options.Limit = 10,
+    everything: options.Everything = False,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Show how some changes would move scores and ranks. Each option may be repeated."""
+    events = [{"op": "delete_node", "node": node} for node in delete_node or ()]
+    for op, edges in ("delete", delete), ("insert", insert):
+        for edge in edges or ():
+            if "\n" in edge or "\r" in edge or len(ends := next(csv.reader([edge]))) != 2:
+                raise InvalidError(f"--{op} is {edge!r}. Use SOURCE,TARGET, with quotes as in CSV.")
+            events.append({"op": op, "source": ends[0], "target": ends[1]})
+    if not events:
+        raise InvalidError("Nothing would change. Pass --delete-node, --delete or --insert.")
+    request = {
+        "kind": "what_if",
+        "events": events,
+        "measure": measure,
+        "limit": None if everything else limit,
+    }
+    _ask(request, file, reading, url, graph, output)
+
+
+@reads_a_file
+def steer(
+    reading: Reading,
+    target: Annotated[list[str], Option(help="NODE=max, NODE=min or NODE=SCORE. May be repeated.")],
+    file: MaybeFile = None,
+    measure: options.Measure = "betweenness",
+    budget: Annotated[int, Option(help="The most edits to propose.")] = 1,
+    allow: Annotated[
+        list[str] | None, Option(help="insert or delete.", show_default="both")
+    ] = None,
+    time_limit: TimeLimit = None,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Propose edge edits that bring nodes near target scores. This is a heuristic."""
+    targets: dict[str, float | str] = {}
+    for text in target:
+        node, _, goal = text.rpartition("=")
+        try:
+            targets[node] = goal if goal in ("max", "min") else float(goal)
+        except ValueError:
+            raise InvalidError(
+                f"--target is {text!r}. Use NODE=max, NODE=min or NODE=SCORE."
+            ) from None
+    request = {
+        "kind": "steer",
+        "measure": measure,
+        "targets": targets,
+        "budget": budget,
+        "allow": allow,
+    }
+    _ask(request | {"time_limit_seconds": time_limit}, file, reading, url, graph, output)
+
+
+def _ask(
+    fields: dict[str, Any],
+    file: Path | None,
+    reading: Reading,
+    url: str,
+    graph: str,
+    output: options.Format,
+) -> None:
+    from service.cli.asking import ask_file, ask_service, check_request
+    from service.cli.printing_analyses import print_analysis
+
+    request = check_request({name: value for name, value in fields.items() if value is not None})
+    print_analysis(
+        ask_file(request, file, reading) if file else ask_service(request, url, graph), output
+    )

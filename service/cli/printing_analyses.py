@@ -1,0 +1,38 @@
+"""Prints the results of analyses."""
+
+from collections.abc import Sequence
+
+from api_schemas.analyses import Analysis, BestGroupResult, Result, SteerResult, WhatIfResult
+from service.cli.options import Format
+from service.cli.printing import print_table, tell
+from service.files.writers.csv_text import write_csv
+
+
+def print_analysis(analysis: Analysis, output: Format) -> None:
+    """Print an analysis that is done."""
+    if output is Format.JSON or analysis.result is None:
+        print(analysis.model_dump_json())
+        return
+    header, rows = _tabulate(analysis.result)
+    if output is Format.CSV:
+        print(write_csv(header, rows), end="")
+    else:
+        print_table(header, rows)
+    if isinstance(result := analysis.result, SteerResult):
+        for node, score in result.after.items():
+            tell(f"{node!r} goes from {result.before[node]:.6g} to {score:.6g}.")
+        tell("This is a heuristic: better edits may exist.")
+    elif isinstance(result, WhatIfResult):
+        tell(f"{result.total:,} nodes would change.")
+
+
+def _tabulate(result: Result) -> tuple[list[str], list[Sequence[object]]]:
+    if isinstance(result, SteerResult):
+        return ["op", "source", "target"], [list(event.values()) for event in result.events]
+    if isinstance(result, WhatIfResult):
+        header = ["node", "old_rank", "new_rank", "old_score", "score"]
+        return header, [[getattr(change, name) for name in header] for change in result.changes]
+    facts = result.model_dump(exclude={"nodes"})
+    if isinstance(result, BestGroupResult):
+        return ["node", *facts], [[node, *facts.values()] for node in result.nodes]
+    return list(facts), [list(facts.values())]
