@@ -1,11 +1,12 @@
 """Questions that take time, and their answers."""
 
+from collections.abc import Container
 from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
 from api_schemas.base import Answer, Request, Version
-from api_schemas.events import Event, NodeId
+from api_schemas.events import EdgeEvent, Event, NodeId
 from api_schemas.notifications import Move
 
 TimeLimit = Annotated[
@@ -38,6 +39,17 @@ class WhatIfRequest(Request):
     measure: str = "betweenness"
     limit: Annotated[int, Field(ge=1)] | None = None
     """List only this many of the largest changes."""
+
+    def unknown_node(self, known: Container[str]) -> str | None:
+        """A node that an event would delete, or delete an edge of, although it never existed."""
+        inserted: set[str] = set()
+        for event in self.events:
+            named = [event.source, event.target] if isinstance(event, EdgeEvent) else [event.node]
+            if event.op.startswith("insert"):
+                inserted.update(named)
+            elif unknown := [node for node in named if node not in known and node not in inserted]:
+                return unknown[0]
+        return None
 
 
 class SteerRequest(Request):
@@ -91,9 +103,11 @@ class WhatIfResult(Answer):
 class SteerResult(Answer):
     """Events that can be posted as they stand, and the targets' scores without and with them."""
 
-    events: list[dict[str, str]]
+    events: list[dict[str, str | float]]
     before: dict[str, float]
     after: dict[str, float]
+    timed_out: bool
+    """Whether the time limit cut the search short."""
     heuristic: bool
     """Always true: better edits may exist."""
 

@@ -34,6 +34,10 @@ def run_analysis(request: AnalysisRequest, core: Core, progress: Progress) -> Re
                 **asdict(best_group(core, request.size, request.time_limit_seconds, progress))
             )
         case WhatIfRequest():
+            if (unknown := request.unknown_node(core.nodes.slots)) is not None:
+                core.nodes.slot_of(
+                    unknown
+                )  # Raises. A typo must not read as "nothing would change".
             found = what_if(
                 core, [check_event(dict(event)) for event in request.events], request.measure
             )

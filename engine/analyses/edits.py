@@ -26,7 +26,10 @@ def candidate_edits(
     graph, nodes, chance = core.graph, list(core.nodes.slots.values()), random.Random(0)
     lists: list[list[tuple[str, Edge]]] = []
     if "insert" in allow:
-        few = len(nodes) * (len(nodes) - 1) <= _ALL_UP_TO * (1 if graph.directed else 2)
+        few = (
+            len(nodes) * (len(nodes) - 1) // (1 if graph.directed else 2) - graph.edge_count
+            <= _ALL_UP_TO
+        )
         pairs = (
             permutations(nodes, 2)
             if few
@@ -76,7 +79,8 @@ def _promising_pairs(core: Core, targets: list[int], chance: random.Random) -> I
     near = _neighbours(core, targets, chance)
     bypasses = list(permutations(near + by_degree[:5], 2))
     chance.shuffle(bypasses)
-    return _in_turn([direct[::2], direct[1::2], bypasses])
+    others = ((chance.choice(by_degree), chance.choice(by_degree)) for _ in range(4 * _TRIED))
+    return chain(_in_turn([direct[::2], direct[1::2], bypasses]), others)
 
 
 def _neighbours(core: Core, targets: list[int], chance: random.Random) -> list[int]:

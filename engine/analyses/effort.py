@@ -21,8 +21,12 @@ class Effort:
             raise InvalidParameterError(f"time_limit_seconds is {seconds}. Use 0 or more, or None.")
         self._seconds = math.inf if seconds is None else seconds
         self._progress = progress
-        self._began = self._checked = time.monotonic()
         self._share = 0.0
+        self.begin()
+
+    def begin(self) -> None:
+        """Count the time from now."""
+        self._began = self._checked = time.monotonic()
 
     def allows_another(self, share_done: float, steps: int = 1) -> bool:
         """Report progress, and say whether some more steps as long as the last one would fit."""

@@ -26,9 +26,11 @@ class Proposal:
     """Edits, and the targets' scores without and with them."""
 
     events: list[dict[str, str]]
-    """They can be applied or posted as they stand. Fewer than the budget if more would not help."""
+    """They can be applied as they stand. They may be fewer than the budget."""
     before: dict[str, float]
     after: dict[str, float]
+    timed_out: bool
+    """Whether the time limit cut the search short."""
     heuristic: bool = True
     """Always true: better edits may exist."""
 
@@ -59,7 +61,7 @@ def steer(
     while unchanged < len(search.kept) and search.in_time:
         unchanged = 0 if search.replace_oldest() else unchanged + 1
     events = [{"op": edit.op, "source": edit.source, "target": edit.target} for edit in search.kept]
-    return Proposal(events, before, search.scores())
+    return Proposal(events, before, search.scores(), not search.in_time)
 
 
 class _Search:
@@ -93,6 +95,12 @@ class _Search:
         self._scale = 0.0
         self.kept: list[Change] = []
         self.in_time = True
+        # The first update may have kernels to compile, which is no part of the time limit.
+        for op, (u, v) in candidate_edits(core, self._slots, allow)[:1]:
+            edit = Change(op, str(core.nodes.names[u]), str(core.nodes.names[v]))
+            core.apply([edit])
+            core.apply([_undoing(edit)])
+        effort.begin()
 
     def scores(self) -> dict[str, float]:
         values = self._core.scores(self._measure)
@@ -136,7 +144,7 @@ class _Search:
 
     def _is_below(self, loss: float, other: float) -> bool:
         """By more than rounding, which is relative to the scores that `_loss` saw last."""
-        return loss < other - TIE_TOLERANCE * max(self._scale, abs(other))
+        return loss < other - max(TIE_TOLERANCE * self._scale, 2 * math.ulp(other))
 
 
 def _undoing(edit: Change) -> Change:

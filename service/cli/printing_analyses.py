@@ -21,6 +21,8 @@ def print_analysis(analysis: Analysis, output: Format) -> None:
     if isinstance(result := analysis.result, SteerResult):
         for node, score in result.after.items():
             tell(f"{node!r} goes from {result.before[node]:.6g} to {score:.6g}.")
+        if result.timed_out:
+            tell("The time limit cut the search short. --time-limit gives it longer.")
         tell("This is a heuristic: better edits may exist.")
     elif isinstance(result, WhatIfResult):
         tell(f"{result.total:,} nodes would change.")
@@ -28,7 +30,7 @@ def print_analysis(analysis: Analysis, output: Format) -> None:
 
 def _tabulate(result: Result) -> tuple[list[str], list[Sequence[object]]]:
     if isinstance(result, SteerResult):
-        return ["op", "source", "target"], [list(event.values()) for event in result.events]
+        return ["op", "source", "target"], [list(event.values())[:3] for event in result.events]
     if isinstance(result, WhatIfResult):
         header = ["node", "old_rank", "new_rank", "old_score", "score"]
         return header, [[getattr(change, name) for name in header] for change in result.changes]

@@ -64,6 +64,7 @@ class GraphRecord:
 
     status: GraphStatus
     activity: Activity
+    progress: Progress
     incarnation: str
     """Tells this graph from an earlier one with the same name."""
     origin: str
@@ -142,8 +143,9 @@ class Catalog:
             key.decode(): value.decode() for key, value in zip(flat[::2], flat[1::2], strict=True)
         }
         done = Activity.model_validate_json(activity or "{}")
-        status = _status(name, fields, done, entries, holder, owner)
-        return GraphRecord(status, done, fields["incarnation"], fields["origin"])
+        progress = Progress.model_validate_json(fields.get("progress", "{}"))
+        status = _status(name, fields, progress, done, entries, holder, owner)
+        return GraphRecord(status, done, progress, fields["incarnation"], fields["origin"])
 
     async def get(self, name: str) -> GraphRecord:
         """A graph's record."""
@@ -170,12 +172,12 @@ def check_graph_name(name: str) -> None:
 def _status(
     name: str,
     fields: dict[str, str],
+    progress: Progress,
     activity: Activity,
     entries: int,
     holder: bytes | None,
     owner: bytes | None,
 ) -> GraphStatus:
-    progress = Progress.model_validate_json(fields.get("progress", "{}"))
     surplus = int(fields.get("totals", "0").split()[0])
     backlog = entries - progress.entries + surplus - progress.totals.surplus
     newer = str(newer_format("It", stored)) if (stored := int(fields["format"])) > FORMAT else None

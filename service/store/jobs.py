@@ -21,13 +21,12 @@ _ATTEMPTS = 2
 
 _SUBMIT = """
 local queue, job = unpack(KEYS)
-local graph, incarnation, kind, request, limit, seconds = unpack(ARGV)
+local graph, incarnation, kind, request, limit = unpack(ARGV)
 local earlier = redis.call('HGET', job, 'request')
 if earlier then return earlier == request and 'repeat' or 'mismatch' end
 if redis.call('ZCARD', queue) >= tonumber(limit) then return 'busy' end
 redis.call('HSET', job, 'graph', graph, 'incarnation', incarnation, 'kind', kind,
     'request', request, 'status', 'queued')
-redis.call('EXPIRE', job, seconds)
 local now = redis.call('TIME')
 redis.call('ZADD', queue, now[1] + now[2] / 1e6, job)
 return 'queued'
@@ -37,6 +36,7 @@ _CANCEL = f"""{LUA_PRELUDE}
 local queue, job = unpack(KEYS)
 if redis.call('ZREM', queue, job) == 0 then return redis.call('DEL', job) end
 redis.call('HSET', job, 'status', 'cancelled')
+redis.call('EXPIRE', job, ARGV[1])
 return redis.call('DEL', job .. ':claim')
 """
 
@@ -51,6 +51,7 @@ for _, job in ipairs(redis.call('ZRANGE', KEYS[1], 0, -1)) do
         end
         redis.call('ZREM', KEYS[1], job)
         redis.call('HSET', job, 'status', 'failed', 'error', ARGV[2])
+        redis.call('EXPIRE', job, ARGV[3])
     end
 end
 """
@@ -63,7 +64,6 @@ if redis.call('GET', job .. ':claim') ~= ARGV[1] then return false end
 _REPORT = f"""{_CLAIMED}
 without_persistence()
 redis.call('HSET', job, unpack(ARGV, 3))
-redis.call('EXPIRE', job, ARGV[2])
 return redis.call('EXPIRE', job .. ':claim', {_CLAIM_SECONDS})
 """
 
@@ -88,9 +88,9 @@ class Jobs:
         self, graph: str, incarnation: str, job: str, kind: str, request: bytes
     ) -> None:
         """Queue a job, unless the same one has that id already."""
-        limit, seconds = self._settings.max_analyses, self._settings.result_seconds
+        limit = self._settings.max_analyses
         outcome = await self._submit(
-            [JOBS, GraphKeys(graph).job(job)], [graph, incarnation, kind, request, limit, seconds]
+            [JOBS, GraphKeys(graph).job(job)], [graph, incarnation, kind, request, limit]
         )
         if outcome == b"mismatch":
             raise reused_key()
@@ -128,7 +128,7 @@ class Jobs:
 
     async def cancel(self, graph: str, job: str) -> None:
         """Stop a job that is under way, or forget one that is over."""
-        await self._cancel([JOBS, GraphKeys(graph).job(job)])
+        await self._cancel([JOBS, GraphKeys(graph).job(job)], [self._settings.result_seconds])
 
 
 class Job(NamedTuple):
@@ -154,9 +154,9 @@ class JobQueue:
         """The oldest job that nobody is running."""
         token, given_up = (
             secrets.token_hex(8),
-            "The process that ran it died twice. It may lack memory.",
+            "It was cut off twice: its process died, or Redis restarted.",
         )
-        if (claimed := self._claim([JOBS], [token, given_up])) is None:
+        if (claimed := self._claim([JOBS], [token, given_up, self._seconds])) is None:
             return None
         key, graph, incarnation, request = claimed
         return Job(key, token, graph.decode(), incarnation.decode(), request)

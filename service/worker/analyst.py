@@ -6,7 +6,7 @@ import threading
 import time
 from typing import NamedTuple
 
-from api_schemas.analyses import REQUESTS
+from api_schemas.analyses import REQUESTS, BestGroupRequest, SteerRequest, SteerResult
 from engine.errors import EngineError
 from service.analyses import run_analysis
 from service.settings import Settings
@@ -37,9 +37,12 @@ class Analyst(threading.Thread):
 
     def run(self) -> None:
         while True:
-            with contextlib.suppress(*OUTAGES):
-                while job := self._queue.claim_next():
-                    self._run_job(job)
+            try:
+                with contextlib.suppress(*OUTAGES):
+                    while job := self._queue.claim_next():
+                        self._run_job(job)
+            except Exception:
+                log.exception("could not run an analysis")
             self._sandbox.tidy()
             time.sleep(_POLL_SECONDS)
 
@@ -83,9 +86,17 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
             send(_Report(snapshot.version, share))
 
     progress(0)
+    request = REQUESTS.validate_json(job.request)
+    if isinstance(request, BestGroupRequest | SteerRequest):
+        # A search that stops by itself has something to show, and one that is killed has not.
+        seconds = min(request.time_limit_seconds, 0.8 * settings.compute_seconds)
+        request = request.model_copy(update={"time_limit_seconds": seconds})
     try:
-        result = run_analysis(REQUESTS.validate_json(job.request), snapshot.core, progress)
+        result = run_analysis(request, snapshot.core, progress)
     except EngineError as error:
         send(_Report(snapshot.version, error=str(error)))
     else:
+        if isinstance(result, SteerResult) and snapshot.event_time is not None:
+            for event in result.events:
+                event["time"] = snapshot.event_time
         send(_Report(snapshot.version, 1, result.model_dump_json()))

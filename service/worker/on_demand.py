@@ -32,6 +32,9 @@ class OnDemand(threading.Thread):
                 self._sandbox.tidy()
             except OUTAGES:
                 time.sleep(0.5)
+            except Exception:
+                log.exception("could not compute a measure")
+                time.sleep(5)
 
     def _answer(self, question: Question) -> None:
         subject: tuple[str, str] | None = None
@@ -55,7 +58,7 @@ class OnDemand(threading.Thread):
 def _compute(send: Send, settings: Settings, question: Question) -> None:
     """Send the incarnation and the version that the answer is about, and then the scores."""
     if snapshot := take_snapshot(question.graph, settings):
-        incarnation, version, core = snapshot
+        incarnation, version, core, _ = snapshot
         send((incarnation, version))
         names = [name for name in core.nodes.names if name is not None]
         send(

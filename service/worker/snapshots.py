@@ -9,6 +9,7 @@ from engine.state import GraphState
 from engine.workers import Workers
 from service.errors import NotFoundError
 from service.settings import Settings
+from service.store.catalog import Catalog
 from service.store.connection import OUTAGES, connect_async
 from service.store.publications import Mirror
 
@@ -19,11 +20,13 @@ class Snapshot(NamedTuple):
     incarnation: str
     version: str
     core: Core
+    event_time: float | None
+    """The time that an event needs so as not to move the graph's window, if it needs one."""
 
 
 def take_snapshot(graph: str, settings: Settings) -> Snapshot | None:
     """The latest state with its live scores, so nothing is computed. None if there is none."""
-    mirror = asyncio.run(_read(graph, settings))
+    mirror, event_time = asyncio.run(_read(graph, settings))
     if mirror.incarnation is None or (published := mirror.latest) is None:
         return None
     kept, topology = published.settings, published.topology
@@ -35,13 +38,18 @@ def take_snapshot(graph: str, settings: Settings) -> Snapshot | None:
         published.totals(),
     )
     return Snapshot(
-        mirror.incarnation, published.version, Core.restore(state, Workers(settings.threads))
+        mirror.incarnation,
+        published.version,
+        Core.restore(state, Workers(settings.threads)),
+        event_time,
     )
 
 
-async def _read(graph: str, settings: Settings) -> Mirror:
+async def _read(graph: str, settings: Settings) -> tuple[Mirror, float | None]:
     async with connect_async(settings) as client:
         mirror = Mirror(client, graph)
         with contextlib.suppress(NotFoundError, *OUTAGES):
             await mirror.refresh()
-        return mirror
+            progress = (await Catalog(client, settings).get(graph)).progress
+            return mirror, None if progress.follows_clock else progress.event_time
+        return mirror, None

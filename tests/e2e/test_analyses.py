@@ -86,6 +86,7 @@ def test_posting_the_events_gives_the_scores_that_were_predicted(api, measure):
         ({"kind": "what_if", "events": [{"source": "a"}]}, "events", "events.0.target is missing"),
         ({"kind": "steer", "targets": {"nobody": "max"}}, "targets", "no node 'nobody'"),
         ({"kind": "steer", "targets": {"a": "most"}}, "targets", "targets.a is 'most'"),
+        ({"kind": "what_if", "events": [{"op": "delete_node", "node": "x"}]}, "events", "no node"),
         ({"kind": "guess"}, "kind", "best_group"),
     ],
 )
@@ -123,15 +124,26 @@ def test_a_job_whose_worker_dies_is_run_again_and_then_marked_failed(lab):
     stack.engine.start()
     eventually(lambda: sandboxes(stack.engine))[0].kill()
     eventually(lambda: status()["status"] == "failed")
-    assert "died twice" in status()["error"]
+    assert "cut off twice" in status()["error"]
 
 
-@pytest.mark.parametrize("limit", ["compute_seconds", "compute_megabytes"])
-def test_an_analysis_past_a_limit_fails_and_names_it(lab, limit):
-    graph = lab.stack(**{limit: 1}).api.create(HARD)
-    assert_problem(
-        start(graph, ENDLESS | {"time_limit_seconds": 9999}), 422, limit="compute_seconds"
-    )
+def test_a_search_stops_before_the_services_time_limit(lab):
+    graph = lab.stack(compute_seconds=3).api.create(HARD)
+    assert_problem(start(graph, ENDLESS), 422, limit="compute_seconds")
+    assert not result(graph, kind="best_group", size=20)["optimal"]
+    assert result(graph, kind="steer", targets={"0": "max"}, time_limit_seconds=0)["timed_out"]
+
+
+def test_a_proposal_does_not_move_a_window_of_old_data(api):
+    graph = api.create(window_seconds=10)
+    graph.apply([{"source": u, "target": v, "time": 1000} for u, v in PATH])
+    proposal = result(graph, kind="steer", targets={"A": "max"})
+    graph.apply(proposal["events"])
+    assert graph.scores("betweenness")["A"] == proposal["after"]["A"] > 0
+
+
+def test_an_analysis_past_the_memory_limit_fails_and_names_it(lab):
+    graph, limit = lab.stack(compute_megabytes=1).api.create(HARD), "compute_megabytes"
     analysis = start(graph, {"kind": "best_group", "size": 20}, wait=True).json()
     assert (analysis["status"], limit in analysis["error"]) == ("failed", True)
 

@@ -124,6 +124,10 @@ def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
                 f"{field}: the graph has no node {show(unknown[0])}. Ids are exact text.",
                 field=field,
             )
+    if isinstance(wanted, WhatIfRequest) and (absent := wanted.unknown_node(view.nodes.slots)):
+        raise InvalidError(
+            f"events: the graph has no node {show(absent)} to delete.", field="events"
+        )
     if isinstance(wanted, BestGroupRequest) and wanted.size > (count := len(view.nodes.slots)):
         raise InvalidError(
             f"size is {wanted.size}, and the graph has {count} nodes. Use no more than that.",
