@@ -3,10 +3,11 @@
 from collections.abc import Container
 from typing import Annotated, Literal
 
-from pydantic import Field, TypeAdapter
+from pydantic import BeforeValidator, Field, TypeAdapter
 
 from api_schemas.base import Answer, Request, Version
 from api_schemas.events import EdgeEvent, Event, NodeId
+from api_schemas.measures import Parameters
 from api_schemas.notifications import Move
 
 TimeLimit = Annotated[
@@ -37,6 +38,7 @@ class WhatIfRequest(Request):
     kind: Literal["what_if"]
     events: list[Event]
     measure: str = "betweenness"
+    parameters: Parameters = Field(default={})
     limit: Annotated[int, Field(ge=1)] | None = None
     """List only this many of the largest changes."""
 
@@ -63,7 +65,41 @@ class SteerRequest(Request):
     time_limit_seconds: TimeLimit = 20
 
 
-AnalysisRequest = GroupBetweennessRequest | BestGroupRequest | WhatIfRequest | SteerRequest
+class SpreadRequest(Request):
+    """Whom do these nodes win over, step by step, under the linear threshold model?"""
+
+    kind: Literal["spread"]
+    nodes: list[NodeId] = Field(min_length=1, examples=[["ada", "bob"]])
+    fading: float = Field(default=1, ge=0, le=1)
+    max_steps: Annotated[int, Field(ge=0, le=10**9)] | None = None
+
+
+def _written_variant(value: object) -> object:
+    if not isinstance(value, dict) or not isinstance(value.get("measure"), str):
+        return value
+    return ":".join(
+        [value["measure"], *(f"{key}={each}" for key, each in value.items() if key != "measure")]
+    )
+
+
+class CompareRequest(Request):
+    """How do these measures differ?"""
+
+    kind: Literal["compare"]
+    measures: list[Annotated[str, BeforeValidator(_written_variant)]] = Field(
+        min_length=1, max_length=32, examples=[["betweenness", "ltr", "ltr:fading=0.5"]]
+    )
+    """`{"measure": "ltr", "fading": 0.5}` is another way to write `ltr:fading=0.5`."""
+
+
+AnalysisRequest = (
+    GroupBetweennessRequest
+    | BestGroupRequest
+    | WhatIfRequest
+    | SteerRequest
+    | SpreadRequest
+    | CompareRequest
+)
 REQUESTS: TypeAdapter[AnalysisRequest] = TypeAdapter(
     Annotated[AnalysisRequest, Field(discriminator="kind")]
 )
@@ -112,7 +148,36 @@ class SteerResult(Answer):
     """Always true: better edits may exist."""
 
 
-Result = BestGroupResult | GroupResult | WhatIfResult | SteerResult
+class SpreadResult(Answer):
+    """The nodes that become active at each step, the start set first."""
+
+    steps: list[list[str]]
+
+
+class Summary(Answer):
+    """The spread of one measure's values."""
+
+    std: float | None
+    distinct: int
+    gini: float | None
+
+
+Matrix = dict[str, dict[str, float | None]]
+
+
+class CompareResult(Answer):
+    """Each is by measure, or by one measure and then another. What is not defined is null."""
+
+    summary: dict[str, Summary]
+    spearman: Matrix
+    spearman_p: Matrix
+    kendall: Matrix
+    kendall_p: Matrix
+    migration: dict[str, dict[str, dict[str, Matrix]]]
+    """`by_position` or `by_value`, two measures, and a class under each of them."""
+
+
+Result = BestGroupResult | GroupResult | WhatIfResult | SteerResult | SpreadResult | CompareResult
 
 
 class Analysis(Answer):

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from api_schemas.base import Answer, Request, Version
+from api_schemas.measures import Parameters
 
 Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
 
@@ -23,6 +24,8 @@ class GraphSettings(Request):
     measures: list[str] = Field(default=["betweenness", "closeness"], min_length=1, max_length=64)
     """The live measures: updated on every event, and open to subscription."""
 
+    parameters: dict[str, Parameters] = Field(default={}, examples=[{"ltr": {"fading": 0.5}}])
+    """For some measures, the values that this graph uses in place of their defaults."""
     window_seconds: Span | None = None
     """An edge expires unless it is inserted again within this span of event time."""
 
@@ -41,6 +44,8 @@ class GraphPatch(Request):
     directed: bool | None = None
     """Accepted only if it is what the graph already has."""
     measures: list[str] | None = Field(default=None, min_length=1, max_length=64)
+    parameters: dict[str, Parameters] | None = None
+    """Replaces all that the graph had."""
     window_seconds: Span | None = None
     """Null turns the window off."""
 
@@ -77,6 +82,8 @@ class GraphStatus(Answer):
     """How often the present owner computed from scratch."""
     drift: float | None
     """The largest relative error that the last check against a recomputation found."""
+    measure_errors: dict[str, str]
+    """The live measures that have no scores at present, and why."""
     error: str | None
     """Why the engine cannot run this graph, if it cannot."""
 

@@ -54,13 +54,13 @@ class NodeDetail(Versioned):
 
     node: str = Field(examples=["ada"])
     measures: dict[str, Standing] = Field(examples=[{"betweenness": {"score": 2.0, "rank": 1}}])
-    reachable: int
-    """How many other nodes have a path to this one."""
-    farness: int
+    reachable: int | None
+    """How many other nodes have a path to this one. Null unless a live measure counts paths."""
+    farness: int | None
     """The sum of their distances to it."""
-    reachable_out: int
+    reachable_out: int | None
     """How many other nodes this one has a path to."""
-    farness_out: int
+    farness_out: int | None
     """The sum of its distances to them."""
 
 

@@ -10,6 +10,7 @@ from benchmarks import (
     chart,
     closeness,
     graphs,
+    influence,
     inserts,
     memory,
     scratch,
@@ -21,7 +22,17 @@ from benchmarks.graphs import Sample
 from engine.warm_up import warm_up
 from service.errors import ServiceError
 
-PARTS = ("updates", "inserts", "closeness", "scratch", "batches", "memory", "service", "analyses")
+PARTS = (
+    "updates",
+    "inserts",
+    "closeness",
+    "scratch",
+    "batches",
+    "memory",
+    "service",
+    "analyses",
+    "influence",
+)
 
 _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float]]]] = {
     "updates": ("One update, against igraph's betweenness", updates.run),
@@ -33,6 +44,7 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "memory": memory.run,
     "service": service.run,
     "analyses": analyses.run,
+    "influence": influence.run,
     "soak": soak.run,
 }
 

@@ -27,6 +27,7 @@ REAL = {
     "memory": {"": ["soc-Epinions1-undirected.txt.gz"]},
     "service": {"": ["Wiki-Vote.txt"]},
     "analyses": {"": ["CA-GrQc.txt", "facebook_combined.txt"]},
+    "influence": {"": ["Wiki-Vote.txt"]},
     "soak": {"": ["email-Eu-core.txt"]},
 }
 """The files that each part of the benchmark runs on, by table."""

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from engine.errors import (
+    DivergenceError,
     EngineError,
     InvalidEventError,
     InvalidParameterError,
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from engine.live_graph import LiveGraph
 
 __all__ = [
+    "DivergenceError",
     "EngineError",
     "Event",
     "InvalidEventError",

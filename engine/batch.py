@@ -22,6 +22,8 @@ class NetChange:
     inserted: dict[Edge, float] = field(default_factory=dict)
     reweighed: dict[Edge, float] = field(default_factory=dict)
     deleted: list[Edge] = field(default_factory=list)
+    before: dict[Edge, float] = field(default_factory=dict)
+    """The weight that each of all those edges had, or 0."""
 
 
 class Batch:
@@ -53,6 +55,7 @@ class Batch:
             weight = (before or 1.0) if after == _ANY_WEIGHT else after
             if weight == before:
                 continue
+            net.before[edge] = before
             if weight == _ABSENT:
                 net.deleted.append(edge)
             else:

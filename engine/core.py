@@ -14,32 +14,51 @@ from engine.events import Change
 from engine.graph import Graph
 from engine.kernels.sides import Wanted
 from engine.measures import find_measure
+from engine.measures.variants import Fixed, Variant, resolve
 from engine.nodes import NodeTable
 from engine.paths.recompute import recompute
 from engine.paths.totals import PathTotals
 from engine.paths.tracker import PathTracker
+from engine.scorers import Scorer, new_scorer
 from engine.state import GraphState
 from engine.window import Window, check_span
 from engine.workers import Workers
+
+_MOST_PASSING = 8
+"""How many scorers of measures that are not live are kept, until the next change."""
 
 
 class Core:
     """A graph, its node ids and its live measures. Not safe for use from two threads at once."""
 
-    def __init__(self, *, directed: bool, measures: Iterable[str], workers: Workers) -> None:
-        self.measures = tuple(dict.fromkeys(find_measure(name).name for name in measures))
+    def __init__(
+        self,
+        *,
+        directed: bool,
+        measures: Iterable[str],
+        workers: Workers,
+        parameters: Fixed | None = None,
+    ) -> None:
         self.nodes = NodeTable()
         self.graph = Graph(directed=directed)
         self.workers = workers
-        self._wanted = _wanted_by(self.measures)
-        self.paths = PathTracker(self.graph, self._wanted, self.workers)
         self.window: Window | None = None
-        self._on_demand: dict[Wanted, PathTotals] = {}
+        self._scorers: dict[Variant, Scorer] = {}
+        """Those of the live measures, each from when it is first asked."""
+        self._passing: dict[Variant, Scorer] = {}
+        self._passing_totals: dict[Wanted, PathTotals] = {}
+        self._choose(measures, parameters or {})
+        self.paths = PathTracker(self.graph, self._wanted, self.workers)
 
     @classmethod
     def restore(cls, state: GraphState, workers: Workers) -> Self:
         """Carry on from a `snapshot`."""
-        core = cls(directed=state.directed, measures=state.measures, workers=workers)
+        core = cls(
+            directed=state.directed,
+            measures=state.measures,
+            workers=workers,
+            parameters=state.parameters,
+        )
         core.nodes = NodeTable(state.names)
         core.graph.reserve(len(state.names))
         core.graph.replace_edges(state.tails, state.heads, state.weights)
@@ -72,11 +91,13 @@ class Core:
             window.seconds if window else None,
             window.now if window else None,
             times,
+            self.parameters,
         )
 
     def copy_for(self, measure: str) -> "Core":
         """A copy to try things on, with only that measure live. It takes our totals if it can."""
-        state = replace(self.snapshot(), measures=(measure,))
+        name, values = self.variant(measure)
+        state = replace(self.snapshot(), measures=(name,), parameters={name: dict(values)})
         return Core.restore(
             state if self._keeps(measure) else replace(state, totals=None), self.workers
         )
@@ -90,16 +111,19 @@ class Core:
         if net.reweighed:
             self.graph.set_weights(net.reweighed)
         self.paths.change_edges(net.inserted, net.deleted)
-        if net.names or net.inserted or net.deleted:
-            self._on_demand.clear()
+        if net.names or net.before:
+            self._passing.clear()
+            self._passing_totals.clear()
+            for scorer in self._scorers.values():
+                scorer.refresh(net)
         return net
 
-    def set_measures(self, measures: Iterable[str]) -> None:
-        """Choose which measures are live."""
-        self.measures = tuple(dict.fromkeys(find_measure(name).name for name in measures))
-        if (wanted := _wanted_by(self.measures)) != self._wanted:
-            self._wanted = wanted
-            self.paths.keep(wanted)
+    def set_measures(self, measures: Iterable[str], parameters: Fixed) -> None:
+        """Choose which measures are live, and the parameters that the graph uses."""
+        before = self._wanted
+        self._choose(measures, parameters)
+        if self._wanted != before:
+            self.paths.keep(self._wanted)
 
     def set_window(self, seconds: float | None) -> None:
         """Change the window. Edges that it now leaves behind expire with the next change."""
@@ -110,32 +134,60 @@ class Core:
         else:
             self._open_window(seconds, None, *self.graph.edges()[:2], None)
 
-    def scores(self, name: str) -> Floats:
-        """A new array of the score in each slot. A measure that is not live is computed now."""
-        measure, wanted = find_measure(name), _wanted_by([name])
-        totals = self.paths.totals
-        if not self._keeps(name):
-            if wanted not in self._on_demand:
-                self._on_demand[wanted], _ = recompute(self.graph, wanted, self.workers)
-            totals = self._on_demand[wanted]
-        return measure.read(totals, len(self.nodes))[: len(self.nodes.names)]
+    def variant(self, measure: str, **parameters: object) -> Variant:
+        """What a measure's name or written variant means on this graph."""
+        return resolve(measure, self.parameters, parameters)
+
+    def scores(self, measure: str, **parameters: object) -> Floats:
+        """A new array of the score in each slot. What is not live is computed now."""
+        variant = self.variant(measure, **parameters)
+        if read := find_measure(variant.name).read:
+            return read(self.totals_for(variant.name), len(self.nodes))[: len(self.nodes.names)]
+        live = variant.name in self.measures and variant == self.variant(variant.name)
+        scorers = self._scorers if live else self._passing
+        if variant not in scorers:
+            if len(self._passing) >= _MOST_PASSING:
+                self._passing.clear()
+            scorers[variant] = new_scorer(variant, self.graph, self.nodes, self.workers)
+        return scorers[variant].scores()[: len(self.nodes.names)]
+
+    def totals_for(self, measure: str) -> PathTotals:
+        """Path totals that have what a measure needs."""
+        if self._keeps(measure) or (wanted := _wanted_by([measure])) is None:
+            return self.paths.totals
+        if wanted not in self._passing_totals:
+            self._passing_totals[wanted], _ = recompute(self.graph, wanted, self.workers)
+        return self._passing_totals[wanted]
+
+    @property
+    def keeps_paths(self) -> bool:
+        """Whether any live measure comes from shortest paths."""
+        return self._wanted is not None
 
     def verify(self) -> float:
-        """Recompute the live scores, and return the largest relative error that they had."""
-        before = [self.scores(name) for name in self.measures]
+        """Recompute the path totals, and return the largest relative error in the live scores."""
+        before = {name: self.scores(name) for name in self.measures if find_measure(name).read}
         self.paths.recompute()
         drift = 0.0
-        for name, old in zip(self.measures, before, strict=True):
+        for name, old in before.items():
             new = self.scores(name)
             scale = np.maximum(np.maximum(old, new), np.finfo(float).tiny)
             drift = max(drift, float(np.max(np.abs(old - new) / scale, initial=0.0)))
         return drift
 
+    def _choose(self, measures: Iterable[str], parameters: Fixed) -> None:
+        self.measures = tuple(dict.fromkeys(find_measure(name).name for name in measures))
+        self.parameters = {
+            find_measure(name).name: dict(resolve(name, parameters).values) for name in parameters
+        }
+        self._wanted = _wanted_by(self.measures)
+        live = set(map(self.variant, self.measures))
+        self._scorers = {
+            variant: scorer for variant, scorer in self._scorers.items() if variant in live
+        }
+
     def _keeps(self, measure: str) -> bool:
-        return all(
-            kept or not needed
-            for needed, kept in zip(_wanted_by([measure]), self._wanted, strict=True)
-        )
+        return _wanted_by([*self.measures, self.variant(measure).name]) == self._wanted
 
     def _open_window(
         self,
@@ -154,6 +206,9 @@ class Core:
         return ((names[u], names[v]) for u, v in zip(tails.tolist(), heads.tolist(), strict=True))
 
 
-def _wanted_by(measures: Iterable[str]) -> Wanted:
-    sums = {kept for name in measures for kept in find_measure(name).sums}
-    return Wanted(betweenness="betweenness" in sums, harmonic="harmonic" in sums)
+def _wanted_by(measures: Iterable[str]) -> Wanted | None:
+    on_paths = [measure for measure in map(find_measure, measures) if measure.read]
+    sums = {kept for measure in on_paths for kept in measure.sums}
+    return (
+        Wanted(betweenness="betweenness" in sums, harmonic="harmonic" in sums) if on_paths else None
+    )

@@ -19,3 +19,7 @@ class InvalidParameterError(EngineError):
 
 class UnknownNodeError(EngineError):
     """The graph has no node with that id."""
+
+
+class DivergenceError(EngineError):
+    """A measure has no scores on this graph with these parameters."""

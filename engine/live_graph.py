@@ -1,22 +1,29 @@
 """The library's public face."""
 
+import contextlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from engine.analyses.best_group import BestGroup, best_group
 from engine.analyses.effort import Progress
 from engine.analyses.groups import GroupScore, group_betweenness
+from engine.analyses.spread import spread
 from engine.analyses.steer import Proposal, steer
 from engine.analyses.what_if import ScoreChange, what_if
 from engine.arrays import Floats
 from engine.core import Core
-from engine.errors import InvalidEventError, InvalidParameterError
+from engine.errors import DivergenceError, InvalidEventError, InvalidParameterError
 from engine.events import Change, Event, NodeId, check_event, check_id, check_time, passing_of
 from engine.loading import state_of
 from engine.measures import find_measure
+from engine.measures.variants import Fixed
 from engine.ranking import RankedNode, Ranking
 from engine.workers import Workers
+
+if TYPE_CHECKING:
+    from engine.analyses.compare import Comparison
 
 
 class LiveGraph:
@@ -35,6 +42,7 @@ class LiveGraph:
         edges: `(source, target)` or `(source, target, weight)` for each edge.
         directed: Whether an edge leads from its source to its target only.
         measures: The measures to update on every change. Any other is computed when asked for.
+        parameters: Values in place of some measures' defaults: `{"ltr": {"fading": 0.5}}`.
         window_seconds: Let an edge expire unless it is inserted again within this span of
             event time, which is the newest `time` that any event has had.
         nodes: Nodes to create whether or not they have an edge.
@@ -47,6 +55,7 @@ class LiveGraph:
         *,
         directed: bool = False,
         measures: Iterable[str] = ("betweenness", "closeness"),
+        parameters: Fixed | None = None,
         window_seconds: float | None = None,
         nodes: Iterable[NodeId] = (),
         threads: int | None = None,
@@ -54,8 +63,14 @@ class LiveGraph:
         if isinstance(measures, str):
             measures = [measures]
         live = tuple(find_measure(name).name for name in measures)
-        self._core = Core.restore(state_of(edges, nodes, bool(directed), live), Workers(threads))
+        state = replace(state_of(edges, nodes, bool(directed), live), parameters=parameters or {})
+        self._core = Core.restore(state, Workers(threads))
         self._core.set_window(window_seconds)
+        for measure in live:
+            with contextlib.suppress(
+                DivergenceError
+            ):  # It is raised again when the scores are read.
+                self._core.scores(measure)
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
@@ -131,19 +146,28 @@ class LiveGraph:
             changes.append(passing_of(time))
         self._core.apply(changes)
 
-    def scores(self, measure: str, *, normalized: bool = False) -> dict[str, float]:
+    def scores(
+        self, measure: str, *, normalized: bool = False, **parameters: float | None
+    ) -> dict[str, float]:
         """Every node's score. `normalized` scales betweenness and harmonic to at most 1."""
-        values = self._scores(measure, normalized).tolist()
+        values = self._scores(measure, normalized, parameters).tolist()
         return {name: values[slot] for name, slot in self._core.nodes.slots.items()}
 
     def top(
-        self, measure: str, k: int | None = 10, *, normalized: bool = False
+        self,
+        measure: str,
+        k: int | None = 10,
+        *,
+        normalized: bool = False,
+        **parameters: float | None,
     ) -> list[RankedNode]:
         """The `k` highest-ranked nodes, or all of them if `k` is None. Ties are listed by id."""
         if k is not None and k < 0:
             raise InvalidParameterError(f"k is {k}. Use 0 or more, or None for all nodes.")
         nodes = self._core.nodes
-        ranking = Ranking(nodes.names, self._scores(measure, normalized), nodes.present())
+        ranking = Ranking(
+            nodes.names, self._scores(measure, normalized, parameters), nodes.present()
+        )
         return ranking.page(len(ranking) if k is None else k)
 
     def group_betweenness(
@@ -159,10 +183,13 @@ class LiveGraph:
         return best_group(self._core, size, time_limit_seconds, progress)
 
     def what_if(
-        self, events: Iterable[Event | Mapping[str, Any]], measure: str = "betweenness"
+        self,
+        events: Iterable[Event | Mapping[str, Any]],
+        measure: str = "betweenness",
+        **parameters: float | None,
     ) -> list[ScoreChange]:
         """The changes of score and rank that some events would cause, the largest first."""
-        return what_if(self._core, _checked(events), measure)
+        return what_if(self._core, _checked(events), str(self._core.variant(measure, **parameters)))
 
     def steer(
         self,
@@ -177,13 +204,27 @@ class LiveGraph:
         """Edge edits that bring nodes near a score, `"max"` or `"min"`. This is a heuristic."""
         return steer(self._core, measure, targets, budget, allow, time_limit_seconds, progress)
 
+    def spread(
+        self, nodes: Iterable[NodeId], *, fading: float = 1, max_steps: int | None = None
+    ) -> list[list[str]]:
+        """Whom some nodes win over at each step of the threshold model, themselves first."""
+        return spread(self._core, nodes, fading, max_steps)
+
+    def compare(self, measures: Sequence[str], *, progress: Progress | None = None) -> "Comparison":
+        """How some measures differ. Each is a name, or a variant such as `ltr:fading=0.5`."""
+        from engine.analyses.compare import compare  # noqa: PLC0415  # scipy.stats takes a second.
+
+        return compare(self._core, measures, progress)
+
     def _apply_one(self, event: Event) -> None:
         self._core.apply([check_event(event)])
 
-    def _scores(self, measure: str, normalized: bool) -> Floats:
-        scores = self._core.scores(measure)
+    def _scores(self, measure: str, normalized: bool, parameters: Mapping[str, object]) -> Floats:
+        scores = self._core.scores(measure, **parameters)
         if normalized:
-            scores *= find_measure(measure).normalizer(self.node_count, self.directed)
+            scores *= find_measure(self._core.variant(measure).name).normalizer(
+                self.node_count, self.directed
+            )
         return scores
 
 

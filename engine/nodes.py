@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.arrays import Flags
-from engine.errors import UnknownNodeError
+from engine.errors import InvalidParameterError, UnknownNodeError
 from engine.events import NodeId, check_id
 
 
@@ -32,6 +32,14 @@ class NodeTable:
         if (name := check_id(node, "node")) not in self.slots:
             raise UnknownNodeError(f"The graph has no node {name!r}. Ids are exact text.")
         return self.slots[name]
+
+    def slots_of(self, nodes: Iterable[NodeId]) -> list[int]:
+        """The slots of a group that a user names."""
+        if not (
+            slots := [self.slot_of(node) for node in ([nodes] if isinstance(nodes, str) else nodes)]
+        ):
+            raise InvalidParameterError("The group is empty. Name at least one node.")
+        return slots
 
     def add(self, name: str) -> int:
         """Give a slot to an id that has none."""

@@ -42,7 +42,7 @@ class Ranking:
 
     def at(self, slot: int) -> RankedNode:
         """The place of the node in a slot."""
-        return RankedNode(self._names[slot], int(self._ranks[slot]), float(self._scores[slot]))
+        return RankedNode(self._names[slot], int(self.ranks[slot]), float(self._scores[slot]))
 
     def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
         """Up to `limit` nodes, after the first `offset`."""
@@ -68,7 +68,8 @@ class Ranking:
         return self._ties[tie][:count]
 
     @cached_property
-    def _ranks(self) -> Integers:
+    def ranks(self) -> Integers:
+        """The rank in each slot, or 0 where there is no node."""
         ranks = np.zeros(len(self._scores), np.int64)
         ranks[self._order] = np.repeat(self._starts[:-1] + 1, np.diff(self._starts))
         return ranks

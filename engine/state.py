@@ -1,8 +1,9 @@
 """A graph with its scores as plain arrays, for storing it or handing it to another process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.arrays import Floats, Indices
+from engine.measures.variants import Fixed
 from engine.paths.totals import PathTotals
 
 
@@ -24,3 +25,4 @@ class GraphState:
     """With a window, the event time."""
     times: Floats | None = None
     """With a window, when each edge was last inserted."""
+    parameters: Fixed = field(default_factory=dict)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.analyses.groups import group_betweenness
+from engine.analyses.spread import spread
 from engine.core import Core
 from engine.events import Change
 from engine.paths.repair import repair
@@ -21,5 +22,7 @@ def warm_up() -> None:
     for op, weight in ("insert", None), ("insert", 2.0), ("delete", None):
         core.apply([Change(op, ring[0], ring[_RING // 2], weight)])
     group_betweenness(core, ring[:1])
+    spread(core, ring[:1], 1, None)
+    core.scores("ltr")
     core.paths.totals.betweenness_turnover[0] = np.inf
     repair(core.graph, core.paths.totals, Workspace(core.graph.size, core.graph.arc_count))

@@ -6,10 +6,14 @@ from api_schemas.analyses import (
     AnalysisRequest,
     BestGroupRequest,
     BestGroupResult,
+    CompareRequest,
+    CompareResult,
     GroupBetweennessRequest,
     GroupResult,
     Result,
     ScoreMove,
+    SpreadRequest,
+    SpreadResult,
     SteerRequest,
     SteerResult,
     WhatIfRequest,
@@ -18,9 +22,11 @@ from api_schemas.analyses import (
 from engine.analyses.best_group import best_group
 from engine.analyses.effort import Progress
 from engine.analyses.groups import group_betweenness
+from engine.analyses.spread import spread
 from engine.analyses.steer import steer
 from engine.analyses.what_if import what_if
 from engine.core import Core
+from engine.errors import UnknownNodeError
 from engine.events import NodeId, check_event
 
 
@@ -34,13 +40,11 @@ def run_analysis(request: AnalysisRequest, core: Core, progress: Progress) -> Re
                 **asdict(best_group(core, request.size, request.time_limit_seconds, progress))
             )
         case WhatIfRequest():
+            # A typo must not read as "nothing would change".
             if (unknown := request.unknown_node(core.nodes.slots)) is not None:
-                core.nodes.slot_of(
-                    unknown
-                )  # Raises. A typo must not read as "nothing would change".
-            found = what_if(
-                core, [check_event(dict(event)) for event in request.events], request.measure
-            )
+                raise UnknownNodeError(f"The graph has no node {unknown!r} to delete.")
+            measure = str(core.variant(request.measure, **request.parameters))
+            found = what_if(core, [check_event(dict(event)) for event in request.events], measure)
             return WhatIfResult(
                 total=len(found),
                 changes=[ScoreMove(**asdict(each)) for each in found[: request.limit]],
@@ -49,3 +53,11 @@ def run_analysis(request: AnalysisRequest, core: Core, progress: Progress) -> Re
             targets = dict[NodeId, float | str](request.targets.items())
             limits = request.budget, request.allow, request.time_limit_seconds
             return SteerResult(**asdict(steer(core, request.measure, targets, *limits, progress)))
+        case SpreadRequest():
+            return SpreadResult(
+                steps=spread(core, request.nodes, request.fading, request.max_steps)
+            )
+        case CompareRequest():
+            from engine.analyses.compare import compare  # noqa: PLC0415  # scipy.stats is slow to load.
+
+            return CompareResult(**asdict(compare(core, request.measures, progress)))

@@ -1,8 +1,12 @@
-"""Checks the names of measures that users give."""
+"""Checks the measures and the parameters that users give."""
+
+from collections.abc import Mapping
 
 from api_schemas.base import show
+from engine.errors import InvalidParameterError
 from engine.measures import MEASURES
-from service.errors import NotFoundError, ServiceError
+from engine.measures.variants import Fixed, Variant, resolve
+from service.errors import InvalidError, NotFoundError, ServiceError
 
 
 def require_measure(
@@ -14,3 +18,23 @@ def require_measure(
             f"{field}: {show(name)} is not a measure. Use one of {', '.join(MEASURES)}.",
             field=field,
         )
+
+
+def require_variant(
+    text: str,
+    fixed: Fixed,
+    given: Mapping[str, object] | None = None,
+    error: type[ServiceError] = InvalidError,
+    field: str = "measure",
+) -> Variant:
+    """The variant that a name, or a text such as `ltr:fading=0.5`, stands for on some graph."""
+    require_measure(text.partition(":")[0], error, field)
+    try:
+        return resolve(text, fixed, given)
+    except InvalidParameterError as failure:
+        named = [
+            name
+            for name in given or ()
+            if str(failure).startswith(name) or repr(name) in str(failure)
+        ]
+        raise InvalidError(str(failure)[:300], field=named[0] if named else field) from None

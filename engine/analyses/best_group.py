@@ -69,7 +69,7 @@ def best_group(
         )
     effort, scorer = Effort(time_limit_seconds, progress), GroupScorer(core)
     root = _Branch.of([], scorer.score([]), np.flatnonzero(core.nodes.present()))
-    all_pairs = float(core.paths.totals.reach_out.sum() + len(core.nodes))
+    all_pairs = float(core.totals_for("closeness").reach_out.sum() + len(core.nodes))
     group, covered, bound = _greedy(scorer, root, size, effort)
     bound = min(bound, all_pairs)
     if bound > covered.score_with_endpoints * _TIE and size * len(core.nodes) <= _MOST_HELD:

@@ -9,7 +9,6 @@ import numpy as np
 from engine.analyses.effort import Progress
 from engine.arrays import Floats
 from engine.core import Core
-from engine.errors import InvalidParameterError
 from engine.events import NodeId
 from engine.kernels.coverage import BETWEEN, WITH_ENDPOINTS, Coverage, cover_alone, cover_together
 from engine.paths.layout import Layout, SourceBatch
@@ -86,7 +85,5 @@ def group_betweenness(
     core: Core, nodes: Iterable[NodeId], progress: Progress | None = None
 ) -> GroupScore:
     """The exact scores of one group."""
-    slots = [core.nodes.slot_of(node) for node in ([nodes] if isinstance(nodes, str) else nodes)]
-    if not slots:
-        raise InvalidParameterError("The group is empty. Name at least one node.")
+    slots = core.nodes.slots_of(nodes)
     return GroupScore(*GroupScorer(core).score(slots, progress)[:2])

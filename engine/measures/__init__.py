@@ -2,11 +2,28 @@
 
 from engine.errors import UnknownMeasureError
 from engine.measures.betweenness import BETWEENNESS
+from engine.measures.classic import DEGREE, KATZ, PAGERANK
 from engine.measures.closeness import CLOSENESS, CLOSENESS_OUT
 from engine.measures.harmonic import HARMONIC
+from engine.measures.influence import ICR, LTR, LTR_BACKWARD, LTR_FORWARD
 from engine.measures.measure import Measure
 
-MEASURES = {measure.name: measure for measure in (BETWEENNESS, CLOSENESS, CLOSENESS_OUT, HARMONIC)}
+MEASURES = {
+    measure.name: measure
+    for measure in (
+        BETWEENNESS,
+        CLOSENESS,
+        CLOSENESS_OUT,
+        HARMONIC,
+        DEGREE,
+        PAGERANK,
+        KATZ,
+        LTR,
+        LTR_FORWARD,
+        LTR_BACKWARD,
+        ICR,
+    )
+}
 
 
 def find_measure(name: str) -> Measure:

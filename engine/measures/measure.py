@@ -1,10 +1,38 @@
 """What the engine needs to know about a measure."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from engine.arrays import Floats
+from engine.errors import InvalidParameterError
 from engine.paths.totals import PathTotals
+
+Value = float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    """A number that changes a measure. With a default of None it may be left without a value."""
+
+    summary: str
+    default: Value
+    minimum: float
+    maximum: float
+    whole: bool = False
+
+    def check(self, name: str, value: object) -> Value:
+        """The value as the measure takes it."""
+        if value is None and self.default is None:
+            return None
+        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+            number = float(value) if -1e300 < value < 1e300 else float("inf")  # type: ignore[operator]
+            if self.minimum <= number <= self.maximum and (number.is_integer() or not self.whole):
+                return int(number) if self.whole else number
+        kind = "a whole number" if self.whole else "a number"
+        raise InvalidParameterError(
+            f"{name} is {value!r}. Use {kind} from {self.minimum:.12g} to {self.maximum:.12g}."
+        )
 
 
 def _already_normalized(node_count: int, directed: bool) -> float:
@@ -13,13 +41,21 @@ def _already_normalized(node_count: int, directed: bool) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Measure:
-    """A score for every node, read from the sums over all shortest paths."""
+    """A score for every node. It is either `read` from the path totals, or has a `scorer`."""
 
     name: str
     summary: str
-    read: Callable[[PathTotals, int], Floats]
+    read: Callable[[PathTotals, int], Floats] | None = None
     """The score in each slot, given the totals and the number of nodes."""
     sums: frozenset[str] = frozenset()
-    """The totals that it needs besides reach and farness, which are always kept."""
+    """The totals that it needs besides reach and farness, which every `read` may use."""
+    scorer: str = ""
+    """`module:Class` in `engine.scorers`. It is only named, so that the registry loads no numba."""
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
     normalizer: Callable[[int, bool], float] = _already_normalized
     """The factor for `normalized=True`, given the node count and whether edges are directed."""
+
+    @property
+    def follows_from_farness(self) -> bool:
+        """Whether reach and farness are all that it needs."""
+        return self.read is not None and not self.sums

@@ -47,6 +47,12 @@ def recompute(graph: Graph, wanted: Wanted, workers: Workers) -> tuple[PathTotal
     return totals, work
 
 
+def count_reach(slots: int, tails: Indices, heads: Indices, workers: Workers) -> Floats:
+    """How many other nodes each slot reaches over some arcs."""
+    wanted = Wanted(betweenness=False, harmonic=False)
+    return _sum_paths(tails, heads, _plain(np.ones(slots)), True, wanted, workers)[0].reach_out
+
+
 def sum_batch(
     ahead: Adjacency,
     behind: Adjacency,

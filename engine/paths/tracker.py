@@ -13,9 +13,12 @@ from engine.workers import Workers
 
 
 class PathTracker:
-    """Makes edge changes to a graph, and has `totals` exact after each batch."""
+    """Makes edge changes to a graph, and has `totals` exact after each batch.
 
-    def __init__(self, graph: Graph, wanted: Wanted, workers: Workers) -> None:
+    If no sums are wanted it only makes the changes, and the totals mean nothing.
+    """
+
+    def __init__(self, graph: Graph, wanted: Wanted | None, workers: Workers) -> None:
         self._graph = graph
         self._wanted = wanted
         self._workers = workers
@@ -31,6 +34,9 @@ class PathTracker:
         graph = self._graph
         if len(self.totals.betweenness) != graph.size:
             self.adopt(self.totals)
+        if self._wanted is None:
+            graph.set_weights(dict.fromkeys(deleted, 0.0) | inserted)
+            return
         changes, spent = _interleaved(inserted, deleted), 0.0
         for done, (edge, weight) in enumerate(changes):
             if self._costs.prefers_recompute(len(changes) - done, spent):
@@ -45,12 +51,14 @@ class PathTracker:
     def recompute(self) -> None:
         """Compute the totals from scratch."""
         self._updater = None
+        if self._wanted is None:
+            return
         self.totals, work = recompute(self._graph, self._wanted, self._workers)
         self._costs.note_recompute(work)
         self._costs.note_totals(self.totals)
         self.recomputations += 1
 
-    def keep(self, wanted: Wanted) -> None:
+    def keep(self, wanted: Wanted | None) -> None:
         """Keep other sums from now on."""
         self._wanted, self._costs = wanted, Costs(self._graph, self._workers.count)
         self.recompute()
@@ -66,6 +74,7 @@ class PathTracker:
 
     def _update(self, edge: Edge, weight: float) -> tuple[bool, float]:
         graph = self._graph
+        assert self._wanted is not None
         if self._updater is None or not self._updater.fits():
             self._updater = EdgeUpdater(
                 graph, self._wanted, self.totals, self._workers, self.filters

@@ -30,7 +30,10 @@ class ComputedBoards:
             if answer.failure:
                 raise ConflictError(answer.failure)
             self._cache.pop(question, None)
-            cached = self._cache[question] = answer, Board.computed(measure, answer)
+            cached = self._cache[question] = (
+                answer,
+                Board.computed(measure.partition(":")[0], answer),
+            )
             if len(self._cache) > _CACHED_BOARDS:
                 del self._cache[next(iter(self._cache))]
         return cached[1], cached[0].version

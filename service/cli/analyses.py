@@ -1,4 +1,4 @@
-"""`centralive group`, `best-group`, `what-if` and `steer`, on a file or on a running service."""
+"""The commands that run an analysis, on a file or on a running service."""
 
 import csv
 from pathlib import Path
@@ -9,6 +9,8 @@ from typer import Argument, Option
 from service.cli import options
 from service.cli.file_options import Reading, reads_a_file
 from service.errors import InvalidError
+
+_USUAL = ["betweenness", "closeness", "degree", "pagerank", "ltr"]
 
 MaybeFile = Annotated[
     Path | None, Argument(help="A graph file. Without one, the service at --url is asked.")
@@ -117,6 +119,41 @@ def steer(
         "allow": allow,
     }
     _ask(request | {"time_limit_seconds": time_limit}, file, reading, url, graph, output)
+
+
+@reads_a_file
+def spread(
+    reading: Reading,
+    node: Annotated[list[str], Option(help="A node to start from. Repeat it for each.")],
+    file: MaybeFile = None,
+    fading: Annotated[float, Option(help="What is left of an influence after each step.")] = 1,
+    max_steps: Annotated[int | None, Option(help="Stop after this many steps.")] = None,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Show whom some nodes win over, step by step, if each node follows its majority."""
+    request = {"kind": "spread", "nodes": node, "fading": fading, "max_steps": max_steps}
+    _ask(request, file, reading, url, graph, output)
+
+
+@reads_a_file
+def compare(
+    reading: Reading,
+    file: MaybeFile = None,
+    measure: Annotated[
+        list[str] | None,
+        Option(
+            help="A name, or a variant such as ltr:fading=0.5. Repeat it for each.",
+            show_default=", ".join(_USUAL),
+        ),
+    ] = None,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Compare measures: their spread of values, their order, and whom they put on top."""
+    _ask({"kind": "compare", "measures": measure or _USUAL}, file, reading, url, graph, output)
 
 
 def _ask(

@@ -27,7 +27,6 @@ def check_request(fields: dict[str, Any]) -> AnalysisRequest:
 def ask_file(request: AnalysisRequest, file: Path, reading: Reading) -> Analysis:
     """Analyse a file."""
     from engine.core import Core
-    from engine.errors import EngineError
     from engine.events import check_event
     from engine.workers import Workers
     from service.analyses import run_analysis
@@ -36,16 +35,10 @@ def ask_file(request: AnalysisRequest, file: Path, reading: Reading) -> Analysis
     contents = open_graph(file, reading, settings)
     for remark in remarks(contents.describe()):
         tell(remark)
-    try:
-        measures = [measure] if (measure := dict(request).get("measure")) else []
-        core = Core(
-            directed=bool(contents.directed), measures=measures, workers=Workers(settings.threads)
-        )
-        core.apply(map(check_event, contents.events()))
-        with progress("Analysing") as report:
-            result = run_analysis(request, core, report)
-    except EngineError as error:
-        raise InvalidError(str(error)) from None
+    core = Core(directed=bool(contents.directed), measures=(), workers=Workers(settings.threads))
+    core.apply(map(check_event, contents.events()))
+    with progress("Analysing") as report:
+        result = run_analysis(request, core, report)
     return Analysis(
         id="",
         kind=request.kind,

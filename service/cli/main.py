@@ -23,7 +23,14 @@ for query in (transfers.load, transfers.replay, queries.top, queries.watch, tran
     app.command(rich_help_panel="Talk to a running service")(query)
 for tool in (offline.info, offline.rank, offline.timeline):
     app.command(rich_help_panel="Work on a file")(tool)
-for question in (analyses.group, analyses.best_group, analyses.what_if, analyses.steer):
+for question in (
+    analyses.group,
+    analyses.best_group,
+    analyses.what_if,
+    analyses.steer,
+    analyses.spread,
+    analyses.compare,
+):
     app.command(rich_help_panel="Ask a file or a running service")(question)
 
 
@@ -55,6 +62,12 @@ def main() -> None:
     try:
         app(prog_name="centralive")
     except ServiceError as error:
+        sys.exit(f"error: {error}")
+    except ValueError as error:
+        from engine.errors import EngineError
+
+        if not isinstance(error, EngineError):
+            raise
         sys.exit(f"error: {error}")
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again when it flushes at exit.

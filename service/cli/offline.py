@@ -50,12 +50,13 @@ def rank(
     contents, threads = _open(file, reading, measure, threads, needs_time=False)
     directed = bool(contents.directed)
     if contents.ops:
-        graph = LiveGraph(directed=directed, measures=[measure], threads=threads)
+        graph = LiveGraph(directed=directed, measures=(), threads=threads)
         graph.apply(contents.events())
     else:
-        edges = zip(contents.sources, contents.targets, strict=True)
+        columns = contents.sources, contents.targets, *filter(None, [contents.weights])
+        edges = zip(*columns, strict=True)
         graph = LiveGraph(
-            edges, nodes=contents.nodes, directed=directed, measures=[measure], threads=threads
+            edges, nodes=contents.nodes, directed=directed, measures=(), threads=threads
         )
     places = graph.top(measure, None if everything else limit, normalized=normalized)
     items = [RankedNode(**place._asdict()) for place in places]
@@ -83,13 +84,19 @@ def timeline(
 
     from api_schemas.scores import RankedNode, TimelinePoint
     from engine import LiveGraph
+    from engine.measures.variants import resolve
     from service.cli.printing import print_timeline
 
     step = parse_duration(every, "--every")
     span = None if window is None else parse_duration(window, "--window")
     contents, threads = _open(file, reading, measure, threads, needs_time=True)
+    name, values = resolve(measure, {})
     graph = LiveGraph(
-        directed=bool(contents.directed), measures=[measure], window_seconds=span, threads=threads
+        directed=bool(contents.directed),
+        measures=[name],
+        parameters={name: dict(values)},
+        window_seconds=span,
+        threads=threads,
     )
     points = (
         TimelinePoint(
@@ -111,10 +118,10 @@ def _open(
 ) -> tuple["GraphFile", int | None]:
     from service.cli.opening import open_graph, remarks
     from service.cli.printing import tell
-    from service.measures import require_measure
+    from service.measures import require_variant
     from service.settings import load_settings
 
-    require_measure(measure, InvalidError, "--measure")
+    require_variant(measure, {}, field="--measure")
     settings = load_settings(threads=threads)
     contents = open_graph(file, reading, settings, needs_time=needs_time)
     for remark in remarks(contents.describe()):

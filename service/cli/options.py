@@ -19,7 +19,13 @@ DEFAULT_URL = "http://127.0.0.1:8000"
 Output = Annotated[Format, Option("--format", envvar="CENTRALIVE_FORMAT", help="How to print.")]
 Graph = Annotated[str, Option(envvar="CENTRALIVE_GRAPH", help="The graph's name.")]
 Url = Annotated[str, Option(envvar="CENTRALIVE_URL", help="Where the service is.")]
-Measure = Annotated[str, Option(help="betweenness, closeness, closeness_out or harmonic.")]
+Measure = Annotated[
+    str,
+    Option(
+        help="betweenness, closeness, closeness_out, harmonic, degree, pagerank, katz, ltr, "
+        "ltr_forward, ltr_backward or icr. Parameters follow colons: ltr:fading=0.5."
+    ),
+]
 Limit = Annotated[int, Option(min=1, help="How many nodes to print.")]
 Everything = Annotated[bool, Option("--all", help="Print every node.")]
 Normalized = Annotated[

@@ -1,11 +1,22 @@
 """Prints the results of analyses."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
-from api_schemas.analyses import Analysis, BestGroupResult, Result, SteerResult, WhatIfResult
+from api_schemas.analyses import (
+    Analysis,
+    BestGroupResult,
+    CompareResult,
+    Result,
+    SpreadResult,
+    SteerResult,
+    WhatIfResult,
+)
 from service.cli.options import Format
 from service.cli.printing import print_table, tell
 from service.files.writers.csv_text import write_csv
+
+Table = tuple[list[str], list[Sequence[object]]]
 
 
 def print_analysis(analysis: Analysis, output: Format) -> None:
@@ -13,11 +24,12 @@ def print_analysis(analysis: Analysis, output: Format) -> None:
     if output is Format.JSON or analysis.result is None:
         print(analysis.model_dump_json())
         return
-    header, rows = _tabulate(analysis.result)
-    if output is Format.CSV:
-        print(write_csv(header, rows), end="")
-    else:
-        print_table(header, rows)
+    for index, (header, rows) in enumerate(_tables(analysis.result)):
+        print(end="\n" if index else "")
+        if output is Format.CSV:
+            print(write_csv(header, rows), end="")
+        else:
+            print_table(header, rows)
     if isinstance(result := analysis.result, SteerResult):
         for node, score in result.after.items():
             tell(f"{node!r} goes from {result.before[node]:.6g} to {score:.6g}.")
@@ -28,7 +40,39 @@ def print_analysis(analysis: Analysis, output: Format) -> None:
         tell(f"{result.total:,} nodes would change.")
 
 
-def _tabulate(result: Result) -> tuple[list[str], list[Sequence[object]]]:
+def _tables(result: Result) -> list[Table]:
+    if not isinstance(result, CompareResult):
+        return [_tabulate(result)]
+    tests = {
+        "spearman": result.spearman,
+        "spearman_p": result.spearman_p,
+        "kendall": result.kendall,
+        "kendall_p": result.kendall_p,
+    }
+    pairs = list(combinations(result.summary, 2))
+    tables: list[Table] = [
+        (
+            ["measure", "std", "distinct", "gini"],
+            [[name, *dict(each).values()] for name, each in result.summary.items()],
+        ),
+        (
+            ["measure", "against", *tests],
+            [[a, b, *(test[a][b] for test in tests.values())] for a, b in pairs],
+        ),
+    ]
+    for way, moves in result.migration.items():
+        rows: list[Sequence[object]] = [
+            [a, b, name, *shares.values()] for a, b in pairs for name, shares in moves[a][b].items()
+        ]
+        tables.append((["measure", "against", way, "to A", "to B", "to C"], rows))
+    return tables
+
+
+def _tabulate(result: Result) -> Table:
+    if isinstance(result, SpreadResult):
+        return ["step", "node"], [
+            [step, node] for step, nodes in enumerate(result.steps) for node in nodes
+        ]
     if isinstance(result, SteerResult):
         return ["op", "source", "target"], [list(event.values())[:3] for event in result.events]
     if isinstance(result, WhatIfResult):

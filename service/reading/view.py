@@ -9,8 +9,9 @@ from api_schemas.scores import NodeDetail, Standing
 from api_schemas.scores import Ranking as RankingAnswer
 from engine.arrays import Floats
 from engine.measures import MEASURES
+from engine.measures.variants import Variant, resolve
 from engine.ranking import RankedNode, Ranking
-from service.errors import NotFoundError
+from service.errors import ConflictError, NotFoundError
 from service.store.publications import Publication
 from service.store.questions import Scores
 from service.store.topology import Edges
@@ -86,9 +87,17 @@ class View:
         """Whether the engine keeps a measure current."""
         return measure in self.settings.measures
 
-    def has(self, measure: str) -> bool:
-        """Whether a measure is live, or follows from the reach and farness that are always kept."""
-        return self.is_live(measure) or not MEASURES[measure].sums
+    def has(self, variant: Variant) -> bool:
+        """Whether a variant is live, or follows from the reach and farness that are published."""
+        if self.is_live(variant.name):
+            return variant == resolve(variant.name, self.settings.parameters)
+        return (
+            MEASURES[variant.name].follows_from_farness and "reach_in" in self.publication.vectors
+        )
+
+    def scored(self) -> list[str]:
+        """The live measures that have scores at this version."""
+        return [name for name in self.settings.measures if name not in self.publication.errors]
 
     def board(self, measure: str) -> Board:
         """The board of a measure that this view `has`."""
@@ -101,7 +110,9 @@ class View:
         """By slot, the scores under a measure that this view `has`."""
         if measure in self.publication.vectors:
             return self.publication.vectors[measure]
-        return MEASURES[measure].read(self.publication.totals(), len(self.nodes.slots))
+        if (read := MEASURES[measure].read) is None:
+            raise ConflictError(self.publication.errors[measure])
+        return read(self.publication.totals(), len(self.nodes.slots))
 
     def normalizer(self, measure: str, node_count: int) -> float:
         """The factor that `normalized=true` stands for."""
@@ -121,21 +132,26 @@ class View:
         """One node under every live measure."""
         slot, vectors = self.slot(node), self.publication.vectors
         standings = {}
-        for measure in self.settings.measures:
+        for measure in self.scored():
             board = self.board(measure)
             factor = self.normalizer(measure, len(board)) if normalized else 1.0
             if place := board.find(node):
                 standings[measure] = Standing(score=place.score * factor, rank=place.rank)
-        out = "out" if self.settings.directed else "in"
+        names = (
+            ("reach_in", "farness_in", "reach_out", "farness_out")
+            if self.settings.directed
+            else ("reach_in", "farness_in") * 2
+        )
+        sums = [int(vectors[name][slot]) if name in vectors else None for name in names]
         return NodeDetail(
             version=self.version,
             stale=self.stale,
             node=node,
             measures=standings,
-            reachable=int(vectors["reach_in"][slot]),
-            farness=int(vectors["farness_in"][slot]),
-            reachable_out=int(vectors[f"reach_{out}"][slot]),
-            farness_out=int(vectors[f"farness_{out}"][slot]),
+            reachable=sums[0],
+            farness=sums[1],
+            reachable_out=sums[2],
+            farness_out=sums[3],
         )
 
     def edges(self, node: str | None) -> Edges:

@@ -55,6 +55,8 @@ class Watch:
 
     def advance(self, view: View) -> RankChange | Ranking | None:
         """What to tell the subscriber about a later state. None if no watched rank has moved."""
+        if self.measure in view.publication.errors:
+            return None
         board = view.board(self.measure)
         if board is self._before:
             return None

@@ -197,5 +197,6 @@ def _status(
         updates=activity.updates,
         recomputations=activity.recomputations,
         drift=activity.drift,
+        measure_errors=progress.measure_errors,
         error=newer or fields.get("error"),
     )

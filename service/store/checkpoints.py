@@ -167,6 +167,7 @@ def _decode(data: bytes) -> Checkpoint:
             totals=PathTotals(**totals) if totals else None,
             window_seconds=header.settings.window_seconds,
             now=header.progress.event_time,
+            parameters=header.settings.parameters,
             times=arrays.get("times"),
         )
     return Checkpoint(header.settings, header.progress, state)

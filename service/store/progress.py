@@ -19,6 +19,7 @@ class Progress(BaseModel):
     event_time: float | None = None
     follows_clock: bool = True
     """Whether the last event had no time of its own. Only then does idle time count."""
+    measure_errors: dict[str, str] = {}
     rejected: int = 0
     recent_rejections: list[Rejection] = []
 

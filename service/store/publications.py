@@ -5,10 +5,11 @@ All of it can be derived again, so it is kept out of Redis's append-only file.
 
 import secrets
 from collections.abc import AsyncIterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from pydantic_core import from_json, to_json
 
 from api_schemas.base import reaches
 from api_schemas.graphs import GraphSettings
@@ -46,8 +47,8 @@ local incarnation, format, failure = unpack(
     redis.call('HMGET', record, 'incarnation', 'format', 'error'))
 if not incarnation then return false end
 if tonumber(format) > {FORMAT} then return tonumber(format) end
-local owner, version, settings, epoch, revision, listed = unpack(redis.call(
-    'HMGET', published, 'owner', 'version', 'settings', 'epoch', 'revision', 'vectors'))
+local owner, version, settings, epoch, revision, listed, errors = unpack(redis.call(
+    'HMGET', published, 'owner', 'version', 'settings', 'epoch', 'revision', 'vectors', 'errors'))
 if not version then return {{incarnation, failure}} end
 local vectors = {{}}
 if revision ~= known_revision then
@@ -57,7 +58,8 @@ if revision ~= known_revision then
 end
 local patches = redis.call('LRANGE', topology, epoch == known_epoch and known_length or 0, -1)
 local current = owner and owner == redis.call('GET', lease)
-return {{incarnation, failure, current, version, settings, epoch, revision, vectors, patches}}
+return {{incarnation, failure, current, version, settings, epoch, revision, vectors, patches,
+    errors or '{{}}'}}
 """
 
 
@@ -98,6 +100,7 @@ class Publisher:
         if vectors is not None:
             fields |= {"revision": secrets.token_hex(8), "vectors": " ".join(vectors)}
             fields["settings"] = settings.model_dump_json()
+            fields["errors"] = to_json(progress.measure_errors)
             for name, vector in vectors.items():
                 fields[f"vector:{name}"] = vector.astype("<f8", copy=False).tobytes()
         self._started = bool(
@@ -109,7 +112,7 @@ class Publisher:
                     -1 if whole else self._length,
                     len(patches),
                     *patches,
-                    *(item for field in fields.items() for item in field),
+                    *(item for pair in fields.items() for item in pair),
                 ],
             )
         )
@@ -130,10 +133,12 @@ class Publication:
     settings: GraphSettings
     topology: Topology
     vectors: Mapping[str, Floats]
-    """By slot: reach and farness, and the live measures that cannot be read from those."""
+    """By slot: reach and farness if kept, and the live measures that need more than those."""
     revision: str
     """Changes when the vectors or the topology do."""
     epoch: str
+    errors: Mapping[str, str] = field(default_factory=dict)
+    """The live measures that have no scores, and why."""
 
     def totals(self) -> PathTotals:
         """The sums that the vectors come from. One that is not published is 0."""
@@ -188,6 +193,7 @@ def _publication(
     revision: bytes,
     vectors: list[list[bytes]],
     patches: list[bytes],
+    errors: bytes,
 ) -> Publication:
     if old and old.revision == revision.decode():
         return replace(old, version=version.decode(), stale=not current)
@@ -200,6 +206,7 @@ def _publication(
         vectors={name.decode(): np.frombuffer(data, "<f8") for name, data in vectors},
         revision=revision.decode(),
         epoch=epoch.decode(),
+        errors=from_json(errors),
     )
 
 

@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 
+from engine.errors import EngineError
 from service.settings import Settings
 from service.store.connection import OUTAGES, Client
 from service.store.questions import Answerer, Question, Scores
@@ -61,6 +62,11 @@ def _compute(send: Send, settings: Settings, question: Question) -> None:
         incarnation, version, core, _ = snapshot
         send((incarnation, version))
         names = [name for name in core.nodes.names if name is not None]
-        send(
-            Scores(incarnation, version, names, core.scores(question.measure)[core.nodes.present()])
-        )
+        try:
+            send(
+                Scores(
+                    incarnation, version, names, core.scores(question.measure)[core.nodes.present()]
+                )
+            )
+        except EngineError as error:
+            send(Scores(incarnation, version, [], np.empty(0), str(error)))

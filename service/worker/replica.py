@@ -14,8 +14,10 @@ from api_schemas.stream import Entry
 from engine.arrays import Floats
 from engine.batch import NetChange
 from engine.core import Core
+from engine.errors import DivergenceError
 from engine.events import Change, passing_of
 from engine.measures import find_measure
+from engine.measures.variants import resolve
 from engine.workers import Workers
 from service.store.checkpoints import Checkpoint
 from service.store.entries import RawEntry, gap_after
@@ -47,7 +49,12 @@ class Replica:
     @classmethod
     def empty(cls, name: str, settings: GraphSettings, workers: Workers) -> Self:
         """The graph before its first entry."""
-        core = Core(directed=settings.directed, measures=settings.measures, workers=workers)
+        core = Core(
+            directed=settings.directed,
+            measures=settings.measures,
+            workers=workers,
+            parameters=settings.parameters,
+        )
         core.set_window(settings.window_seconds)
         return cls(name, settings, Progress(), core)
 
@@ -85,12 +92,16 @@ class Replica:
         return window is not None and self.progress.follows_clock and window.is_due(time)
 
     def vectors(self) -> dict[str, Floats]:
-        """What readers need to answer from memory, by slot."""
+        """What readers need to answer from memory, by slot. Notes the measures that have failed."""
         totals, slots = self.core.paths.totals.arrays(), len(self.core.nodes.names)
-        vectors = {
-            name: self.core.scores(name) for name in self.core.measures if find_measure(name).sums
-        }
-        for direction in ("in", "out") if self.settings.directed else ("in",):
+        vectors, self.progress.measure_errors = {}, {}
+        for name in self.core.measures:
+            try:
+                if not find_measure(name).follows_from_farness:
+                    vectors[name] = self.core.scores(name)
+            except DivergenceError as error:
+                self.progress.measure_errors[name] = str(error)
+        for direction in ("in", "out")[: (1 + self.settings.directed) * self.core.keeps_paths]:
             for name in (f"reach_{direction}", f"farness_{direction}"):
                 vectors[name] = totals[name][:slots].astype(np.float64)
         return vectors
@@ -135,15 +146,15 @@ class Replica:
 
     def _configure(self, settings: GraphSettings) -> None:
         self.settings = settings
-        self.core.set_measures(settings.measures)
+        self.core.set_measures(settings.measures, settings.parameters)
         self.core.set_window(settings.window_seconds)
         self._flush([passing_of(-math.inf)])  # A shorter window takes effect at once.
 
     def _check(self, settings: GraphSettings) -> None:
         if settings.directed != self.settings.directed:
             raise ValueError("directed cannot change once a graph exists.")
-        for measure in settings.measures:
-            find_measure(measure)
+        for measure in (*settings.measures, *settings.parameters):
+            resolve(find_measure(measure).name, settings.parameters)
 
     def _flush(self, changes: list[Change]) -> None:
         if changes:

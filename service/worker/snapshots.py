@@ -36,6 +36,7 @@ def take_snapshot(graph: str, settings: Settings) -> Snapshot | None:
         topology.nodes.names,
         *topology.edges,
         published.totals(),
+        parameters=kept.parameters,
     )
     return Snapshot(
         mirror.incarnation,

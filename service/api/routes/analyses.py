@@ -12,7 +12,9 @@ from api_schemas.analyses import (
     Analysis,
     AnalysisRequest,
     BestGroupRequest,
+    CompareRequest,
     GroupBetweennessRequest,
+    SpreadRequest,
     SteerRequest,
     WhatIfRequest,
 )
@@ -24,7 +26,7 @@ from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, M
 from service.api.posting import id_for
 from service.api.route import Route
 from service.errors import InvalidError, MalformedError, UnavailableError
-from service.measures import require_measure
+from service.measures import require_variant
 from service.reading.view import View
 
 router = APIRouter(route_class=Route, tags=["analyses"])
@@ -32,7 +34,7 @@ router = APIRouter(route_class=Route, tags=["analyses"])
 Wait = Annotated[bool, Query(description="Answer once the analysis is over, or after `timeout`.")]
 AnalysisId = Annotated[str, Path(pattern="^[a-z0-9_]{1,40}$")]
 
-_KINDS = "group_betweenness, best_group, what_if or steer"
+_KINDS = "group_betweenness, best_group, what_if, steer, spread or compare"
 _BODY = {"schema": {"oneOf": [schema_of(model) for model in get_args(AnalysisRequest)]}}
 
 
@@ -112,8 +114,10 @@ def _parse(body: bytes) -> AnalysisRequest:
 def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
     """Refuse now what could only fail later."""
     if isinstance(wanted, WhatIfRequest | SteerRequest):
-        require_measure(wanted.measure, InvalidError)
-    if isinstance(wanted, GroupBetweennessRequest | SteerRequest):
+        require_variant(wanted.measure, view.settings.parameters, dict(wanted).get("parameters"))
+    for measure in wanted.measures if isinstance(wanted, CompareRequest) else ():
+        require_variant(measure, view.settings.parameters, field="measures")
+    if isinstance(wanted, GroupBetweennessRequest | SpreadRequest | SteerRequest):
         field, named = (
             ("targets", [*wanted.targets])
             if isinstance(wanted, SteerRequest)

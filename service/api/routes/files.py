@@ -122,12 +122,12 @@ def _export(view: View, node: str | None, page: slice, chosen: str) -> Response:
     rows = [(str(names[u]), str(names[v]), weight) for u, v, weight in zip(*columns, strict=True)]
     if chosen == "json":
         return _as_json(view, rows, total=len(edges.tails))
-    slots, measures = view.nodes.slots, view.settings.measures
+    slots, measures = view.nodes.slots, view.scored()
     if node is not None or len(rows) < len(edges.tails):
         ends = [*filter(None, [node]), *(end for row in rows for end in row[:2])]
         slots = {name: slots[name] for name in ends}
     vectors = [view.scores(measure)[list(slots.values())].tolist() for measure in measures]
-    scores = dict(zip(slots, zip(*vectors, strict=True), strict=True))
+    scores = {name: values for name, *values in zip(slots, *vectors, strict=True)}
     writer = WRITERS[chosen]
     text = writer.write(ScoredGraph(view.settings.directed, measures, scores, rows))
     return download(text, writer.media_type, view.version, stale=view.stale)

@@ -12,7 +12,7 @@ from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
 from service.api.route import Route
 from service.errors import ConflictError, InvalidError, TimedOutError, UnavailableError
-from service.measures import require_measure
+from service.measures import require_measure, require_variant
 
 router = APIRouter(route_class=Route, tags=["graphs"])
 
@@ -66,7 +66,7 @@ async def get_graph(
 async def change_graph(
     request: Request, graph: GraphName, timeout: Timeout = DEFAULT_TIMEOUT
 ) -> GraphStatus:
-    """Change the live measures or the window.
+    """Change the live measures, their parameters or the window.
 
     The change goes through the stream like an event. The answer comes once an engine has applied
     it, after `timeout`, or at once if no engine is running.
@@ -100,4 +100,7 @@ async def delete_graph(request: Request, graph: GraphName) -> None:
 def _checked(settings: GraphSettings) -> GraphSettings:
     for measure in settings.measures:
         require_measure(measure, InvalidError, "measures")
+    for measure, values in settings.parameters.items():
+        require_measure(measure, InvalidError, "parameters")
+        require_variant(measure, {}, values, field="parameters")
     return settings.model_copy(update={"measures": list(dict.fromkeys(settings.measures))})

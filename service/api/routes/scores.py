@@ -1,11 +1,14 @@
 """Reading rankings and nodes."""
 
+from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from pydantic import BaseModel, create_model
 from pydantic_core import to_json
 from starlette.convertors import PathConvertor, register_url_convertor
 
+from api_schemas.measures import MeasureList
 from api_schemas.scores import NodeDetail, Ranking
 from engine.measures import MEASURES
 from service.api.backend import backend_of
@@ -21,8 +24,9 @@ from service.api.parameters import (
 )
 from service.api.remembering import RememberingRoute, remember
 from service.api.route import Route
+from service.errors import NotFoundError
 from service.files.writers.csv_text import ranking_as_csv
-from service.measures import require_measure
+from service.measures import require_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
 
@@ -39,10 +43,31 @@ Format = Annotated[
 _ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
 
 
+_ALL_PARAMETERS: dict[str, Any] = {
+    name: (float | None, None) for measure in MEASURES.values() for name in measure.parameters
+}
+_Tuning = create_model("Tuning", **_ALL_PARAMETERS)
+
+
+@router.get("/v1/measures")
+async def list_measures() -> MeasureList:
+    """Every measure, with what it tells and the parameters that its ranking takes."""
+    listed = [
+        {
+            "name": name,
+            "summary": each.summary,
+            "parameters": {key: asdict(one) for key, one in each.parameters.items()},
+        }
+        for name, each in MEASURES.items()
+    ]
+    return MeasureList.model_validate({"measures": listed})
+
+
 async def get_ranking(
     request: Request,
     graph: GraphName,
     measure: Annotated[str, Path(json_schema_extra={"enum": list(MEASURES)})],
+    tuning: Annotated[BaseModel, Depends(_Tuning)],
     limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 10,
     offset: Offset = 0,
     normalized: Normalized = False,
@@ -52,20 +77,21 @@ async def get_ranking(
 ) -> Response:
     """Nodes by falling score. A measure that is not live is computed first, which takes time."""
     backend = backend_of(request)
-    require_measure(measure)
     view = await backend.view(graph, min_version, timeout)
-    if view.has(measure):
-        board, version = view.board(measure), view.version
+    given = {name: value for name, value in dict(tuning).items() if value is not None}
+    variant = require_variant(measure, view.settings.parameters, given, NotFoundError)
+    if view.has(variant):
+        board, version = view.board(variant.name), view.version
     else:
         board, version = await backend.computed.get(
-            view, measure, min_version or view.version, timeout
+            view, str(variant), min_version or view.version, timeout
         )
-    factor = view.normalizer(measure, len(board)) if normalized else 1.0
+    factor = view.normalizer(variant.name, len(board)) if normalized else 1.0
     ranking = board.describe(board.page(limit, offset), version, stale=view.stale, factor=factor)
     if wants_csv(request, format):
         return download(ranking_as_csv(ranking), "text/csv", version, stale=view.stale)
     body = to_json(ranking)
-    if view.has(measure):
+    if view.has(variant):
         remember(request, view, body)
     return Response(body, media_type="application/json")
 

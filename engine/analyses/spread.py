@@ -1,0 +1,24 @@
+"""Who is won over, step by step, under the linear threshold model."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from engine.core import Core
+from engine.events import NodeId
+from engine.kernels.threshold import new_spread, spread_from
+from engine.measures.influence import THRESHOLD_PARAMETERS
+from engine.scorers.threshold import new_model
+
+
+def spread(
+    core: Core, nodes: Iterable[NodeId], fading: float, max_steps: int | None
+) -> list[list[str]]:
+    """The nodes that become active at each step, by id, the start set first."""
+    for name, value in ("fading", fading), ("max_steps", max_steps):
+        THRESHOLD_PARAMETERS[name].check(name, value)
+    start, state = np.array(core.nodes.slots_of(nodes), np.uint32), new_spread(core.graph.size)
+    model = new_model(core.graph, fading, None if max_steps is None else int(max_steps))
+    ends = state.step_ends[: spread_from(core.graph.ahead, model, start, state) + 1]
+    steps = np.split(state.active[: ends[-1]], ends[:-1])
+    return [sorted(str(core.nodes.names[slot]) for slot in step) for step in steps]

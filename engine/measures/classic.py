@@ -1,0 +1,23 @@
+"""Degree, PageRank (Brin and Page, 1998) and Katz centrality (1953), as networkx has them."""
+
+from engine.measures.measure import Measure, Parameter
+
+DEGREE = Measure(
+    name="degree", summary="How many ties a node has, per other node.", scorer="degree:Degree"
+)
+
+PAGERANK = Measure(
+    name="pagerank",
+    summary="How often a random walk along weighted ties is at a node.",
+    scorer="pagerank:PageRank",
+    parameters={
+        "alpha": Parameter("The chance of following a tie and not jumping.", 0.85, 0, 0.999)
+    },
+)
+
+KATZ = Measure(
+    name="katz",
+    summary="How many walks end at a node, the longer ones counting less.",
+    scorer="katz:Katz",
+    parameters={"alpha": Parameter("What each step multiplies a walk's worth by.", 0.1, 0, 1000)},
+)

@@ -1,0 +1,48 @@
+"""A measure with values for its parameters, written like `ltr:fading=0.5:max_steps=2`."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from engine.errors import InvalidParameterError
+from engine.measures import find_measure
+from engine.measures.measure import Value
+
+Fixed = Mapping[str, Mapping[str, Value]]
+"""For some measures, the parameters that a graph uses in place of their defaults."""
+
+
+class Variant(NamedTuple):
+    """Every parameter has its value here, so equal variants give equal scores on any graph."""
+
+    name: str
+    values: tuple[tuple[str, Value], ...]
+
+    def __str__(self) -> str:
+        return ":".join([self.name, *(f"{name}={value}" for name, value in self.values)])
+
+
+def resolve(text: str, fixed: Fixed, given: Mapping[str, object] | None = None) -> Variant:
+    """The variant that is meant. `given` beats the text, which beats what is `fixed`."""
+    name, *written = str(text).split(":")
+    measure = find_measure(name)
+    chosen: dict[str, object] = {
+        **fixed.get(name, {}),
+        **dict(map(_parse, written)),
+        **(given or {}),
+    }
+    if unknown := sorted(chosen.keys() - measure.parameters.keys()):
+        takes = ", ".join(measure.parameters) or "none"
+        raise InvalidParameterError(f"{name} has no parameter {unknown[0]!r}. It takes {takes}.")
+    values = (
+        (key, each.check(key, chosen.get(key, each.default)))
+        for key, each in measure.parameters.items()
+    )
+    return Variant(name, tuple(values))
+
+
+def _parse(written: str) -> tuple[str, object]:
+    name, _, value = written.partition("=")
+    try:
+        return name, None if value == "None" else float(value)
+    except ValueError:
+        return name, value
