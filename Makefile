@@ -9,7 +9,7 @@ serve: .venv/installed
 	@exec $(BIN)/centralive serve $(if $(FILE),"$(FILE)",--demo) $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 check: .venv/installed-dev .venv/installed-bench
 	$(BIN)/ruff check

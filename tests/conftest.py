@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,8 @@ def pytest_sessionstart(session):
     """Compile the kernels once, before the tests start processes that would each do it."""
     if not hasattr(session.config, "workerinput"):
         warm_up()
+    # A shell ignores SIGINT for a job in the background, and our children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
