@@ -29,12 +29,6 @@ class GraphSettings(Request):
     window_seconds: Span | None = None
     """An edge expires unless it is inserted again within this span of event time."""
 
-    def is_like(self, other: "GraphSettings") -> bool:
-        """Whether both describe the same graph, whatever the order of their measures."""
-        return self.model_copy(update={"measures": other.measures}) == other and (
-            set(self.measures) == set(other.measures)
-        )
-
 
 class GraphPatch(Request):
     """The settings to change. Those left out stay as they are."""

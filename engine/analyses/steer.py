@@ -14,7 +14,7 @@ import numpy as np
 from engine.analyses.edits import candidate_edits
 from engine.analyses.effort import Effort, Progress
 from engine.core import Core
-from engine.errors import InvalidParameterError
+from engine.errors import DivergenceError, InvalidParameterError
 from engine.events import Change, NodeId
 from engine.ranking import TIE_TOLERANCE
 
@@ -138,13 +138,16 @@ class _Search:
         self.kept.append(edit)
 
     def _loss(self) -> float:
-        values = self._core.scores(self._measure)[self._slots]
+        try:
+            values = self._core.scores(self._measure)[self._slots]
+        except DivergenceError:
+            return math.inf
         self._scale = float(values.sum())
         return float(np.where(self._maximised, -values, np.abs(values - self._goals)).sum())
 
     def _is_below(self, loss: float, other: float) -> bool:
         """By more than rounding, which is relative to the scores that `_loss` saw last."""
-        return loss < other - max(TIE_TOLERANCE * self._scale, 2 * math.ulp(other))
+        return loss < other - max(TIE_TOLERANCE * self._scale, 2 * math.ulp(min(loss, other)))
 
 
 def _undoing(edit: Change) -> Change:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from engine.core import Core
+from engine.errors import DivergenceError
 from engine.events import Change
 from engine.ranking import TIE_TOLERANCE, RankedNode, Ranking
 
@@ -24,7 +25,10 @@ def what_if(core: Core, changes: Iterable[Change], measure: str) -> list[ScoreCh
     copy = core.copy_for(measure)
     before = _places(copy, measure)
     copy.apply(changes)
-    after, found = _places(copy, measure), []
+    try:
+        after, found = _places(copy, measure), []
+    except DivergenceError as error:
+        raise DivergenceError(f"After these events: {error}") from None
     for node in before | after:
         old, new = before.get(node), after.get(node)
         if (

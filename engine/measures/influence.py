@@ -27,7 +27,7 @@ ICR = Measure(
     scorer="cascade:CascadeRank",
     parameters={
         "probability": Parameter("The chance that an arc fires.", 0.1, 0, 1),
-        "runs": Parameter("How many cascades are averaged.", 100, 1, 100_000, whole=True),
+        "runs": Parameter("How many cascades are averaged.", 100, 1, 10_000, whole=True),
         "seed": Parameter("The same seed gives the same scores.", 0, 0, 2**32 - 1, whole=True),
     },
 )

@@ -43,6 +43,6 @@ def resolve(text: str, fixed: Fixed, given: Mapping[str, object] | None = None) 
 def _parse(written: str) -> tuple[str, object]:
     name, _, value = written.partition("=")
     try:
-        return name, None if value == "None" else float(value)
+        return name, None if value.lower() == "none" else float(value)
     except ValueError:
         return name, value

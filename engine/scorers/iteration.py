@@ -2,16 +2,19 @@
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import bicgstab
 
 from engine.arrays import Floats
+from engine.errors import DivergenceError
 from engine.graph import Graph
 from engine.kernels.adjacency import arc_positions
 
 _TOLERANCE = 1e-13
 """Far below that of a tie, so that where an iteration starts never shows in the ranks."""
 
-_MOST_STEPS = 5000
+_QUICK_STEPS = 300
+_MOST_STEPS = 50_000
+"""Enough for PageRank at its largest alpha."""
 
 
 def incoming(graph: Graph) -> csr_array:
@@ -24,13 +27,26 @@ def incoming(graph: Graph) -> csr_array:
 
 
 def solve(matrix: csr_array, last: Floats) -> Floats:
-    """Iterate from the last solution. One that hardly converges is solved directly."""
+    """Iterate from the last solution. Raises if no solution is found in a bounded time."""
     x: Floats = np.ones(matrix.shape[0])
     x[: len(last)] = last
-    with np.errstate(over="ignore", invalid="ignore"):
-        for _ in range(_MOST_STEPS):
-            x, before = matrix @ x + 1, x
-            if not np.max(np.abs(x - before) / x) >= _TOLERANCE:
-                return x
-    solution: Floats = spsolve((eye_array(len(x)) - matrix).tocsc(), np.ones(len(x)))
-    return solution
+    with np.errstate(all="ignore"):
+        x, change = _iterate(matrix, x, _QUICK_STEPS)
+        if change >= _TOLERANCE:
+            # Near the limit of convergence, plain steps take thousands of times longer than this.
+            ones = np.ones(len(x))
+            jumped, _ = bicgstab(eye_array(len(x)) - matrix, ones, x, rtol=1e-14, maxiter=1000)
+            jumped, left = _iterate(matrix, jumped, _QUICK_STEPS)
+            x, change = _iterate(matrix, jumped if left < change else x, _MOST_STEPS)
+    if not change < _TOLERANCE:
+        raise DivergenceError("The scores overflow, or hardly converge. Use a smaller alpha.")
+    return x
+
+
+def _iterate(matrix: csr_array, x: Floats, steps: int) -> tuple[Floats, float]:
+    """The result, and the largest relative change in the last step."""
+    for _ in range(steps):
+        x, before = matrix @ x + 1, x
+        if not (change := float(np.max(np.abs((x - before) / x)))) >= _TOLERANCE:
+            break
+    return x, change

@@ -1,5 +1,6 @@
 """Katz centrality."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -32,17 +33,18 @@ class Katz(Scorer):
         adjacency, alpha = incoming(self._graph), self._alpha
         adjacency.data[:] = 1
         ceiling = min(self._graph.ahead.arcs.degree.max(), self._graph.behind.arcs.degree.max())
-        radius = 0 if alpha * ceiling < 1 - 1e-9 else _largest_eigenvalue(adjacency, float(ceiling))
+        radius = 0 if alpha * ceiling < 1 - 1e-9 else _largest_eigenvalue(adjacency)
         self._failure = ""
         if alpha * radius >= 1 - 1e-9:
             self._failure = (
                 f"katz does not converge on this graph with alpha {alpha:g}. "
                 f"The largest alpha that does is {_just_below(1 / radius)}."
             )
-        elif np.isfinite(walks := solve(alpha * adjacency, self._walks)).all():
-            self._walks = walks
-        else:
-            self._failure = f"katz overflows on this graph with alpha {alpha:g}. Use a smaller one."
+            return
+        try:
+            self._walks = solve(alpha * adjacency, self._walks)
+        except DivergenceError as error:
+            self._failure = f"katz has no scores on this graph with alpha {alpha:g}. {error}"
 
     def scores(self) -> Floats:
         if self._failure:
@@ -52,19 +54,25 @@ class Katz(Scorer):
         return walks / (float(np.linalg.norm(walks[present])) or 1)
 
 
-def _largest_eigenvalue(adjacency: csr_array, ceiling: float) -> float:
-    """Only arcs on cycles count. Where the solver fails, as on a ring, the degree bounds it."""
+def _largest_eigenvalue(adjacency: csr_array) -> float:
+    """Only arcs on cycles count."""
     _, component = connected_components(adjacency, connection="strong")
     cyclic = np.flatnonzero(np.bincount(component)[component] > 1)
     arcs = adjacency[cyclic][:, cyclic].tocoo()
     arcs.data *= component[cyclic][arcs.row] == component[cyclic][arcs.col]
     if len(cyclic) <= _DENSE_UP_TO:
         return float(np.abs(np.linalg.eigvals(arcs.toarray())).max(initial=0))
-    try:
-        found = eigs(arcs.tocsr(), 1, which="LR", v0=np.ones(len(cyclic)), maxiter=300, tol=1e-10)
-    except ArpackError:
-        return min(ceiling, float(arcs.sum(axis=0).max()), float(arcs.sum(axis=1).max()))
-    return float(found[0][0].real)
+    matrix, x = arcs.tocsr(), np.ones(len(cyclic))
+    with contextlib.suppress(ArpackError):
+        return float(eigs(matrix, 1, which="LR", v0=x, maxiter=100, tol=1e-10)[0][0].real)
+    # On a thin graph the eigenvalues crowd together. The largest is the one nearest to a bound
+    # from above (Collatz and Wielandt), and such a graph is cheap to factorise.
+    for _ in range(2000):
+        x = np.maximum((matrix @ x + x) / x.max(), 1e-200)
+    bound = float(np.max(matrix @ x / x))
+    with contextlib.suppress(ArpackError, RuntimeError):
+        return float(eigs(matrix, 1, sigma=bound * (1 + 1e-6), maxiter=300, tol=1e-10)[0][0].real)
+    return bound
 
 
 def _just_below(limit: float) -> str:

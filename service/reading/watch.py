@@ -42,6 +42,8 @@ class Watch:
                 f"{measure} is not live on graph {view.name!r}. Add it to measures with PATCH.",
                 field="measure",
             )
+        if measure in view.publication.errors:
+            raise ConflictError(view.publication.errors[measure], field="measure")
         return cls(measure, top or (0 if nodes else _DEFAULT_TOP), nodes)
 
     def snapshot(self, view: View) -> Ranking:

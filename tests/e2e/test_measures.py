@@ -46,6 +46,7 @@ def test_a_weight_change_moves_a_live_rank_as_what_if_said(api):
     assert move["score"] == 0.6
     api.patch(graph.path, json={"parameters": {"ltr_backward": {"max_steps": 1}}})
     assert graph.scores("ltr_backward")["a"] == 0.4
+    assert graph.scores("ltr_backward:max_steps=none")["a"] == 0.6
 
 
 def test_a_katz_that_diverges_takes_nothing_else_down_and_recovers(lab):
@@ -54,7 +55,11 @@ def test_a_katz_that_diverges_takes_nothing_else_down_and_recovers(lab):
     with graph.subscribe(measure="katz", node="a") as messages:
         next(messages)
         graph.apply([{"source": u, "target": v} for u, v in nx.complete_graph(12).edges])
-        for response in graph.get("/rankings/katz"), graph.get("/rankings/katz", alpha=0.2):
+        for response in (
+            graph.get("/rankings/katz"),
+            graph.get("/rankings/katz", alpha=0.2),
+            graph.get("/changes"),
+        ):
             assert_problem(response, 409, "largest alpha that does is 0.0909")
         assert list(graph.read("/nodes/a")["measures"]) == ["betweenness"]
         assert "largest alpha" in graph.read()["measure_errors"]["katz"]

@@ -6,6 +6,8 @@ from http import HTTPStatus
 from fastapi import APIRouter, Request, Response
 
 from api_schemas.graphs import GraphList, GraphPatch, GraphSettings, GraphStatus
+from engine.measures import MEASURES
+from engine.measures.variants import resolve
 from service.api.backend import backend_of
 from service.api.bodies import read_model
 from service.api.openapi import json_body
@@ -39,7 +41,7 @@ async def create_graph(request: Request, response: Response, graph: GraphName) -
     backend.followers.notify(graph)
     status = (await backend.catalog.get(graph)).status
     if not created:
-        if not status.settings.is_like(settings):
+        if _meaning(status.settings) != _meaning(settings):
             raise ConflictError(
                 f"Graph {graph!r} exists with other settings: {status.settings.model_dump_json()}. "
                 "Change them with PATCH, or delete the graph first."
@@ -104,3 +106,9 @@ def _checked(settings: GraphSettings) -> GraphSettings:
         require_measure(measure, InvalidError, "parameters")
         require_variant(measure, {}, values, field="parameters")
     return settings.model_copy(update={"measures": list(dict.fromkeys(settings.measures))})
+
+
+def _meaning(settings: GraphSettings) -> object:
+    """Equal for settings that differ only in the order of measures, or in stating a default."""
+    variants = [resolve(name, settings.parameters) for name in MEASURES]
+    return dict(settings) | {"measures": set(settings.measures), "parameters": variants}

@@ -55,3 +55,22 @@ def test_any_alpha_converges_without_cycles():
     assert graph.scores("katz", alpha=2) == pytest.approx(
         {"a": 1 / 59**0.5, "b": 3 / 59**0.5, "c": 7 / 59**0.5}
     )
+
+
+def test_the_limit_of_a_ring_with_a_chord_is_found_and_can_be_used():
+    model = new_model(True, [*nx.cycle_graph(300, nx.DiGraph).edges, (0, 150)])
+    graph = LiveGraph(model.edges, directed=True, measures=())
+    with pytest.raises(DivergenceError, match=r"is 0\.996\."):
+        graph.scores("katz", alpha=1)
+    assert_scores_equal(graph.scores("katz", alpha=0.996), nx.katz_centrality_numpy(model, 0.996))
+    assert_scores_equal(
+        graph.scores("pagerank", alpha=0.999), nx.pagerank(model, 0.999, tol=1e-17, max_iter=10**5)
+    )
+
+
+def test_steering_katz_passes_over_edits_that_would_diverge():
+    graph = LiveGraph(nx.karate_club_graph().edges, parameters={"katz": {"alpha": 0.148}})
+    proposal = graph.steer("katz", {"5": "max"})
+    assert proposal.after["5"] > proposal.before["5"]
+    with pytest.raises(DivergenceError, match="After these events"):
+        graph.what_if([{"source": 0, "target": 33}], "katz")

@@ -8,7 +8,14 @@ PATH = [("a", "b"), ("b", "c"), ("c", "d")]
 
 def test_creating_is_repeatable_but_never_changes_a_graph(api):
     graph = api.create(PATH, directed=True)
-    alike = api.put(graph.path, json={"directed": True, "measures": ["closeness", "betweenness"]})
+    alike = api.put(
+        graph.path,
+        json={
+            "directed": True,
+            "measures": ["closeness", "betweenness"],
+            "parameters": {"ltr": {"fading": 1}},
+        },
+    )
     assert (alike.status_code, alike.json()["edges"]) == (200, 3)
     assert_problem(api.put(graph.path), 409, "other settings")
 
