@@ -14,7 +14,7 @@ _RING = 1000
 
 
 def warm_up() -> None:
-    """Run each kernel once. That takes half a minute after an installation, and then a moment."""
+    """Run each kernel once. That takes under a minute after an installation, and then a moment."""
     core = Core(directed=False, measures=["betweenness"], workers=Workers(1))
     # A ring takes many rounds and is too thin for the lanes, so it needs every kind of search.
     ring = [str(node) for node in range(_RING)]
