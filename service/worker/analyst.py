@@ -6,7 +6,13 @@ import threading
 import time
 from typing import NamedTuple
 
-from api_schemas.analyses import REQUESTS, BestGroupRequest, SteerRequest, SteerResult
+from api_schemas.analyses import (
+    REQUESTS,
+    AnalysisRequest,
+    BestGroupRequest,
+    SteerRequest,
+    SteerResult,
+)
 from engine.errors import EngineError
 from service.analyses import run_analysis
 from service.settings import Settings
@@ -70,6 +76,14 @@ class Analyst(threading.Thread):
                 )
 
 
+def fit_to_limit(request: AnalysisRequest, compute_seconds: float) -> AnalysisRequest:
+    """A search that stops by itself has something to show, and one that is killed has not."""
+    if not isinstance(request, BestGroupRequest | SteerRequest):
+        return request
+    seconds = min(request.time_limit_seconds, 0.8 * compute_seconds)
+    return request.model_copy(update={"time_limit_seconds": seconds})
+
+
 def _analyse(send: Send, settings: Settings, job: Job) -> None:
     """Sending nothing has the job tried again: a restarted Redis has no scores yet."""
     if (snapshot := take_snapshot(job.graph, settings)) is None:
@@ -86,11 +100,7 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
             send(_Report(snapshot.version, share))
 
     progress(0)
-    request = REQUESTS.validate_json(job.request)
-    if isinstance(request, BestGroupRequest | SteerRequest):
-        # A search that stops by itself has something to show, and one that is killed has not.
-        seconds = min(request.time_limit_seconds, 0.8 * settings.compute_seconds)
-        request = request.model_copy(update={"time_limit_seconds": seconds})
+    request = fit_to_limit(REQUESTS.validate_json(job.request), settings.compute_seconds)
     try:
         result = run_analysis(request, snapshot.core, progress)
     except EngineError as error:

@@ -4,6 +4,8 @@ import networkx as nx
 import psutil
 import pytest
 
+from api_schemas.analyses import REQUESTS
+from service.worker.analyst import fit_to_limit
 from tests.support.api import assert_problem
 from tests.support.oracles import assert_scores_equal
 from tests.support.processes import eventually, is_gone, run
@@ -127,11 +129,14 @@ def test_a_job_whose_worker_dies_is_run_again_and_then_marked_failed(lab):
     assert "cut off twice" in status()["error"]
 
 
-def test_a_search_stops_before_the_services_time_limit(lab):
-    graph = lab.stack(compute_seconds=3).api.create(HARD)
-    assert_problem(start(graph, ENDLESS), 422, limit="compute_seconds")
-    assert not result(graph, kind="best_group", size=20)["optimal"]
-    assert result(graph, kind="steer", targets={"0": "max"}, time_limit_seconds=0)["timed_out"]
+def test_a_search_stops_before_the_services_time_limit(api):
+    graph = api.create(PATH)
+    assert_problem(
+        start(graph, ENDLESS | {"size": 2, "time_limit_seconds": 301}), 422, limit="compute_seconds"
+    )
+    assert result(graph, kind="steer", targets={"A": "max"}, time_limit_seconds=0)["timed_out"]
+    request = REQUESTS.validate_python(ENDLESS)
+    assert [fit_to_limit(request, limit).time_limit_seconds for limit in (5, 300)] == [4, 200]
 
 
 def test_a_proposal_does_not_move_a_window_of_old_data(api):

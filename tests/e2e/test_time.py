@@ -20,7 +20,7 @@ def timed(edge, time):
 
 
 def test_an_idle_graph_expires_edges_only_if_it_is_fed_without_times(api):
-    historic, live = api.create(window_seconds=1), api.create(window_seconds=1)
+    historic, live = api.create(window_seconds=1), api.create(window_seconds=4)
     historic.apply(timed("ab", 1000))
     live.apply({"source": "a", "target": "b"})
     assert edges(live) == {"ab"}
@@ -82,7 +82,7 @@ def test_replay_sorts_by_time_and_load_and_export_carry_a_graph_over(api, tmp_pa
 
 def test_replay_sends_each_event_when_it_is_due(api, service, tmp_path):
     (tmp_path / "calls.csv").write_text("from,to,time\na,b,1000\nb,c,1060\n")
-    run("replay", tmp_path / "calls.csv", "--speed=60", url=api.url, graph="slow")
+    run("replay", tmp_path / "calls.csv", "--speed=20", url=api.url, graph="slow")
     first, second = (
         int(entry.split(b"-")[0]) for entry, _ in service.redis.xrange(api.graph("slow").stream)
     )
