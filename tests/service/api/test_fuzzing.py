@@ -20,10 +20,12 @@ def test_no_request_gets_a_server_error(lab, receiver, kind):
         if isinstance(case.body, dict) and isinstance(case.body.get("url"), str):
             case.body["url"] = receiver.url
         # Waiting for a made-up version, or for no time at all, rightly ends in 504.
-        waits = isinstance(case.query, dict) and {"min_version", "timeout"} & case.query.keys()
+        waits = (
+            isinstance(case.query, dict) and {"min_version", "timeout", "wait"} & case.query.keys()
+        )
         if waits:
             case.query["timeout"] = 0
-        response = case.call(base_url=api.url)
+        response = case.call(base_url=api.url, timeout=60)
         statuses.add(response.status_code)
         if not (waits and response.status_code == 504):
             case.validate_response(response, checks=[not_a_server_error])
