@@ -99,7 +99,7 @@ class Sandbox:
 
 def _serve(pipe: Connection, settings: Settings) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(15)
+    os.nice(5)  # Any lower in priority, and a busy engine would starve it.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
