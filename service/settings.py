@@ -46,6 +46,7 @@ class Settings(BaseSettings):
     idempotency_seconds: PositiveInt = 86_400
 
     max_body_bytes: PositiveInt = 32 * 2**20
+    max_request_bytes: PositiveInt = 2 * 2**20
     max_file_bytes: PositiveInt = 512 * 2**20
     max_batch_events: PositiveInt = 500_000
     max_json_depth: int = Field(default=16, ge=2, le=200)

@@ -27,7 +27,6 @@ from service.settings import Settings
 Model = TypeVar("Model", bound=BaseModel)
 
 _VALUES_PER_EVENT = 6
-_LARGEST_MODEL_BYTES = 2**21
 _ARRAY_START, _COMMA = re.compile(r"\s*\[\s*"), re.compile(r"\s*,\s*")
 _NESTING = bytes(1 if byte in b"[{" else 255 if byte in b"]}" else 0 for byte in range(256))
 
@@ -56,9 +55,8 @@ async def read_body(request: Request, settings: Settings, setting: str = "max_bo
 
 async def read_json_text(request: Request, settings: Settings) -> bytes:
     """A body that is small and flat enough to be parsed on the spot. None counts as `{}`."""
-    body = await read_body(request, settings)
-    if len(body) > _LARGEST_MODEL_BYTES:
-        raise TooLargeError(f"This route takes at most {_LARGEST_MODEL_BYTES} bytes. Send less.")
+    tighter = min("max_request_bytes", "max_body_bytes", key=lambda name: getattr(settings, name))
+    body = await read_body(request, settings, tighter)
     _check_depth(body, settings)
     return body.strip() or b"{}"
 
