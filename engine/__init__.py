@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
+from engine.communities.listing import Community
 from engine.errors import (
     DivergenceError,
     EngineError,
     InvalidEventError,
     InvalidParameterError,
+    UnknownCommunityError,
     UnknownMeasureError,
     UnknownNodeError,
 )
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from engine.live_graph import LiveGraph
 
 __all__ = [
+    "Community",
     "DivergenceError",
     "EngineError",
     "Event",
@@ -24,6 +27,7 @@ __all__ = [
     "InvalidParameterError",
     "LiveGraph",
     "RankedNode",
+    "UnknownCommunityError",
     "UnknownMeasureError",
     "UnknownNodeError",
 ]

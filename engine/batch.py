@@ -44,7 +44,7 @@ class Batch:
                 self._delete_edge(source, target)
             elif op == "delete_node":
                 self._delete_node(source)
-            elif op != "tick":
+            elif op in ("insert", "insert_node"):
                 self._insert(source, target, weight)
         net = NetChange(names=self._born)
         for name in sorted(self._doomed):

@@ -10,6 +10,8 @@ import numpy as np
 
 from engine.arrays import Floats, Indices
 from engine.batch import Batch, NetChange
+from engine.communities.state import CommunityRules
+from engine.communities.tracker import CommunityTracker
 from engine.events import Change
 from engine.graph import Graph
 from engine.kernels.sides import Wanted
@@ -43,6 +45,7 @@ class Core:
         self.graph = Graph(directed=directed)
         self.workers = workers
         self.window: Window | None = None
+        self.communities: CommunityTracker | None = None
         self._scorers: dict[Variant, Scorer] = {}
         """Those of the live measures, each from when it is first asked."""
         self._passing: dict[Variant, Scorer] = {}
@@ -70,6 +73,8 @@ class Core:
             core._open_window(
                 state.window_seconds, state.now, state.tails, state.heads, state.times
             )
+        if state.communities:
+            core.communities = CommunityTracker.restore(state.communities, core.graph, core.nodes)
         return core
 
     def snapshot(self) -> GraphState:
@@ -92,21 +97,27 @@ class Core:
             window.now if window else None,
             times,
             self.parameters,
+            self.communities.snapshot() if self.communities else None,
         )
 
     def copy_for(self, measure: str) -> "Core":
         """A copy to try things on, with only that measure live. It takes our totals if it can."""
         name, values = self.variant(measure)
-        state = replace(self.snapshot(), measures=(name,), parameters={name: dict(values)})
+        state = replace(
+            self.snapshot(), measures=(name,), parameters={name: dict(values)}, communities=None
+        )
         return Core.restore(
             state if self._keeps(measure) else replace(state, totals=None), self.workers
         )
 
     def apply(self, changes: Iterable[Change]) -> NetChange:
         """Apply checked events in order, and return what they came to."""
-        net = Batch(self.graph, self.nodes).net(
-            self.window.expand(changes) if self.window else changes
-        )
+        if self.window:
+            changes = self.window.expand(changes)
+        if self.communities:
+            changes = list(changes)
+            self.communities.follow(changes)
+        net = Batch(self.graph, self.nodes).net(changes)
         self.graph.reserve(len(self.nodes.names))
         if net.reweighed:
             self.graph.set_weights(net.reweighed)
@@ -133,6 +144,14 @@ class Core:
             self.window.seconds = check_span(seconds)
         else:
             self._open_window(seconds, None, *self.graph.edges()[:2], None)
+
+    def set_communities(self, rules: CommunityRules | None) -> None:
+        """Turn communities on or off. Under other rules they are found from scratch."""
+        former = self.communities
+        if rules is None:
+            self.communities = None
+        elif former is None or former.rules != rules:
+            self.communities = CommunityTracker.find(rules, self.graph, self.nodes, former)
 
     def variant(self, measure: str, **parameters: object) -> Variant:
         """What a measure's name or written variant means on this graph."""

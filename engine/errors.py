@@ -23,3 +23,7 @@ class UnknownNodeError(EngineError):
 
 class DivergenceError(EngineError):
     """A measure has no scores on this graph with these parameters."""
+
+
+class UnknownCommunityError(EngineError):
+    """The graph has no community with that id."""

@@ -35,6 +35,13 @@ class Change(NamedTuple):
     time: float | None = None
 
 
+REBUILD = Change("rebuild", "", "")
+"""Has the communities found from scratch."""
+
+BEGIN_FILE, END_FILE = Change("begin_file", "", ""), Change("end_file", "", "")
+"""These enclose the changes of a file. If the graph had no edges, they end in a `REBUILD`."""
+
+
 def passing_of(time: float) -> Change:
     """A change that does nothing but move event time on."""
     return Change("tick", "", "", None, time)

@@ -13,9 +13,21 @@ from engine.analyses.spread import spread
 from engine.analyses.steer import Proposal, steer
 from engine.analyses.what_if import ScoreChange, what_if
 from engine.arrays import Floats
+from engine.communities.listing import Community
+from engine.communities.state import CommunityRules
+from engine.communities.tracker import CommunityTracker
 from engine.core import Core
 from engine.errors import DivergenceError, InvalidEventError, InvalidParameterError
-from engine.events import Change, Event, NodeId, check_event, check_id, check_time, passing_of
+from engine.events import (
+    REBUILD,
+    Change,
+    Event,
+    NodeId,
+    check_event,
+    check_id,
+    check_time,
+    passing_of,
+)
 from engine.loading import state_of
 from engine.measures import find_measure
 from engine.measures.variants import Fixed
@@ -24,6 +36,7 @@ from engine.workers import Workers
 
 if TYPE_CHECKING:
     from engine.analyses.compare import Comparison
+    from engine.communities.quality import CommunityScore
 
 
 class LiveGraph:
@@ -45,6 +58,8 @@ class LiveGraph:
         parameters: Values in place of some measures' defaults: `{"ltr": {"fading": 0.5}}`.
         window_seconds: Let an edge expire unless it is inserted again within this span of
             event time, which is the newest `time` that any event has had.
+        communities: `{}` to keep overlapping communities current. `overlap` (0.7) is how much two
+            must overlap to merge, and `weights` (True) whether the strength of ties counts.
         nodes: Nodes to create whether or not they have an edge.
         threads: How many cores to use. All of them by default.
     """
@@ -57,6 +72,7 @@ class LiveGraph:
         measures: Iterable[str] = ("betweenness", "closeness"),
         parameters: Fixed | None = None,
         window_seconds: float | None = None,
+        communities: Mapping[str, object] | None = None,
         nodes: Iterable[NodeId] = (),
         threads: int | None = None,
     ) -> None:
@@ -66,17 +82,17 @@ class LiveGraph:
         state = replace(state_of(edges, nodes, bool(directed), live), parameters=parameters or {})
         self._core = Core.restore(state, Workers(threads))
         self._core.set_window(window_seconds)
+        self.set_communities(communities)
         for measure in live:
-            with contextlib.suppress(
-                DivergenceError
-            ):  # It is raised again when the scores are read.
+            # It is raised again when the scores are read.
+            with contextlib.suppress(DivergenceError):
                 self._core.scores(measure)
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
         return f"<LiveGraph, {kind}, {self.node_count} nodes, {self.edge_count} edges>"
 
-    def __contains__(self, node: NodeId) -> bool:
+    def __contains__(self, node: object) -> bool:
         return str(node) in self._core.nodes.slots
 
     @property
@@ -159,16 +175,56 @@ class LiveGraph:
         k: int | None = 10,
         *,
         normalized: bool = False,
+        community: int | None = None,
         **parameters: float | None,
     ) -> list[RankedNode]:
-        """The `k` highest-ranked nodes, or all of them if `k` is None. Ties are listed by id."""
+        """The `k` highest-ranked nodes, or all of them if `k` is None. Ties are listed by id.
+
+        With `community`, its members are ranked among themselves.
+        """
         if k is not None and k < 0:
             raise InvalidParameterError(f"k is {k}. Use 0 or more, or None for all nodes.")
         nodes = self._core.nodes
         ranking = Ranking(
             nodes.names, self._scores(measure, normalized, parameters), nodes.present()
         )
+        if community is not None:
+            ranking = ranking.among(self._tracker().listing().slots(community))
         return ranking.page(len(ranking) if k is None else k)
+
+    def communities(self, node: NodeId | None = None) -> list[Community]:
+        """All communities, or those of one node, the largest first."""
+        listing = self._tracker().listing()
+        ids = listing.ids if node is None else listing.ids_at(self._core.nodes.slot_of(node))
+        return [listing[each] for each in ids]
+
+    def outliers(self) -> list[str]:
+        """The nodes that are in no community."""
+        return self._tracker().listing().outliers.copy()
+
+    def bridge_nodes(self) -> dict[str, list[int]]:
+        """The nodes that are in several communities, with the ids of those."""
+        listing, names = self._tracker().listing(), self._core.nodes.names
+        return {str(names[slot]): listing.ids_at(slot) for slot in listing.bridges}
+
+    def set_communities(self, setting: Mapping[str, object] | None) -> None:
+        """Change the setting `communities`. Under a new one they are found from scratch."""
+        self._core.set_communities(None if setting is None else CommunityRules.of(setting))
+
+    def rebuild_communities(self) -> None:
+        """Find the communities from scratch. Those that are much as before keep their ids."""
+        self._tracker().follow([REBUILD])
+
+    def score_communities(
+        self, known: Iterable[Iterable[NodeId]] | None = None
+    ) -> "CommunityScore":
+        """The communities' modularity, and their overlapping NMI with some that are known."""
+        from engine.communities.quality import score  # noqa: PLC0415  # scipy takes a moment.
+
+        tracker, nodes = self._tracker(), self._core.nodes
+        truth = None if known is None else [nodes.slots_of(each) for each in known]
+        weighted = tracker.rules.weights
+        return score(self._core.graph, len(nodes), tracker.listing(), truth, weighted=weighted)
 
     def group_betweenness(
         self, nodes: Iterable[NodeId], *, progress: Progress | None = None
@@ -215,6 +271,14 @@ class LiveGraph:
         from engine.analyses.compare import compare  # noqa: PLC0415  # scipy.stats takes a second.
 
         return compare(self._core, measures, progress)
+
+    def _tracker(self) -> CommunityTracker:
+        if self._core.communities is None:
+            raise InvalidParameterError(
+                "This graph keeps no communities. Create it with communities={}, or call "
+                "set_communities({})."
+            )
+        return self._core.communities
 
     def _apply_one(self, event: Event) -> None:
         self._core.apply([check_event(event)])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import edge_keys
 from engine.errors import InvalidEventError
 from engine.events import Event, NodeId, check_event, check_id
 from engine.state import GraphState
@@ -28,8 +29,7 @@ def state_of(
     # Of an edge's repeats, the last one that has a weight counts.
     order = np.concatenate([np.flatnonzero(weights)[::-1], np.flatnonzero(weights == 0)])
     order = order[tails[order] != heads[order]]
-    keys = tails[order].astype(np.uint64) << np.uint64(32) | heads[order]
-    kept = order[np.unique(keys, return_index=True)[1]]
+    kept = order[np.unique(edge_keys(tails[order], heads[order]), return_index=True)[1]]
     strengths = np.where(weights[kept] > 0, weights[kept], 1.0)
     return GraphState(directed, measures, [*names], tails[kept], heads[kept], strengths)
 

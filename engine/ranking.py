@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Integers
+from engine.arrays import Flags, Floats, Indices, Integers
 
 TIE_TOLERANCE = 1e-9
 
@@ -43,6 +43,12 @@ class Ranking:
     def at(self, slot: int) -> RankedNode:
         """The place of the node in a slot."""
         return RankedNode(self._names[slot], int(self.ranks[slot]), float(self._scores[slot]))
+
+    def among(self, slots: Sequence[int] | Indices) -> "Ranking":
+        """The ranks that some of the slots have among themselves."""
+        present = np.zeros(len(self._scores), np.bool_)
+        present[slots] = True
+        return Ranking(self._names, self._scores, present)
 
     def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
         """Up to `limit` nodes, after the first `offset`."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from engine.arrays import Floats, Indices
+from engine.communities.state import CommunityState
 from engine.measures.variants import Fixed
 from engine.paths.totals import PathTotals
 
@@ -26,3 +27,4 @@ class GraphState:
     times: Floats | None = None
     """With a window, when each edge was last inserted."""
     parameters: Fixed = field(default_factory=dict)
+    communities: CommunityState | None = None

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.analyses.groups import group_betweenness
 from engine.analyses.spread import spread
+from engine.communities.state import CommunityRules
 from engine.core import Core
 from engine.events import Change
 from engine.paths.repair import repair
@@ -21,6 +22,9 @@ def warm_up() -> None:
     core.apply(Change("insert", ring[node - 1], ring[node]) for node in range(_RING))
     for op, weight in ("insert", None), ("insert", 2.0), ("delete", None):
         core.apply([Change(op, ring[0], ring[_RING // 2], weight)])
+    core.set_communities(CommunityRules())
+    core.apply([Change("insert", ring[0], ring[2])])
+    Core.restore(core.snapshot(), core.workers)
     group_betweenness(core, ring[:1])
     spread(core, ring[:1], 1, None)
     core.scores("ltr")

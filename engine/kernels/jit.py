@@ -81,3 +81,8 @@ def inline(function: Function) -> Function:
     """Compile a small function into the inner loops that call it."""
     compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
     return cast(Function, compiled)
+
+
+def view(function: Function) -> Function:
+    """An `inline` function that returns part of an array, which numba allows only in this way."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

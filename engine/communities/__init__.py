@@ -1,0 +1,1 @@
+"""Overlapping communities. Importing the package does not load numba."""

@@ -1,0 +1,72 @@
+"""Says what has happened to communities between two states, from their ids and members."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from collections.abc import Set as AbstractSet
+from typing import Literal, NamedTuple
+
+Members = Mapping[int, AbstractSet[str]]
+Kind = Literal["born", "grown", "shrunk", "merged", "split", "dissolved"]
+
+_NOBODY: AbstractSet[str] = frozenset()
+
+
+class CommunityChange(NamedTuple):
+    """What became of one community."""
+
+    kind: Kind
+    id: int
+    nodes: list[str]
+    joined: list[str]
+    left: list[str]
+    sources: list[int]
+    """For `merged` the communities that it has absorbed, and for `split` the one it is part of."""
+
+
+def changes_between(before: Members, after: Members) -> list[CommunityChange]:
+    """The changes, by id. A community that has both merged and split has an entry for each."""
+    differing = sorted(each for each in {*before, *after} if before.get(each) != after.get(each))
+    gone = [each for each in differing if each not in after]
+    new = [each for each in differing if each not in before]
+    absorbed, parents = defaultdict[int, list[int]](list), dict[int, int]()
+    for each, heir in _holders(before, gone, after).items():
+        absorbed[heir].append(each)
+    for each, parent in _holders(after, new, before).items():
+        # A group that forms among the members of one that loses none of them is born, not split.
+        if not (after[each] & before[parent]) <= after.get(parent, _NOBODY):
+            parents[each] = parent
+    parents |= {parent: parent for parent in parents.values() if parent in after} | parents
+    merged = {each for ids in absorbed.values() for each in ids}
+    changes = []
+    for each in sorted({*differing, *absorbed} - merged):
+        old, now = before.get(each, _NOBODY), after.get(each, _NOBODY)
+        kinds: dict[Kind, list[int]] = {"merged": absorbed[each]} if each in absorbed else {}
+        if each in parents:
+            kinds["split"] = [parents[each]]
+        changes += [
+            CommunityChange(kind, each, sorted(now), sorted(now - old), sorted(old - now), sources)
+            for kind, sources in (kinds or {_plain_kind(old, now): []}).items()
+        ]
+    return changes
+
+
+def _plain_kind(old: AbstractSet[str], now: AbstractSet[str]) -> Kind:
+    if not (old and now):
+        return "born" if now else "dissolved"
+    return "grown" if len(now) >= len(old) else "shrunk"
+
+
+def _holders(own: Members, ids: list[int], others: Members) -> dict[int, int]:
+    """For those of some communities that have one, the other that holds most of their members."""
+    nodes = {node for each in ids for node in own[each]}
+    homes = defaultdict[str, list[int]](list)
+    for other in sorted(others) if nodes else ():
+        for node in nodes & others[other]:
+            homes[node].append(other)
+    holders = {}
+    for each in ids:
+        shared = Counter(other for node in own[each] for other in homes[node])
+        best = max(shared, key=lambda other: (shared[other], -other), default=None)
+        if best is not None and 2 * shared[best] > len(own[each]):
+            holders[each] = best
+    return holders

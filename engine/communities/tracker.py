@@ -1,0 +1,193 @@
+"""Keeps a graph's communities in step with its events."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Self, cast
+
+import numpy as np
+
+from engine.arrays import Indices, Integers
+from engine.communities.listing import Listing
+from engine.communities.state import CommunityRules, CommunityState, Groups
+from engine.communities.ties import Ties
+from engine.events import BEGIN_FILE, END_FILE, REBUILD, Change
+from engine.graph import Graph
+from engine.kernels.communities.cover import (
+    ID,
+    INNER,
+    LAST_ID,
+    NOBODY,
+    ROWS_USED,
+    SERIAL,
+    SIZE,
+    STATURE,
+    WEAR,
+    read_members,
+    write_members,
+)
+from engine.kernels.communities.focs import adapt, find_communities
+from engine.kernels.communities.ties import KEEP, change_edge
+from engine.nodes import NodeTable
+
+
+class CommunityTracker:
+    """Takes events one by one, on a copy of the graph that numbers the nodes in its own way.
+
+    Slots and what a batch cancels depend on the batching, and the communities must not.
+    """
+
+    def __init__(
+        self, rules: CommunityRules, graph: Graph, nodes: NodeTable, order: Indices
+    ) -> None:
+        self.rules = rules
+        self._nodes = nodes
+        self._loading = False
+        self._listing: Listing | None = None
+        self._names = list(map(nodes.names.__getitem__, order.tolist()))
+        """The id of each number, or None once that node is deleted."""
+        self._slots = order
+        """The slots of the first so many numbers. The others are looked up when they are needed."""
+        self._ties = Ties(graph, order, weighted=rules.weights)
+
+    @classmethod
+    def find(
+        cls,
+        rules: CommunityRules,
+        graph: Graph,
+        nodes: NodeTable,
+        former: "CommunityTracker | None",
+    ) -> Self:
+        """Run FOCS. The communities of a `former` tracker pass their ids on."""
+        name_in = cast(list[str], nodes.names).__getitem__
+        order = np.array(sorted(nodes.slots.values(), key=name_in), np.uint32)
+        tracker = cls(rules, graph, nodes, order)
+        groups, last_id = (former.groups(), former._last_id) if former else (Groups.none(), 0)
+        tracker._find(groups._replace(members=tracker._ties.number[groups.members]), last_id)
+        return tracker
+
+    @classmethod
+    def restore(cls, state: CommunityState, graph: Graph, nodes: NodeTable) -> Self:
+        """Carry on from a `snapshot`."""
+        tracker = cls(state.rules, graph, nodes, state.order)
+        members = tracker._ties.number[state.groups.members]
+        tracker._adopt(state.groups._replace(members=members), state.wear, state.last_id)
+        return tracker
+
+    def snapshot(self) -> CommunityState:
+        """A copy of the present state."""
+        slots, wear = self._all_slots(), self._ties.cover.table[self._rows(), WEAR]
+        return CommunityState(self.rules, self.groups(), wear, slots[self._living()], self._last_id)
+
+    def groups(self) -> Groups:
+        """The communities, with their members by slot."""
+        groups = self._numbered_groups()
+        return groups._replace(members=self._all_slots()[groups.members])
+
+    def listing(self) -> Listing:
+        """The communities by node id. It is good until the next change."""
+        if self._listing is None:
+            self._listing = Listing(self.groups(), self._nodes.names, self._nodes.present())
+        return self._listing
+
+    def follow(self, changes: Iterable[Change]) -> None:
+        """Adapt to each of some changes in turn."""
+        self._listing = None
+        for op, source, target, weight, _ in changes:
+            if op in ("insert", "insert_node"):
+                self._make_room(source, target)
+                if source != target:
+                    strength = weight if weight and self.rules.weights else KEEP
+                    self._change(self._numbers[source], self._numbers[target], strength)
+            elif op == "delete" and source in self._numbers and target in self._numbers:
+                self._change(self._numbers[source], self._numbers[target], 0.0)
+            elif op == "delete_node" and source in self._numbers:
+                number = self._numbers.pop(source)
+                self._names[number] = None
+                self._change(number, NOBODY, 0.0)
+            elif op == BEGIN_FILE.op:
+                self._loading = not self._ties.cover.ties.degree.any()
+            elif op == REBUILD.op or (op == END_FILE.op and self._loading):
+                self._loading = False
+                self._rebuild()
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self._names) if name is not None}
+
+    @property
+    def _last_id(self) -> int:
+        return int(self._ties.cover.counters[LAST_ID])
+
+    def _change(self, u: int, v: int, weight: float) -> None:
+        cover, agenda = self._ties.cover, self._ties.agenda
+        gain = change_edge(cover, self._ties.given, agenda, u, v, weight, self._ties.directed)
+        if gain and not self._loading:
+            adapt(cover, agenda, u, v, self.rules.overlap, gain > 0)
+
+    def _make_room(self, source: str, target: str) -> None:
+        for name in source, target:
+            if name not in self._numbers:
+                self._numbers[name] = len(self._names)
+                self._names.append(name)
+        if not (
+            self._ties.widen(self._numbers[source]) and self._ties.widen(self._numbers[target])
+        ):
+            wear, last_id = self._ties.cover.table[self._rows(), WEAR], self._last_id
+            self._adopt(self._renumber(self._living()), wear, last_id)
+
+    def _rebuild(self) -> None:
+        last_id = self._last_id
+        order = np.array([self._numbers[name] for name in sorted(self._numbers)], np.uint32)
+        self._find(self._renumber(order), last_id)
+
+    def _renumber(self, order: Indices) -> Groups:
+        """Lay the ties out anew, without communities. Returns those by the new numbers."""
+        groups = self._numbered_groups()
+        self._ties = Ties(self._ties.as_graph(len(self._names)), order, weighted=True)
+        self._names = [self._names[old] for old in order.tolist()]
+        del self._numbers
+        self._slots = self._slots[:0]
+        return groups._replace(members=self._ties.number[groups.members])
+
+    def _find(self, former: Groups, last_id: int) -> None:
+        cover, agenda = self._ties.cover, self._ties.agenda
+        cover.counters[LAST_ID] = last_id
+        find_communities(
+            cover,
+            agenda,
+            self.rules.overlap,
+            np.arange(len(self._names), dtype=np.uint32),
+            former.ids,
+            former.sizes,
+            former.members,
+        )
+
+    def _adopt(self, groups: Groups, wear: Integers, last_id: int) -> None:
+        cover = self._ties.cover
+        read_members(cover, groups.sizes, groups.members)
+        rows = cover.table[: len(wear)]
+        rows[:, ID], rows[:, STATURE], rows[:, WEAR] = groups.ids, groups.sizes, wear
+        cover.counters[LAST_ID] = last_id
+
+    def _rows(self) -> Integers:
+        """The rows of the table that hold a community, oldest first."""
+        cover = self._ties.cover
+        rows = np.flatnonzero(cover.table[: cover.counters[ROWS_USED], SIZE])
+        return rows[np.argsort(cover.table[rows, SERIAL])]
+
+    def _numbered_groups(self) -> Groups:
+        cover, rows = self._ties.cover, self._rows()
+        ids, sizes, inner = (cover.table[rows, column] for column in (ID, SIZE, INNER))
+        members = np.empty(sizes.sum(), np.uint32)
+        write_members(cover, rows, members)
+        return Groups(ids, sizes, inner, members)
+
+    def _living(self) -> Indices:
+        return np.fromiter(self._numbers.values(), np.uint32, len(self._numbers))
+
+    def _all_slots(self) -> Indices:
+        """The slot of each number. That of a deleted node means nothing."""
+        if names := self._names[len(self._slots) :]:
+            slots = [self._nodes.slots.get(name or "", 0) for name in names]
+            self._slots = np.concatenate([self._slots, np.array(slots, np.uint32)])
+        return self._slots

@@ -1,0 +1,1 @@
+"""The kernels of overlapping communities. docs/communities.md has their rules."""
