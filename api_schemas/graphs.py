@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from api_schemas.base import Answer, Request, Version
+from api_schemas.communities import CommunitySettings
 from api_schemas.measures import Parameters
 
 Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
@@ -28,6 +29,8 @@ class GraphSettings(Request):
     """For some measures, the values that this graph uses in place of their defaults."""
     window_seconds: Span | None = None
     """An edge expires unless it is inserted again within this span of event time."""
+    communities: CommunitySettings | None = None
+    """`{}` keeps overlapping communities current."""
 
 
 class GraphPatch(Request):
@@ -42,6 +45,16 @@ class GraphPatch(Request):
     """Replaces all that the graph had."""
     window_seconds: Span | None = None
     """Null turns the window off."""
+    communities: CommunitySettings | None = None
+    """Null turns communities off. With other values they are found from scratch."""
+
+    def applied_to(self, settings: GraphSettings) -> GraphSettings:
+        """The settings after this change."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        may_be_off = {name for name in given if GraphSettings.model_fields[name].default is None}
+        return settings.model_copy(
+            update={name: v for name, v in given.items() if v is not None or name in may_be_off}
+        )
 
 
 class Rejection(Answer):

@@ -29,7 +29,7 @@ class Ranking(Versioned):
 
     measure: str = Field(examples=["betweenness"])
     total: int = Field(examples=[4])
-    """How many nodes the graph has."""
+    """How many nodes the graph has, or the community that the ranking is limited to."""
     items: list[RankedNode]
 
 
@@ -62,6 +62,8 @@ class NodeDetail(Versioned):
     """How many other nodes this one has a path to."""
     farness_out: int | None
     """The sum of its distances to them."""
+    communities: list[int] | None = None
+    """The ids of its communities, the largest first. Null unless the graph keeps communities."""
 
 
 class Edge(Answer):

@@ -1,13 +1,15 @@
 """The entries of a graph's stream.
 
-An entry is one of four things:
+An entry is one of five things:
 
     op insert source ada target bob            one event, as any program may write it
     seal S events [{...}, ...] totals T        part of a batch that the API accepted
     seal S settings {...}                      new settings, from this point of the stream on
     seal S tick 1                              time has passed for an idle graph with a window
+    seal S rebuild 1                           find the communities from scratch
 
-The service keeps other records in step with the last three, so they need the graph's seal.
+The first entry of a file also has `file first`, and its last `file last`, or one has both words.
+The service keeps other records in step with the last four, so they need the graph's seal.
 """
 
 import re
@@ -48,6 +50,9 @@ class Entry(NamedTuple):
     totals: Totals | None = None
     settings: GraphSettings | None = None
     tick: bool = False
+    rebuild: bool = False
+    begins_file: bool = False
+    ends_file: bool = False
 
 
 def encode_events(events: list[Event]) -> list[tuple[int, bytes]]:
@@ -66,12 +71,20 @@ def encode_checked(events: Iterator[dict[str, Any]]) -> list[tuple[int, bytes]]:
 def decode_entry(fields: Mapping[bytes, bytes], seal: str, max_id_length: int) -> Entry:
     """Read an entry. Raises a `ValueError` that says what is wrong with it."""
     sealed = fields.get(b"seal") == seal.encode()
-    if sealed and fields.keys() == {b"seal", b"events", b"totals"}:
+    if sealed and fields.keys() - {b"file"} == {b"seal", b"events", b"totals"}:
         # The API has accepted these, so today's limits must not take them back.
         objects, totals = from_json(fields[b"events"]), fields[b"totals"]
         if not isinstance(objects, list) or not _TOTALS.fullmatch(totals):
             raise ValueError("events and totals are reserved for the API.")
-        return Entry(parse_events(objects), Totals(*map(int, totals.split())))
+        place = fields.get(b"file", b"").split()
+        return Entry(
+            parse_events(objects),
+            Totals(*map(int, totals.split())),
+            begins_file=b"first" in place,
+            ends_file=b"last" in place,
+        )
+    if sealed and fields.keys() == {b"seal", b"rebuild"}:
+        return Entry(rebuild=True)
     if sealed and fields.keys() == {b"seal", b"tick"}:
         return Entry(tick=True)
     if sealed and fields.keys() == {b"seal", b"settings"}:

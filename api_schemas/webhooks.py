@@ -6,9 +6,13 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field
 
 from api_schemas.base import Answer, Request, Version
+from api_schemas.communities import CommunityChange, CommunityList
 from api_schemas.events import NodeId
 from api_schemas.notifications import RankChange
 from api_schemas.scores import Ranking
+
+Topic = Literal["ranks", "communities"]
+News = Ranking | RankChange | CommunityList | CommunityChange
 
 
 class NewWebhook(Request):
@@ -20,6 +24,8 @@ class NewWebhook(Request):
 
     url: str = Field(max_length=2048)
     """An http or https URL. Private addresses are refused unless the operator allows them."""
+    topic: Topic = "ranks"
+    """With `communities`, leave out the fields below."""
     measure: str | None = None
     """A live measure. By default the graph's first."""
     top: Annotated[int, Field(ge=1, le=10_000)] | None = None
@@ -31,7 +37,7 @@ class DeliveryStatus(Answer):
     """How a webhook is doing."""
 
     state: Literal["active", "retrying", "paused", "disabled"] = "active"
-    """`paused` while its measure is not live, and `disabled` once the receiver has answered 410."""
+    """`paused` while what it watches is not live, and `disabled` once the receiver answers 410."""
     delivered: int = 0
     """How many messages the receiver has acknowledged."""
     delivered_version: Version | None = None
@@ -46,7 +52,9 @@ class Webhook(Answer):
 
     id: str
     url: str
-    measure: str
+    topic: Topic
+    measure: str | None
+    """Null if the topic is communities."""
     top: int
     nodes: list[str]
     status: DeliveryStatus
@@ -68,9 +76,9 @@ class WebhookList(Answer):
 class WebhookMessage(Answer):
     """The body that a receiver gets."""
 
-    type: Literal["snapshot", "rank_change"]
+    type: Literal["snapshot", "rank_change", "community_change"]
     timestamp: datetime
     graph: str
     sequence: int
     """Counts from 1. A message may come twice, and then has the same number and `webhook-id`."""
-    data: Ranking | RankChange
+    data: News

@@ -9,6 +9,7 @@ from benchmarks import (
     batches,
     chart,
     closeness,
+    communities,
     graphs,
     influence,
     inserts,
@@ -32,6 +33,8 @@ PARTS = (
     "service",
     "analyses",
     "influence",
+    "communities",
+    "planted",
 )
 
 _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float]]]] = {
@@ -39,6 +42,11 @@ _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float
     "inserts": ("One insert, against NetworKit's DynBetweenness", inserts.run),
     "closeness": ("One update of closeness alone, against igraph's closeness", closeness.run),
     "scratch": ("From scratch, against the fastest peer", scratch.run),
+}
+_TABLES: dict[str, Callable[[str, list[Sample]], None]] = {
+    "batches": batches.run,
+    "communities": communities.speed,
+    "planted": communities.quality,
 }
 _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "memory": memory.run,
@@ -67,7 +75,7 @@ def _groups(part: str, arguments: argparse.Namespace) -> dict[str, list[Sample]]
         }
     if arguments.generated or not graphs.have_real():
         samples = graphs.generated()
-        return {"generated graphs": samples if part in (*_COMPARISONS, "batches") else samples[:1]}
+        return {"generated graphs": samples if part in (*_COMPARISONS, *_TABLES) else samples[:1]}
     return {title: graphs.real(names) for title, names in graphs.REAL[part].items()}
 
 
@@ -80,8 +88,8 @@ def main() -> None:
             if part in _COMPARISONS:
                 caption, run = _COMPARISONS[part]
                 panels.setdefault(caption, {}).update(run(title, samples))
-            elif part == "batches":
-                batches.run(title, samples)
+            elif part in _TABLES:
+                _TABLES[part](title, samples)
             else:
                 for sample in samples:
                     _FOR_ONE_GRAPH[part](sample)

@@ -3,7 +3,7 @@
 import os
 import random
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -28,6 +28,10 @@ REAL = {
     "service": {"": ["Wiki-Vote.txt"]},
     "analyses": {"": ["CA-GrQc.txt", "facebook_combined.txt"]},
     "influence": {"": ["Wiki-Vote.txt"]},
+    "communities": {"speed": ["facebook_combined.txt", "CA-CondMat.txt"]},
+    "planted": {
+        "LFR graphs": ["lfr/N700_mu0.1_om2_weighted/network.dat", "lfr/N1000_mu0.1_om4/network.dat"]
+    },
     "soak": {"": ["email-Eu-core.txt"]},
 }
 """The files that each part of the benchmark runs on, by table."""
@@ -40,6 +44,7 @@ class Sample:
     name: str
     directed: bool
     edges: list[Edge]
+    path: Path | None = None
 
     @cached_property
     def nodes(self) -> list[str]:
@@ -70,7 +75,8 @@ def simple(name: str, directed: bool, pairs: Iterable[tuple[object, object]]) ->
 def from_file(path: Path, directed: bool) -> Sample:
     """A sample from any file that the product reads."""
     file = open_graph(path, {"directed": directed or None}, load_settings())
-    return simple(path.name, bool(file.directed), zip(file.sources, file.targets, strict=True))
+    pairs = zip(file.sources, file.targets, strict=True)
+    return replace(simple(path.name, bool(file.directed), pairs), path=path)
 
 
 def have_real() -> bool:

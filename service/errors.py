@@ -106,3 +106,12 @@ def failed_graph(name: str, reason: str) -> UnavailableError:
 def unknown_graph(name: str) -> NotFoundError:
     """The error for a graph that does not exist."""
     return NotFoundError(f"There is no graph {name!r}. Create it with PUT /v1/graphs/{name}.")
+
+
+def communities_are_off(name: str) -> ConflictError:
+    """The error for a graph that keeps no communities."""
+    return ConflictError(
+        f"Graph {name!r} keeps no communities. Turn them on with PATCH /v1/graphs/{name} and the "
+        'body {"communities": {}}.',
+        field="communities",
+    )

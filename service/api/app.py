@@ -14,6 +14,7 @@ from service.api.problems import answer_errors
 from service.api.routes import (
     analyses,
     changes,
+    communities,
     events,
     files,
     graphs,
@@ -55,6 +56,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.openapi = partial(describe, app)  # type: ignore[method-assign]
     app.add_middleware(Gate, settings=settings)
     answer_errors(app)
-    for module in (scores, events, changes, analyses, files, graphs, webhooks, health, metrics):
+    about_graphs = scores, events, changes, communities, analyses, files, graphs, webhooks
+    for module in (*about_graphs, health, metrics):
         app.include_router(module.router)
     return app

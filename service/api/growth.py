@@ -3,9 +3,10 @@
 import numpy as np
 
 from api_schemas.events import EdgeEvent, Event
+from engine.arrays import edge_keys
 from service.reading.view import View
 from service.store.intake import Growth
-from service.store.topology import Topology, edge_keys
+from service.store.topology import Topology
 
 
 def largest_growth(events: list[Event]) -> Growth:

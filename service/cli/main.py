@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli import analyses, offline, processes, queries, transfers
+from service.cli import analyses, communities, offline, processes, queries, transfers
 from service.errors import ServiceError
 
 app = typer.Typer(
@@ -21,7 +21,7 @@ for command in (processes.serve, processes.api, processes.engine):
     app.command(rich_help_panel="Run the service")(command)
 for query in (transfers.load, transfers.replay, queries.top, queries.watch, transfers.export):
     app.command(rich_help_panel="Talk to a running service")(query)
-for tool in (offline.info, offline.rank, offline.timeline):
+for tool in (offline.info, offline.rank, offline.timeline, communities.communities):
     app.command(rich_help_panel="Work on a file")(tool)
 for question in (
     analyses.group,

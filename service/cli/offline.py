@@ -44,20 +44,11 @@ def rank(
     """Rank the nodes of a file."""
     from api_schemas.base import NO_VERSION
     from api_schemas.scores import RankedNode, Ranking
-    from engine import LiveGraph
+    from service.cli.opening import build_graph
     from service.cli.printing import print_ranking
 
     contents, threads = _open(file, reading, measure, threads, needs_time=False)
-    directed = bool(contents.directed)
-    if contents.ops:
-        graph = LiveGraph(directed=directed, measures=(), threads=threads)
-        graph.apply(contents.events())
-    else:
-        columns = contents.sources, contents.targets, *filter(None, [contents.weights])
-        edges = zip(*columns, strict=True)
-        graph = LiveGraph(
-            edges, nodes=contents.nodes, directed=directed, measures=(), threads=threads
-        )
+    graph = build_graph(contents, threads)
     places = graph.top(measure, None if everything else limit, normalized=normalized)
     items = [RankedNode(**place._asdict()) for place in places]
     print_ranking(

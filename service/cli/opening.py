@@ -4,7 +4,9 @@ import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 from rich.console import Console
@@ -20,6 +22,9 @@ from service.files.readers import choose_direction, read_graph
 from service.files.source import FileError
 from service.files.unpacking import require_within
 from service.settings import Settings
+
+if TYPE_CHECKING:
+    from engine import LiveGraph
 
 
 def name_of(path: Path) -> str:
@@ -72,6 +77,19 @@ def open_graph(
     if settle:
         choose_direction(graph, options.directed)
     return graph
+
+
+def build_graph(contents: GraphFile, threads: int | None = None) -> "LiveGraph":
+    """The graph that a file comes to, with no live measure."""
+    from engine import LiveGraph
+
+    empty = partial(LiveGraph, directed=bool(contents.directed), measures=(), threads=threads)
+    if contents.ops:
+        graph = empty()
+        graph.apply(contents.events())
+        return graph
+    columns = contents.sources, contents.targets, *filter(None, [contents.weights])
+    return empty(zip(*columns, strict=True), nodes=contents.nodes)
 
 
 def remarks(info: FileInfo) -> list[str]:

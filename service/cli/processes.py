@@ -25,6 +25,10 @@ def serve(
             show_default="betweenness, closeness",
         ),
     ] = None,
+    communities: Annotated[
+        bool,
+        Option("--communities", envvar="CENTRALIVE_COMMUNITIES", help="Keep communities current."),
+    ] = False,
     demo: Annotated[
         bool, Option("--demo", envvar="CENTRALIVE_DEMO", help="Stream a generated graph.")
     ] = False,
@@ -56,7 +60,13 @@ def serve(
         threads=threads,
     )
     span = None if window is None else parse_duration(window, "--window")
-    run_service(settings, Seed(graph, file, reading, measure or [], span, demo))
+    wanted: dict[str, object] = {
+        "measures": list(dict.fromkeys(measure or ())),
+        "window_seconds": span,
+        "communities": {} if communities else None,
+    }
+    given = {name: value for name, value in wanted.items() if value not in (None, [])}
+    run_service(settings, Seed(graph, file, reading, given, demo))
 
 
 def api(

@@ -1,17 +1,21 @@
 """One published state of a graph, ready to answer questions from memory."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from api_schemas.base import show
+from api_schemas.communities import CommunityEvent
 from api_schemas.scores import NodeDetail, Standing
 from api_schemas.scores import Ranking as RankingAnswer
 from engine.arrays import Floats
+from engine.communities.changes import Members
+from engine.communities.listing import Community, Listing
+from engine.errors import UnknownCommunityError
 from engine.measures import MEASURES
 from engine.measures.variants import Variant, resolve
 from engine.ranking import RankedNode, Ranking
-from service.errors import ConflictError, NotFoundError
+from service.errors import ConflictError, NotFoundError, communities_are_off
 from service.store.publications import Publication
 from service.store.questions import Scores
 from service.store.topology import Edges
@@ -39,6 +43,11 @@ class Board:
         """A node's place, if it exists."""
         slot = self._slots.get(node)
         return None if slot is None else self._ranking.at(slot)
+
+    def among(self, nodes: Iterable[str]) -> "Board":
+        """The ranks that some nodes have among themselves."""
+        slots = {node: self._slots[node] for node in nodes if node in self._slots}
+        return Board(self.measure, self._ranking.among(list(slots.values())), slots)
 
     def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
         """Up to `limit` nodes, after the first `offset`."""
@@ -82,6 +91,9 @@ class View:
         """Finished answers about this view, for whoever serves it to keep."""
         unchanged = earlier is not None and earlier.publication.revision == publication.revision
         self._boards: dict[str, Board] = earlier._boards if earlier and unchanged else {}
+        self._listing: Listing | None = None
+        self.last_comparison: tuple[Members, list[CommunityEvent]] | None = None
+        """Some earlier communities, and what has become of them here."""
 
     def is_live(self, measure: str) -> bool:
         """Whether the engine keeps a measure current."""
@@ -113,6 +125,21 @@ class View:
         if (read := MEASURES[measure].read) is None:
             raise ConflictError(self.publication.errors[measure])
         return read(self.publication.totals(), len(self.nodes.slots))
+
+    def communities(self) -> Listing:
+        """The communities, if the graph keeps them."""
+        if self.settings.communities is None:
+            raise communities_are_off(self.name)
+        if self._listing is None:
+            self._listing = Listing(self.publication.groups(), self.nodes.names, self.nodes.present)
+        return self._listing
+
+    def community(self, community: int) -> Community:
+        """One of them."""
+        try:
+            return self.communities()[community]
+        except UnknownCommunityError as error:
+            raise NotFoundError(str(error), field="community") from None
 
     def normalizer(self, measure: str, node_count: int) -> float:
         """The factor that `normalized=true` stands for."""
@@ -152,6 +179,7 @@ class View:
             farness=sums[1],
             reachable_out=sums[2],
             farness_out=sums[3],
+            communities=self.communities().ids_at(slot) if self.settings.communities else None,
         )
 
     def edges(self, node: str | None) -> Edges:

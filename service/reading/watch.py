@@ -46,6 +46,10 @@ class Watch:
             raise ConflictError(view.publication.errors[measure], field="measure")
         return cls(measure, top or (0 if nodes else _DEFAULT_TOP), nodes)
 
+    def obstacle(self, view: View) -> str | None:
+        """Why there is nothing to watch in a view, if that is so."""
+        return None if view.is_live(self.measure) else f"{self.measure} is no longer live."
+
     def snapshot(self, view: View) -> Ranking:
         """A message that replaces all that the subscriber knows."""
         board = self._before = view.board(self.measure)

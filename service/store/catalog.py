@@ -24,16 +24,17 @@ if kind ~= 'none' and kind ~= 'stream' then return 'occupied' end
 redis.call('HSET', record, 'format', {FORMAT}, 'initial', settings, 'settings', settings,
     'incarnation', incarnation, 'origin', origin, 'max_id_length', id_length)
 redis.call('SADD', graphs, name)
-append(record, events, 7, 0, 0)
+append(record, events, 7, 0, 0, true)
 redis.call('PUBLISH', '{CATALOG_CHANNEL}', name)
 return 'created'
 """
 
-_CONFIGURE = """
+_INSTRUCT = f"""
 local record, events = unpack(KEYS)
 if redis.call('HGET', record, 'incarnation') ~= ARGV[1] then return false end
-local version = redis.call('XADD', events, '*', 'seal', ARGV[1], 'settings', ARGV[2])
-redis.call('HSET', record, 'settings', ARGV[2])
+local version = redis.call('XADD', events, '*', 'seal', ARGV[1], ARGV[2], ARGV[3])
+redis.call('HSET', record, 'format', {FORMAT})
+if ARGV[2] == 'settings' then redis.call('HSET', record, 'settings', ARGV[3]) end
 return version
 """
 
@@ -78,7 +79,7 @@ class Catalog:
         self._client = client
         self._limits = limits
         self._create = client.register_script(_CREATE)
-        self._configure = client.register_script(_CONFIGURE)
+        self._instruction = client.register_script(_INSTRUCT)
         self._delete = client.register_script(_DELETE)
         self._describe = client.register_script(_DESCRIBE)
         self._count_engines = client.register_script(_COUNT_ENGINES)
@@ -116,11 +117,18 @@ class Catalog:
 
     async def configure(self, record: GraphRecord, settings: GraphSettings) -> str:
         """Change a graph's settings, and return the version from which they hold."""
+        return await self._instruct(record, "settings", settings.model_dump_json())
+
+    async def rebuild_communities(self, record: GraphRecord) -> str:
+        """Have a graph's communities found from scratch, and return the version that has them."""
+        return await self._instruct(record, "rebuild", "1")
+
+    async def _instruct(self, record: GraphRecord, field: str, value: str) -> str:
         if record.status.error:
             raise failed_graph(record.status.name, record.status.error)
         keys = GraphKeys(record.status.name)
-        version = await self._configure(
-            [keys.record, keys.events], [record.incarnation, settings.model_dump_json()]
+        version = await self._instruction(
+            [keys.record, keys.events], [record.incarnation, field, value]
         )
         if version is None:
             raise unknown_graph(record.status.name)

@@ -9,6 +9,7 @@ import io
 import json
 import logging
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from api_schemas.graphs import GraphSettings
+from engine.communities.state import CommunityRules, CommunityState, Groups
 from engine.paths.totals import PathTotals
 from engine.state import GraphState
 from service.store.formats import FORMAT, require_known_format
@@ -66,6 +68,7 @@ class _Header(BaseModel):
     settings: GraphSettings
     progress: Progress
     names: list[str | None]
+    last_community: int = 0
 
 
 class Checkpoints:
@@ -142,6 +145,10 @@ def _encode(checkpoint: Checkpoint) -> memoryview:
     arrays: dict[str, Any] = {"tails": state.tails, "heads": state.heads, "weights": state.weights}
     totals = state.totals.arrays() if state.totals else {}
     arrays |= {} if state.times is None else {"times": state.times}
+    if found := state.communities:
+        header.last_community = found.last_id
+        listed = found.groups._asdict() | {"wear": found.wear, "order": found.order}
+        arrays |= {f"communities.{name}": array for name, array in listed.items()}
     buffer = io.BytesIO()
     np.savez(
         buffer,
@@ -169,5 +176,20 @@ def _decode(data: bytes) -> Checkpoint:
             now=header.progress.event_time,
             parameters=header.settings.parameters,
             times=arrays.get("times"),
+            communities=_communities(header, arrays),
         )
     return Checkpoint(header.settings, header.progress, state)
+
+
+def _communities(header: _Header, arrays: Mapping[str, Any]) -> CommunityState | None:
+    if (rules := community_rules(header.settings)) is None:
+        return None
+    *groups, wear, order = (
+        arrays[f"communities.{name}"] for name in (*Groups._fields, "wear", "order")
+    )
+    return CommunityState(rules, Groups(*groups), wear, order, header.last_community)
+
+
+def community_rules(settings: GraphSettings) -> CommunityRules | None:
+    """The setting `communities` as the engine takes it."""
+    return CommunityRules(**dict(settings.communities)) if settings.communities else None

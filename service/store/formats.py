@@ -2,7 +2,7 @@
 
 from service.errors import StoredDataError
 
-FORMAT = 1
+FORMAT = 2
 
 
 def newer_format(what: str, number: int) -> StoredDataError:

@@ -9,15 +9,15 @@ from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import GraphKeys
 
-LUA_APPEND = """
+LUA_APPEND = f"""
 local function numbers(text)
-    local list = {}
+    local list = {{}}
     for word in string.gmatch(text, '%d+') do table.insert(list, tonumber(word)) end
     return list
 end
 
 -- From ARGV[first] on come the size and the JSON of each entry.
-local function append(record, events, first, more_nodes, more_edges)
+local function append(record, events, first, more_nodes, more_edges, is_file)
     local seal, stored = unpack(redis.call('HMGET', record, 'incarnation', 'totals'))
     local surplus, nodes, edges, size, entries = unpack(numbers(stored or '0 0 0 0 0'))
     local version, totals
@@ -25,9 +25,10 @@ local function append(record, events, first, more_nodes, more_edges)
     for i = first, #ARGV, 2 do
         surplus, size, entries = surplus + ARGV[i] - 1, size + #ARGV[i + 1], entries + 1
         totals = string.format('%.0f %.0f %.0f %.0f %.0f', surplus, nodes, edges, size, entries)
-        version = redis.call(
-            'XADD', events, '*', 'seal', seal, 'events', ARGV[i + 1], 'totals', totals)
-        redis.call('HSET', record, 'totals', totals)
+        local place = (i == first and 'first ' or '') .. (i + 1 == #ARGV and 'last' or '')
+        version = redis.call('XADD', events, '*', 'seal', seal, 'events', ARGV[i + 1],
+            'totals', totals, unpack(is_file and place ~= '' and {{'file', place}} or {{}}))
+        redis.call('HSET', record, 'totals', totals, 'format', {FORMAT})
     end
     return version
 end
@@ -36,7 +37,7 @@ end
 _ACCEPT = f"""{LUA_PRELUDE}{LUA_APPEND}
 local record, events, receipt = unpack(KEYS)
 local fingerprint, keep_seconds = unpack(ARGV, 1, 2)
-local count, size, more_nodes, more_edges, max_backlog, max_size, max_nodes, max_edges =
+local count, size, more_nodes, more_edges, max_backlog, max_size, max_nodes, max_edges, is_file =
     unpack(numbers(ARGV[3]))
 local incarnation, format, progress, totals, failure = unpack(
     redis.call('HMGET', record, 'incarnation', 'format', 'progress', 'totals', 'error'))
@@ -67,7 +68,7 @@ for _, growth in ipairs({{
     end
 end
 
-local version = append(record, events, 4, more_nodes, more_edges)
+local version = append(record, events, 4, more_nodes, more_edges, is_file == 1)
 if receipt then
     local outcome = cjson.encode({{incarnation, fingerprint, version}})
     redis.call('SET', receipt, outcome, 'EX', keep_seconds)
@@ -112,6 +113,8 @@ class Intake:
         entries: list[tuple[int, bytes]],
         growth: Growth,
         idempotency_key: str | None = None,
+        *,
+        is_file: bool = False,
     ) -> Receipt:
         """Append a batch from `encode_events`, unless it passes a limit or its key is known."""
         keys, limits = GraphKeys(name), self._settings
@@ -123,7 +126,7 @@ class Intake:
             [
                 _digest(*(json for _, json in entries)) if receipt else "",
                 limits.idempotency_seconds,
-                " ".join(map(str, (*amounts, *growth, *ceilings))),
+                " ".join(map(str, (*amounts, *growth, *ceilings, int(is_file)))),
                 *(field for part in entries for field in part),
             ],
         )

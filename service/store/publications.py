@@ -14,6 +14,7 @@ from pydantic_core import from_json, to_json
 from api_schemas.base import reaches
 from api_schemas.graphs import GraphSettings
 from engine.arrays import Floats
+from engine.communities.state import Groups
 from engine.paths.totals import PathTotals
 from service.errors import unknown_graph
 from service.store.connection import LUA_PRELUDE, AsyncClient
@@ -133,12 +134,22 @@ class Publication:
     settings: GraphSettings
     topology: Topology
     vectors: Mapping[str, Floats]
-    """By slot: reach and farness if kept, and the live measures that need more than those."""
+    """By slot, reach and farness if kept, and the live measures that need more than those.
+
+    Besides, the arrays of `groups`.
+    """
     revision: str
     """Changes when the vectors or the topology do."""
     epoch: str
     errors: Mapping[str, str] = field(default_factory=dict)
     """The live measures that have no scores, and why."""
+
+    def groups(self) -> Groups:
+        """The communities, if the settings have them."""
+        ids, sizes, inner, members = (
+            self.vectors[f"community_{name}"].astype(np.int64) for name in Groups._fields
+        )
+        return Groups(ids, sizes, inner, members.astype(np.uint32))
 
     def totals(self) -> PathTotals:
         """The sums that the vectors come from. One that is not published is 0."""

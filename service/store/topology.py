@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic_core import from_json, to_json
 
-from engine.arrays import Flags, Floats, Indices
+from engine.arrays import Flags, Floats, Indices, edge_keys
 
 _EDGE = np.dtype([("tail", "<u4"), ("head", "<u4"), ("weight", "<f8")])
 _LENGTH = struct.Struct("<I")
@@ -94,11 +94,6 @@ class Topology:
         return _latest(
             np.concatenate([run[(run["tail"] == slot) | (run["head"] == slot)] for run in runs])
         )
-
-
-def edge_keys(tails: Indices, heads: Indices) -> np.typing.NDArray[np.uint64]:
-    """One number for each edge, in the order of `Topology.edges`."""
-    return tails.astype(np.uint64) << np.uint64(32) | heads
 
 
 def _latest(rows: np.typing.NDArray[np.void]) -> Edges:

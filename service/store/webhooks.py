@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from api_schemas.base import show
-from api_schemas.webhooks import DeliveryStatus, WebhookMessage
+from api_schemas.webhooks import DeliveryStatus, Topic, WebhookMessage
 from service.errors import ConflictError, NotFoundError, unknown_graph
 from service.store.connection import AsyncClient
 from service.store.keys import GraphKeys
@@ -34,7 +34,8 @@ class Target(BaseModel):
 
     id: str
     url: str
-    measure: str
+    topic: Topic = "ranks"
+    measure: str | None
     top: int
     nodes: list[str]
     secret: str
@@ -52,11 +53,18 @@ class Told(BaseModel):
     """Whether these are all the nodes that there were."""
 
 
+class ToldCommunities(BaseModel):
+    """The same for a subscriber to communities."""
+
+    version: str
+    communities: dict[int, list[str]]
+
+
 class Outbox(BaseModel):
     """A message is stored here before it is sent, and stays until it is acknowledged."""
 
     pending: WebhookMessage | None
-    told: Told
+    told: Told | ToldCommunities
     """As of the pending message."""
     status: DeliveryStatus = DeliveryStatus()
 

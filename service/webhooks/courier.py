@@ -4,29 +4,34 @@ import asyncio
 import hashlib
 import random
 from datetime import UTC, datetime, timedelta
-from typing import Any
+from typing import Any, Literal
 
 from api_schemas.base import reaches
+from api_schemas.communities import CommunityChange
 from api_schemas.notifications import RankChange
-from api_schemas.scores import Ranking
-from api_schemas.webhooks import DeliveryStatus, WebhookMessage
+from api_schemas.webhooks import DeliveryStatus, News, WebhookMessage
+from service.reading.communities import CommunityWatch
 from service.reading.followers import Followers
 from service.reading.view import View
 from service.reading.watch import Watch
 from service.settings import Settings
 from service.store.leases import Lease
-from service.store.webhooks import Outbox, Target, Webhooks
+from service.store.webhooks import Outbox, Target, ToldCommunities, Webhooks
 from service.webhooks.sender import Failure, Sender
 
+_TYPES: dict[type, Literal["rank_change", "community_change"]] = {
+    RankChange: "rank_change",
+    CommunityChange: "community_change",
+}
 _FIRST_RETRY_SECONDS = 0.5
 _SECONDS_BETWEEN_LOOKS = 0.02
 """Ranking shares the engine's process, and must not crowd out a fast stream."""
 
 
-def new_message(graph: str, sequence: int, data: Ranking | RankChange) -> WebhookMessage:
+def new_message(graph: str, sequence: int, data: News) -> WebhookMessage:
     """A message that is made now."""
     return WebhookMessage(
-        type="snapshot" if isinstance(data, Ranking) else "rank_change",
+        type=_TYPES.get(type(data), "snapshot"),
         timestamp=datetime.now(UTC),
         graph=graph,
         sequence=sequence,
@@ -45,7 +50,11 @@ class Courier:
         self._outbox = outbox
         self._store = store
         self._longest_pause = settings.webhook_retry_seconds
-        self._watch = Watch(target.measure, target.top, target.nodes, outbox.told)
+        self._watch = (
+            CommunityWatch(outbox.told)
+            if isinstance(outbox.told, ToldCommunities)
+            else Watch(str(target.measure), target.top, target.nodes, outbox.told)
+        )
         self._seen: View | None = None
 
     async def run(self, followers: Followers, sender: Sender) -> None:
@@ -64,9 +73,8 @@ class Courier:
     async def _look(self, followers: Followers) -> None:
         follower, outbox = followers[self._lease.name], self._outbox
         view = self._seen = await follower.until(self._is_news)
-        live = view.is_live(self._target.measure)
+        live = (reason := self._watch.obstacle(view)) is None
         if live == (outbox.status.state == "paused"):
-            reason = None if live else f"{self._target.measure} is not live."
             await self._save(state="active" if live else "paused", last_error=reason)
         if live and (data := self._watch.advance(view)):
             outbox.pending = new_message(view.name, outbox.status.delivered + 1, data)

@@ -125,7 +125,8 @@ class GraphRun:
         activity.updates, activity.recomputations = paths.updates, paths.recomputations
         whole = whole or self._publisher.needs_whole()
         patches = replica.take_patches(whole=whole)
-        vectors = replica.vectors() if whole or patches else None
+        # Events that net out, and a rebuild, leave no patch and can still change communities.
+        vectors = replica.vectors() if whole or patches or replica.core.communities else None
         state = replica.progress, activity, replica.settings
         if not self._publisher.publish(*state, vectors, patches, whole=whole):
             self._publish(whole=True)

@@ -15,11 +15,11 @@ from engine.arrays import Floats
 from engine.batch import NetChange
 from engine.core import Core
 from engine.errors import DivergenceError
-from engine.events import Change, passing_of
+from engine.events import BEGIN_FILE, END_FILE, REBUILD, Change, passing_of
 from engine.measures import find_measure
 from engine.measures.variants import resolve
 from engine.workers import Workers
-from service.store.checkpoints import Checkpoint
+from service.store.checkpoints import Checkpoint, community_rules
 from service.store.entries import RawEntry, gap_after
 from service.store.progress import Progress
 from service.store.topology import Edges, encode_patches
@@ -56,6 +56,7 @@ class Replica:
             parameters=settings.parameters,
         )
         core.set_window(settings.window_seconds)
+        core.set_communities(community_rules(settings))
         return cls(name, settings, Progress(), core)
 
     @classmethod
@@ -74,7 +75,9 @@ class Replica:
         for raw in entries:
             entry = self._read(raw, decode)
             arrival = version_key(raw.id)[0] / 1000
+            changes += [BEGIN_FILE] * entry.begins_file + [REBUILD] * entry.rebuild
             changes += [_change(event, arrival) for event in entry.events]
+            changes += [END_FILE] * entry.ends_file
             self.events += len(entry.events)
             if entry.events:
                 self.progress.follows_clock = entry.events[-1].time is None
@@ -104,6 +107,9 @@ class Replica:
         for direction in ("in", "out")[: (1 + self.settings.directed) * self.core.keeps_paths]:
             for name in (f"reach_{direction}", f"farness_{direction}"):
                 vectors[name] = totals[name][:slots].astype(np.float64)
+        if self.core.communities:
+            for name, array in self.core.communities.groups()._asdict().items():
+                vectors[f"community_{name}"] = array.astype(np.float64)
         return vectors
 
     def take_patches(self, *, whole: bool) -> list[bytes]:
@@ -149,6 +155,7 @@ class Replica:
         self.core.set_measures(settings.measures, settings.parameters)
         self.core.set_window(settings.window_seconds)
         self._flush([passing_of(-math.inf)])  # A shorter window takes effect at once.
+        self.core.set_communities(community_rules(settings))
 
     def _check(self, settings: GraphSettings) -> None:
         if settings.directed != self.settings.directed:

@@ -66,10 +66,10 @@ def test_a_stream_that_is_lost_before_any_checkpoint_is_a_gap_too(lab, padding):
 def test_a_graph_in_a_newer_format_is_neither_read_nor_written(lab):
     server = lab.server()
     graph = lab.api(server).api.create()
-    server.client.hset(graph.stream.replace(":events", ":graph"), "format", 2)
+    server.client.hset(graph.stream.replace(":events", ":graph"), "format", 99)
     patched = graph.api.patch(graph.path, json={"measures": ["harmonic"]})
     for response in graph.post({"source": "a", "target": "b"}), graph.get("/edges"), patched:
-        assert_problem(response, 503, "format 2")
+        assert_problem(response, 503, "format 99")
     assert not server.client.exists(graph.stream)
 
 

@@ -66,9 +66,9 @@ class Graph:
             assert_scores_equal(self.scores(measure, **params), igraph_scores(model, measure))
 
     @contextmanager
-    def subscribe(self, **params):
+    def subscribe(self, path="/changes", **params):
         """Yields an iterator of (event, data)."""
-        with self.api.stream("GET", f"{self.path}/changes", params=params) as response:
+        with self.api.stream("GET", self.path + path, params=params) as response:
             assert response.status_code == 200, response.read()
             yield _messages(response)
 

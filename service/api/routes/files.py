@@ -76,7 +76,9 @@ async def import_file(
             raise BusyError(f"Graph {graph!r} was created meanwhile. Send the file again.")
         backend.followers.notify(graph)
     growth = Growth(load.info.nodes, load.info.edges)
-    receipt = await backend.intake.append(graph, load.entries, growth, idempotency_key)
+    receipt = await backend.intake.append(
+        graph, load.entries, growth, idempotency_key, is_file=True
+    )
     await acknowledge(backend, graph, receipt, response, query.timeout if query.wait else None)
     accepted = sum(count for count, _ in load.entries)
     return Imported(accepted=accepted, version=receipt.version, file=load.info)

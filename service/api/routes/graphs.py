@@ -68,7 +68,7 @@ async def get_graph(
 async def change_graph(
     request: Request, graph: GraphName, timeout: Timeout = DEFAULT_TIMEOUT
 ) -> GraphStatus:
-    """Change the live measures, their parameters or the window.
+    """Change any setting but `directed`.
 
     The change goes through the stream like an event. The answer comes once an engine has applied
     it, after `timeout`, or at once if no engine is running.
@@ -77,10 +77,7 @@ async def change_graph(
     patch = await read_model(request, GraphPatch, backend.settings)
     record = await backend.catalog.get(graph)
     before = record.status.settings
-    changed = patch.model_dump(exclude_none=True) | patch.model_dump(
-        include={"window_seconds"}, exclude_unset=True
-    )
-    after = _checked(before.model_copy(update=changed))
+    after = _checked(patch.applied_to(before))
     if after.directed != before.directed:
         raise ConflictError("directed cannot change. Create another graph.", field="directed")
     if after != before:

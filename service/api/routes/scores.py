@@ -71,6 +71,9 @@ async def get_ranking(
     limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 10,
     offset: Offset = 0,
     normalized: Normalized = False,
+    community: Annotated[
+        int | None, Query(description="Rank the members of this community among themselves.")
+    ] = None,
     format: Format = None,  # noqa: A002
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
@@ -80,6 +83,7 @@ async def get_ranking(
     view = await backend.view(graph, min_version, timeout)
     given = {name: value for name, value in dict(tuning).items() if value is not None}
     variant = require_variant(measure, view.settings.parameters, given, NotFoundError)
+    members = None if community is None else view.community(community).nodes
     if view.has(variant):
         board, version = view.board(variant.name), view.version
     else:
@@ -87,6 +91,8 @@ async def get_ranking(
             view, str(variant), min_version or view.version, timeout
         )
     factor = view.normalizer(variant.name, len(board)) if normalized else 1.0
+    if members is not None:
+        board = board.among(members)
     ranking = board.describe(board.page(limit, offset), version, stale=view.stale, factor=factor)
     if wants_csv(request, format):
         return download(ranking_as_csv(ranking), "text/csv", version, stale=view.stale)

@@ -14,6 +14,8 @@ from service.api.posting import id_for
 from service.api.route import Route
 from service.errors import InvalidError, NotFoundError, reused_key
 from service.measures import require_measure
+from service.reading.communities import CommunityWatch
+from service.reading.view import View
 from service.reading.watch import Watch
 from service.store.webhooks import Outbox, Target
 from service.webhooks.courier import new_message
@@ -35,19 +37,20 @@ async def create_webhook(
     timeout: Timeout = DEFAULT_TIMEOUT,
     idempotency_key: IdempotencyKey = None,
 ) -> CreatedWebhook:
-    """Have a `snapshot` and then every `rank_change` pushed to a URL. Keep the `secret`."""
+    """Have a `snapshot` and then every change pushed to a URL. Keep the `secret`."""
     backend = backend_of(request)
     wanted = await read_model(request, NewWebhook, backend.settings)
     url = parse_url(wanted.url, backend.settings.allowed_webhook_networks())
     if wanted.measure is not None:
         require_measure(wanted.measure, InvalidError)
     view = await backend.view(graph, None, timeout)
-    watch = Watch.asked_for(view, wanted.measure, wanted.top, wanted.nodes)
+    watch = _watch_for(view, wanted)
     target = Target(
         id=id_for("wh", view.incarnation, idempotency_key),
         url=str(url),
-        measure=watch.measure,
-        top=watch.top,
+        topic=wanted.topic,
+        measure=watch.measure if isinstance(watch, Watch) else None,
+        top=watch.top if isinstance(watch, Watch) else 0,
         nodes=wanted.nodes,
         secret=new_secret(),
     )
@@ -87,3 +90,11 @@ async def get_webhook(request: Request, graph: GraphName, webhook: str) -> Webho
 async def delete_webhook(request: Request, graph: GraphName, webhook: str) -> None:
     """Stop pushing to a URL."""
     await backend_of(request).webhooks.remove(graph, webhook)
+
+
+def _watch_for(view: View, wanted: NewWebhook) -> Watch | CommunityWatch:
+    if wanted.topic == "ranks":
+        return Watch.asked_for(view, wanted.measure, wanted.top, wanted.nodes)
+    if given := [name for name in ("measure", "top", "nodes") if getattr(wanted, name)]:
+        raise InvalidError(f"{given[0]} is for the topic ranks. Leave it out.", field=given[0])
+    return CommunityWatch.asked_for(view)

@@ -3,12 +3,15 @@
 import asyncio
 import contextlib
 import random
+from typing import Any
 
 from api_schemas.events import EdgeEvent, Event
 from api_schemas.stream import encode_events
 from service.errors import BusyError, ConflictError, NotFoundError
 from service.store.connection import OUTAGES
 from service.store.intake import Growth, Intake
+
+SETTINGS: dict[str, Any] = {"communities": {}}
 
 _TEAMS = ("amber", "birch", "coral", "delta", "ember", "fjord", "grove", "heath")
 _TEAM_SIZE = 25

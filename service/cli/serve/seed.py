@@ -5,6 +5,7 @@ import threading
 from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from api_schemas.base import NO_VERSION
 from api_schemas.graphs import GraphSettings
@@ -26,8 +27,8 @@ class Seed:
     graph: str
     file: Path | None
     reading: Reading
-    measures: list[str]
-    window_seconds: float | None
+    wanted: dict[str, Any]
+    """Those settings of a new graph that were given."""
     demo: bool
 
     def check(self) -> None:
@@ -35,7 +36,7 @@ class Seed:
         check_graph_name(self.graph)
         if self.demo and self.file:
             raise InvalidError("--demo makes its own graph. Leave out either it or the file.")
-        for measure in self.measures:
+        for measure in self.wanted.get("measures", ()):
             from service.measures import require_measure
 
             require_measure(measure, InvalidError, "--measure")
@@ -53,9 +54,9 @@ class Seed:
             directed, entries, notes = await _read(self.file, self.reading, settings)
         elif self.demo:
             entries = encode_events(demo.first_events())
-        chosen = GraphSettings(directed=directed, window_seconds=self.window_seconds)
-        if self.measures:
-            chosen = chosen.model_copy(update={"measures": list(dict.fromkeys(self.measures))})
+        chosen = GraphSettings(
+            directed=directed, **(demo.SETTINGS if self.demo else {}) | self.wanted
+        )
         if not await catalog.create(self.graph, chosen, entries, self._origin()):
             return await self.plant(catalog, settings)
         return f"Loaded {self.file.name} as" if self.file else "Created", notes
@@ -80,9 +81,11 @@ class Seed:
             notes.append(
                 f"The stored graph stays {'directed' if settings.directed else 'undirected'}."
             )
-        if self.window_seconds not in (None, settings.window_seconds):
+        if self.wanted.get("window_seconds") not in (None, settings.window_seconds):
             notes.append("Its window stays as it was. PATCH changes it.")
-        if self.measures and set(self.measures) != set(settings.measures):
+        if "communities" in self.wanted and not settings.communities:
+            notes.append("Its communities stay off. PATCH turns them on.")
+        if set(self.wanted.get("measures", settings.measures)) != set(settings.measures):
             notes.append(
                 f"Its live measures stay {', '.join(settings.measures)}. PATCH changes them."
             )

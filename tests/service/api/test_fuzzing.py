@@ -12,7 +12,7 @@ def test_no_request_gets_a_server_error(lab, receiver, kind):
     graph, statuses = api.graph("default"), set()
 
     def call(case):
-        if api.put(graph.path).status_code == 201:
+        if api.put(graph.path, json={"communities": {}}).status_code == 201:
             graph.apply({"source": "ada", "target": "bob"})
         if str((case.path_parameters or {}).get("graph")).isalnum():
             case.path_parameters["graph"] = graph.name

@@ -111,9 +111,9 @@ def test_a_gap_is_an_error_and_nothing_is_published(saved, harm):
 
 def test_a_newer_format_is_an_error_and_is_left_alone(saved):
     newer, older = manifests(saved)
-    kept = json.dumps({"format": 2, "id": newer["id"]}) + "\n" + json.dumps(older)
+    kept = json.dumps({"format": 99, "id": newer["id"]}) + "\n" + json.dumps(older)
     saved.client.hset(saved.keys.checkpoints, "kept", kept)
-    with pytest.raises(StoredDataError, match=r"format 2.*Upgrade"):
+    with pytest.raises(StoredDataError, match=r"format 99.*Upgrade"):
         saved.start()
     saved.client.hset(saved.keys.record, "format", 3)
     with pytest.raises(StoredDataError, match="format 3"):

@@ -1,0 +1,90 @@
+"""Overlapping communities."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from api_schemas.base import Answer, Request, Version
+from api_schemas.scores import Versioned
+
+
+class CommunitySettings(Request):
+    """How communities are found. `{}` gives the defaults."""
+
+    overlap: float = Field(default=0.7, gt=0, le=2)
+    """Two communities merge once their shared nodes and shared ties score this, out of 2."""
+    weights: bool = True
+    """Whether the strength of ties counts."""
+
+
+class Community(Answer):
+    """A group of nodes that are closely tied."""
+
+    id: int = Field(examples=[1])
+    """Stays as the community grows or shrinks. The largest part keeps it in a merge or a split."""
+    nodes: list[str] = Field(examples=[["ada", "bob", "cy", "di"]])
+    density: float = Field(examples=[1.0])
+    """The share of its pairs of nodes that have a tie."""
+
+
+class CommunityDetail(Community, Versioned):
+    """One community."""
+
+
+class CommunityList(Versioned):
+    """Communities, the largest first."""
+
+    total: int
+    communities: list[Community]
+    outliers: list[str]
+    """The nodes that are in no community: the first 10,000 by id."""
+    outlier_count: int
+
+
+class ScoredCommunities(CommunityList):
+    """The communities of a file."""
+
+    modularity: float
+    nmi: float | None
+    """Overlapping normalised mutual information with the known communities, if any were given."""
+
+
+class Bridge(Answer):
+    """A node that is in several communities."""
+
+    node: str
+    communities: list[int]
+
+
+class BridgeList(Versioned):
+    """Bridge nodes, those in the most communities first."""
+
+    total: int
+    bridges: list[Bridge]
+
+
+class OutlierList(Versioned):
+    """The nodes that are in no community, by id."""
+
+    total: int
+    outliers: list[str]
+
+
+class CommunityEvent(Answer):
+    """What became of one community."""
+
+    kind: Literal["born", "grown", "shrunk", "merged", "split", "dissolved"]
+    id: int
+    nodes: list[str]
+    """All of its members now."""
+    joined: list[str]
+    left: list[str]
+    sources: list[int]
+    """For `merged` the communities that it has absorbed, and for `split` the one it is part of."""
+
+
+class CommunityChange(Answer):
+    """The difference between what a subscriber was last told and the state at `version`."""
+
+    version: Version
+    changes: list[CommunityEvent]

@@ -1,0 +1,123 @@
+"""Splits lines of text into cells, in any usual dialect."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from service.files.source import Source
+
+_SEPARATORS = "\t;|,"
+_COMMENT_MARKS = ("#", "%", "// ")
+_CLEAR_COMMENT = re.compile(r'[#%]+(\s|$)|// |[#%][^"]*"[^"]*$|[#%][^,;|\t]*".*')
+_SPACES = re.compile(r"[ \t]+")
+_QUOTED = re.compile(r'"[^"]*"')
+_SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?\s*', re.IGNORECASE)
+
+
+class Survey(NamedTuple):
+    """What the top of a file tells."""
+
+    lines: list[str]
+    separator: str
+    first: int
+    """1 if a line that names the separator comes first, and otherwise 0."""
+    start: int
+    """The first line that is no comment."""
+    sample: list[str]
+
+
+def survey(source: Source) -> Survey:
+    """Look at the top of a file."""
+    marked = "\ufeff" in source.text
+    lines = [line.lstrip("\ufeff") for line in source.lines] if marked else source.lines
+    stated = _SEPARATOR_LINE.fullmatch(lines[0]) if lines else None
+    start = next((n for n in range(bool(stated), len(lines)) if _is_data(lines[n])), len(lines))
+    sample = list(islice(filter(_is_data, islice(lines, start, None)), 100)) or lines[:100]
+    separator = stated[1] if stated else _find_separator(sample)
+    return Survey(lines, separator, int(bool(stated)), start, sample)
+
+
+def split_table(source: Source) -> Iterator[tuple[int, list[str]]]:
+    """The number and the cells of each line of a file that has any."""
+    lines, separator, first, _, _ = survey(source)
+    return split_rows(source, lines, first, separator)
+
+
+def _is_data(line: str) -> bool:
+    return bool(line.strip()) and not line.lstrip().startswith(_COMMENT_MARKS)
+
+
+def _find_separator(sample: list[str]) -> str:
+    """The one that most lines have. A comma comes last, since it may be a decimal one."""
+    bare = [_QUOTED.sub("x", line).strip(" \r\n") for line in sample]
+    best = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in bare))
+    lines_with_it = [line for line in bare if best in line]
+    decimal = best == "," and all(
+        re.fullmatch(r"[^, ]+ +[^, ]+( +-?\d+(,\d+)?)+", line) for line in lines_with_it
+    )
+    titled = len(lines_with_it) > 0 and bare[-len(lines_with_it) :] == lines_with_it
+    return best if (2 * len(lines_with_it) >= len(bare) or titled) and not decimal else " "
+
+
+def split_rows(
+    source: Source, lines: list[str], start: int, separator: str
+) -> Iterator[tuple[int, list[str]]]:
+    """The number and the cells of each line from `start` on that has any."""
+    mark = re.escape(separator)
+    cell = f'(?:"[^"{mark}]*+"|[^" {mark}]*+)'
+    plainly_quoted = re.compile(f"{cell}(?:{mark}{cell})*+")
+    numbered = enumerate(islice(lines, start, None), start + 1)
+    for number, line in numbered:
+        text = line.strip(" \r\n" if separator == "\t" else " \t\r\n")
+        if text.startswith(_COMMENT_MARKS) and _CLEAR_COMMENT.match(text):
+            continue
+        if '"' in text and separator != " " and plainly_quoted.fullmatch(text):
+            cells = text.replace('"', "").split(separator)
+        elif '"' in text:
+            cells = _split_quoted(source, number, line, numbered, separator)
+        elif separator == " " or (separator == "\t" and separator not in text):
+            # A file of tabs may have the odd line with a space in place of one.
+            cells = _SPACES.split(text) if "\t" in text or "  " in text else text.split(" ")
+        else:
+            cells = text.split(separator)
+            if " " in text:
+                cells = [cell.strip(" ") for cell in cells]
+        if any(cells):
+            yield number, cells
+
+
+def _split_quoted(
+    source: Source, number: int, line: str, rest: Iterator[tuple[int, str]], separator: str
+) -> list[str]:
+    """Split a line that has quotes. A quoted cell may run on over the following lines."""
+    cell, cells, position = _cell_pattern(separator), [], 0
+    while match := cell.match(line, position):
+        if match["open"] is not None:
+            following = [line]
+            for _, text in rest:
+                following.append(text)
+                if '"' in text.replace('""', ""):
+                    break
+            else:
+                break
+            line = "".join(following)
+            continue
+        quoted = match["quoted"]
+        cells.append(match["bare"].strip(" ") if quoted is None else quoted.replace('""', '"'))
+        if match["end"] is not None:
+            return cells
+        position = match.end()
+    raise source.error(
+        number, 'a quote is not closed at the end of its cell. Write a quote in an id as "".'
+    )
+
+
+@cache
+def _cell_pattern(separator: str) -> re.Pattern[str]:
+    """Unlike the csv module, this tells which cells were quoted, and so must keep their spaces."""
+    marks, padding = (" \t", "[ \t]*+") if separator == " " else (re.escape(separator), " *+")
+    content = f'"(?P<quoted>(?:[^"]++|"")*+)(?:"|(?P<open>\\Z))|(?!")(?P<bare>[^{marks}\r\n]*+)'
+    after = f"(?P<end>{padding}[\r\n]*\\Z)|{'' if separator == ' ' else padding}[{marks}]"
+    return re.compile(f"{padding}(?:{content})(?:{after})")
