@@ -76,6 +76,8 @@ class GraphStatus(Answer):
     """With a window: the newest time seen, in Unix seconds."""
     backlog: int
     """How many events are accepted but not yet reflected in reads."""
+    lag_seconds: float
+    """How long the oldest of those has waited."""
     owned: bool
     """Whether an engine holds the graph's lease."""
     stale: bool
@@ -83,6 +85,8 @@ class GraphStatus(Answer):
     rejected: int
     """How many malformed stream entries were skipped."""
     recent_rejections: list[Rejection]
+    events: int
+    """Events that the present owner has applied."""
     updates: int
     """Edge changes that the present owner applied one by one."""
     recomputations: int

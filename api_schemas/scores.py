@@ -80,3 +80,30 @@ class EdgeList(Versioned):
     directed: bool
     total: int
     edges: list[Edge]
+
+
+class NodeList(Versioned):
+    """The ids that match a search."""
+
+    total: int
+    nodes: list[str]
+
+
+class SubgraphNode(RankedNode):
+    """A node with what it takes to draw it."""
+
+    communities: list[int] | None
+    """The largest first. Null unless the graph keeps communities."""
+
+
+class Subgraph(Versioned):
+    """Some nodes by rank, and edges between them."""
+
+    measure: str
+    directed: bool
+    total_nodes: int
+    """How many nodes the graph has."""
+    total_edges: int
+    """How many edges there are between the listed nodes."""
+    nodes: list[SubgraphNode]
+    edges: list[Edge]

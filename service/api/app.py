@@ -10,12 +10,14 @@ from fastapi import FastAPI
 from service.api.backend import Backend
 from service.api.gate import Gate
 from service.api.openapi import PROBLEMS, describe
+from service.api.pages import add_pages
 from service.api.problems import answer_errors
 from service.api.routes import (
     analyses,
     changes,
     communities,
     events,
+    exploring,
     files,
     graphs,
     health,
@@ -24,6 +26,21 @@ from service.api.routes import (
     webhooks,
 )
 from service.settings import Settings
+
+# The busiest come first, since routes are tried in turn.
+_ROUTES = (
+    scores,
+    events,
+    changes,
+    communities,
+    exploring,
+    analyses,
+    files,
+    graphs,
+    webhooks,
+    health,
+    metrics,
+)
 
 _DESCRIPTION = """\
 Exact betweenness and closeness, kept current on a graph that never stops changing.
@@ -49,6 +66,7 @@ def create_app(settings: Settings) -> FastAPI:
         description=_DESCRIPTION,
         lifespan=lifespan,
         responses=PROBLEMS,
+        docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
@@ -56,7 +74,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.openapi = partial(describe, app)  # type: ignore[method-assign]
     app.add_middleware(Gate, settings=settings)
     answer_errors(app)
-    about_graphs = scores, events, changes, communities, analyses, files, graphs, webhooks
-    for module in (*about_graphs, health, metrics):
+    for module in _ROUTES:
         app.include_router(module.router)
+    add_pages(app)
     return app

@@ -6,6 +6,7 @@ from typing import cast
 from fastapi import Request
 
 from api_schemas.base import reaches
+from engine.measures.variants import Variant
 from service.api.computed import ComputedBoards
 from service.errors import (
     TimedOutError,
@@ -13,7 +14,7 @@ from service.errors import (
     failed_graph,
 )
 from service.reading.followers import Followers
-from service.reading.view import View
+from service.reading.view import Board, View
 from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import connect_async
@@ -59,6 +60,14 @@ class Backend:
                 f"Graph {graph!r} has not {goal} within {seconds:g} s. "
                 f"Raise timeout, or see its backlog and owner at /v1/graphs/{graph}."
             ) from None
+
+    async def board(
+        self, view: View, variant: Variant, min_version: str | None, seconds: float
+    ) -> tuple[Board, str]:
+        """The ranks under any measure, and the version that they are for."""
+        if view.has(variant):
+            return view.board(variant.name), view.version
+        return await self.computed.get(view, str(variant), min_version or view.version, seconds)
 
 
 def backend_of(request: Request) -> Backend:

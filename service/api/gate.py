@@ -8,12 +8,13 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from api_schemas.base import show
 from service.access import Role, Tokens
+from service.api.pages import is_page
 from service.api.problems import problem_response
 from service.errors import ForbiddenError, ServiceError, UnauthorizedError
 from service.settings import Settings
 
-OPEN_PATHS = frozenset({"/healthz", "/readyz", "/docs", "/openapi.json"})
-"""These say nothing about any graph."""
+OPEN_PATHS = frozenset({"/healthz", "/readyz", "/openapi.json"})
+"""These, and the pages, say nothing about any graph."""
 
 _READING = frozenset({"GET", "HEAD"})
 
@@ -27,7 +28,11 @@ class Gate:
         self._hosts = frozenset(name.strip().lower() for name in settings.allowed_hosts.split(","))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and scope["path"] not in OPEN_PATHS:
+        if (
+            scope["type"] == "http"
+            and scope["path"] not in OPEN_PATHS
+            and not is_page(scope["path"])
+        ):
             headers = dict(scope["headers"])
             needed = Role.READ if scope["method"] in _READING else Role.WRITE
             try:

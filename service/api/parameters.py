@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import Header, Path, Query
+from pydantic import Field
 
 from api_schemas.base import GRAPH_NAME_PATTERN, VERSION_PATTERN
 
@@ -25,3 +26,7 @@ IdempotencyKey = Annotated[
 ]
 Offset = Annotated[int, Query(ge=0, le=2**53)]
 Normalized = Annotated[bool, Query(description="Scale betweenness and harmonic to at most 1.")]
+Nodes = Annotated[
+    list[Annotated[str, Field(min_length=1)]] | None,
+    Query(max_length=LARGEST_PAGE, description="Nodes to include. They need not exist."),
+]

@@ -8,7 +8,7 @@ from api_schemas.base import show
 from api_schemas.communities import CommunityEvent
 from api_schemas.scores import NodeDetail, Standing
 from api_schemas.scores import Ranking as RankingAnswer
-from engine.arrays import Floats
+from engine.arrays import Floats, Integers
 from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
@@ -18,7 +18,7 @@ from engine.ranking import RankedNode, Ranking
 from service.errors import ConflictError, NotFoundError, communities_are_off
 from service.store.publications import Publication
 from service.store.questions import Scores
-from service.store.topology import Edges
+from service.store.topology import Edges, Nodes
 
 
 class Board:
@@ -43,6 +43,18 @@ class Board:
         """A node's place, if it exists."""
         slot = self._slots.get(node)
         return None if slot is None else self._ranking.at(slot)
+
+    def places(self, nodes: Iterable[str]) -> list[RankedNode]:
+        """The places of those of some nodes that exist, in the order of the ranking."""
+        found = filter(None, map(self.find, set(nodes)))
+        return sorted(found, key=lambda place: (place.rank, place.node))
+
+    def ranks_in(self, nodes: Nodes) -> Integers:
+        """The rank in each slot of some state of the graph, or 0 for a node that is not here."""
+        if nodes.slots is self._slots:
+            return self._ranking.ranks
+        own = [self._slots.get(name or "", -1) for name in nodes.names]
+        return np.append(self._ranking.ranks, 0)[own]
 
     def among(self, nodes: Iterable[str]) -> "Board":
         """The ranks that some nodes have among themselves."""
@@ -185,4 +197,4 @@ class View:
     def edges(self, node: str | None) -> Edges:
         """All edges, or those that touch a node."""
         topology = self.publication.topology
-        return topology.edges if node is None else topology.edges_at(self.slot(node))
+        return topology.edges if node is None else topology.edges_at([self.slot(node)])

@@ -47,8 +47,15 @@ return 1
 
 _DESCRIBE = f"""{LUA_PRELUDE}
 local record, events, lease, published = unpack(KEYS)
+local stream, progress, lag = describe_stream(events), redis.call('HGET', record, 'progress'), 0
+local applied = progress and cjson.decode(progress).version or '0-0'
+if stream['entries-added'] > 0 and stream['last-generated-id'] ~= applied then
+    local oldest = redis.call('XRANGE', events, '(' .. applied, '+', 'COUNT', 1)[1]
+    local now = redis.call('TIME')
+    if oldest then lag = now[1] * 1000 + now[2] / 1000 - string.match(oldest[1], '%d+') end
+end
 return {{
-    redis.call('HGETALL', record), describe_stream(events)['entries-added'],
+    redis.call('HGETALL', record), stream['entries-added'], math.max(lag, 0),
     redis.call('GET', lease), redis.call('HMGET', published, 'owner', 'activity'),
 }}
 """
@@ -142,7 +149,7 @@ class Catalog:
     async def find(self, name: str) -> GraphRecord | None:
         """A graph's record, if it exists."""
         keys = GraphKeys(name)
-        flat, entries, holder, (owner, activity) = await self._describe(
+        flat, entries, lag, holder, (owner, activity) = await self._describe(
             [keys.record, keys.events, keys.lease, keys.published]
         )
         if not flat:
@@ -152,7 +159,7 @@ class Catalog:
         }
         done = Activity.model_validate_json(activity or "{}")
         progress = Progress.model_validate_json(fields.get("progress", "{}"))
-        status = _status(name, fields, progress, done, entries, holder, owner)
+        status = _status(name, fields, progress, done, entries, lag / 1000, holder, owner)
         return GraphRecord(status, done, progress, fields["incarnation"], fields["origin"])
 
     async def get(self, name: str) -> GraphRecord:
@@ -183,6 +190,7 @@ def _status(
     progress: Progress,
     activity: Activity,
     entries: int,
+    lag_seconds: float,
     holder: bytes | None,
     owner: bytes | None,
 ) -> GraphStatus:
@@ -198,10 +206,12 @@ def _status(
         version=progress.version,
         event_time=progress.event_time,
         backlog=max(backlog, 0),
+        lag_seconds=lag_seconds,
         owned=holder is not None,
         stale=holder is None or holder != owner,
         rejected=progress.rejected,
         recent_rejections=progress.recent_rejections,
+        events=activity.events,
         updates=activity.updates,
         recomputations=activity.recomputations,
         drift=activity.drift,

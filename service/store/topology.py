@@ -88,11 +88,24 @@ class Topology:
         """Every edge, ordered by slots."""
         return _latest(np.frombuffer(b"".join(self._runs), _EDGE))
 
-    def edges_at(self, slot: int) -> Edges:
-        """The edges that touch a node."""
-        runs = [np.frombuffer(run, _EDGE) for run in self._runs or (b"",)]
+    def edges_at(self, slots: Sequence[int]) -> Edges:
+        """The edges that touch any of some nodes."""
+        return self._edges_with(slots, np.logical_or)
+
+    def edges_among(self, slots: Sequence[int]) -> Edges:
+        """The edges between some nodes."""
+        return self._edges_with(slots, np.logical_and)
+
+    def flags(self, slots: Sequence[int]) -> Flags:
+        """For each slot, whether it is one of these."""
+        flags = np.zeros(len(self.nodes.names), np.bool_)
+        flags[list(slots)] = True
+        return flags
+
+    def _edges_with(self, slots: Sequence[int], ends: np.ufunc) -> Edges:
+        flags, runs = self.flags(slots), [np.frombuffer(run, _EDGE) for run in self._runs or (b"",)]
         return _latest(
-            np.concatenate([run[(run["tail"] == slot) | (run["head"] == slot)] for run in runs])
+            np.concatenate([run[ends(flags[run["tail"]], flags[run["head"]])] for run in runs])
         )
 
 

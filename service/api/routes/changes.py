@@ -6,13 +6,19 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.sse import EventSourceResponse, ServerSentEvent
-from pydantic import Field
 
 from api_schemas.notifications import End, RankChange
 from api_schemas.scores import Ranking
 from service.api.backend import backend_of
 from service.api.openapi import schema_of
-from service.api.parameters import DEFAULT_TIMEOUT, LARGEST_PAGE, GraphName, MinVersion, Timeout
+from service.api.parameters import (
+    DEFAULT_TIMEOUT,
+    LARGEST_PAGE,
+    GraphName,
+    MinVersion,
+    Nodes,
+    Timeout,
+)
 from service.api.route import Route
 from service.api.subscribing import Subscription, subscribed
 from service.errors import InvalidError
@@ -39,10 +45,7 @@ async def _subscribe(
     top: Annotated[
         int | None, Query(ge=1, le=LARGEST_PAGE, description="10 unless `node` is given.")
     ] = None,
-    node: Annotated[
-        list[Annotated[str, Field(min_length=1)]] | None,
-        Query(max_length=LARGEST_PAGE, description="Nodes to watch. They need not exist yet."),
-    ] = None,
+    node: Nodes = None,
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> AsyncIterator[Subscription]:

@@ -18,6 +18,7 @@ from service.api.parameters import (
     LARGEST_PAGE,
     GraphName,
     MinVersion,
+    Nodes,
     Normalized,
     Offset,
     Timeout,
@@ -74,26 +75,26 @@ async def get_ranking(
     community: Annotated[
         int | None, Query(description="Rank the members of this community among themselves.")
     ] = None,
+    node: Nodes = None,
     format: Format = None,  # noqa: A002
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Response:
-    """Nodes by falling score. A measure that is not live is computed first, which takes time."""
+    """Nodes by falling score, or with `node` the places of those alone.
+
+    A measure that is not live is computed first, which takes time.
+    """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
     given = {name: value for name, value in dict(tuning).items() if value is not None}
     variant = require_variant(measure, view.settings.parameters, given, NotFoundError)
     members = None if community is None else view.community(community).nodes
-    if view.has(variant):
-        board, version = view.board(variant.name), view.version
-    else:
-        board, version = await backend.computed.get(
-            view, str(variant), min_version or view.version, timeout
-        )
+    board, version = await backend.board(view, variant, min_version, timeout)
     factor = view.normalizer(variant.name, len(board)) if normalized else 1.0
     if members is not None:
         board = board.among(members)
-    ranking = board.describe(board.page(limit, offset), version, stale=view.stale, factor=factor)
+    places = board.places(node)[offset : offset + limit] if node else board.page(limit, offset)
+    ranking = board.describe(places, version, stale=view.stale, factor=factor)
     if wants_csv(request, format):
         return download(ranking_as_csv(ranking), "text/csv", version, stale=view.stale)
     body = to_json(ranking)

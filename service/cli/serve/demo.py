@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import random
+from collections import deque
 from typing import Any
 
 from api_schemas.events import EdgeEvent, Event
@@ -11,44 +12,55 @@ from service.errors import BusyError, ConflictError, NotFoundError
 from service.store.connection import OUTAGES
 from service.store.intake import Growth, Intake
 
-SETTINGS: dict[str, Any] = {"communities": {}}
+SETTINGS: dict[str, Any] = {"communities": {"overlap": 0.6}}
 
 _TEAMS = ("amber", "birch", "coral", "delta", "ember", "fjord", "grove", "heath")
 _TEAM_SIZE = 25
 _SECONDS_BETWEEN_EVENTS = 0.2
-_SHORTCUTS = 24
+_PASSING_TIES = 100
+_SHARE_BETWEEN_TEAMS = 0.15
 
 Edge = tuple[str, str]
 
 
-def first_events() -> list[Event]:
-    """Teams that have grown around their first members, joined in a ring."""
+def _lasting_edges() -> list[Edge]:
+    """Teams that have grown around their first members, each tied to three others."""
     chance, edges = random.Random(1), list[Edge]()
     for index, team in enumerate(_TEAMS):
-        ends = [f"{team}-1"]
+        ends = [1]
         for number in range(2, _TEAM_SIZE + 1):
-            for other in sorted({chance.choice(ends), chance.choice(ends)} - {f"{team}-{number}"}):
-                edges.append((f"{team}-{number}", other))
-                ends += edges[-1]
+            for other in sorted(set(chance.choices(ends, k=4))):
+                edges.append((f"{team}-{number}", f"{team}-{other}"))
+                ends += number, other
         edges.append((f"{team}-1", f"{_TEAMS[index - 1]}-2"))
-    return [EdgeEvent(source=source, target=target) for source, target in edges]
+        if index < len(_TEAMS) // 2:
+            edges.append((f"{team}-1", f"{_TEAMS[index - len(_TEAMS) // 2]}-1"))
+    # Two people work in two teams each.
+    for node, team in ("amber-9", "birch"), ("ember-7", "fjord"):
+        edges += [(node, f"{team}-{number}") for number in (3, 4, 5, 8)]
+    return edges
+
+
+def first_events() -> list[Event]:
+    """The graph that the demo starts with."""
+    return [EdgeEvent(source=source, target=target) for source, target in _lasting_edges()]
 
 
 async def stream_demo(intake: Intake, graph: str, edges: list[Edge]) -> None:
-    """Open shortcuts between teams and close old ones, until the graph is deleted."""
-    chance = random.Random()
-    shortcuts = [edge for edge in edges if _is_shortcut(edge)]
+    """Open ties and close old ones, until the graph is deleted. `edges` are those that it has."""
+    chance, lasting = random.Random(), set(map(frozenset, _lasting_edges()))
+    people = {node for edge in lasting for node in edge}
+    passing = deque(edge for edge in edges if people >= {*edge} and {*edge} not in lasting)
     while True:
-        await asyncio.sleep(_SECONDS_BETWEEN_EVENTS)
-        if len(shortcuts) > _SHORTCUTS:
-            source, target = shortcuts.pop(0)
-            event = EdgeEvent(op="delete", source=source, target=target)
+        if len(passing) > _PASSING_TIES:
+            op, edge = "delete", passing.popleft()
+        elif {*(edge := _random_tie(chance))} in lasting:
+            continue
         else:
-            source, target = (
-                f"{team}-{chance.randint(3, _TEAM_SIZE)}" for team in chance.sample(_TEAMS, 2)
-            )
-            shortcuts.append((source, target))
-            event = EdgeEvent(source=source, target=target)
+            op = "insert"
+            passing.append(edge)
+        await asyncio.sleep(_SECONDS_BETWEEN_EVENTS)
+        event = EdgeEvent.model_validate({"op": op, "source": edge[0], "target": edge[1]})
         try:
             with contextlib.suppress(BusyError, ConflictError, *OUTAGES):
                 await intake.append(graph, encode_events([event]), Growth(2, 1))
@@ -56,7 +68,7 @@ async def stream_demo(intake: Intake, graph: str, edges: list[Edge]) -> None:
             return
 
 
-def _is_shortcut(edge: Edge) -> bool:
-    (team, _, number), (other_team, _, other_number) = (end.partition("-") for end in edge)
-    ours = team in _TEAMS and other_team in _TEAMS
-    return ours and team != other_team and {number, other_number} != {"1", "2"}
+def _random_tie(chance: random.Random) -> Edge:
+    team, other = chance.sample(_TEAMS, 2)
+    one, two = chance.sample(range(1, _TEAM_SIZE + 1), 2)
+    return f"{team}-{one}", f"{other if chance.random() < _SHARE_BETWEEN_TEAMS else team}-{two}"

@@ -142,7 +142,7 @@ class _Service:
             size = f"{status.nodes:,} nodes, {status.edges:,} edges"
             kind = "directed" if status.settings.directed else "undirected"
             lines.append(f"{done} graph {status.name!r}: {size}, {kind}.")
-        lines += [*notes, f"Centralive is ready at {url} (API docs at {url}/docs)"]
+        lines += [*notes, f"Centralive is ready at {url} (the dashboard; API docs at {url}/docs)"]
         if self._valkey:
             lines.append(
                 f"Data is in {self._valkey.folder}, and Valkey listens at {self._valkey.url}"

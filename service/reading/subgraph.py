@@ -1,0 +1,81 @@
+"""A part of a graph that is small enough to draw: the leaders and their neighbours."""
+
+from collections.abc import Sequence
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+from api_schemas.scores import Edge, Subgraph, SubgraphNode
+from engine.arrays import Indices, Integers
+from service.reading.view import Board, View
+from service.store.topology import Edges
+
+_NODES_PER_LEADER = 8
+
+
+def subgraph(
+    view: View, board: Board, wanted: Sequence[str], most_nodes: int, most_edges: int
+) -> Subgraph:
+    """The whole graph if it is small. The `wanted` nodes are in it if they exist."""
+    names, slots, ranks = view.nodes.names, view.nodes.slots, board.ranks_in(view.nodes)
+    leaders = [place.node for place in board.page(most_nodes) if place.node in slots]
+    first = [*wanted, *leaders[: -(-most_nodes // _NODES_PER_LEADER)]]
+    centres = [slots[node] for node in first if node in slots and ranks[slots[node]]]
+    around = (
+        _neighbours_in_turn(view, centres, ranks, most_nodes) if len(board) > most_nodes else []
+    )
+    candidates = chain((str(names[slot]) for slot in centres + around), leaders)
+    listing = view.communities() if view.settings.communities else None
+    nodes = [
+        SubgraphNode(**place._asdict(), communities=listing and listing.ids_at(slots[place.node]))
+        for place in board.places(islice(dict.fromkeys(candidates), most_nodes))
+    ]
+    inside, home = [slots[each.node] for each in nodes], np.zeros(len(names), np.int64)
+    home[inside] = [(each.communities or [0])[0] for each in nodes]
+    edges = view.publication.topology.edges_among(inside)
+    kept = _most_telling(edges, ranks, home, most_edges)
+    return Subgraph(
+        version=view.version,
+        stale=view.stale,
+        measure=board.measure,
+        directed=view.settings.directed,
+        total_nodes=len(slots),
+        total_edges=len(edges.tails),
+        nodes=nodes,
+        edges=[
+            Edge(source=str(names[u]), target=str(names[v]), weight=weight)
+            for u, v, weight in zip(*(column[kept].tolist() for column in edges), strict=True)
+        ],
+    )
+
+
+def _both_ways(edges: Edges) -> tuple[Indices, Indices]:
+    return np.concatenate([edges.tails, edges.heads]), np.concatenate([edges.heads, edges.tails])
+
+
+def _turns(owners: Indices, *keys: np.typing.NDArray[Any]) -> Integers:
+    """Each item's place among those of its owner, by some keys, the most important last."""
+    order = np.lexsort((*keys, owners))
+    turns = np.empty(len(order), np.int64)
+    turns[order] = np.arange(len(order)) - owners[order].searchsorted(owners[order])
+    return turns
+
+
+def _neighbours_in_turn(view: View, centres: list[int], ranks: Integers, most: int) -> list[int]:
+    """The highest-ranked neighbour of each centre, then the second of each, and so on."""
+    central = view.publication.topology.flags(centres)
+    ends, others = _both_ways(view.publication.topology.edges_at(centres))
+    outward = central[ends] & ~central[others] & (ranks[others] > 0)
+    ends, others = ends[outward], others[outward]
+    turns = _turns(ends, ranks[others])
+    early = turns < 2 * most
+    neighbours: list[int] = others[early][np.lexsort((ranks[ends[early]], turns[early]))].tolist()
+    return neighbours
+
+
+def _most_telling(edges: Edges, ranks: Integers, home: Integers, most: int) -> Integers:
+    """Each node's best edge, then its second: in its community, strong, and to a high rank."""
+    ends, others = _both_ways(edges)
+    turns = _turns(ends, ranks[others], -np.tile(edges.weights, 2), home[ends] != home[others])
+    return np.sort(np.argsort(turns.reshape(2, -1).min(axis=0), kind="stable")[:most])

@@ -1,0 +1,53 @@
+// Numbers, text and colours.
+
+const WHOLE = new Intl.NumberFormat(undefined, { maximumFractionDigits: 0 });
+const PRECISE = new Intl.NumberFormat(undefined, { minimumSignificantDigits: 4, maximumSignificantDigits: 4 });
+const SHORT = new Intl.NumberFormat(undefined, { maximumFractionDigits: 1 });
+
+/** @param {number} value */
+export const count = (value) => (value < 100 ? SHORT : WHOLE).format(value);
+
+/** @param {number} value */
+export const score = (value) => (Math.abs(value) >= 1000 || value === 0 ? WHOLE : PRECISE).format(value);
+
+/** @param {number} seconds */
+export function duration(seconds) {
+  if (seconds < 90) return `${count(seconds)} s`;
+  return seconds < 5400 ? `${count(Math.round(seconds / 60))} min` : `${count(seconds / 3600)} h`;
+}
+
+/** @param {string} text @param {number} most */
+export const shorten = (text, most) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
+
+/** These read on both the light and the dark background. */
+const PALETTE = [
+  "#4c7df0", "#f0a23c", "#2fb591", "#ea5f6e", "#a379e8", "#35b4d9",
+  "#e57ac0", "#9bb53a", "#c9824f", "#6f8fb8", "#d9c23a", "#5fc46a",
+];
+export const NO_COMMUNITY = "#8a94a8";
+
+/** Gives each key a colour that it keeps while it is in use: the one that the fewest others have. */
+export class Colours {
+  #given = new Map();
+
+  /** @param {Iterable<unknown>} keys All that are in use now. */
+  assign(keys) {
+    const wanted = new Set(keys);
+    this.#given = new Map([...this.#given].filter(([key]) => wanted.has(key)));
+    for (const key of wanted) {
+      if (this.#given.has(key)) continue;
+      const uses = PALETTE.map((colour) => [...this.#given.values()].filter((each) => each === colour).length);
+      this.#given.set(key, PALETTE[uses.indexOf(Math.min(...uses))]);
+    }
+  }
+
+  /** @param {unknown} key @returns {string} */
+  of(key) {
+    return this.#given.get(key) ?? NO_COMMUNITY;
+  }
+}
+
+export const communityColours = new Colours();
+
+/** The colour of a node in the picture. @param {{communities: ?number[]}} [node] */
+export const colourOf = (node) => (node?.communities === null ? PALETTE[0] : communityColours.of(node?.communities[0]));

@@ -1,0 +1,67 @@
+// What the page says when it cannot show ranks, or cannot show current ones.
+
+import { setToken } from "./api.js";
+import { poll } from "./connection.js";
+import { count } from "./format.js";
+import { html, useEffect, useRef } from "./libraries.js";
+import { submitting, Waiting } from "./parts.js";
+import { state, status, update } from "./state.js";
+import { EdgeTool } from "./tools/edge.js";
+import { UploadTool } from "./tools/upload.js";
+
+export function TokenForm() {
+  const field = useRef(null);
+  useEffect(() => field.current.focus(), []);
+  const enter = () => {
+    setToken(field.current.value.trim());
+    update({ askingForToken: false, connection: "connecting" });
+    poll();
+  };
+  return html`
+    <form class="panel notice" onSubmit=${submitting(enter)}>
+      <h2>A token is needed</h2>
+      <p>A read token lets you watch. Edits and analyses take a write token. It is kept until you close this tab.</p>
+      ${state.reason && html`<p class="problem" role="alert">${state.reason}</p>`}
+      <div class="row">
+        <label class="field"><span>Token</span><input ref=${field} type="password" required autocomplete="off" /></label>
+        <button class="primary">Connect</button>
+        ${state.askingForToken && html`<button type="button" onClick=${() => update({ askingForToken: false })}>Cancel</button>`}
+      </div>
+    </form>`;
+}
+
+export const NoGraphs = () => html`
+  <section class="panel notice">
+    <h2>There is no graph yet</h2>
+    <${UploadTool} />
+  </section>`;
+
+export function NoNodes() {
+  const { name, backlog, owned, stale, error } = status();
+  if (error || !owned || stale || backlog) {
+    return html`
+      <section class="panel notice">
+        <h2>Loading ${name}</h2>
+        ${!error && html`<${Waiting}>${owned ? `Computing the scores for ${count(backlog)} events…` : "Waiting for an engine…"}<//>`}
+      </section>`;
+  }
+  const address = new URL(`v1/graphs/${name}/events`, location.href);
+  return html`
+    <section class="panel notice">
+      <h2>The graph ${name} is empty</h2>
+      <p>Post an edge, and it appears here:</p>
+      <pre>curl ${address.href} -d '{"source": "ada", "target": "bob"}'</pre>
+      <${EdgeTool} />
+      <${UploadTool} />
+    </section>`;
+}
+
+function trouble() {
+  const graph = status();
+  if (state.connection === "lost") return `Disconnected. ${state.reason} Reconnecting…`;
+  if (graph?.error) return graph.error;
+  if (graph?.stale && !graph.owned && graph.nodes) return "No engine keeps this graph current. These are the last known scores.";
+  return null;
+}
+
+export const Banner = () => html`<div role="status">${trouble() && html`<p class="banner">${trouble()}</p>`}</div>`;

@@ -1,0 +1,190 @@
+"""The dashboard in a real browser, against a real `serve`."""
+
+import math
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.api import Api
+from tests.support.communities import clique, ties
+
+PATH = ["ab", "bc", "cd", "de"]
+MARKUP = '<img src=x onerror="alert(1)">'
+
+
+def leaders(page):
+    return page.locator(".leaderboard .name")
+
+
+def figure(page, name):
+    return page.locator(".figures div", has_text=name).locator("dd")
+
+
+def centres(page):
+    return page.evaluate("""() => Object.fromEntries([...document.querySelectorAll("circle")].map(
+        (circle) => [circle.textContent.split(":")[0], [circle.getCTM().e, circle.getCTM().f]]))""")
+
+
+def test_an_event_from_outside_moves_the_leaderboard_the_feed_and_the_chart(api, visit):
+    graph = api.create(PATH)
+    page = visit(api, f"/#graph={graph.name}")
+    expect(leaders(page)).to_have_text(list("cbdae"))
+    expect(figure(page, "Scores")).to_have_text("Up to date")
+    expect(page.locator("circle")).to_have_count(5)
+    graph.post(ties("e", "vwxyz"))
+    expect(leaders(page).first).to_have_text("e")
+    first = page.locator(".leaderboard li").first
+    expect(first.get_by_role("img", name="up 3")).to_be_visible()
+    expect(first.locator(".score")).to_have_text(f"{graph.scores('betweenness')['e']:.2f}")
+    expect(page.locator(".feed")).to_contain_text("e rises to 1")
+    expect(figure(page, "Nodes")).to_have_text("10")
+    expect(figure(page, "Events/s")).to_have_text(re.compile("[1-9]"))
+    line = page.evaluate("Chart.getChart(document.querySelector('canvas')).data.datasets[0].data")
+    assert (line[0]["y"], line[-1]["y"]) == (4, 1)
+
+    page.get_by_role("combobox", name="Measure").select_option("degree")
+    expect(first.locator(".score")).to_have_text("0.6667")
+    page.get_by_role("button", name="Keep live").click()
+    expect(page.get_by_role("button", name="Keep live")).to_be_hidden()
+    assert "degree" in graph.read()["settings"]["measures"]
+
+
+def test_the_picture_has_sizes_and_colours_and_does_not_jump(api, visit):
+    graph = api.create(communities={})
+    graph.apply(clique("abcde") + clique("fghij") + ties("a", "f"))
+    page = visit(api, f"/#graph={graph.name}")
+    circles = page.locator("circle")
+    expect(circles).to_have_count(10)
+    a, b, f = (circles.filter(has_text=f"{node}: rank") for node in "abf")
+    assert a.get_attribute("fill") == b.get_attribute("fill") != f.get_attribute("fill")
+    assert float(a.get_attribute("r")) > 2 * float(b.get_attribute("r"))
+    before = centres(page)
+    graph.post(ties("b", "x"))
+    expect(circles).to_have_count(11)
+    span, after = math.dist(before["b"], before["g"]), centres(page)
+    assert max(math.dist(before[node], after[node]) for node in before) < span / 4
+
+
+def test_ids_stay_text_everywhere(api, visit):
+    graph = api.create([(MARKUP, "a"), (MARKUP, "..")])
+    page = visit(api, f"/#graph={graph.name}")
+    expect(leaders(page)).to_have_text([MARKUP, "..", "a"])
+    expect(page.locator(".picture text").first).to_have_text(MARKUP[:21] + "…")
+    graph.post(ties("a", [f"{MARKUP}{number}" for number in range(3)]))
+    expect(page.locator(".feed")).to_contain_text(f"{MARKUP}0 enters")
+    for search, node in ("ONERROR", MARKUP), ("..", ".."):
+        page.get_by_label("Find a node").fill(search)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("heading", level=3)).to_have_text(node)
+        expect(page.get_by_role("row", name="closeness")).to_contain_text("0.")
+    assert page.locator("main img").count() == 0
+    policy = api.get("/").headers["content-security-policy"]
+    assert "default-src 'none'" in policy
+    assert "unsafe" not in policy
+
+
+def test_the_tools_work_by_keyboard(api, visit):
+    graph = api.create(["ab", "bc", "cd", "de", "ef"])
+    page = visit(api, f"/#graph={graph.name}")
+    keys = page.keyboard
+
+    def press(*names):
+        for name in names:
+            keys.press(name)
+
+    page.locator('[data-node="e"]').focus()
+    press("Enter")
+    expect(page.get_by_role("row", name="betweenness")).to_have_text("betweenness4.0003")
+
+    page.get_by_role("tab", name="Node").focus()
+    press("ArrowRight", "ArrowRight", "Tab", "2", "Enter")
+    best = api.post(f"{graph.path}/analyses?wait=true", json={"kind": "best_group", "size": 2})
+    marked = [re.compile(f"^[{''.join(best.json()['result']['nodes'])}]:")] * 2
+    expect(page.locator("circle.marked")).to_have_text(marked)
+
+    page.get_by_role("tab", name="Best group").focus()
+    press("ArrowLeft", "Tab", "Tab", "a", "Tab", "f", "Enter")
+    expect(page.get_by_role("row", name="c -4")).to_be_visible()
+    assert graph.read()["edges"] == 5
+    page.get_by_role("button", name="Add this edge").press("Enter")
+    expect(figure(page, "Edges")).to_have_text("6")
+    page.get_by_role("combobox", name="Change").select_option("delete")
+    page.get_by_role("button", name="Preview").press("Enter")
+    page.get_by_role("button", name="Remove this edge").press("Enter")
+    expect(figure(page, "Edges")).to_have_text("5")
+
+    page.get_by_role("tab", name="Compare").press("Enter")
+    page.get_by_role("button", name="Compare measures").press("Enter")
+    expect(page.locator(".heat tbody td")).to_have_count(25)
+    asked = {"kind": "compare", "measures": ["betweenness", "degree"]}
+    rho = api.post(f"{graph.path}/analyses?wait=true", json=asked).json()["result"]["spearman"]
+    expect(page.locator(".heat tbody td").nth(2)).to_have_text(
+        f"{rho['betweenness']['degree']:.2f}"
+    )
+
+
+def test_a_dropped_file_becomes_a_graph_and_a_broken_one_is_explained(api, visit):
+    page = visit(api, f"/#graph={api.create().name}", excuse=["422"])
+    expect(page.get_by_role("heading", name="is empty")).to_be_visible()
+
+    def drop(name, text):
+        script = """([name, text]) => { const data = new DataTransfer();
+            data.items.add(new File([text], name)); return data; }"""
+        files = page.evaluate_handle(script, [name, text])
+        page.dispatch_event("body", "drop", {"dataTransfer": files})
+        expect(page.get_by_label("Name", exact=True)).to_have_value(name[:-4].replace(" ", "-"))
+        page.get_by_role("button", name="Create").click()
+
+    drop("broken.csv", "source,target,weight\na,b,heavy\n")
+    expect(page.get_by_role("alert")).to_contain_text("line 2")
+    drop("my ties.csv", "source,target\nada,bob\nbob,cy\n")
+    expect(leaders(page)).to_have_text(["bob", "ada", "cy"])
+    expect(page.get_by_role("combobox", name="Graph")).to_have_value("my-ties")
+
+
+def test_it_fits_a_phone_and_follows_the_colour_scheme(api, visit):
+    graph = api.create([("a" * 300, "b"), ("b", "c")])
+    page = visit(
+        api, f"/#graph={graph.name}", viewport={"width": 340, "height": 700}, color_scheme="dark"
+    )
+    page.locator(f'[data-node="{"a" * 300}"]').click()
+    page.locator(".feed").scroll_into_view_if_needed()
+    expect(figure(page, "Backlog")).to_be_in_viewport()
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+    expect(page.locator("html")).to_have_css("color-scheme", "dark")
+    page.get_by_role("button", name="Light").click()
+    expect(page.locator("html")).to_have_css("color-scheme", "light")
+
+
+def test_it_asks_for_a_token_and_reconnects_after_a_restart(lab, visit):
+    tokens = {"write_token": "write-s3cret", "read_token": "read-s3cret"}
+    serve = lab.serve(**tokens)
+    graph = Api(serve.api.url, "write-s3cret").graph()
+    graph.apply([{"source": u, "target": v} for u, v in PATH])
+    # The browser itself logs each request that is refused or gets no answer.
+    page = visit(serve.api, excuse=["401", "403", "503", "net::ERR_"])
+    page.get_by_label("Token").fill("wrong")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_have_text("That token was not accepted.")
+    page.get_by_label("Token").fill("read-s3cret")
+    page.keyboard.press("Enter")
+    expect(leaders(page).first).to_have_text("c")
+    page.get_by_role("button", name="Colour by community").click()
+    expect(page.get_by_role("alert")).to_contain_text("only read")
+
+    serve.stop()
+    expect(page.locator(".banner")).to_contain_text("Disconnected")
+    expect(figure(page, "Scores")).to_have_text("Offline")
+    lab.serve("--port", serve.api.url.rsplit(":", 1)[1], **tokens)
+    expect(page.locator(".banner")).to_be_hidden()
+    graph.post(ties("e", "vwxyz"))
+    expect(leaders(page).first).to_have_text("e")
+    assert not any("s3cret" in url for url in [page.url, *page.urls])
+
+
+def test_the_api_docs_need_no_internet(api, visit):
+    page = visit(api, "/docs")
+    page.get_by_text("List Measures").click()
+    page.get_by_role("button", name="Try it out").click()
+    page.get_by_role("button", name="Execute").click()
+    expect(page.locator(".live-responses-table")).to_contain_text("closeness_out")
