@@ -1,0 +1,85 @@
+"""The examples in the README and the guides run as they are written."""
+
+import ast
+import json
+import re
+import runpy
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from api_schemas.files import ReadOptions
+from engine import LiveGraph
+from engine.measures import MEASURES
+from service.files.readers import FORMATS, Format, read_graph
+from service.files.source import FileError
+from tests.support.processes import eventually
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+
+
+def as_module(source, folder):
+    (folder / "example.py").write_text(source)
+    return runpy.run_path(folder / "example.py")
+
+
+def test_the_readme_posts_queries_and_subscribes(lab):
+    start, requests = blocks("README.md", "sh")[:2]
+    assert [line.split("#")[0].split() for line in start.splitlines()] == [
+        ["make", "serve"],
+        ["make", "test"],
+    ]
+    assert "serve $(if $(FILE)" in (ROOT / "Makefile").read_text()
+    address = lab.serve("--demo").api.url.removeprefix("http://")
+    answers = []
+    for line, last in zip(requests.splitlines(), ["}", "]}", "rank_change"], strict=True):
+        command = "exec " + line.replace("127.0.0.1:8000", address).replace("curl", "curl -s")
+        curl = lab.spawn(["sh", "-c", command], {"PATH": "/usr/bin:/bin:/usr/local/bin"})
+        eventually(lambda curl=curl, last=last: last in curl.output, 60)
+        answers.append(curl.output)
+    assert json.loads(answers[0])["accepted"] == 1
+    assert json.loads(answers[1])["total"] == 201
+    assert answers[2].startswith("event: snapshot")
+
+
+def test_the_readme_library_example_gives_what_it_says(tmp_path):
+    *steps, last = blocks("README.md", "python")[0].splitlines()
+    expression, _, expected = last.partition("#")
+    result = as_module("\n".join([*steps, f"result = {expression}"]), tmp_path)["result"]
+    assert result == ast.literal_eval(expected.strip())
+
+
+def test_the_measure_of_the_guide_works(tmp_path, monkeypatch):
+    measure = as_module(blocks("docs/extending.md", "python")[0], tmp_path)["REACH"]
+    monkeypatch.setitem(MEASURES, measure.name, measure)
+    graph = LiveGraph([("a", "b"), ("b", "c")], directed=True, measures=["reach"])
+    graph.insert_edge("c", "d")
+    model = nx.DiGraph(["ab", "bc", "cd"])
+    assert graph.scores("reach") == {node: len(nx.descendants(model, node)) / 3 for node in model}
+
+
+def test_the_format_of_the_guide_works(tmp_path, monkeypatch):
+    module = as_module(blocks("docs/extending.md", "python")[1], tmp_path)
+    monkeypatch.setitem(FORMATS, "arrows", Format(module["read"], module["recognizes"], ()))
+    graph = read_graph("f", b"a => b\nb => c\n", ReadOptions(), 1000)
+    assert (graph.sources, graph.targets, graph.directed) == (["a", "b"], ["b", "c"], True)
+    with pytest.raises(FileError, match="f line 2"):
+        read_graph("f", b"a => b\nb\n", ReadOptions(), 1000)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles
+            ]
