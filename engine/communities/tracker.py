@@ -20,7 +20,6 @@ from engine.kernels.communities.cover import (
     ROWS_USED,
     SERIAL,
     SIZE,
-    STATURE,
     WEAR,
     read_members,
     write_members,
@@ -166,7 +165,7 @@ class CommunityTracker:
         cover = self._ties.cover
         read_members(cover, groups.sizes, groups.members)
         rows = cover.table[: len(wear)]
-        rows[:, ID], rows[:, STATURE], rows[:, WEAR] = groups.ids, groups.sizes, wear
+        rows[:, ID], rows[:, WEAR] = groups.ids, wear
         cover.counters[LAST_ID] = last_id
 
     def _rows(self) -> Integers:

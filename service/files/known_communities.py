@@ -25,6 +25,8 @@ def read_known(
         if len(rest) == 1 and _NUMBERS.fullmatch(rest[0]):
             rest = rest[0].split()  # The LFR generator puts a tab after the node, and then spaces.
         members = [first] if line_is == "node" else filled
+        if line_is == "node" and not communities and first not in nodes and len(rest) > 1:
+            source.notes.append(f"Line {line} has several columns. Each is read as a community.")
         strangers += [(line, node) for node in members if node not in nodes]
         if known := [node for node in members if node in nodes]:
             for label in rest if line_is == "node" else [line]:
@@ -38,7 +40,7 @@ def read_known(
     source.notes.append(f"{source.name} has {len(communities):,} communities.")
     if strangers:
         source.notes.append(
-            f"{len(strangers):,} ids that are not in the graph were left out, such as "
+            f"Ids that are not in the graph were left out: {len(strangers):,}, such as "
             f"{show(strangers[0][1])} in line {strangers[0][0]}."
         )
     return list(communities.values())

@@ -74,12 +74,14 @@ class Courier:
         follower, outbox = followers[self._lease.name], self._outbox
         view = self._seen = await follower.until(self._is_news)
         live = (reason := self._watch.obstacle(view)) is None
-        if live == (outbox.status.state == "paused"):
-            await self._save(state="active" if live else "paused", last_error=reason)
-        if live and (data := self._watch.advance(view)):
+        paused = outbox.status.state == "paused"
+        # Communities that were off have started their ids again, and a difference would mislead.
+        anew = paused and isinstance(self._watch, CommunityWatch)
+        if live and (data := self._watch.snapshot(view) if anew else self._watch.advance(view)):
             outbox.pending = new_message(view.name, outbox.status.delivered + 1, data)
             outbox.told = self._watch.told(view.version)
-            await self._save()
+        if outbox.pending or live == paused:
+            await self._save(state="active" if live else "paused", last_error=reason)
         else:
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
 

@@ -35,3 +35,9 @@ def test_communities_and_their_webhook_carry_on_across_crashes(lab, receiver):
         return kept
 
     eventually(lambda: kept_by_the_receiver() == {each["id"]: each["nodes"] for each in listed})
+
+    told = len(receiver.messages)
+    stack.api.patch(graph.path, json={"communities": None})
+    eventually(lambda: graph.read("/webhooks")["webhooks"][0]["status"]["state"] == "paused")
+    stack.api.patch(graph.path, json={"communities": {}})
+    assert eventually(lambda: receiver.messages[told:])[0]["type"] == "snapshot"

@@ -32,7 +32,7 @@ class Agenda(NamedTuple):
     changed: Queue
     """Communities that may now have to merge or dissolve."""
     unnamed: Queue
-    """Communities whose id and stature are due."""
+    """Communities whose id is due."""
     worn: Queue
     """Communities that may have to be found anew."""
     counts: Integers
@@ -45,10 +45,13 @@ class Agenda(NamedTuple):
     """Lists of communities."""
     worth: Integers
     """What each tie of one node counts for."""
+    handed_in: Integers
+    """The ids of the communities that this event has changed, and where their members end in:"""
+    former_members: Indices
 
 
 def new_agenda(nodes: int, communities: int) -> Agenda:
-    """Room for that many nodes and communities."""
+    """Room for that many nodes, and that many communities or memberships."""
     return Agenda(
         unsettled=_new_queue(nodes),
         changed=_new_queue(communities),
@@ -60,6 +63,8 @@ def new_agenda(nodes: int, communities: int) -> Agenda:
         nodes=np.empty((PARTNERS + 1, nodes + 2), np.uint32),
         communities=np.empty((RIVALS + 1, communities + 1), np.uint32),
         worth=np.empty(nodes, np.int64),
+        handed_in=np.zeros((communities + 1, 2), np.int64),
+        former_members=np.empty(communities, np.uint32),
     )
 
 

@@ -33,6 +33,7 @@ from engine.kernels.communities.cover import (
     neighbours,
 )
 from engine.kernels.communities.dense import SMALLEST, has_dense_ties, merge
+from engine.kernels.communities.naming import hand_in
 from engine.kernels.jit import inline, signed, step
 
 _LEAST_LINKS = 2
@@ -145,14 +146,16 @@ def _choose(cover: Cover, agenda: Agenda, node: int) -> int:
             counts[community, OPEN_WORTH] += agenda.worth[index]
     for position in memberships(cover, node):
         counts[cover.belongs[position], WITHIN] = 1
-    chosen = _choose_by_appeal(cover, agenda, node, known, total)
+    chosen, degree = _choose_by_appeal(cover, agenda, node, known, total), cover.ties.degree[node]
     for position in memberships(cover, node):
         own = cover.belongs[position]
         leaving = counts[own, LINKS] > 0 and counts[own, OPEN_LINKS] >= 0
-        if leaving and has_dense_ties(table[own, SIZE], table[own, INNER]):
+        # A hub has too many ties for any one community to appeal to it.
+        hub = table[own, SIZE] / 2 < counts[own, LINKS] < _LEAST_OF_OWN * degree
+        if leaving and (hub or has_dense_ties(table[own, SIZE], table[own, INNER])):
             counts[own, OPEN_LINKS], chosen = _CHOSEN, True
     for other in touched[: 0 if chosen else known]:
-        if _keeps_fitness(table[other], counts[other], signed(cover.ties.degree[node]), total):
+        if _keeps_fitness(table[other], counts[other], signed(degree), total):
             counts[other, OPEN_LINKS] = _CHOSEN
     return known
 
@@ -175,12 +178,14 @@ def _settle_node(cover: Cover, agenda: Agenda, node: int) -> None:
     for position in range(first + signed(cover.joined[node]) - 1, first - 1, -1):
         own = signed(cover.belongs[position])
         if counts[own, OPEN_LINKS] >= 0 or cover.joined[node] > cover.ties.degree[node]:
+            hand_in(cover, agenda, own)
             leave(cover, node, own, counts[own, LINKS])
             _stir(cover, agenda, node, own)
             counts[own, WITHIN] = 0
     for community in agenda.communities[TOUCHED][:known]:
         has_room = cover.joined[node] < cover.ties.degree[node]
         if counts[community, OPEN_LINKS] < 0 and has_room and not counts[community, WITHIN]:
+            hand_in(cover, agenda, signed(community))
             join(cover, node, signed(community), counts[community, LINKS])
             _stir(cover, agenda, node, signed(community))
         for column in range(WITHIN + 1):

@@ -13,9 +13,12 @@ from engine.kernels.jit import inline, kernel, signed, step, unsigned, view
 
 NOBODY = signed(-1)
 
+_FEW_MEMBERSHIPS = 32
+"""More than these are searched by halves."""
+
 # The columns of `Cover.table`. `SERIAL` orders communities by birth. `ID` is the public one, or 0
-# until the event that bore it is over, and `STATURE` the size that it had before that event.
-SIZE, INNER, VOLUME, FIRST, SERIAL, ID, STATURE, WEAR = range(8)
+# during an event that changes its members, and `CLAIM` and `CLAIMANT` serve `naming`.
+SIZE, INNER, VOLUME, FIRST, SERIAL, ID, CLAIM, CLAIMANT, WEAR = range(9)
 # The entries of `Cover.counters`. A free row's `FIRST` is the next free row.
 # `DENSE_GROUPS` counts those that step 1 has met, whatever their weights.
 # `WEIGHTED` is 0 only if all weights are 1, which lets the kernels skip them.
@@ -74,7 +77,13 @@ def memberships(cover: Cover, node: int) -> range:
 @inline
 def place_of(cover: Cover, node: int, community: int) -> int:
     """The position of a membership, or `NOBODY`."""
-    for position in memberships(cover, node):
+    low, count = unsigned(cover.ties.start[node]), unsigned(cover.joined[node])
+    while count > _FEW_MEMBERSHIPS:
+        half = count >> unsigned(1)
+        if cover.table[cover.belongs[low + half], SERIAL] <= cover.table[community, SERIAL]:
+            low += half
+        count -= half
+    for position in range(low, low + count):
         if cover.belongs[position] == community:
             return signed(position)
     return NOBODY
@@ -89,7 +98,9 @@ def is_member(cover: Cover, node: int, community: int) -> bool:
 @inline
 def share_community(cover: Cover, node: int, other: int) -> bool:
     """Whether some community has both nodes."""
-    for position in memberships(cover, node):  # numba has no generators.
+    if cover.joined[node] > cover.joined[other]:
+        node, other = other, node
+    for position in memberships(cover, node):
         if is_member(cover, other, signed(cover.belongs[position])):
             return True
     return False

@@ -6,7 +6,7 @@ weight factor, after Garrido Muñoz (2014). The paper's β is `overlap`.
 
 import math
 
-from engine.arrays import Flags, Indices, Integers
+from engine.arrays import Flags, Indices
 from engine.kernels.adjacency import row
 from engine.kernels.communities.agenda import (
     INSIDE,
@@ -25,12 +25,9 @@ from engine.kernels.communities.agenda import (
 )
 from engine.kernels.communities.cover import (
     DENSE_GROUPS,
-    ID,
     INNER,
     NOBODY,
-    SERIAL,
     SIZE,
-    STATURE,
     WEIGHTED,
     Cover,
     dissolve,
@@ -43,10 +40,13 @@ from engine.kernels.communities.cover import (
     neighbours,
     share_community,
 )
+from engine.kernels.communities.naming import hand_in
 from engine.kernels.jit import inline, signed, step
 
 SMALLEST = 4
 """No community has fewer members."""
+
+_LARGE = 8
 
 _SLACK = 1e-9
 """A value that is on a threshold counts as reaching it, whichever way it was rounded."""
@@ -110,6 +110,18 @@ def _missing_ties(cover: Cover, inside: Flags, common: Indices, allowed: float) 
 
 
 @inline
+def _pick_clique(cover: Cover, inside: Flags, common: Indices) -> int:
+    """Move to the front some of these nodes that are all tied, and return their number."""
+    size, left = 0, len(common)
+    while size < left:
+        flag(inside, neighbours(cover, common[size]))
+        left = size + 1 + list_flagged(inside, common[size + 1 : left], common[size + 1 :])
+        clear(inside, neighbours(cover, common[size]))
+        size += 1
+    return size
+
+
+@inline
 def _found_around(cover: Cover, agenda: Agenda, node: int, other: int) -> int:
     """Step 1 for one tie. `NEAR` must flag the neighbours of `node`."""
     group, inside = agenda.nodes[MEMBERS], agenda.flags[INSIDE]
@@ -117,9 +129,12 @@ def _found_around(cover: Cover, agenda: Agenda, node: int, other: int) -> int:
     size = 2 + list_flagged(agenda.flags[NEAR], neighbours(cover, other), group[2:])
     if size < SMALLEST:
         return NOBODY
-    pairs = size * (size - 1) // 2
-    allowed = pairs - _least_inner(size)
+    allowed = size * (size - 1) / 2 - _least_inner(size)
     missing = _missing_ties(cover, inside, group[2:size], allowed)
+    # τ nears 1 as a group grows, so a large one that lacks a tenth of its ties has no seed at all.
+    if missing > allowed and size > _LARGE and not (cover.joined[node] or cover.joined[other]):
+        size = 2 + _pick_clique(cover, inside, group[2:size])
+        missing = 0 if size > SMALLEST else missing
     cover.counters[DENSE_GROUPS] += missing <= allowed
     if missing > allowed or not is_strong(cover, inside, group[:size]):
         return NOBODY
@@ -130,7 +145,7 @@ def _found_around(cover: Cover, agenda: Agenda, node: int, other: int) -> int:
     for member in group[:size]:
         join(cover, signed(member), community, signed(0))
         push(agenda.unsettled, signed(member))
-    cover.table[community, INNER] = pairs - missing
+    cover.table[community, INNER] = size * (size - 1) // 2 - missing
     push(agenda.changed, community)
     return community
 
@@ -183,21 +198,16 @@ def _best_partner(cover: Cover, agenda: Agenda, community: int, overlap: float) 
     return best
 
 
-@inline
-def _outranks(one: Integers, other: Integers, size: int, age: int) -> bool:
-    return bool(one[size] > other[size] or (one[size] == other[size] and one[age] < other[age]))
-
-
 @step
 def merge(cover: Cover, agenda: Agenda, community: int, overlap: float) -> tuple[int, bool]:
     """Step 2, once. Returns the union or `NOBODY`, and whether it is notably larger than before."""
     table, other = cover.table, _best_partner(cover, agenda, community, overlap)
     if other == NOBODY:
         return NOBODY, False
-    if _outranks(table[other], table[community], SIZE, SERIAL):
+    if table[other, SIZE] > table[community, SIZE]:
         community, other = other, community
-    if _outranks(table[other], table[community], STATURE, ID):
-        table[community, ID], table[community, STATURE] = table[other, ID], table[other, STATURE]
+    hand_in(cover, agenda, community)
+    hand_in(cover, agenda, other)
     before = int(_LOOKS_PER_E_FOLD * math.log(table[community, SIZE]))
     members = agenda.nodes[MEMBERS][: list_members(cover, other, agenda.nodes[MEMBERS])]
     dissolve(cover, other)

@@ -4,13 +4,10 @@ from engine.arrays import Indices, Integers
 from engine.kernels.communities.agenda import (
     FORMER,
     INSIDE,
-    LINKS,
     PARTNERS,
     PICKED,
-    TOUCHED,
     Agenda,
     clear,
-    count_link,
     flag,
     length,
     list_flagged,
@@ -20,23 +17,22 @@ from engine.kernels.communities.agenda import (
 from engine.kernels.communities.belonging import settle_cover
 from engine.kernels.communities.cover import (
     DENSE_GROUPS,
-    ID,
     INNER,
-    LAST_ID,
     NOBODY,
     SIZE,
-    STATURE,
     VOLUME,
     WEAR,
     Cover,
     dissolve,
     found_with,
     list_members,
-    memberships,
     neighbours,
 )
 from engine.kernels.communities.dense import has_dense_ties, is_strong, seed
+from engine.kernels.communities.naming import hand_in, hand_in_all, name_communities
 from engine.kernels.jit import hot_kernel, inline, kernel, signed, step
+
+_MOST_TIES_TRIED = 64
 
 _VOLUME_PER_WEAR = 8
 """Renewing a community costs in proportion to its volume, so this bounds the cost per change."""
@@ -62,34 +58,6 @@ def _seed_among(cover: Cover, agenda: Agenda, nodes: Indices, overlap: float) ->
     clear(picked, nodes)
 
 
-@step
-def _bequeath(cover: Cover, agenda: Agenda, members: Indices, heirloom: int) -> None:
-    """Pass the id of a community that is gone to the one that has most of its members."""
-    table, touched, known = cover.table, agenda.communities[TOUCHED], signed(0)
-    for node in members:
-        for position in memberships(cover, signed(node)):
-            known = count_link(agenda.counts, touched, known, cover.belongs[position])
-    heir, most = NOBODY, 0
-    for community in touched[:known]:
-        shared, agenda.counts[community, LINKS] = agenda.counts[community, LINKS], 0
-        alike = 2 * shared >= min(len(members), table[community, SIZE])
-        if alike and shared > max(most, table[community, STATURE]):
-            heir, most = signed(community), shared
-    if heir != NOBODY and heirloom:
-        table[heir, ID], table[heir, STATURE] = heirloom, most
-        push(agenda.unnamed, heir)
-
-
-@step
-def _name(cover: Cover, agenda: Agenda) -> None:
-    while length(agenda.unnamed):
-        community = cover.table[pop(agenda.unnamed)]
-        community[STATURE] = community[SIZE]
-        if community[SIZE] and not community[ID]:
-            cover.counters[LAST_ID] += 1
-            community[ID] = cover.counters[LAST_ID]
-
-
 @kernel
 def find_communities(
     cover: Cover,
@@ -103,11 +71,8 @@ def find_communities(
     """FOCS, on a cover without communities. Former ones pass their ids on."""
     _seed_among(cover, agenda, nodes, overlap)
     settle_cover(cover, agenda, overlap)
-    end = 0
-    for index, size in enumerate(former_sizes):
-        _bequeath(cover, agenda, former_members[end : end + size], former_ids[index])
-        end += size
-    _name(cover, agenda)
+    hand_in_all(agenda, former_ids, former_sizes, former_members)
+    name_communities(cover, agenda)
 
 
 @inline
@@ -126,11 +91,12 @@ def _seed_beside(cover: Cover, agenda: Agenda, u: int, v: int, overlap: float) -
 def _renew(cover: Cover, agenda: Agenda, community: int, overlap: float, gained: bool) -> None:
     """Unless a community is dense, dissolve it and run FOCS on its members."""
     table, former = cover.table[community], agenda.nodes[FORMER]
-    members, heirloom = former[: list_members(cover, community, former)], table[ID]
+    members = former[: list_members(cover, community, former)]
     table[WEAR] = 0
     dense = has_dense_ties(table[SIZE], table[INNER])
     if dense and is_strong(cover, agenda.flags[INSIDE], members):
         return
+    hand_in(cover, agenda, community)
     dissolve(cover, community)
     met = cover.counters[DENSE_GROUPS]
     _seed_among(cover, agenda, members, overlap)
@@ -138,7 +104,18 @@ def _renew(cover: Cover, agenda: Agenda, community: int, overlap: float, gained:
     if gained and not dense and cover.counters[DENSE_GROUPS] == met:
         push(agenda.changed, found_with(cover, members))
     settle_cover(cover, agenda, overlap)
-    _bequeath(cover, agenda, members, heirloom)
+
+
+@inline
+def _seed_at_outliers(cover: Cover, agenda: Agenda, overlap: float) -> None:
+    """A heavy tie that has weakened may be all that kept a group at its end from being dense."""
+    ends, count = agenda.nodes[FORMER], length(agenda.unsettled)
+    for index in range(count):
+        ends[index] = pop(agenda.unsettled)
+        push(agenda.unsettled, signed(ends[index]))
+    for node in ends[:count]:
+        if not cover.joined[node] and cover.ties.degree[node] <= _MOST_TIES_TRIED:
+            seed(cover, agenda, signed(node), neighbours(cover, node), overlap)
 
 
 @hot_kernel
@@ -146,9 +123,11 @@ def adapt(cover: Cover, agenda: Agenda, u: int, v: int, overlap: float, gained: 
     """AFOCS, once the tie between u and v has changed, or with v as `NOBODY` all ties at u."""
     if v != NOBODY:
         _seed_beside(cover, agenda, u, v, overlap)
+    if not gained:
+        _seed_at_outliers(cover, agenda, overlap)
     settle_cover(cover, agenda, overlap)
     while length(agenda.worn):
         community = pop(agenda.worn)
         if cover.table[community, WEAR] * _VOLUME_PER_WEAR > cover.table[community, VOLUME]:
             _renew(cover, agenda, community, overlap, gained)
-    _name(cover, agenda)
+    name_communities(cover, agenda)

@@ -27,7 +27,7 @@ _OVERDUE = 1 << 40
 _MOST_WEAR = 16
 
 _FEW = 12
-"""A community of up to this many is so cheap to examine that any sign of weakness calls for it."""
+"""A community of up to this many is so cheap to examine that any inner change calls for it."""
 
 
 @inline
@@ -118,7 +118,8 @@ def _wear(cover: Cover, node: int, change: float) -> int:
     mean = 0.0
     for position in row(cover.ties, node):
         mean += cover.weights[position] / change / cover.ties.degree[node]
-    return int(0.5 + 1 / min(max(mean, 1 / _MOST_WEAR), 1)) if mean else 1
+    # Ratios of small whole weights land on halves, which must round alike at any scale.
+    return int(0.500001 + 1 / min(max(mean, 1 / _MOST_WEAR), 1)) if mean else 1
 
 
 @step
@@ -135,7 +136,7 @@ def _note(cover: Cover, agenda: Agenda, u: int, v: int, before: float, after: fl
         table[WEAR] += wear
         push(agenda.worn, community)
         if table[SIZE] <= _FEW:
-            if (inner and after < before) or has_dense_ties(table[SIZE], table[INNER]):
+            if inner or (table[VOLUME] <= _FEW**2 and has_dense_ties(table[SIZE], table[INNER])):
                 table[WEAR] = _OVERDUE
             if inner:
                 push(agenda.changed, community)

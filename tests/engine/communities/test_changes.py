@@ -128,3 +128,32 @@ def test_a_rebuild_keeps_ids_and_never_uses_one_again():
     graph.rebuild_communities()
     graph.apply(clique("ijkl"))
     assert members(graph) == {1: "abcd", 2: "vwxyz", 4: "ijkl"}
+
+
+def pairs(text):
+    return [{"source": pair[0], "target": pair[1]} for pair in text.split()]
+
+
+def test_of_two_equal_parts_the_established_one_keeps_the_id():
+    assert members(graph_of(clique("Habcd") + clique("Hwxyz"))) == {1: "Habcd", 2: "Hwxyz"}
+
+
+def test_an_id_goes_by_the_members_before_and_after_an_event_and_not_by_its_course():
+    graph = graph_of(pairs("pr op sc ps pt os no ra ce ac sa ae np"))
+    untouched = graph.communities("e")[0].id
+    graph.apply(pairs("rs"))
+    assert graph.communities("e")[0].id == untouched
+
+
+def test_cliques_that_share_a_hub_stay_apart():
+    cliques = [sorted(["hub", f"a{n}", f"b{n}", f"c{n}"]) for n in range(100)]
+    graph = graph_of(tie for nodes in cliques for tie in clique(nodes[::-1]))
+    assert sorted(each.nodes for each in graph.communities()) == sorted(cliques)
+
+
+@pytest.mark.parametrize("event", [{"op": "delete_node", "node": "z"}, *ties("a", "z", weight=1)])
+def test_a_clique_returns_when_the_tie_that_outweighed_it_goes(event):
+    graph = graph_of(clique("abcde") + ties("a", "z", weight=100))
+    assert graph.communities() == []
+    graph.apply([event])
+    assert set(graph.communities()[0].nodes) >= set("abcde")

@@ -185,3 +185,22 @@ def test_a_node_is_in_no_more_communities_than_it_has_ties():
         graph.apply([event])
         degree = Counter(end for edge in graph.edges() for end in edge[:2])
         assert all(len(ids) <= degree[node] for node, ids in graph.bridge_nodes().items())
+
+
+@pytest.mark.parametrize(("size", "density"), [(30, 0.9), (40, 0.8), (40, 0.6), (150, 0.7)])
+def test_large_groups_that_lack_some_ties_are_found_from_scratch(size, density):
+    model = nx.planted_partition_graph(4, size, density, 0.002, seed=1)
+    expected = sorted(sorted(map(str, part)) for part in model.graph["partition"])
+    assert groups(LiveGraph(model.edges, measures=(), communities={})) == expected
+
+
+def test_whole_weights_and_their_tenths_give_the_same():
+    for seed in range(300):
+        chance = random.Random(seed)
+        ends = chance.sample(list(combinations("abcdefgh", 2)), 12)
+        weights = chance.choices([1, 2, 3, 9], k=12)
+        whole, tenths = (
+            after(ties(u, v, weight=w / scale)[0] for (u, v), w in zip(ends, weights, strict=True))
+            for scale in (1, 10)
+        )
+        assert whole.communities() == tenths.communities()
