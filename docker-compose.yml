@@ -1,4 +1,5 @@
 # CENTRALIVE_WRITE_TOKEN=$(openssl rand -hex 24) docker compose up --build
+# With Dask, also: CENTRALIVE_SCHEDULER=tcp://scheduler:8786 docker compose --profile cluster up
 x-centralive: &centralive
   build:
     context: .
@@ -13,6 +14,14 @@ x-centralive: &centralive
   depends_on:
     redis:
       condition: service_healthy
+
+x-dask: &dask
+  <<: *centralive
+  profiles: [cluster]
+  entrypoint: [dask]
+  depends_on: {}
+  healthcheck:
+    disable: true
 
 x-settings: &settings
   CENTRALIVE_REDIS_URL: redis://redis:6379
@@ -33,7 +42,9 @@ services:
   engine:
     <<: *centralive
     command: [engine]
-    environment: *settings
+    environment:
+      <<: *settings
+      CENTRALIVE_SCHEDULER: ${CENTRALIVE_SCHEDULER:-}
     volumes:
       - kernels:/var/cache/centralive
     # An engine has no port. The API's health check fails while none is alive.
@@ -49,6 +60,19 @@ services:
       CENTRALIVE_READ_TOKEN: ${CENTRALIVE_READ_TOKEN:-}
     ports:
       - 127.0.0.1:8000:8000
+
+  # Whoever reaches Dask can run code on it, so none of its ports is published.
+  scheduler:
+    <<: *dask
+    command: [scheduler, --host, scheduler, --port, "8786", --no-dashboard]
+
+  worker:
+    <<: *dask
+    command: [worker, tcp://scheduler:8786, --no-dashboard]
+    deploy:
+      replicas: 2
+    volumes:
+      - kernels:/var/cache/centralive
 
 volumes:
   redis:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter
 
-from api_schemas.base import Answer, Request, Version
+from api_schemas.base import Answer, Estimated, Request, Version
 from api_schemas.events import EdgeEvent, Event, NodeId
 from api_schemas.measures import Parameters
 from api_schemas.notifications import Move
@@ -105,6 +105,13 @@ REQUESTS: TypeAdapter[AnalysisRequest] = TypeAdapter(
 )
 
 
+def measures_in(request: AnalysisRequest) -> list[str]:
+    """The measures whose scores the result rests on."""
+    if isinstance(request, CompareRequest):
+        return request.measures
+    return [request.measure] if isinstance(request, WhatIfRequest | SteerRequest) else []
+
+
 class GroupResult(Answer):
     """A group's scores."""
 
@@ -192,6 +199,7 @@ class Analysis(Answer):
     """The state of the graph that it is about, once it has started."""
     result: Result | None
     error: str | None
+    estimate: Estimated = None
 
     @property
     def is_over(self) -> bool:

@@ -33,6 +33,19 @@ class Answer(BaseModel):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
 
+class Estimate(Answer):
+    """Marks scores that are estimated from a sample of the nodes."""
+
+    sample_rate: float
+    sources: int
+    """How many nodes the sample has."""
+
+
+Estimated = Annotated[
+    Estimate | None, Field(description="Null unless the scores are estimates from a sample.")
+]
+
+
 def version_key(version: str) -> tuple[int, int]:
     """Versions in an order that compares: as text, "9-0" would come after "10-0"."""
     milliseconds, sequence = version.split("-")

@@ -4,11 +4,13 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from api_schemas.base import Answer, Request, Version
+from api_schemas.base import Answer, Estimated, Request, Version
 from api_schemas.communities import CommunitySettings
 from api_schemas.measures import Parameters
 
 Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
+Rate = Annotated[float, Field(ge=1e-9, le=1)]
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
 
 
 class GraphSettings(Request):
@@ -31,6 +33,10 @@ class GraphSettings(Request):
     """An edge expires unless it is inserted again within this span of event time."""
     communities: CommunitySettings | None = None
     """`{}` keeps overlapping communities current."""
+    sample_rate: Rate | None = None
+    """Estimate the measures of shortest paths from that share of the nodes. 1 is exact."""
+    sample_seed: Seed = 0
+    """With the nodes' ids, decides which are in the sample."""
 
 
 class GraphPatch(Request):
@@ -47,6 +53,9 @@ class GraphPatch(Request):
     """Null turns the window off."""
     communities: CommunitySettings | None = None
     """Null turns communities off. With other values they are found from scratch."""
+    sample_rate: Rate | None = None
+    """Null makes the scores exact. A change calls off a computation that is under way."""
+    sample_seed: Seed | None = None
 
     def applied_to(self, settings: GraphSettings) -> GraphSettings:
         """The settings after this change."""
@@ -64,6 +73,16 @@ class Rejection(Answer):
     reason: str
 
 
+class Computation(Answer):
+    """A computation from scratch that is taking a while."""
+
+    progress: float
+    """The share that is done."""
+    seconds_left: float
+    suggested_sample_rate: float | None
+    """If exact scores take long: a rate that would give estimates soon."""
+
+
 class GraphStatus(Answer):
     """A graph's settings, size and progress."""
 
@@ -76,7 +95,7 @@ class GraphStatus(Answer):
     """With a window: the newest time seen, in Unix seconds."""
     backlog: int
     """How many events are accepted but not yet reflected in reads."""
-    lag_seconds: float
+    lag_seconds: float = 0
     """How long the oldest of those has waited."""
     owned: bool
     """Whether an engine holds the graph's lease."""
@@ -85,7 +104,7 @@ class GraphStatus(Answer):
     rejected: int
     """How many malformed stream entries were skipped."""
     recent_rejections: list[Rejection]
-    events: int
+    events: int = 0
     """Events that the present owner has applied."""
     updates: int
     """Edge changes that the present owner applied one by one."""
@@ -97,6 +116,10 @@ class GraphStatus(Answer):
     """The live measures that have no scores at present, and why."""
     error: str | None
     """Why the engine cannot run this graph, if it cannot."""
+    estimate: Estimated = None
+    computing: Computation | None = None
+    cluster_error: str | None = None
+    """Why its engine computes locally although it was given a Dask scheduler."""
 
 
 class GraphList(Answer):

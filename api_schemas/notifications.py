@@ -1,6 +1,6 @@
 """What subscribers are told. The first message is a `snapshot`, shaped like a `Ranking`."""
 
-from api_schemas.base import Answer, Version
+from api_schemas.base import Answer, Estimated, Version
 
 
 class Move(Answer):
@@ -20,6 +20,7 @@ class RankChange(Answer):
     version: Version
     measure: str
     changes: list[Move]
+    estimate: Estimated = None
 
 
 class End(Answer):

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from api_schemas.base import Answer, Version
+from api_schemas.base import Answer, Estimated, Version
 
 
 class Versioned(Answer):
@@ -31,6 +31,7 @@ class Ranking(Versioned):
     total: int = Field(examples=[4])
     """How many nodes the graph has, or the community that the ranking is limited to."""
     items: list[RankedNode]
+    estimate: Estimated = None
 
 
 class TimelinePoint(Answer):
@@ -62,6 +63,7 @@ class NodeDetail(Versioned):
     """How many other nodes this one has a path to."""
     farness_out: int | None
     """The sum of its distances to them."""
+    estimate: Estimated = None
     communities: list[int] | None = None
     """The ids of its communities, the largest first. Null unless the graph keeps communities."""
 
@@ -107,3 +109,4 @@ class Subgraph(Versioned):
     """How many edges there are between the listed nodes."""
     nodes: list[SubgraphNode]
     edges: list[Edge]
+    estimate: Estimated = None

@@ -5,7 +5,7 @@ COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY api_schemas api_schemas
 COPY engine engine
 COPY service service
-RUN /opt/centralive/bin/pip install --no-cache-dir -c constraints.txt .
+RUN /opt/centralive/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
 
 FROM python:3.11-slim
 COPY --from=build /opt/centralive /opt/centralive

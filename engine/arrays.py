@@ -14,7 +14,10 @@ Flags = NDArray[np.bool_]
 Masks = NDArray[np.uint64]
 """One bit for each of the 64 sources that are searched together."""
 
+Keys = NDArray[np.uint64]
+"""Edges, each as one number."""
 
-def edge_keys(tails: Indices, heads: Indices) -> NDArray[np.uint64]:
+
+def edge_keys(tails: Indices, heads: Indices) -> Keys:
     """One number for each edge, which sorts by tail and then by head."""
     return tails.astype(np.uint64) << np.uint64(32) | heads

@@ -19,6 +19,7 @@ from engine.measures import find_measure
 from engine.measures.variants import Fixed, Variant, resolve
 from engine.nodes import NodeTable
 from engine.paths.recompute import recompute
+from engine.paths.sample import Sample
 from engine.paths.totals import PathTotals
 from engine.paths.tracker import PathTracker
 from engine.scorers import Scorer, new_scorer
@@ -65,6 +66,7 @@ class Core:
         core.nodes = NodeTable(state.names)
         core.graph.reserve(len(state.names))
         core.graph.replace_edges(state.tails, state.heads, state.weights)
+        core.paths.draw(state.sample, state.names)
         if state.totals is None:
             core.paths.recompute()
         else:
@@ -98,6 +100,7 @@ class Core:
             times,
             self.parameters,
             self.communities.snapshot() if self.communities else None,
+            self.paths.sample,
         )
 
     def copy_for(self, measure: str) -> "Core":
@@ -121,7 +124,7 @@ class Core:
         self.graph.reserve(len(self.nodes.names))
         if net.reweighed:
             self.graph.set_weights(net.reweighed)
-        self.paths.change_edges(net.inserted, net.deleted)
+        self.paths.follow(net)
         if net.names or net.before:
             self._passing.clear()
             self._passing_totals.clear()
@@ -135,6 +138,13 @@ class Core:
         self._choose(measures, parameters)
         if self._wanted != before:
             self.paths.keep(self._wanted)
+
+    def set_sample(self, sample: Sample | None) -> None:
+        """Estimate the path measures from a sample of sources, or with None have them exact."""
+        if sample != self.paths.sample:
+            self._passing_totals.clear()
+            self.paths.draw(sample, self.nodes.names)
+            self.paths.recompute()
 
     def set_window(self, seconds: float | None) -> None:
         """Change the window. Edges that it now leaves behind expire with the next change."""
@@ -172,11 +182,14 @@ class Core:
 
     def totals_for(self, measure: str) -> PathTotals:
         """Path totals that have what a measure needs."""
+        paths = self.paths
         if self._keeps(measure) or (wanted := _wanted_by([measure])) is None:
-            return self.paths.totals
+            return paths.estimate(paths.totals, len(self.nodes))
         if wanted not in self._passing_totals:
-            self._passing_totals[wanted], _ = recompute(self.graph, wanted, self.workers)
-        return self._passing_totals[wanted]
+            self._passing_totals[wanted], _ = recompute(
+                self.graph, wanted, self.workers, paths.sources
+            )
+        return paths.estimate(self._passing_totals[wanted], len(self.nodes))
 
     @property
     def keeps_paths(self) -> bool:

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from itertools import chain
+from typing import Self
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
+from engine.arrays import Floats, Indices, Keys, edge_keys
 from engine.kernels.adjacency import (
     Rows,
     arc_positions,
@@ -30,6 +31,19 @@ class Graph:
         self.directed = directed
         self.size = _SMALLEST_SIZE
         self.replace_edges(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty(0))
+
+    @classmethod
+    def from_keys(cls, keys: Keys, size: int, *, directed: bool) -> Self:
+        """A graph without weights. The same keys give the same rows, in the same order."""
+        graph = cls(directed=directed)
+        graph.size = size
+        tails, heads = (keys >> np.uint64(32)).astype(np.uint32), keys.astype(np.uint32)
+        graph.replace_edges(tails, heads, np.ones(len(keys)))
+        return graph
+
+    def keys(self) -> Keys:
+        """The edges, sorted."""
+        return np.sort(edge_keys(*self.edges()[:2]))
 
     @property
     def arc_count(self) -> int:

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from engine.analyses.best_group import BestGroup, best_group
@@ -31,6 +32,7 @@ from engine.events import (
 from engine.loading import state_of
 from engine.measures import find_measure
 from engine.measures.variants import Fixed
+from engine.paths.sample import Sample
 from engine.ranking import RankedNode, Ranking
 from engine.workers import Workers
 
@@ -60,6 +62,8 @@ class LiveGraph:
             event time, which is the newest `time` that any event has had.
         communities: `{}` to keep overlapping communities current. `overlap` (0.7) is how much two
             must overlap to merge, and `weights` (True) whether the strength of ties counts.
+        sample_rate: Estimate the measures of shortest paths from that share of the nodes, which
+            `sample_seed` picks by their ids. None and 1 are exact.
         nodes: Nodes to create whether or not they have an edge.
         threads: How many cores to use. All of them by default.
     """
@@ -73,14 +77,20 @@ class LiveGraph:
         parameters: Fixed | None = None,
         window_seconds: float | None = None,
         communities: Mapping[str, object] | None = None,
+        sample_rate: float | None = None,
+        sample_seed: int = 0,
         nodes: Iterable[NodeId] = (),
-        threads: int | None = None,
+        threads: int | Workers | None = None,
     ) -> None:
         if isinstance(measures, str):
             measures = [measures]
         live = tuple(find_measure(name).name for name in measures)
-        state = replace(state_of(edges, nodes, bool(directed), live), parameters=parameters or {})
-        self._core = Core.restore(state, Workers(threads))
+        sample = Sample.of(sample_rate, sample_seed)
+        state = state_of(edges, nodes, bool(directed), live)
+        workers = threads if isinstance(threads, Workers) else Workers(threads)
+        self._core = Core.restore(
+            replace(state, parameters=parameters or {}, sample=sample), workers
+        )
         self._core.set_window(window_seconds)
         self.set_communities(communities)
         for measure in live:
@@ -118,6 +128,13 @@ class LiveGraph:
     def nodes(self) -> list[str]:
         """Every node's id."""
         return list(self._core.nodes.slots)
+
+    def sources(self) -> list[str] | None:
+        """The nodes from which the measures of shortest paths are estimated. None if exact."""
+        sources = self._core.paths.sources
+        return (
+            None if sources is None else [*filter(None, compress(self._core.nodes.names, sources))]
+        )
 
     def edges(self) -> list[tuple[str, str, float]]:
         """`(source, target, weight)` for every edge."""

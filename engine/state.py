@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from engine.arrays import Floats, Indices
 from engine.communities.state import CommunityState
 from engine.measures.variants import Fixed
+from engine.paths.sample import Sample
 from engine.paths.totals import PathTotals
 
 
@@ -28,3 +29,5 @@ class GraphState:
     """With a window, when each edge was last inserted."""
     parameters: Fixed = field(default_factory=dict)
     communities: CommunityState | None = None
+    sample: Sample | None = None
+    """With one, the totals are sums over its sources."""

@@ -1,5 +1,7 @@
 """Has every kernel compiled, or loaded from its cache, before it is first needed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.analyses.groups import group_betweenness
@@ -8,6 +10,7 @@ from engine.communities.state import CommunityRules
 from engine.core import Core
 from engine.events import Change
 from engine.paths.repair import repair
+from engine.paths.sample import Sample
 from engine.paths.workspace import Workspace
 from engine.workers import Workers
 
@@ -28,5 +31,7 @@ def warm_up() -> None:
     group_betweenness(core, ring[:1])
     spread(core, ring[:1], 1, None)
     core.scores("ltr")
+    sampled = Core.restore(replace(core.snapshot(), totals=None, sample=Sample(0.1)), core.workers)
+    sampled.apply([Change("delete", ring[0], ring[2])])
     core.paths.totals.betweenness_turnover[0] = np.inf
     repair(core.graph, core.paths.totals, Workspace(core.graph.size, core.graph.arc_count))

@@ -1,13 +1,18 @@
-"""Spreads independent pieces of kernel work over the cores."""
+"""Spreads independent pieces of kernel work over the cores. A subclass may send them further."""
 
+import copy
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from itertools import count
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from engine.errors import InvalidParameterError
+from engine.graph import Graph
 
 Piece = TypeVar("Piece")
+Report = Callable[[float], None]
 
 
 def _available_cores() -> int:
@@ -23,6 +28,22 @@ class AbandonedError(Exception):
     """The work was called off. Whatever it was changing is no longer usable."""
 
 
+class Order(Protocol):
+    """Says what the pieces of some work are. It can be pickled, and does not hold the graph."""
+
+    def prepare(self, graph: Graph) -> Callable[[Iterable[int]], object]:
+        """A function that does the pieces with some numbers, in any thread, and sums them up."""
+
+
+class Export(NamedTuple):
+    """How some work can be done in another process, which has the graph's `from_keys` copy."""
+
+    graph: Graph
+    order: Order
+    absorb: Callable[[Any], None]
+    """Takes in what the order's function has returned."""
+
+
 class Workers:
     """One graph's use of the threads that all graphs share."""
 
@@ -32,24 +53,49 @@ class Workers:
                 f"threads is {count}. Use 1 or more, or None for all cores."
             )
         self.count = count or _available_cores()
-        self._abandoned = False
+        self.report: Report | None = None
+        """Is told which share of a computation from scratch is done, from 0 on, by any thread."""
+        self._abandoned = threading.Event()
+
+    @property
+    def trouble(self) -> str | None:
+        """Why work that should go elsewhere is being done here, if it is."""
+        return None
 
     def abandon(self) -> None:
         """From another thread, make the running `share_out` and all later ones raise."""
-        self._abandoned = True
+        self._abandoned.set()
 
-    def share_out(self, work: Callable[[int, Piece], None], pieces: Sequence[Piece]) -> None:
+    def silent(self) -> Self:
+        """The same workers, for work whose progress concerns nobody."""
+        workers = copy.copy(self)
+        workers.report = None
+        return workers
+
+    def would_export(self, batches: int, arcs: int, *, with_paths: bool) -> bool:
+        """Whether to give an `Export` with that many batches of searches over that many arcs."""
+        return False
+
+    def share_out(
+        self,
+        work: Callable[[int, Piece], None],
+        pieces: Sequence[Piece],
+        export: Export | None = None,
+        report: Report | None = None,
+    ) -> None:
         """Call `work(worker, piece)` for every piece.
 
         Piece i always goes to worker `i % count`, so sums come out the same on every run.
         """
-        failed = False
+        failed, done = False, count(1)
 
         def run(worker: int) -> None:
             for piece in pieces[worker :: self.count]:
-                if failed or self._abandoned:
+                if failed or self._abandoned.is_set():
                     raise AbandonedError
                 work(worker, piece)
+                if report:
+                    report(next(done) / len(pieces))
 
         helpers = {
             other: _POOL.submit(run, other) for other in range(1, min(self.count, len(pieces)))

@@ -38,3 +38,8 @@ def require_variant(
             if str(failure).startswith(name) or repr(name) in str(failure)
         ]
         raise InvalidError(str(failure)[:300], field=named[0] if named else field) from None
+
+
+def is_estimable(text: str) -> bool:
+    """Whether a measure or a variant comes from shortest paths, and so from a sample if any."""
+    return MEASURES[text.partition(":")[0]].read is not None

@@ -23,6 +23,9 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     threads: PositiveInt | None = None
+    scheduler: str | None = None
+    cluster_seconds: float = Field(default=1, ge=0)
+    patience_seconds: PositiveFloat = 60
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 

@@ -43,7 +43,8 @@ class GroupScorer:
         self._directed = graph.directed
         self._present = core.nodes.present()
         self._workers = core.workers if graph.arc_count > _ARCS_WORTH_THREADS else Workers(1)
-        self._layout = Layout(graph.size, *graph.edges()[:2], graph.directed, self._workers)
+        self._layout = Layout(graph.size, *graph.edges()[:2], graph.directed)
+        self._spaces = self._layout.new_spaces(self._workers.count)
         # A node without an arc that leaves it is no source, and has only the path to itself.
         self._unsearched = self._present & (graph.ahead.arcs.degree[: len(self._present)] == 0)
 
@@ -54,12 +55,12 @@ class GroupScorer:
         graph, member = (layout.ahead, layout.behind), inside[layout.order]
         # A row of `scores` is wide, so that no two workers write to one cache line.
         scores, parts = (
-            np.zeros((len(layout.spaces), 16)),
-            np.zeros((len(layout.spaces), len(member))),
+            np.zeros((len(self._spaces), 16)),
+            np.zeros((len(self._spaces), len(member))),
         )
 
         def search(worker: int, batch: SourceBatch) -> None:
-            space, sums = layout.spaces[worker], Coverage(scores[worker], parts[worker])
+            space, sums = self._spaces[worker], Coverage(scores[worker], parts[worker])
             within = *graph, batch.allowed, member
             space.search_batch(
                 batch.sources,

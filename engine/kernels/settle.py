@@ -27,6 +27,8 @@ class Drifting(NamedTuple):
 
     Infinite for a score that is in doubt.
     """
+    least: float
+    """A true score is 0 or at least this, so anything far below it is rounding."""
 
 
 class Reach(NamedTuple):
@@ -77,12 +79,9 @@ def _move_distances(side: Side, sign: int, reach: Reach) -> None:
 
 
 @step
-def _move_scores(scores: Drifting, sign: int, least: float, won: Floats, lost: Floats) -> bool:
-    """Apply and clear `won` and `lost`. False if a score is in doubt.
-
-    A true score is 0 or at least `least`, so anything far below that is rounding.
-    """
-    trusted = True
+def _move_scores(scores: Drifting, sign: int, won: Floats, lost: Floats) -> bool:
+    """Apply and clear `won` and `lost`. False if a score is in doubt."""
+    trusted, least = True, scores.least
     for node in range(len(won)):
         turnover = abs(won[node]) + lost[node]
         if turnover == 0:
@@ -115,7 +114,7 @@ def _clear(side: Side) -> None:
 def settle(
     ahead: Adjacency,
     behind: Adjacency,
-    directed: bool,
+    one_way: bool,
     sign: int,
     wanted: Wanted,
     inside: int,
@@ -131,6 +130,8 @@ def settle(
 ) -> bool:
     """Add the tallied change to the totals, or subtract it if `sign` is -1.
 
+    Unless `one_way`, each pair also stands for the way back.
+
     Returns False if rounding may have piled up to a noticeable part of some score. That takes a
     score which has been some 50,000 times what it is now.
     """
@@ -145,13 +146,12 @@ def settle(
             for node in range(len(won)):
                 lost[0, node] += lost[worker, node]
                 lost[worker, node] = 0.0
-        # A node between two of its neighbours has at most n - 3 rivals for that pair.
-        trusted &= _move_scores(betweenness, sign, 1.0 / len(won), won, lost[0])
+        trusted &= _move_scores(betweenness, sign, won, lost[0])
     if wanted.harmonic:
         _collect_harmonic(targets, won)
-        if not directed:
+        if not one_way:
             _collect_harmonic(sources, won)
-        trusted &= _move_scores(harmonic, sign, 1.0, won, lost[0])
+        trusted &= _move_scores(harmonic, sign, won, lost[0])
     _clear(sources)
     _clear(targets)
     return trusted

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Distances, Floats, Indices, Integers
+from engine.arrays import Distances, Flags, Floats, Indices, Integers
 from engine.kernels.adjacency import Adjacency, row
 from engine.kernels.blocks import BlockForest, join
 from engine.kernels.dag import PathDag, count_paths, new_dag
@@ -31,6 +31,9 @@ class Wanted(NamedTuple):
 
     betweenness: bool
     harmonic: bool
+
+
+DISTANCES_ONLY = Wanted(betweenness=False, harmonic=False)
 
 
 class Ends(NamedTuple):
@@ -223,3 +226,14 @@ def retire(near: Ends, far: Ends, searched: int, prune: bool) -> None:
         else:
             far.depth[node] = UNSEEN
     far.size[PENDING] = kept
+
+
+@hot_kernel
+def keep_sources(ends: Ends, sources: Flags) -> None:
+    """Strike the pending ends that are not among the sources of a sample."""
+    kept = 0
+    for node in ends.pending[: ends.size[PENDING]]:
+        ends.pending[kept] = node
+        kept += sources[node]
+        ends.depth[node] = ends.depth[node] if sources[node] else UNSEEN
+    ends.size[PENDING] = kept

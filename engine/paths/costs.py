@@ -5,6 +5,7 @@ the same way. The constants are fitted to timings on social, road and generated 
 """
 
 from engine.graph import Graph
+from engine.kernels.lanes import LANES
 from engine.paths.totals import PathTotals
 
 _MEMORY = 256
@@ -38,10 +39,11 @@ def _shape(graph: Graph) -> int:
 class Costs:
     """What each way has cost on one graph lately."""
 
-    def __init__(self, graph: Graph, workers: int) -> None:
+    def __init__(self, graph: Graph, workers: int, sample_rate: float = 1) -> None:
         self._graph = graph
+        self._rate = sample_rate
         self._workers = workers
-        self._steps_per_shape = 1.0
+        self._steps_per_shape = sample_rate
         self._shape = 1
         self._guessed_share = 0.0
         self._searched = 0.0
@@ -51,6 +53,9 @@ class Costs:
         """Guess what updates will cost. The longer the paths, the more of them an edge changes."""
         mean_distance = totals.farness_out.sum(dtype=float) / max(totals.reach_out.sum(), 1)
         self._guessed_share = min(float(mean_distance) ** 2 / 4000, 0.15)
+        if self._rate < 1:
+            # An update searches a few batches, however few a recomputation has.
+            self._guessed_share += min(LANES / (self._rate * self._graph.size), 0.5)
 
     def note_recompute(self, steps: int) -> None:
         """Record a recomputation. Updates on a graph of quite another size say little now."""
@@ -72,7 +77,9 @@ class Costs:
         shape, least = _shape(self._graph), _least_update_cost(self._graph)
         known = 0.25 < shape / self._shape < 4
         recompute = recompute_cost(
-            self._graph, int(shape * (self._steps_per_shape if known else 1)), self._workers
+            self._graph,
+            int(shape * (self._steps_per_shape if known else self._rate)),
+            self._workers,
         )
         guess = max(least / 2, recompute * self._guessed_share)
         update = least + (self._searched + _PRIOR_SAMPLES * guess) / (

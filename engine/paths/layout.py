@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Indices
+from engine.arrays import Flags, Indices
 from engine.kernels.adjacency import Adjacency, pack_graph
 from engine.kernels.clusters import cluster_order
 from engine.kernels.lanes import LANES
 from engine.paths.workspace import Workspace
-from engine.workers import Workers
 
 
 class SourceBatch(NamedTuple):
@@ -20,24 +19,33 @@ class SourceBatch(NamedTuple):
 
 
 class Layout:
-    """Node i is slot `order[i]`. It has an arc, and is in a batch if one leaves it."""
+    """Node i is slot `order[i]`, and has an arc. The batches have the sources that one leaves."""
 
     def __init__(
-        self, slots: int, tails: Indices, heads: Indices, directed: bool, workers: Workers
+        self,
+        slots: int,
+        tails: Indices,
+        heads: Indices,
+        directed: bool,
+        sources: Flags | None = None,
     ) -> None:
         self.order, component_ends = cluster_order(*_adjacencies(slots, tails, heads, directed))
         size, nodes = len(self.order), np.arange(len(self.order), dtype=np.uint32)
         number = np.empty(slots, np.uint32)
         number[self.order] = nodes
         self.ahead, self.behind = _adjacencies(size, number[tails], number[heads], directed)
-        sources, bounds = nodes[self.ahead.degree > 0], np.concatenate([[0], component_ends])
+        leads = (self.ahead.degree > 0) & (True if sources is None else sources[self.order])
+        starts, bounds = nodes[leads], np.concatenate([[0], component_ends])
         self.batches: list[SourceBatch] = []
-        for start in range(0, len(sources), LANES):
-            batch = sources[start : start + LANES]
+        for start in range(0, len(starts), LANES):
+            batch = starts[start : start + LANES]
             first, last = bounds.searchsorted((batch[0], batch[-1]), side="right")
             self.batches.append(SourceBatch(batch, nodes[bounds[first - 1] : bounds[last]]))
-        busy = min(workers.count, len(self.batches))
-        self.spaces = [Workspace(size, len(self.ahead.targets)) for _ in range(busy)]
+
+    def new_spaces(self, workers: int) -> list[Workspace]:
+        """Work arrays for as many of some workers as can be kept busy."""
+        busy = range(min(workers, len(self.batches)))
+        return [Workspace(len(self.order), len(self.ahead.targets)) for _ in busy]
 
 
 def _adjacencies(

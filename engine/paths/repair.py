@@ -13,7 +13,7 @@ from engine.kernels.all_pairs import Sums, Weights
 from engine.kernels.lanes import LANES
 from engine.kernels.passers import find_passers
 from engine.kernels.sides import Wanted
-from engine.paths.recompute import sum_batch
+from engine.paths.searches import sum_batch
 from engine.paths.totals import PathTotals
 from engine.paths.workspace import Workspace
 

@@ -32,7 +32,7 @@ class ComputedBoards:
             self._cache.pop(question, None)
             cached = self._cache[question] = (
                 answer,
-                Board.computed(measure.partition(":")[0], answer),
+                Board.computed(measure.partition(":")[0], answer, view.estimate(measure)),
             )
             if len(self._cache) > _CACHED_BOARDS:
                 del self._cache[next(iter(self._cache))]

@@ -11,6 +11,7 @@ from urllib.parse import quote
 import httpx
 from pydantic import BaseModel
 
+from api_schemas.graphs import GraphStatus
 from api_schemas.scores import Ranking
 from service.errors import (
     BusyError,
@@ -52,6 +53,16 @@ class Client:
         """Create the graph."""
         with self._open("PUT", "", {}, content=settings.model_dump_json()):
             pass
+
+    def change(self, patch: BaseModel) -> None:
+        """Change the graph's settings, without waiting for an engine."""
+        body = patch.model_dump_json(exclude_unset=True)
+        with self._open("PATCH", "", {"timeout": 0}, content=body):
+            pass
+
+    def status(self) -> GraphStatus:
+        """The graph's status."""
+        return GraphStatus.model_validate_json(self.get(""))
 
     def post(
         self, path: str, body: bytes, report: Callable[[float], None] | None = None, **query: Any

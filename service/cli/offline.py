@@ -16,6 +16,7 @@ from service.errors import InvalidError
 if TYPE_CHECKING:
     from engine import LiveGraph
     from service.files.graph_file import GraphFile
+    from service.settings import Settings
 
 _MOST_POINTS = 1_000_000
 
@@ -38,21 +39,45 @@ def rank(
     limit: options.Limit = 10,
     everything: options.Everything = False,
     normalized: options.Normalized = False,
+    sample_rate: options.SampleRate = None,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Rank the nodes of a file."""
-    from api_schemas.base import NO_VERSION
+    from api_schemas.base import NO_VERSION, Estimate
     from api_schemas.scores import RankedNode, Ranking
+    from service.cli.forecasts import ForecastLine
     from service.cli.opening import build_graph
-    from service.cli.printing import print_ranking
+    from service.cli.printing import print_ranking, tell
+    from service.cluster import source_of_workers
+    from service.estimates import Forecast
+    from service.measures import is_estimable
+    from service.settings import load_settings
 
-    contents, threads = _open(file, reading, measure, threads, needs_time=False)
-    graph = build_graph(contents, threads)
-    places = graph.top(measure, None if everything else limit, normalized=normalized)
+    settings = load_settings(threads=threads, scheduler=scheduler)
+    workers = source_of_workers(settings, tell)()
+    contents = _open(file, reading, measure, settings, needs_time=False)
+    graph = build_graph(contents, threads=workers, sample_rate=sample_rate)
+    forecast, sources = Forecast(settings.patience_seconds), graph.sources()
+    with ForecastLine("stop with Ctrl-C and add --sample-rate {rate}.") as line:
+        workers.report = lambda share: line.show(
+            forecast.update(share, graph.node_count, exact=sources is None)
+        )
+        places = graph.top(measure, None if everything else limit, normalized=normalized)
+    estimate = None
+    if sample_rate and sources is not None and is_estimable(measure):
+        estimate = Estimate(sample_rate=sample_rate, sources=len(sources))
     items = [RankedNode(**place._asdict()) for place in places]
     print_ranking(
-        Ranking(version=NO_VERSION, measure=measure, total=graph.node_count, items=items), output
+        Ranking(
+            version=NO_VERSION,
+            measure=measure,
+            total=graph.node_count,
+            items=items,
+            estimate=estimate,
+        ),
+        output,
     )
 
 
@@ -77,17 +102,19 @@ def timeline(
     from engine import LiveGraph
     from engine.measures.variants import resolve
     from service.cli.printing import print_timeline
+    from service.settings import load_settings
 
     step = parse_duration(every, "--every")
     span = None if window is None else parse_duration(window, "--window")
-    contents, threads = _open(file, reading, measure, threads, needs_time=True)
+    settings = load_settings(threads=threads)
+    contents = _open(file, reading, measure, settings, needs_time=True)
     name, values = resolve(measure, {})
     graph = LiveGraph(
         directed=bool(contents.directed),
         measures=[name],
         parameters={name: dict(values)},
         window_seconds=span,
-        threads=threads,
+        threads=settings.threads,
     )
     points = (
         TimelinePoint(
@@ -105,19 +132,17 @@ def timeline(
 
 
 def _open(
-    file: File, reading: Reading, measure: str, threads: int | None, *, needs_time: bool
-) -> tuple["GraphFile", int | None]:
+    file: File, reading: Reading, measure: str, settings: "Settings", *, needs_time: bool
+) -> "GraphFile":
     from service.cli.opening import open_graph, remarks
     from service.cli.printing import tell
     from service.measures import require_variant
-    from service.settings import load_settings
 
     require_variant(measure, {}, field="--measure")
-    settings = load_settings(threads=threads)
     contents = open_graph(file, reading, settings, needs_time=needs_time)
     for remark in remarks(contents.describe()):
         tell(remark)
-    return contents, settings.threads
+    return contents
 
 
 def _play(contents: "GraphFile", graph: "LiveGraph", step: float) -> Iterator[float]:

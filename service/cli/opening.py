@@ -4,9 +4,8 @@ import gc
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 from rich.console import Console
@@ -79,17 +78,17 @@ def open_graph(
     return graph
 
 
-def build_graph(contents: GraphFile, threads: int | None = None) -> "LiveGraph":
+def build_graph(contents: GraphFile, **settings: Any) -> "LiveGraph":
     """The graph that a file comes to, with no live measure."""
     from engine import LiveGraph
 
-    empty = partial(LiveGraph, directed=bool(contents.directed), measures=(), threads=threads)
+    settings |= {"directed": bool(contents.directed), "measures": ()}
     if contents.ops:
-        graph = empty()
+        graph = LiveGraph(**settings)
         graph.apply(contents.events())
         return graph
     columns = contents.sources, contents.targets, *filter(None, [contents.weights])
-    return empty(zip(*columns, strict=True), nodes=contents.nodes)
+    return LiveGraph(zip(*columns, strict=True), nodes=contents.nodes, **settings)
 
 
 def remarks(info: FileInfo) -> list[str]:

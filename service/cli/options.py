@@ -44,3 +44,16 @@ AllowNoToken = Annotated[
     bool, Option("--allow-no-token", help="Listen beyond loopback even though no token is set.")
 ]
 Threads = Annotated[int | None, Option(help="How many cores to compute on.", show_default="all")]
+Scheduler = Annotated[
+    str | None, Option(help="Spread long computations over this Dask cluster: tcp://HOST:8786.")
+]
+SampleRate = Annotated[
+    float | None,
+    Option(
+        min=1e-9,
+        max=1,
+        envvar="CENTRALIVE_SAMPLE_RATE",
+        help="Estimate the measures of shortest paths from this share of the nodes.",
+        show_default="exact",
+    ),
+]

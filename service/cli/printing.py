@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from api_schemas.base import Estimate
 from api_schemas.files import FileInfo
 from api_schemas.notifications import Move, RankChange
 from api_schemas.scores import Ranking, TimelinePoint
@@ -21,8 +22,23 @@ def tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def describe_estimate(estimate: Estimate) -> str:
+    """Say that scores are not exact."""
+    return (
+        f"Scores of shortest paths are estimates from {estimate.sources:,} sources "
+        f"(sample rate {estimate.sample_rate:g})."
+    )
+
+
+def tell_estimate(estimate: Estimate | None) -> None:
+    """Say so beside the result, if they are not."""
+    if estimate:
+        tell(describe_estimate(estimate))
+
+
 def print_ranking(ranking: Ranking, output: Format) -> None:
     """Print a ranking."""
+    tell_estimate(ranking.estimate)
     if output is Format.JSON:
         print(ranking.model_dump_json())
     elif output is Format.CSV:
@@ -53,6 +69,8 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
 
 def print_message(message: Ranking | RankChange, output: Format, *, first: bool) -> None:
     """Print one message of a subscription."""
+    if first and output is Format.CSV:
+        tell_estimate(message.estimate)
     if output is Format.JSON:
         print(message.model_dump_json())
     elif output is Format.CSV:

@@ -13,7 +13,7 @@ from api_schemas.analyses import (
     WhatIfResult,
 )
 from service.cli.options import Format
-from service.cli.printing import print_table, tell
+from service.cli.printing import print_table, tell, tell_estimate
 from service.files.writers.csv_text import write_csv
 
 Table = tuple[list[str], list[Sequence[object]]]
@@ -21,6 +21,7 @@ Table = tuple[list[str], list[Sequence[object]]]
 
 def print_analysis(analysis: Analysis, output: Format) -> None:
     """Print an analysis that is done."""
+    tell_estimate(analysis.estimate)
     if output is Format.JSON or analysis.result is None:
         print(analysis.model_dump_json())
         return

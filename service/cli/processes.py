@@ -29,6 +29,7 @@ def serve(
         bool,
         Option("--communities", envvar="CENTRALIVE_COMMUNITIES", help="Keep communities current."),
     ] = False,
+    sample_rate: options.SampleRate = None,
     demo: Annotated[
         bool, Option("--demo", envvar="CENTRALIVE_DEMO", help="Stream a generated graph.")
     ] = False,
@@ -44,6 +45,7 @@ def serve(
         int | None, Option(help="Let embedded Valkey listen on this loopback port too.")
     ] = None,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Run everything: embedded Valkey, an engine and the API."""
     from service.cli.serve.main import run_service
@@ -58,12 +60,14 @@ def serve(
         redis_url=redis_url,
         redis_port=redis_port,
         threads=threads,
+        scheduler=scheduler,
     )
     span = None if window is None else parse_duration(window, "--window")
     wanted: dict[str, object] = {
         "measures": list(dict.fromkeys(measure or ())),
         "window_seconds": span,
         "communities": {} if communities else None,
+        "sample_rate": sample_rate,
     }
     given = {name: value for name, value in wanted.items() if value not in (None, [])}
     run_service(settings, Seed(graph, file, reading, given, demo))
@@ -86,9 +90,13 @@ def api(
     run_api(settings, inherited_socket)
 
 
-def engine(redis_url: options.RedisUrl = None, threads: options.Threads = None) -> None:
+def engine(
+    redis_url: options.RedisUrl = None,
+    threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
+) -> None:
     """Run an engine process alone."""
     from service.settings import load_settings
     from service.worker.main import run_engine
 
-    run_engine(load_settings(redis_url=redis_url, threads=threads))
+    run_engine(load_settings(redis_url=redis_url, threads=threads, scheduler=scheduler))

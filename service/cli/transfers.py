@@ -13,7 +13,13 @@ from typer import Option
 from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import File, Reading, reads_a_file
-from service.errors import ConflictError, InvalidError, NotFoundError
+from service.errors import (
+    ConflictError,
+    InvalidError,
+    NotFoundError,
+    UnavailableError,
+    failed_graph,
+)
 
 if TYPE_CHECKING:
     from service.cli.client import Client
@@ -29,12 +35,14 @@ def load(
     file: File,
     reading: Reading,
     wait: Annotated[bool, Option(help="Whether to wait until the scores reflect the file.")] = True,
+    sample_rate: options.SampleRate = None,
     graph: options.Graph = "default",
     url: options.Url = options.DEFAULT_URL,
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Add all of a file to a graph, or none of it. A graph that does not exist is created."""
     from api_schemas.files import Imported
+    from api_schemas.graphs import GraphPatch
     from service.cli.client import Client
     from service.cli.opening import check_reading, name_of, progress, read_bytes
     from service.cli.printing import print_info
@@ -45,12 +53,34 @@ def load(
     with progress(f"Loading {name_of(file)}") as report:
         answer = client.post("/import", data, report, name=name_of(file), **reading)
     imported = Imported.model_validate_json(answer)
+    if sample_rate:
+        client.change(GraphPatch(sample_rate=sample_rate))
     if wait:
-        client.get("", min_version=imported.version, timeout=_LONGEST_WAIT)
+        _wait_for(client, imported.version, graph)
     if output is options.Format.JSON:
         print(answer.decode())
     else:
         print_info(imported.file, output)
+
+
+def _wait_for(client: "Client", version: str, graph: str) -> None:
+    from api_schemas.base import reaches
+    from service.cli.forecasts import ForecastLine
+    from service.cli.printing import tell_estimate
+
+    advice = f'send {{{{"sample_rate": {{rate}}}}}} to PATCH /v1/graphs/{graph}.'
+    ownerless_since = time.monotonic()
+    with ForecastLine(advice) as line:
+        while not reaches((status := client.status()).version, version):
+            if status.error:
+                raise failed_graph(graph, status.error)
+            if status.owned:
+                ownerless_since = time.monotonic()
+            elif time.monotonic() - ownerless_since > _LONGEST_WAIT:
+                raise UnavailableError("The file is stored, but no engine is running. Start one.")
+            line.show(status.computing)
+            time.sleep(0.1)
+    tell_estimate(status.estimate)
 
 
 @reads_a_file
@@ -80,7 +110,7 @@ def replay(
     for note in contents.notes:
         tell(note)
     version = _stream(client, contents, speed)
-    client.get("", min_version=version, timeout=_LONGEST_WAIT)
+    _wait_for(client, version, graph)
     print(
         f"Replayed {len(contents.sources):,} events into graph {graph!r}, up to version {version}."
     )
@@ -89,12 +119,12 @@ def replay(
 def _prepare_graph(
     client: "Client", contents: "GraphFile", directed: bool | None, span: float | None
 ) -> None:
-    from api_schemas.graphs import GraphSettings, GraphStatus
+    from api_schemas.graphs import GraphSettings
     from service.files.loads import check_against_window
     from service.files.readers import choose_direction
 
     try:
-        status = GraphStatus.model_validate_json(client.get(""))
+        status = client.status()
     except NotFoundError:
         choose_direction(contents, directed)
         client.create(GraphSettings(directed=bool(contents.directed), window_seconds=span))
@@ -156,6 +186,7 @@ def export(
 ) -> None:
     """Write the graph with its scores, or a ranking."""
     from service.cli.client import Client
+    from service.cli.printing import tell_estimate
     from service.files.writers.csv_text import ranking_as_csv
 
     known = _GRAPH_FORMATS if measure is None else _RANKING_FORMATS
@@ -166,8 +197,10 @@ def export(
     client = Client(url, graph)
     if measure is None:
         data = client.get("/edges", format=chosen)
+        tell_estimate(None if chosen == "json" else client.status().estimate)
     else:
         ranking = client.ranking(measure, None, normalized=False)
+        tell_estimate(ranking.estimate)
         data = (ranking_as_csv(ranking) if chosen == "csv" else ranking.model_dump_json()).encode()
     if path is None or str(path) == "-":
         sys.stdout.buffer.write(data)

@@ -39,6 +39,7 @@ def subgraph(
         version=view.version,
         stale=view.stale,
         measure=board.measure,
+        estimate=board.estimate,
         directed=view.settings.directed,
         total_nodes=len(slots),
         total_edges=len(edges.tails),

@@ -1,10 +1,11 @@
 """One published state of a graph, ready to answer questions from memory."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 
-from api_schemas.base import show
+from api_schemas.base import Estimate, show
 from api_schemas.communities import CommunityEvent
 from api_schemas.scores import NodeDetail, Standing
 from api_schemas.scores import Ranking as RankingAnswer
@@ -14,27 +15,35 @@ from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
 from engine.measures import MEASURES
 from engine.measures.variants import Variant, resolve
+from engine.paths.totals import PathTotals
 from engine.ranking import RankedNode, Ranking
 from service.errors import ConflictError, NotFoundError, communities_are_off
+from service.measures import is_estimable
 from service.store.publications import Publication
 from service.store.questions import Scores
+from service.store.rules import sample_of
 from service.store.topology import Edges, Nodes
 
 
 class Board:
     """The ranks under one measure. Sorted once, however many ask."""
 
-    def __init__(self, measure: str, ranking: Ranking, slots: Mapping[str, int]) -> None:
+    def __init__(
+        self, measure: str, ranking: Ranking, slots: Mapping[str, int], estimate: Estimate | None
+    ) -> None:
         self.measure = measure
+        self.estimate = estimate
         self._ranking = ranking
         self._slots = slots
         self._top: list[RankedNode] = []
 
     @classmethod
-    def computed(cls, measure: str, answer: Scores) -> "Board":
+    def computed(cls, measure: str, answer: Scores, estimate: Estimate | None) -> "Board":
         """The board of a measure that is not live."""
         ranking = Ranking(answer.names, answer.values, np.ones(len(answer.names), np.bool_))
-        return cls(measure, ranking, {name: slot for slot, name in enumerate(answer.names)})
+        return cls(
+            measure, ranking, {name: slot for slot, name in enumerate(answer.names)}, estimate
+        )
 
     def __len__(self) -> int:
         return len(self._ranking)
@@ -59,7 +68,7 @@ class Board:
     def among(self, nodes: Iterable[str]) -> "Board":
         """The ranks that some nodes have among themselves."""
         slots = {node: self._slots[node] for node in nodes if node in self._slots}
-        return Board(self.measure, self._ranking.among(list(slots.values())), slots)
+        return Board(self.measure, self._ranking.among(list(slots.values())), slots, self.estimate)
 
     def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
         """Up to `limit` nodes, after the first `offset`."""
@@ -83,6 +92,7 @@ class Board:
                 "measure": self.measure,
                 "total": len(self),
                 "items": rows,
+                "estimate": self.estimate,
             }
         )
 
@@ -127,16 +137,37 @@ class View:
         """The board of a measure that this view `has`."""
         if measure not in self._boards:
             ranking = Ranking(self.nodes.names, self.scores(measure), self.nodes.present)
-            self._boards[measure] = Board(measure, ranking, self.nodes.slots)
+            self._boards[measure] = Board(
+                measure, ranking, self.nodes.slots, self.estimate(measure)
+            )
         return self._boards[measure]
 
     def scores(self, measure: str) -> Floats:
         """By slot, the scores under a measure that this view `has`."""
-        if measure in self.publication.vectors:
-            return self.publication.vectors[measure]
-        if (read := MEASURES[measure].read) is None:
+        if read := MEASURES[measure].read:
+            return read(self._totals, len(self.nodes.slots))
+        if measure in self.publication.errors:
             raise ConflictError(self.publication.errors[measure])
-        return read(self.publication.totals(), len(self.nodes.slots))
+        return self.publication.vectors[measure]
+
+    def estimate(self, *measures: str) -> Estimate | None:
+        """The sample, if any of some measures or variants is estimated from one."""
+        sample, sources = sample_of(self.settings), self.publication.vectors.get("sources", ())
+        if sample is None or not any(map(is_estimable, measures)):
+            return None
+        return Estimate(sample_rate=sample.rate, sources=len(sources))
+
+    @cached_property
+    def _totals(self) -> PathTotals:
+        sums, sample = self.publication.totals(), sample_of(self.settings)
+        if sample is None:
+            return sums
+        sources = self.publication.topology.flags(
+            self.publication.vectors["sources"].astype(int).tolist()
+        )
+        return sample.estimate(
+            sums, sources, len(self.nodes.slots), directed=self.settings.directed
+        )
 
     def communities(self) -> Listing:
         """The communities, if the graph keeps them."""
@@ -169,19 +200,16 @@ class View:
 
     def node(self, node: str, *, normalized: bool) -> NodeDetail:
         """One node under every live measure."""
-        slot, vectors = self.slot(node), self.publication.vectors
+        slot = self.slot(node)
         standings = {}
         for measure in self.scored():
             board = self.board(measure)
             factor = self.normalizer(measure, len(board)) if normalized else 1.0
             if place := board.find(node):
                 standings[measure] = Standing(score=place.score * factor, rank=place.rank)
-        names = (
-            ("reach_in", "farness_in", "reach_out", "farness_out")
-            if self.settings.directed
-            else ("reach_in", "farness_in") * 2
-        )
-        sums = [int(vectors[name][slot]) if name in vectors else None for name in names]
+        names = "reach_in", "farness_in", "reach_out", "farness_out"
+        kept = "reach_in" in self.publication.vectors
+        sums = [round(getattr(self._totals, name)[slot]) if kept else None for name in names]
         return NodeDetail(
             version=self.version,
             stale=self.stale,
@@ -191,6 +219,7 @@ class View:
             farness=sums[1],
             reachable_out=sums[2],
             farness_out=sums[3],
+            estimate=self.estimate(*standings),
             communities=self.communities().ids_at(slot) if self.settings.communities else None,
         )
 

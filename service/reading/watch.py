@@ -82,8 +82,10 @@ class Watch:
                 watched[node] = rank
         self._before, self._listed, self._watched = board, set(places), watched
         moves.sort(key=lambda move: (move.new_rank is None, move.new_rank, move.node))
-        return (
-            RankChange(version=view.version, measure=self.measure, changes=moves) if moves else None
+        if not moves:
+            return None
+        return RankChange(
+            version=view.version, measure=self.measure, changes=moves, estimate=board.estimate
         )
 
     def told(self, version: str) -> Told:

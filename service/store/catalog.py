@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from api_schemas.graphs import GraphSettings, GraphStatus
+from api_schemas.graphs import Computation, GraphSettings, GraphStatus
 from service.errors import ConflictError, failed_graph, unknown_graph
 from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
@@ -197,6 +197,8 @@ def _status(
     surplus = int(fields.get("totals", "0").split()[0])
     backlog = entries - progress.entries + surplus - progress.totals.surplus
     newer = str(newer_format("It", stored)) if (stored := int(fields["format"])) > FORMAT else None
+    token, _, forecast = fields.get("computing", "").partition(" ")
+    is_computing = holder is not None and token.encode() == holder
     return GraphStatus(
         name=name,
         # A later release may have written settings that this one lacks. The engine reports that.
@@ -217,4 +219,7 @@ def _status(
         drift=activity.drift,
         measure_errors=progress.measure_errors,
         error=newer or fields.get("error"),
+        estimate=progress.estimate,
+        computing=Computation.model_validate_json(forecast) if is_computing else None,
+        cluster_error=activity.cluster_error,
     )

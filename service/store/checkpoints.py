@@ -17,12 +17,13 @@ import numpy as np
 from pydantic import BaseModel
 
 from api_schemas.graphs import GraphSettings
-from engine.communities.state import CommunityRules, CommunityState, Groups
+from engine.communities.state import CommunityState, Groups
 from engine.paths.totals import PathTotals
 from engine.state import GraphState
 from service.store.formats import FORMAT, require_known_format
 from service.store.leases import Lease
 from service.store.progress import Progress
+from service.store.rules import community_rules, sample_of
 
 log = logging.getLogger(__name__)
 
@@ -177,6 +178,7 @@ def _decode(data: bytes) -> Checkpoint:
             parameters=header.settings.parameters,
             times=arrays.get("times"),
             communities=_communities(header, arrays),
+            sample=sample_of(header.settings),
         )
     return Checkpoint(header.settings, header.progress, state)
 
@@ -188,8 +190,3 @@ def _communities(header: _Header, arrays: Mapping[str, Any]) -> CommunityState |
         arrays[f"communities.{name}"] for name in (*Groups._fields, "wear", "order")
     )
     return CommunityState(rules, Groups(*groups), wear, order, header.last_community)
-
-
-def community_rules(settings: GraphSettings) -> CommunityRules | None:
-    """The setting `communities` as the engine takes it."""
-    return CommunityRules(**dict(settings.communities)) if settings.communities else None

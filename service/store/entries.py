@@ -119,3 +119,11 @@ def gap_after(version: str) -> StoredDataError:
         "readable checkpoint holds. Restore Redis from a backup, or delete the graph and "
         "load it again."
     )
+
+
+def read_latest_settings(lease: Lease) -> GraphSettings:
+    """The settings that hold at the end of the stream."""
+    stored: Any = lease.client.hget(lease.keys.record, "settings")
+    if stored is None:
+        raise LeaseLostError(lease.name)
+    return GraphSettings.model_validate_json(stored, extra="ignore")

@@ -105,7 +105,7 @@ class Jobs:
         """A job of the graph that has that name now."""
         key, names = (
             GraphKeys(graph).job(job),
-            ["kind", "status", "progress", "version", "result", "error"],
+            ["kind", "status", "progress", "version", "result", "error", "estimate"],
         )
         pipeline = self._client.pipeline()
         pipeline.hmget(key, ["incarnation", *names])
@@ -123,6 +123,7 @@ class Jobs:
         fields |= {
             "progress": fields["progress"] or 0,
             "result": fields["result"] and from_json(fields["result"]),
+            "estimate": fields["estimate"] and from_json(fields["estimate"]),
         }
         return Analysis(id=job, **fields)
 

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from api_schemas.base import NO_VERSION
+from api_schemas.base import NO_VERSION, Estimate
 from api_schemas.graphs import Rejection
 from api_schemas.stream import Totals
 
@@ -16,6 +16,7 @@ class Progress(BaseModel):
     totals: Totals = Totals()
     nodes: int = 0
     edges: int = 0
+    estimate: Estimate | None = None
     event_time: float | None = None
     follows_clock: bool = True
     """Whether the last event had no time of its own. Only then does idle time count."""
@@ -47,6 +48,7 @@ class Activity(BaseModel):
     updates: int = 0
     recomputations: int = 0
     checkpoints: int = 0
+    cluster_error: str | None = None
     drift: float | None = None
     apply_seconds: Histogram = Histogram()
     visible_seconds: Histogram = Histogram()

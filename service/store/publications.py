@@ -12,7 +12,7 @@ import numpy as np
 from pydantic_core import from_json, to_json
 
 from api_schemas.base import reaches
-from api_schemas.graphs import GraphSettings
+from api_schemas.graphs import Computation, GraphSettings
 from engine.arrays import Floats
 from engine.communities.state import Groups
 from engine.paths.totals import PathTotals
@@ -36,8 +36,14 @@ end
 for i = 6, 5 + patches do redis.call('RPUSH', topology, ARGV[i]) end
 redis.call('HSET', published, 'owner', token, unpack(ARGV, 6 + patches))
 redis.call('HSET', record, 'progress', progress)
-redis.call('HDEL', record, 'error')
+redis.call('HDEL', record, 'error', 'computing')
 redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', name)
+return 1
+"""
+
+_FORECAST = """
+without_persistence()
+redis.call('HSET', KEYS[2], 'computing', token .. ' ' .. ARGV[3])
 return 1
 """
 
@@ -76,6 +82,10 @@ class Publisher:
     def needs_whole(self) -> bool:
         """Whether the log of patches is missing, or has grown larger than a fresh one would be."""
         return not self._started or self._patch_bytes > max(self._whole_bytes, 2**18)
+
+    def forecast(self, computation: Computation) -> None:
+        """Show in the graph's status how far a computation has got, until the next `publish`."""
+        self._lease.fenced(_FORECAST, [self._lease.keys.record], [computation.model_dump_json()])
 
     def publish(
         self,
@@ -136,7 +146,7 @@ class Publication:
     vectors: Mapping[str, Floats]
     """By slot, reach and farness if kept, and the live measures that need more than those.
 
-    Besides, the arrays of `groups`.
+    With a sample these are sums over the slots in `sources`. Besides, the arrays of `groups`.
     """
     revision: str
     """Changes when the vectors or the topology do."""

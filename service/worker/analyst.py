@@ -12,9 +12,11 @@ from api_schemas.analyses import (
     BestGroupRequest,
     SteerRequest,
     SteerResult,
+    measures_in,
 )
 from engine.errors import EngineError
 from service.analyses import run_analysis
+from service.estimates import estimate_of
 from service.settings import Settings
 from service.store.connection import OUTAGES, Client
 from service.store.jobs import Job, JobQueue
@@ -31,6 +33,7 @@ class _Report(NamedTuple):
     progress: float = 0
     result: str | None = None
     error: str | None = None
+    estimate: str | None = None
 
 
 class Analyst(threading.Thread):
@@ -109,4 +112,7 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
         if isinstance(result, SteerResult) and snapshot.event_time is not None:
             for event in result.events:
                 event["time"] = snapshot.event_time
-        send(_Report(snapshot.version, 1, result.model_dump_json()))
+        measures = measures_in(request)
+        estimate = estimate_of(snapshot.core, *measures) if measures else None
+        sample = estimate.model_dump_json() if estimate else None
+        send(_Report(snapshot.version, 1, result.model_dump_json(), estimate=sample))

@@ -1,5 +1,6 @@
 """One uninterrupted run of a graph: load it, then apply, publish and checkpoint."""
 
+import contextlib
 import logging
 import time
 from functools import partial
@@ -8,12 +9,15 @@ from itertools import chain
 from api_schemas.base import version_key
 from api_schemas.stream import decode_entry
 from engine.workers import Workers
+from service.estimates import Forecast
 from service.settings import Settings
 from service.store.checkpoints import Checkpoints
-from service.store.entries import StreamReader, append_tick, read_head
+from service.store.connection import OUTAGES
+from service.store.entries import StreamReader, append_tick, read_head, read_latest_settings
 from service.store.leases import Lease
 from service.store.progress import Activity
 from service.store.publications import Publisher
+from service.store.rules import sample_of
 from service.worker.audit import Audit
 from service.worker.replica import Replica
 
@@ -25,11 +29,18 @@ _CHECKPOINT_SHARE = 0.1
 """The most of its time that a graph spends on checkpoints."""
 
 
+class SupersededError(Exception):
+    """The scores that are being computed are no longer wanted: the sample has been changed."""
+
+
 class GraphRun:
     """After any error this object is done for. The next one starts again from what is stored."""
 
     def __init__(self, lease: Lease, settings: Settings, workers: Workers) -> None:
         self._name = lease.name
+        self._lease = lease
+        self._workers = workers
+        self._forecast = Forecast(settings.patience_seconds)
         self._settings = settings
         self._checkpoints = Checkpoints(lease)
         self._publisher = Publisher(lease)
@@ -45,9 +56,12 @@ class GraphRun:
         )
         start = replica.progress.model_copy()
         self._stream = StreamReader(lease, start.version, start.entries)
-        self._audit = Audit(replica.core, workers, settings.verify_seconds)
+        self._audit = Audit(replica.core, workers.silent(), settings.verify_seconds)
         self._saved, self._saved_events = start, 0
         self._saved_at, self._save_seconds = time.monotonic(), 0.0
+        workers.report = self._report
+        if self._has_new_sample():
+            replica.core.paths.postpone()
         # Catch up before publishing, or readers would see the graph go back in time.
         replica.apply(self._stream.read(), self._decode)
         self._publish(whole=True)
@@ -92,6 +106,18 @@ class GraphRun:
         if self._replica.progress.entries != self._saved.entries:
             self._save()
 
+    def _report(self, share: float) -> None:
+        core = self._replica.core
+        exact = core.paths.sample is None
+        if computation := self._forecast.update(share, len(core.nodes), exact=exact):
+            with contextlib.suppress(*OUTAGES):  # Hours of work must not end for want of a report.
+                self._publisher.forecast(computation)
+                if self._has_new_sample():
+                    raise SupersededError
+
+    def _has_new_sample(self) -> bool:
+        return sample_of(read_latest_settings(self._lease)) != self._replica.core.paths.sample
+
     def _save(self) -> None:
         replica, began = self._replica, time.monotonic()
         checkpoint = replica.checkpoint()
@@ -123,7 +149,8 @@ class GraphRun:
         paths = replica.core.paths
         activity.events = replica.events
         activity.updates, activity.recomputations = paths.updates, paths.recomputations
-        whole = whole or self._publisher.needs_whole()
+        activity.cluster_error = self._workers.trouble
+        whole = whole or replica.has_outgrown_patches or self._publisher.needs_whole()
         patches = replica.take_patches(whole=whole)
         # Events that net out, and a rebuild, leave no patch and can still change communities.
         vectors = replica.vectors() if whole or patches or replica.core.communities else None

@@ -4,7 +4,9 @@ import logging
 import math
 import threading
 import time
+from collections.abc import Callable
 
+from engine.workers import Workers
 from service.settings import Settings
 from service.store.connection import OUTAGES, Client
 from service.store.leases import Lease, Roster
@@ -18,7 +20,10 @@ _GRACE_SECONDS = 3
 class Holdings:
     """Runs in a thread that computes nothing, so leases are renewed during long computations."""
 
-    def __init__(self, client: Client, settings: Settings) -> None:
+    def __init__(
+        self, client: Client, settings: Settings, new_workers: Callable[[], Workers]
+    ) -> None:
+        self._new_workers = new_workers
         self._settings = settings
         self._roster = Roster(client, settings.lease_seconds)
         self._owners: dict[str, Owner] = {}
@@ -56,7 +61,7 @@ class Holdings:
             owner.leaving.set()
         for name in self._roster.unowned(roll.graphs):
             if room > 0 and (taken := self._roster.acquire(name)):
-                self._owners[name] = Owner(taken, self._settings)
+                self._owners[name] = Owner(taken, self._settings, self._new_workers())
                 self._owners[name].start()
                 room -= 1
 

@@ -8,6 +8,7 @@ import time
 from typing import NoReturn
 
 from engine.warm_up import warm_up
+from service.cluster import source_of_workers
 from service.logs import set_up_logs
 from service.settings import Settings
 from service.store.connection import connect, greet_server
@@ -24,6 +25,7 @@ _SECONDS_TO_STOP = 7
 def run_engine(settings: Settings) -> NoReturn:
     """Own graphs until SIGTERM or SIGINT."""
     set_up_logs("engine", settings)
+    new_workers = source_of_workers(settings, log.warning)
     client = connect(settings)
     greet_server(client)
     notice = threading.Timer(4, log.info, ["compiling kernels; only the first start does this"])
@@ -39,7 +41,7 @@ def run_engine(settings: Settings) -> NoReturn:
     OnDemand(client, settings).start()
     for _ in range(settings.analysis_workers):
         Analyst(client, settings).start()
-    holdings = Holdings(client, settings)
+    holdings = Holdings(client, settings, new_workers)
     Dispatcher(settings, holdings.leases).start()
     holdings.run(stop)
     logging.shutdown()

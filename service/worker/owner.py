@@ -9,7 +9,7 @@ from service.errors import StoredDataError
 from service.settings import Settings
 from service.store.connection import OUTAGES, will_pass
 from service.store.leases import Lease, LeaseLostError
-from service.worker.graph_run import GraphRun
+from service.worker.graph_run import GraphRun, SupersededError
 
 log = logging.getLogger(__name__)
 
@@ -20,13 +20,13 @@ _SECONDS_AFTER_FAILURE = 5
 class Owner(threading.Thread):
     """Kernels release the GIL, so a busy graph leaves the threads of the others free to run."""
 
-    def __init__(self, lease: Lease, settings: Settings) -> None:
+    def __init__(self, lease: Lease, settings: Settings, workers: Workers) -> None:
         super().__init__(name=f"graph {lease.name}", daemon=True)
         self.lease = lease
         self.leaving = threading.Event()
         """Set it to have the owner finish its batch, write a checkpoint and give the graph up."""
         self._settings = settings
-        self._workers = Workers(settings.threads)
+        self._workers = workers
         self._failure = ""
 
     def abandon(self) -> None:
@@ -50,6 +50,8 @@ class Owner(threading.Thread):
             run.save()
         except (LeaseLostError, AbandonedError):
             raise
+        except SupersededError:
+            return 0
         except OUTAGES as error:
             if not will_pass(error):
                 self._fail(f"Redis refuses the engine's commands: {error}", unexpected=True)

@@ -19,16 +19,18 @@ from engine.events import BEGIN_FILE, END_FILE, REBUILD, Change, passing_of
 from engine.measures import find_measure
 from engine.measures.variants import resolve
 from engine.workers import Workers
-from service.store.checkpoints import Checkpoint, community_rules
+from service.estimates import estimate_of
+from service.store.checkpoints import Checkpoint
 from service.store.entries import RawEntry, gap_after
 from service.store.progress import Progress
+from service.store.rules import community_rules, sample_of
 from service.store.topology import Edges, encode_patches
 
 log = logging.getLogger(__name__)
 
 Decode = Callable[[Mapping[bytes, bytes]], Entry]
 
-_EVENTS_AT_ONCE = 2_000_000
+_EVENTS_AT_ONCE = 500_000
 """A longer backlog is applied in parts, to bound the memory that it takes."""
 
 _REJECTIONS_SHOWN = 10
@@ -40,6 +42,8 @@ class Replica:
     def __init__(self, name: str, settings: GraphSettings, progress: Progress, core: Core) -> None:
         self._name = name
         self._unpublished: list[NetChange] = []
+        self.has_outgrown_patches = False
+        """Whether too much has changed since `take_patches` to have been remembered."""
         self.settings = settings
         self.progress = progress
         self.core = core
@@ -57,6 +61,7 @@ class Replica:
         )
         core.set_window(settings.window_seconds)
         core.set_communities(community_rules(settings))
+        core.set_sample(sample_of(settings))
         return cls(name, settings, Progress(), core)
 
     @classmethod
@@ -83,11 +88,17 @@ class Replica:
                 self.progress.follows_clock = entry.events[-1].time is None
             elif entry.tick and self.progress.follows_clock:
                 changes.append(passing_of(arrival))
-            if entry.settings or len(changes) >= _EVENTS_AT_ONCE:
+            is_long = len(changes) >= _EVENTS_AT_ONCE
+            self.has_outgrown_patches |= is_long
+            if is_long or (entry.settings and sample_of(entry.settings) != self.core.paths.sample):
+                self.core.paths.postpone()
+            if is_long or entry.settings:
                 self._flush(changes)
             if entry.settings:
                 self._configure(entry.settings)
         self._flush(changes)
+        self.core.paths.catch_up()
+        self.progress.estimate = estimate_of(self.core)
 
     def is_due_to_expire(self, time: float) -> bool:
         """Whether an edge would expire if the clock's time, and nothing else, were to come next."""
@@ -99,14 +110,18 @@ class Replica:
         totals, slots = self.core.paths.totals.arrays(), len(self.core.nodes.names)
         vectors, self.progress.measure_errors = {}, {}
         for name in self.core.measures:
+            measure = find_measure(name)
             try:
-                if not find_measure(name).follows_from_farness:
+                if measure.read is None:
                     vectors[name] = self.core.scores(name)
+                vectors |= {kept: totals[kept][:slots].astype(np.float64) for kept in measure.sums}
             except DivergenceError as error:
                 self.progress.measure_errors[name] = str(error)
         for direction in ("in", "out")[: (1 + self.settings.directed) * self.core.keeps_paths]:
             for name in (f"reach_{direction}", f"farness_{direction}"):
                 vectors[name] = totals[name][:slots].astype(np.float64)
+        if (sources := self.core.paths.sources) is not None:
+            vectors["sources"] = np.flatnonzero(sources).astype(np.float64)
         if self.core.communities:
             for name, array in self.core.communities.groups()._asdict().items():
                 vectors[f"community_{name}"] = array.astype(np.float64)
@@ -116,6 +131,7 @@ class Replica:
         """The changes to nodes and edges since the last call, or else all of them from nothing."""
         nets, self._unpublished = self._unpublished, []
         if whole:
+            self.has_outgrown_patches = False
             names = list(enumerate(self.core.nodes.names))
             return list(encode_patches(names, Edges(*self.core.graph.edges())))
         patches: list[bytes] = []
@@ -152,6 +168,7 @@ class Replica:
 
     def _configure(self, settings: GraphSettings) -> None:
         self.settings = settings
+        self.core.set_sample(sample_of(settings))
         self.core.set_measures(settings.measures, settings.parameters)
         self.core.set_window(settings.window_seconds)
         self._flush([passing_of(-math.inf)])  # A shorter window takes effect at once.
@@ -166,6 +183,8 @@ class Replica:
     def _flush(self, changes: list[Change]) -> None:
         if changes:
             self._unpublished.append(self.core.apply(changes))
+            if self.has_outgrown_patches:
+                self._unpublished.clear()
             self.progress.event_time = self.core.window.now if self.core.window else None
             self.progress.nodes, self.progress.edges = (
                 len(self.core.nodes),

@@ -12,6 +12,7 @@ from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import OUTAGES, connect_async
 from service.store.publications import Mirror
+from service.store.rules import sample_of
 
 
 class Snapshot(NamedTuple):
@@ -37,6 +38,7 @@ def take_snapshot(graph: str, settings: Settings) -> Snapshot | None:
         *topology.edges,
         published.totals(),
         parameters=kept.parameters,
+        sample=sample_of(kept),
     )
     return Snapshot(
         mirror.incarnation,

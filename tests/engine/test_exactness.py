@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 from engine import LiveGraph
-from engine.paths import rounds
+from engine.paths import pairs, rounds
 from engine.paths.filters import Filters
 from engine.paths.repair import repair
 from engine.paths.workspace import Workspace
@@ -106,7 +106,7 @@ def test_graphs_wider_than_the_lanes_match_igraph(directed, measures, shape, req
 def test_searching_each_source_alone_matches_networkx(
     directed, measures, always_update, monkeypatch
 ):
-    monkeypatch.setattr(rounds, "search_together", lambda *_: 0)
+    monkeypatch.setattr(pairs, "search_together", lambda *_: 0)
     names = [f"n{index}" for index in range(16)]
     graph = LiveGraph(directed=directed, measures=measures)
     play(graph, new_model(directed), random.Random(1), names, 1.4, steps=200)

@@ -36,6 +36,24 @@ def igraph_scores(graph, measure):
     return dict(zip(nodes, values, strict=True))
 
 
+def sampled_scores(graph, measure, sources, rate):
+    """The estimates that the docs describe."""
+    if measure == "betweenness":
+        shares = nx.betweenness_centrality_subset(graph, sources, graph)
+        return {node: share / rate for node, share in shares.items()}
+    searched = graph.reverse() if measure == "closeness_out" and graph.is_directed() else graph
+    distances = {node: [] for node in graph}
+    for source in sources:
+        for node, distance in nx.shortest_path_length(searched, source).items():
+            distances[node] += [distance] * (node != source)
+    if measure == "harmonic":
+        return {node: sum(1 / d for d in found) / rate for node, found in distances.items()}
+    return {
+        node: len(found) ** 2 / sum(found) / (len(sources) - (node in sources)) if found else 0
+        for node, found in distances.items()
+    }
+
+
 def big_integer_betweenness(graph):
     """Brandes with Python's integers, for path counts that overflow the other oracles."""
     scores = dict.fromkeys(graph, 0.0)

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -121,11 +122,11 @@ class Server(Process):
     """Redis or Valkey, with every write on disk before it is acknowledged."""
 
     def __init__(self, binary, folder, options):
-        socket = folder / "redis.sock"
-        self.url = f"unix://{socket}"
+        path = folder / "redis.sock"
+        self.url = f"unix://{path}"
         self.client = redis.Redis.from_url(self.url, protocol=2)
         durable = ["--appendonly", "yes", "--appendfsync", "always", "--save", ""]
-        command = [binary, "--port", 0, "--unixsocket", socket, "--dir", folder, *durable, *options]
+        command = [binary, "--port", 0, "--unixsocket", path, "--dir", folder, *durable, *options]
         super().__init__(command, folder / "redis.log")
 
     def start(self):
@@ -150,7 +151,7 @@ class Lab:
 
     def __init__(self):
         self.folder = Path(tempfile.mkdtemp(prefix="centralive-"))
-        self._processes = []
+        self._processes, self._sockets = [], []
 
     def spawn(self, command, env=None):
         log = self.folder / f"{len(self._processes)}.log"
@@ -194,7 +195,15 @@ class Lab:
         eventually(lambda: api.api.get("/readyz").is_success, FIRST_START_SECONDS)
         return Stack(server, engine, api, api.api)
 
+    def unused_port(self):
+        """A loopback port that is ours, and refuses connections."""
+        self._sockets.append(held := socket.socket())
+        held.bind(("127.0.0.1", 0))
+        return held.getsockname()[1]
+
     def close(self):
+        for held in self._sockets:
+            held.close()
         for process in reversed(self._processes):
             if process.popen.poll() is None:
                 process.kill()

@@ -132,7 +132,9 @@ def _export(view: View, node: str | None, page: slice, chosen: str) -> Response:
     scores = {name: values for name, *values in zip(slots, *vectors, strict=True)}
     writer = WRITERS[chosen]
     text = writer.write(ScoredGraph(view.settings.directed, measures, scores, rows))
-    return download(text, writer.media_type, view.version, stale=view.stale)
+    return download(
+        text, writer.media_type, view.version, view.estimate(*measures), stale=view.stale
+    )
 
 
 def _as_json(view: View, rows: list[tuple[str, str, float]], total: int) -> Response:

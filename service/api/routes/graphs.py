@@ -108,4 +108,8 @@ def _checked(settings: GraphSettings) -> GraphSettings:
 def _meaning(settings: GraphSettings) -> object:
     """Equal for settings that differ only in the order of measures, or in stating a default."""
     variants = [resolve(name, settings.parameters) for name in MEASURES]
-    return dict(settings) | {"measures": set(settings.measures), "parameters": variants}
+    return dict(settings) | {
+        "measures": set(settings.measures),
+        "parameters": variants,
+        "sample_rate": settings.sample_rate or 1,
+    }

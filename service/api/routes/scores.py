@@ -96,7 +96,9 @@ async def get_ranking(
     places = board.places(node)[offset : offset + limit] if node else board.page(limit, offset)
     ranking = board.describe(places, version, stale=view.stale, factor=factor)
     if wants_csv(request, format):
-        return download(ranking_as_csv(ranking), "text/csv", version, stale=view.stale)
+        return download(
+            ranking_as_csv(ranking), "text/csv", version, board.estimate, stale=view.stale
+        )
     body = to_json(ranking)
     if view.has(variant):
         remember(request, view, body)

@@ -12,10 +12,13 @@ from pydantic import SecretStr
 
 from api_schemas.graphs import GraphStatus
 from service.access import Tokens
+from service.cli.forecasts import ForecastLine
+from service.cli.printing import describe_estimate
 from service.cli.serve.children import Child
 from service.cli.serve.demo import stream_demo
 from service.cli.serve.seed import Seed
 from service.cli.serve.valkey import EmbeddedValkey
+from service.cluster import require_dask
 from service.errors import StoredDataError, UnavailableError
 from service.listener import listen, url_of
 from service.logs import set_up_logs
@@ -30,6 +33,7 @@ _SECONDS_TO_REACH_REDIS = 5
 def run_service(settings: Settings, seed: Seed) -> None:
     """Run until SIGTERM, SIGINT or SIGHUP."""
     seed.check()
+    require_dask(settings)
     set_up_logs("serve", settings)
     valkey = None
     if settings.redis_url is None:
@@ -87,7 +91,9 @@ class _Service:
         children = [*self._processes, *([self._server] if self._server else [])]
         tasks = [asyncio.create_task(child.keep_alive()) for child in children]
         try:
-            self._announce(done, await self._until_ready(), notes)
+            with ForecastLine("stop with Ctrl-C and add --sample-rate {rate}.") as line:
+                status = await self._until_ready(line)
+            self._announce(done, status, notes)
             if self._seed.demo:
                 await self._run_demo()
             await asyncio.gather(*tasks)
@@ -120,7 +126,7 @@ class _Service:
             else:
                 return
 
-    async def _until_ready(self) -> GraphStatus | None:
+    async def _until_ready(self, line: ForecastLine) -> GraphStatus | None:
         """Wait for the API and for the graph's scores. None if the graph was deleted meanwhile."""
         host, port = url_of(self._listener).removeprefix("http://").rsplit(":", 1)
         while True:
@@ -130,6 +136,7 @@ class _Service:
                 answered = await reader.read()
                 writer.close()
                 record = await self._catalog.find(self._seed.graph)
+                line.show(record.status.computing if record else None)
                 if answered and (record is None or not record.status.stale or record.status.error):
                     return record.status if record else None
             await asyncio.sleep(0.05)
@@ -142,6 +149,7 @@ class _Service:
             size = f"{status.nodes:,} nodes, {status.edges:,} edges"
             kind = "directed" if status.settings.directed else "undirected"
             lines.append(f"{done} graph {status.name!r}: {size}, {kind}.")
+            lines += [describe_estimate(status.estimate)] if status.estimate else []
         lines += [*notes, f"Centralive is ready at {url} (the dashboard; API docs at {url}/docs)"]
         if self._valkey:
             lines.append(

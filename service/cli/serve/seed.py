@@ -10,6 +10,7 @@ from typing import Any
 from api_schemas.base import NO_VERSION
 from api_schemas.graphs import GraphSettings
 from api_schemas.stream import encode_events
+from engine.paths.sample import Sample
 from service.cli.file_options import Reading
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
@@ -34,6 +35,7 @@ class Seed:
     def check(self) -> None:
         """Refuse what can be refused before anything is started."""
         check_graph_name(self.graph)
+        Sample.of(self.wanted.get("sample_rate"))
         if self.demo and self.file:
             raise InvalidError("--demo makes its own graph. Leave out either it or the file.")
         for measure in self.wanted.get("measures", ()):
@@ -47,7 +49,11 @@ class Seed:
         if stored and (self.file or self.demo) and _is_placeholder(stored):
             await catalog.delete(self.graph)
         elif stored:
-            return "Resumed", self._notes_on_resuming(stored)
+            notes, kept = self._notes_on_resuming(stored), stored.status.settings
+            # Unlike the other settings, this may be the only way to get the graph ready at all.
+            if (rate := self.wanted.get("sample_rate")) not in (None, kept.sample_rate):
+                await catalog.configure(stored, kept.model_copy(update={"sample_rate": rate}))
+            return "Resumed", notes
         directed = bool(self.reading.get("directed"))
         entries, notes = list[tuple[int, bytes]](), list[str]()
         if self.file:

@@ -2,7 +2,7 @@
 
 const WHOLE = new Intl.NumberFormat(undefined, { maximumFractionDigits: 0 });
 const PRECISE = new Intl.NumberFormat(undefined, { minimumSignificantDigits: 4, maximumSignificantDigits: 4 });
-const SHORT = new Intl.NumberFormat(undefined, { maximumFractionDigits: 1 });
+const SHORT = new Intl.NumberFormat(undefined, { maximumSignificantDigits: 2 });
 
 /** @param {number} value */
 export const count = (value) => (value < 100 ? SHORT : WHOLE).format(value);

@@ -38,7 +38,7 @@ function Figures({ graph }) {
       ${Object.entries(figures).map(
         ([name, value]) => html`<div><dt>${name}</dt><dd>${typeof value === "number" ? count(value) : "–"}</dd></div>`,
       )}
-      <div class="freshness ${tone}"><dt>Scores</dt><dd>${words}</dd></div>
+      <div class="freshness ${tone}"><dt>${state.ranking?.estimate ? "Estimates" : "Scores"}</dt><dd>${words}</dd></div>
     </dl>`;
 }
 

@@ -1,7 +1,7 @@
 // The leaders, with their scores and who rose or fell.
 
 import { select } from "./connection.js";
-import { colourOf, score } from "./format.js";
+import { colourOf, count, score } from "./format.js";
 import { html, useLayoutEffect, useRef } from "./libraries.js";
 import { Panel, SettingButton, Shift, Waiting } from "./parts.js";
 import { isLive, LEADERS, state, status } from "./state.js";
@@ -51,6 +51,7 @@ export function Leaderboard() {
   return html`
     <${Panel} name="leaderboard" title="Leaders by ${measure}" aside=${aside}>
       <p class="hint">${state.measures.find(({ name }) => name === measure).summary}</p>
+      ${ranking?.estimate && html`<p class="estimate">Estimated from ${count(ranking.estimate.sources)} sources</p>`}
       ${body}
     <//>`;
 }

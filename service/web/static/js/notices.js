@@ -2,9 +2,9 @@
 
 import { setToken } from "./api.js";
 import { poll } from "./connection.js";
-import { count } from "./format.js";
+import { count, duration } from "./format.js";
 import { html, useEffect, useRef } from "./libraries.js";
-import { submitting, Waiting } from "./parts.js";
+import { SettingButton, submitting, Waiting } from "./parts.js";
 import { state, status, update } from "./state.js";
 import { EdgeTool } from "./tools/edge.js";
 import { UploadTool } from "./tools/upload.js";
@@ -36,13 +36,23 @@ export const NoGraphs = () => html`
     <${UploadTool} />
   </section>`;
 
+/** How far a long computation has got, with the quick way out. */
+function Computing({ computing: { progress, seconds_left: left, suggested_sample_rate: rate } }) {
+  return html`
+    <div class="computing">
+      <label>Computing the scores: ${Math.floor(100 * progress)} % done, about ${duration(Math.ceil(left))} left. <progress value=${progress} /></label>
+      ${rate && html`<${SettingButton} patch=${{ sample_rate: rate }}>Estimate them from ${count(100 * rate)} % of the nodes<//>`}
+    </div>`;
+}
+
 export function NoNodes() {
-  const { name, backlog, owned, stale, error } = status();
+  const { name, backlog, owned, stale, error, computing } = status();
   if (error || !owned || stale || backlog) {
     return html`
       <section class="panel notice">
         <h2>Loading ${name}</h2>
-        ${!error && html`<${Waiting}>${owned ? `Computing the scores for ${count(backlog)} events…` : "Waiting for an engine…"}<//>`}
+        ${computing && html`<${Computing} computing=${computing} />`}
+        ${!error && !computing && html`<${Waiting}>${owned ? `Computing the scores for ${count(backlog)} events…` : "Waiting for an engine…"}<//>`}
       </section>`;
   }
   const address = new URL(`v1/graphs/${name}/events`, location.href);
@@ -61,7 +71,9 @@ function trouble() {
   if (state.connection === "lost") return `Disconnected. ${state.reason} Reconnecting…`;
   if (graph?.error) return graph.error;
   if (graph?.stale && !graph.owned && graph.nodes) return "No engine keeps this graph current. These are the last known scores.";
-  return null;
+  return graph?.cluster_error;
 }
 
-export const Banner = () => html`<div role="status">${trouble() && html`<p class="banner">${trouble()}</p>`}</div>`;
+export const Banner = () => html`
+  <div role="status">${trouble() && html`<p class="banner">${trouble()}</p>`}</div>
+  ${status()?.nodes > 0 && status().computing && html`<${Computing} computing=${status().computing} />`}`;

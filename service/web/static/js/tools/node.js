@@ -13,7 +13,7 @@ function Standings({ node }) {
   // The node goes into the query, since a browser would rewrite a path that ends in "..".
   const load = async (measure, signal) => {
     const asked = request(`${pathOf(state.graph)}/rankings/${measure}`, { query: { node, timeout: 600 }, signal });
-    const standing = await asked.then(({ items }) => items[0] ?? { note: "The graph has no such node now." }, ({ message }) => ({ note: message }));
+    const standing = await asked.then(({ items, estimate }) => (items[0] && { ...items[0], estimate }) ?? { note: "The graph has no such node now." }, ({ message }) => ({ note: message }));
     if (!signal.aborted) setStandings((known) => ({ ...known, [measure]: standing }));
   };
   const { version, settings, nodes, measure_errors: errors } = status();
@@ -40,7 +40,7 @@ function Standings({ node }) {
           const standing = errors[measure] ? { note: errors[measure] } : standings[measure];
           const cells = standing?.note
             ? html`<td colspan="2" class="hint">${standing.note}</td>`
-            : standing && html`<td>${score(standing.score)}</td><td>${count(standing.rank)}</td>`;
+            : standing && html`<td>${standing.estimate && "≈ "}${score(standing.score)}</td><td>${count(standing.rank)}</td>`;
           return cells && html`<tr key=${measure}><th scope="row">${measure}${!isLive(measure) && html` <span class="hint">when asked</span>`}</th>${cells}</tr>`;
         })}
       </tbody>

@@ -1,0 +1,109 @@
+"""Gets a graph to Dask's workers: whole once, and after that as its difference from that."""
+
+import hashlib
+import pickle
+import secrets
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from distributed import Client, Future
+
+from engine.arrays import Keys
+from engine.graph import Graph
+from engine.workers import Order
+
+Built = TypeVar("Built")
+
+_KEPT = 2
+_LARGEST_DIFFERENCE = 1 / 4
+"""Once that share of the edges has changed, the graph is sent whole again."""
+
+
+class Changes(NamedTuple):
+    """How a graph differs from the one that was sent."""
+
+    digest: str
+    """Equal for equal graphs."""
+    size: int
+    directed: bool
+    toggled: Keys
+    """The edges that have come or gone."""
+
+
+@dataclass(frozen=True)
+class Consignment:
+    """What a worker needs besides the graph that was sent."""
+
+    name: str
+    changes: Changes
+    order: Order
+
+
+class Shipper:
+    """One graph's shipments.
+
+    They are results of tasks and not scattered data, so that the scheduler can make them again
+    when the workers that had them are gone.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._sent: tuple[Keys, Future] | None = None
+
+    def ship(self, client: Client, graph: Graph, order: Order) -> tuple[Future, Future]:
+        """The first two arguments of `carry_out`."""
+        keys = graph.keys()
+        with self._lock:
+            if self._sent and self._sent[1].client is client:
+                toggled = np.setxor1d(self._sent[0], keys, assume_unique=True)
+            else:
+                toggled = keys
+            if self._sent is None or len(toggled) > _LARGEST_DIFFERENCE * len(keys):
+                self._sent, toggled = (keys, _hold(client, keys, "graph")), keys[:0]
+            edges = self._sent[1]
+        digest = hashlib.sha256(str(edges.key).encode() + toggled.tobytes()).hexdigest()
+        changes = Changes(digest, graph.size, graph.directed, toggled)
+        return edges, _hold(client, Consignment(secrets.token_hex(8), changes, order), "order")
+
+
+def _hold(client: Client, value: object, name: str) -> Future:
+    # Dask would search a bare argument for futures, and rebuild what it took apart.
+    return client.submit(
+        pickle.loads, pickle.dumps(value), key=f"centralive-{name}-{secrets.token_hex(8)}"
+    )
+
+
+class _Latest:
+    """Keeps the last few things that a worker has built. Its threads wait for each other's."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._built: dict[object, Any] = {}
+
+    def get(self, key: object, build: Callable[[], Built]) -> Built:
+        with self._lock:
+            built: Built = self._built.pop(key) if key in self._built else build()
+            self._built[key] = built
+            if len(self._built) > _KEPT:
+                del self._built[next(iter(self._built))]
+            return built
+
+
+_GRAPHS, _ORDERS = _Latest(), _Latest()
+
+
+def carry_out(edges: Keys, consignment: Consignment, pieces: Iterable[int]) -> object:
+    """The task that a worker runs. No graph is ever changed, since a late task may still use it."""
+    digest, size, directed, toggled = consignment.changes
+
+    def build() -> Graph:
+        keys = np.setxor1d(edges, toggled, assume_unique=True)
+        return Graph.from_keys(keys, size, directed=directed)
+
+    def prepare() -> Callable[[Iterable[int]], object]:
+        return consignment.order.prepare(_GRAPHS.get((digest, size), build))
+
+    return _ORDERS.get(consignment.name, prepare)(pieces)

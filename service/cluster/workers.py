@@ -1,0 +1,98 @@
+"""Workers that hand long work to Dask, which schedules it and repeats what a dead worker had."""
+
+import asyncio
+import contextlib
+import queue
+import time
+from collections.abc import Callable, Generator, Sequence
+
+from distributed import Client, Future
+
+from engine.workers import AbandonedError, Export, Piece, Report, Workers
+from service.cluster.connection import Cluster, count_threads
+from service.cluster.shipping import Shipper, carry_out
+
+_SECONDS_PER_ARC = {True: 60e-9, False: 10e-9}
+"""About what one batch of searches takes on one core, with all of its paths and without."""
+
+_TASKS_PER_THREAD = 8
+_MOST_PIECES_PER_TASK = 64
+_LOOK_SECONDS = 0.5
+_FETCH_SECONDS = 60
+_SECONDS_WITHOUT_WORKERS = 5
+"""Dask starts a worker that has died again, so it is given that long."""
+
+
+class ClusterWorkers(Workers):
+    """What the cluster leaves undone is done by the local threads."""
+
+    def __init__(self, cluster: Cluster, count: int | None, least_seconds: float) -> None:
+        super().__init__(count)
+        self._cluster = cluster
+        self._least_seconds = least_seconds
+        self._shipper = Shipper()
+
+    @property
+    def trouble(self) -> str | None:
+        return self._cluster.trouble
+
+    def would_export(self, batches: int, arcs: int, *, with_paths: bool) -> bool:
+        seconds = batches * arcs * _SECONDS_PER_ARC[with_paths] / self.count
+        return batches > self.count and seconds >= self._least_seconds
+
+    def share_out(
+        self,
+        work: Callable[[int, Piece], None],
+        pieces: Sequence[Piece],
+        export: Export | None = None,
+        report: Report | None = None,
+    ) -> None:
+        left = set(range(len(pieces)))
+        if export and pieces and (reached := self._cluster.reach()):
+            with contextlib.closing(self._results(*reached, export, len(pieces))) as results:
+                for numbers, result in results:
+                    if self._abandoned.is_set():
+                        raise AbandonedError
+                    if numbers:
+                        export.absorb(result)
+                        left.difference_update(numbers)
+                    if report and len(left) < len(pieces):
+                        report(1 - len(left) / len(pieces))
+        share = len(left) / max(len(pieces), 1)
+        rest = report and (lambda done: report(1 - share * (1 - done)))
+        super().share_out(work, [pieces[number] for number in sorted(left)], None, rest)
+
+    def _results(
+        self, client: Client, threads: int, export: Export, pieces: int
+    ) -> Generator[tuple[range, object], None, None]:
+        """Each task's pieces with their result, and now and then none. Trouble ends it early."""
+        count = min(max(threads * _TASKS_PER_THREAD, pieces // _MOST_PIECES_PER_TASK), pieces)
+        tasks: dict[Future, range] = {}
+        try:
+            cargo = self._shipper.ship(client, export.graph, export.order)
+            for first in range(count):
+                numbers = range(first, pieces, count)
+                tasks[client.submit(carry_out, *cargo, numbers, pure=False)] = numbers
+            ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
+            for task in tasks:
+                task.add_done_callback(ended.put)
+            staffed_at = time.monotonic()
+            while tasks:
+                try:
+                    task = ended.get(timeout=_LOOK_SECONDS)
+                except queue.Empty:
+                    if count_threads(client):
+                        staffed_at = time.monotonic()
+                    elif time.monotonic() - staffed_at > _SECONDS_WITHOUT_WORKERS:
+                        self._cluster.lose("its workers are gone")
+                        return
+                    yield range(0), None
+                else:
+                    result = task.result(timeout=_FETCH_SECONDS)
+                    yield tasks.pop(task), result
+                    task.release()
+        except (Exception, asyncio.CancelledError) as error:
+            self._cluster.lose(f"it failed with {error!r:.300}")
+        finally:
+            for task in tasks:
+                task.release()
