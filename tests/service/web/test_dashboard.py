@@ -103,11 +103,12 @@ def test_the_tools_work_by_keyboard(api, visit):
     expect(page.locator("circle.marked")).to_have_text(marked)
 
     page.get_by_role("tab", name="Best group").focus()
-    press("ArrowLeft", "Tab", "Tab", "a", "Tab", "f", "Enter")
+    press("ArrowLeft", "Tab", "a", "Tab", "f", "Enter")
     expect(page.get_by_role("row", name="c -4")).to_be_visible()
     assert graph.read()["edges"] == 5
     page.get_by_role("button", name="Add this edge").press("Enter")
     expect(figure(page, "Edges")).to_have_text("6")
+    expect(page.locator(".tools")).to_be_focused()
     page.get_by_role("combobox", name="Change").select_option("delete")
     page.get_by_role("button", name="Preview").press("Enter")
     page.get_by_role("button", name="Remove this edge").press("Enter")
@@ -148,6 +149,7 @@ def test_it_fits_a_phone_and_follows_the_colour_scheme(api, visit):
         api, f"/#graph={graph.name}", viewport={"width": 340, "height": 700}, color_scheme="dark"
     )
     page.locator(f'[data-node="{"a" * 300}"]').click()
+    expect(page.get_by_role("heading", level=3)).to_be_in_viewport()
     page.locator(".feed").scroll_into_view_if_needed()
     expect(figure(page, "Backlog")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") == 340
@@ -188,3 +190,17 @@ def test_the_api_docs_need_no_internet(api, visit):
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text("closeness_out")
+
+
+def test_estimates_a_failing_measure_and_a_deleted_graph_are_told(api, visit):
+    graph = api.create(sample_rate=0.5)
+    graph.apply(clique(range(40)))
+    page = visit(api, f"/#graph={graph.name}", excuse=["404", "409"])
+    sources = graph.read()["estimate"]["sources"]
+    expect(page.locator(".leaderboard")).to_contain_text(f"Estimated from {sources} sources")
+    page.get_by_role("combobox", name="Measure").select_option("katz")
+    expect(page.get_by_role("alert")).to_contain_text("alpha")
+    graph.post(ties("new", "0"))
+    expect(page.locator("circle")).to_have_count(41)
+    api.delete(graph.path)
+    expect(page.locator(".banner")).to_have_text(f"The graph {graph.name} was deleted.")

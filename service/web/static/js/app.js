@@ -1,7 +1,8 @@
 // Puts the page together.
 
-import { connect, mark } from "./connection.js";
+import { connect, mark, revealTools } from "./connection.js";
 import { Feed } from "./feed.js";
+import { keepFocus } from "./focus.js";
 import { communityColours } from "./format.js";
 import { applyTheme, Header } from "./header.js";
 import { History } from "./history.js";
@@ -15,7 +16,7 @@ import { Tools } from "./tools/tabs.js";
 
 function Main() {
   const { connection } = state;
-  if (connection === "locked" || state.askingForToken) return html`<main><${TokenForm} /></main>`;
+  if (connection === "locked") return html`<main><${TokenForm} /></main>`;
   if (!status()) return html`<main>${connection === "live" && !state.graphs.length ? html`<${NoGraphs} />` : html`<${Waiting}>Connecting…<//>`}</main>`;
   if (!status().nodes) return html`<main key="empty ${state.graph}"><${NoNodes} /></main>`;
   return html`
@@ -30,7 +31,7 @@ function draw() {
   drawing = false;
   communityColours.assign(state.picture?.nodes.flatMap(({ communities }) => communities ?? []) ?? []);
   document.title = state.graph ? `${state.graph} · Centralive` : "Centralive";
-  render(html`<${Header} /><${Banner} /><${Main} />`, document.getElementById("app"));
+  render(html`<${Header} /><${Banner} />${state.askingForToken && html`<${TokenForm} />`}<${Main} />`, document.getElementById("app"));
 }
 
 onUpdate(() => {
@@ -44,8 +45,10 @@ addEventListener("drop", (event) => {
   if (!carriesFile(event)) return;
   event.preventDefault();
   update({ file: event.dataTransfer.files[0], tool: "upload" });
+  revealTools();
 });
-addEventListener("keydown", ({ key }) => key === "Escape" && mark({ selected: null, group: [] }));
+addEventListener("keydown", ({ key }) => key === "Escape" && mark({ selected: null, group: [], preview: null }));
 
+keepFocus(document.getElementById("app"));
 applyTheme();
 connect();

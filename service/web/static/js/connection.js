@@ -14,11 +14,12 @@ const RATE_SAMPLES = 6;
 
 /** Show a graph, under a measure or else its betweenness. @param {?string} graph @param {?string} [measure] */
 export function choose(graph, measure) {
-  const live = state.graphs.find((each) => each.name === graph)?.settings.measures ?? [];
+  const chosen = state.graphs.find((each) => each.name === graph);
+  const live = chosen?.settings.measures ?? [];
   if (!state.measures.some(({ name }) => name === measure)) {
     measure = live.includes("betweenness") ? "betweenness" : live[0];
   }
-  if (graph !== state.graph) counts = [];
+  if (graph !== state.graph) counts = chosen ? [{ time: Date.now(), events: chosen.events }] : [];
   session?.end();
   session = graph ? new Session(graph, measure) : null;
   update({ ...(graph === state.graph ? blankMeasure() : blankGraph()), graph, measure });
@@ -32,8 +33,14 @@ export function mark(marks) {
   session?.draw();
 }
 
+/** On a narrow screen the tools are far down the page. */
+export const revealTools = () => setTimeout(() => document.querySelector(".tools")?.scrollIntoView({ block: "nearest" }));
+
 /** Open the tool that describes a node. @param {?string} node */
-export const select = (node) => mark(node === null ? { selected: null } : { selected: node, tool: "node" });
+export function select(node, { reveal = true } = {}) {
+  mark(node === null ? { selected: null } : { selected: node, tool: "node" });
+  if (reveal) revealTools();
+}
 
 function chooseFromAddress() {
   const asked = new URLSearchParams(location.hash.slice(1));
@@ -54,7 +61,10 @@ export async function poll() {
     update({ connection: locked ? "locked" : "lost", reason: locked ? refusal : problem.message, rate: null });
     return;
   }
-  if (!status()) return chooseFromAddress();
+  if (!status()) {
+    if (state.graph) update({ deleted: { graph: state.graph, time: Date.now() } });
+    return chooseFromAddress();
+  }
   measureRate(status().events);
   session.tick();
 }

@@ -6,15 +6,18 @@ import { d3 } from "./libraries.js";
 const LABELS = 12;
 const LABEL = { height: 13, letter: 6.6, longest: 22 };
 const MARGIN = 28;
-const GENTLE = 0.06; // How much the layout is stirred when the graph changes.
+const GENTLE = 0.1; // How much the layout is stirred when the graph has changed.
+const NOTABLE = 0.04; // The share of the links that has to change for that. Below it the page stays idle.
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 const linkKey = (link) => JSON.stringify(link.ends);
-const together = ({ source, target }) => source.communities?.some((id) => target.communities.includes(id)) ?? true;
+const together = ({ source, target }) => source.communities?.some((id) => target.communities.includes(id));
+const between = (link) => link.source.communities?.length > 0 && link.target.communities.length > 0 && !together(link);
 
 export class Drawing {
   #nodes = new Map();
   #links = [];
+  #laidOut = new Set(); // The links as they were when the layout was last stirred.
   #marks = { selected: null, group: [], preview: null };
   #transform = d3.zoomIdentity;
   #steered = false; // Once the user has zoomed or panned, the view no longer follows the layout.
@@ -31,7 +34,7 @@ export class Drawing {
       .force("x", d3.forceX())
       .force("y", d3.forceY())
       .velocityDecay(0.55)
-      .on("tick", () => this.#follow(0.05));
+      .on("tick", () => this.#follow(0.08));
     this.zoom = d3.zoom().scaleExtent([0.1, 12]).on("zoom", ({ transform, sourceEvent }) => {
       this.#transform = transform;
       this.#steered ||= Boolean(sourceEvent);
@@ -66,17 +69,21 @@ export class Drawing {
 
   /** @param {{nodes: any[], edges: any[], directed: boolean}} picture */
   show({ nodes, edges, directed }) {
-    const before = { nodes: this.#nodes, links: new Set(this.#links.map(linkKey)) };
+    const before = this.#nodes;
     const [lowest, highest] = d3.extent(nodes, ({ score }) => score);
     const largest = nodes.length > 60 ? 15 : 18;
     const radius = d3.scalePow([lowest, highest], [nodes.length > 60 ? 3.2 : 6, largest]).exponent(lowest > highest / 10 ? 2 : 0.6);
-    this.#nodes = new Map(nodes.map((each) => [each.node, Object.assign(before.nodes.get(each.node) ?? {}, each, { radius: radius(each.score) })]));
+    this.#nodes = new Map(nodes.map((each) => [each.node, Object.assign(before.get(each.node) ?? {}, each, { radius: radius(each.score) })]));
     this.#links = edges.map(({ source, target }) => ({ ends: [source, target], source: this.#nodes.get(source), target: this.#nodes.get(target) }));
-    const kept = nodes.filter(({ node }) => before.nodes.has(node)).length;
+    const kept = nodes.filter(({ node }) => before.has(node)).length;
     const anew = kept < nodes.length / 2;
     if (!anew) this.#placeNewcomers();
     this.#bind(directed);
-    this.#layOut(anew, kept < nodes.length || this.#links.length !== before.links.size || this.#links.some((link) => !before.links.has(linkKey(link))));
+    const links = new Set(this.#links.map(linkKey));
+    const drift = d3.difference(links, this.#laidOut).size + d3.difference(this.#laidOut, links).size;
+    if (kept === nodes.length && kept === before.size && drift <= NOTABLE * links.size) return this.#place();
+    this.#laidOut = links;
+    this.#layOut(anew);
   }
 
   /** @param {{selected: ?string, group: string[], preview: any}} marks */
@@ -113,7 +120,7 @@ export class Drawing {
     this.linkLayer.selectAll("line")
       .data(this.#links, linkKey)
       .join("line")
-      .attr("stroke", (link) => (link.source.communities && together(link) ? colourOf(link.source) : null))
+      .attr("stroke", (link) => (together(link) ? colourOf(link.source) : null))
       .attr("marker-end", directed && this.#nodes.size <= 60 ? "url(#arrow)" : null);
     this.nodeLayer.selectAll("circle")
       .data(this.#nodes.values(), ({ node }) => node)
@@ -125,18 +132,18 @@ export class Drawing {
       .text(({ node, rank }) => `${node}: rank ${rank}`);
   }
 
-  #layOut(anew, changed) {
+  #layOut(anew) {
     const degree = d3.rollup(this.#links.flatMap(({ ends }) => ends), (all) => all.length, (end) => end);
-    const pull = (link) => (together(link) ? 0.8 : 0.12) / Math.min(...link.ends.map((end) => degree.get(end)));
+    const pull = (link) => (between(link) ? 0.12 : 0.8) / Math.min(...link.ends.map((end) => degree.get(end)));
     const { width, height } = this.svg.node().getBoundingClientRect();
     this.simulation.force("x").strength((0.05 * height) / width);
     this.simulation.force("y").strength((0.05 * width) / height);
     this.simulation.force("link").links([]);
     this.simulation.nodes([...this.#nodes.values()]);
-    this.simulation.force("link").distance((link) => (together(link) ? 34 : 90)).strength(pull).links(this.#links);
-    if (anew) this.simulation.stop().alpha(1).tick(300);
-    else if (calm.matches) this.simulation.stop().alpha(changed ? GENTLE : 0).tick(40);
-    else this.simulation.alpha(Math.max(this.simulation.alpha(), changed ? GENTLE : 0.01)).restart();
+    this.simulation.force("link").distance((link) => (between(link) ? 90 : 34)).strength(pull).links(this.#links);
+    if (anew) this.simulation.stop().alphaDecay(0.023).alpha(1).tick(300).alphaDecay(0.07);
+    else if (calm.matches) this.simulation.stop().alpha(GENTLE).tick(60);
+    else this.simulation.alpha(GENTLE).restart();
     this.#follow(anew || calm.matches ? 1 : 0);
   }
 
@@ -163,7 +170,7 @@ export class Drawing {
     this.linkLayer.selectAll("line").each(({ source, target }, index, lines) => stretch(d3.select(lines[index]), source, target));
     this.nodeLayer.selectAll("circle")
       .attr("transform", (node) => `translate(${at(node)})`)
-      .attr("r", ({ radius }) => radius * scale);
+      .attr("r", ({ radius }) => (radius * scale).toFixed(1));
     const { preview } = this.#marks;
     const ends = [preview?.source, preview?.target].map((node) => this.#nodes.get(node));
     this.previewLine.attr("class", ends.every(Boolean) ? `preview ${preview.op}` : "hidden");

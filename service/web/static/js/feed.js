@@ -1,10 +1,11 @@
 // The latest changes of rank and of communities.
 
 import { count } from "./format.js";
-import { html, useRef, useState } from "./libraries.js";
+import { html, useRef } from "./libraries.js";
 import { NodeLink, Panel, Shift } from "./parts.js";
 import { state } from "./state.js";
 
+const canHover = matchMedia("(hover: hover)");
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
 
 /** @param {{move: import("./state.js").Move}} props */
@@ -26,14 +27,14 @@ function CommunityNews({ change: { kind, id, nodes, sources } }) {
 
 export function Feed() {
   // The list holds still under the pointer and the keyboard's focus, so that it can be read and used.
-  const [held, hold] = useState(false);
+  const list = useRef(null);
+  const held = list.current?.matches(":focus-visible, :has(:focus-visible)") || (canHover.matches && list.current?.matches(":hover"));
   const shown = useRef([]);
   if (!held || !state.feed.length) shown.current = state.feed;
-  const holding = { onMouseEnter: () => hold(true), onMouseLeave: () => hold(false), onFocusIn: () => hold(true), onFocusOut: () => hold(false) };
   return html`
     <${Panel} name="feed" title="Changes" aside=${held && html`<span class="hint">Paused</span>`}>
       ${shown.current.length
-        ? html`<ul tabindex="0" aria-label="Changes, the newest first" ...${holding}>
+        ? html`<ul tabindex="0" aria-label="Changes, the newest first" ref=${list}>
             ${shown.current.map(
               ({ key, time, move, change }) => html`
                 <li key=${key}>

@@ -24,7 +24,7 @@ const PALETTE = [
   "#4c7df0", "#f0a23c", "#2fb591", "#ea5f6e", "#a379e8", "#35b4d9",
   "#e57ac0", "#9bb53a", "#c9824f", "#6f8fb8", "#d9c23a", "#5fc46a",
 ];
-export const NO_COMMUNITY = "#8a94a8";
+const NO_COMMUNITY = "#8a94a8";
 
 /** Gives each key a colour that it keeps while it is in use: the one that the fewest others have. */
 export class Colours {

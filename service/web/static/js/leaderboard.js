@@ -29,22 +29,15 @@ function Row({ place: { node, rank, score: value }, position, highest }) {
     </li>`;
 }
 
-function Rows({ leaders }) {
-  // Moving a row takes the keyboard's focus off it.
-  const focused = document.activeElement;
-  useLayoutEffect(() => {
-    if (focused.dataset.node !== undefined && document.activeElement === document.body) focused.focus({ preventScroll: true });
-  });
-  return html`
-    <ol>
-      ${leaders.map((place, index) => html`<${Row} key=${place.node} place=${place} position=${index} highest=${leaders[0].score} />`)}
-    </ol>`;
-}
+const Rows = ({ leaders }) => html`
+  <ol>
+    ${leaders.map((place, index) => html`<${Row} key=${place.node} place=${place} position=${index} highest=${leaders[0].score} />`)}
+  </ol>`;
 
 export function Leaderboard() {
   const { measure, ranking, problem } = state;
   const patch = { measures: [...status().settings.measures, measure] };
-  const aside = !isLive(measure) && html`<${SettingButton} patch=${patch}>Keep live<//>`;
+  const aside = !isLive(measure) && !problem && html`<${SettingButton} patch=${patch}>Keep live<//>`;
   let body = html`<${Waiting}>Computing ${measure}…<//>`;
   if (problem) body = html`<p class="problem" role="alert">${problem}</p>`;
   else if (ranking) body = html`<${Rows} leaders=${ranking.items.slice(0, LEADERS)} />`;

@@ -19,7 +19,7 @@ export function Network() {
   const svg = useRef(null);
   const drawing = useRef(null);
   useEffect(() => {
-    drawing.current = new Drawing(svg.current, select);
+    drawing.current = new Drawing(svg.current, (node) => select(node, { reveal: false }));
     return () => drawing.current.stop();
   }, []);
   useEffect(() => picture && drawing.current.show(picture), [picture]);

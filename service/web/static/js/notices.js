@@ -9,12 +9,14 @@ import { state, status, update } from "./state.js";
 import { EdgeTool } from "./tools/edge.js";
 import { UploadTool } from "./tools/upload.js";
 
+const NOTICE_MS = 8000;
+
 export function TokenForm() {
   const field = useRef(null);
   useEffect(() => field.current.focus(), []);
   const enter = () => {
     setToken(field.current.value.trim());
-    update({ askingForToken: false, connection: "connecting" });
+    update({ askingForToken: false, connection: state.askingForToken ? "live" : "connecting" });
     poll();
   };
   return html`
@@ -71,6 +73,7 @@ function trouble() {
   if (state.connection === "lost") return `Disconnected. ${state.reason} Reconnecting…`;
   if (graph?.error) return graph.error;
   if (graph?.stale && !graph.owned && graph.nodes) return "No engine keeps this graph current. These are the last known scores.";
+  if (Date.now() - state.deleted?.time < NOTICE_MS) return `The graph ${state.deleted.graph} was deleted.`;
   return graph?.cluster_error;
 }
 

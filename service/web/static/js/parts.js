@@ -62,7 +62,7 @@ export function SettingButton({ patch, children }) {
   const task = useTask();
   const change = () => task.run(() => request(pathOf(state.graph), { method: "PATCH", body: patch }).then(poll));
   return html`
-    <button type="button" class="small" disabled=${task.busy} onClick=${change}>${children}</button>
+    <button type="button" class="small" aria-disabled=${task.busy} onClick=${task.busy ? null : change}>${children}</button>
     ${task.problem && html`<${TaskState} task=${task} />`}`;
 }
 

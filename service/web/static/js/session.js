@@ -40,11 +40,12 @@ export class Session {
       this.rank();
     }
     const ranked = Boolean(state.ranking) && !state.problem;
-    // The settings run ahead of the engine, and the picture does not.
+    // The settings run ahead of the engine, and the picture does not. Only the window in use takes
+    // a second connection.
     const grouped = settings.communities && state.picture?.nodes[0]?.communities;
     const ranks = { measure: this.measure, top: LEADERS };
     this.#keepStream("changes", ranks, ranked && isLive(this.measure));
-    this.#keepStream("communities/changes", {}, grouped && nodes <= LARGEST_FOR_COMMUNITY_NEWS);
+    this.#keepStream("communities/changes", {}, grouped && document.hasFocus() && nodes <= LARGEST_FOR_COMMUNITY_NEWS);
     if (state.ranking) this.#sample();
   }
 
@@ -64,8 +65,10 @@ export class Session {
     } catch (problem) {
       if (this.#ending.signal.aborted) return;
       // A 409 stands until the graph changes. Anything else may pass, so the next tick asks again.
-      if (problem.status === 409) update({ problem: problem.message });
-      else this.#seen = null;
+      if (problem.status !== 409) this.#seen = null;
+      if (task !== this.#fetchRanking || ![409, 503].includes(problem.status)) return;
+      update({ problem: problem.message });
+      this.draw();
     }
   }
 
@@ -80,11 +83,14 @@ export class Session {
   }
 
   async #fetchPicture(signal) {
-    if (!state.ranking || state.problem) return;
+    // A measure without scores leaves the picture to one that has them.
+    const { settings, measure_errors: errors } = status();
+    const measure = state.problem ? settings.measures.find((name) => !errors[name]) : state.ranking && this.measure;
+    if (!measure) return;
     const { selected, group, preview } = state;
     const node = [selected, ...group, preview?.source, preview?.target].filter(Boolean);
     const max_edges = status().nodes <= PICTURE.nodes ? PICTURE.edges : PICTURE.edgesOfCore;
-    const query = { measure: this.measure, node, max_nodes: PICTURE.nodes, max_edges, min_version: state.ranking.version };
+    const query = { measure, node, max_nodes: PICTURE.nodes, max_edges, min_version: state.ranking?.version };
     update({ picture: await request(`${this.path}/subgraph`, { query, signal }) });
   }
 
@@ -137,5 +143,7 @@ function tell(items) {
 /** What a subscription would have said about the leaders, as far as both lists tell. */
 function movesBetween(before, after) {
   const old = new Map(before.map(({ node, rank }) => [node, rank]));
-  return after.slice(0, LEADERS).map(({ node, rank }) => ({ node, old_rank: old.get(node) ?? null, new_rank: rank }));
+  const moves = after.slice(0, LEADERS).map(({ node, rank }) => ({ node, old_rank: old.get(node) ?? null, new_rank: rank }));
+  const gone = before.slice(0, LEADERS).filter(({ node }) => after.length < RUNNERS_UP && !after.some((place) => place.node === node));
+  return [...moves, ...gone.map(({ node, rank }) => ({ node, old_rank: rank, new_rank: null }))];
 }

@@ -39,6 +39,7 @@ export const state = {
   tool: "node",
   /** @type {?File} The file that is to become a graph. */ file: null,
   /** @type {?{graph: string, file: any}} How the last one was read. */ receipt: null,
+  /** @type {?{graph: string, time: number}} A graph that went while it was on show. */ deleted: null,
   dark: false,
   askingForToken: false,
 };

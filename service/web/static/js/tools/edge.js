@@ -37,6 +37,9 @@ export function EdgeTool() {
     if (state.preview) mark({ preview: null });
   };
   useEffect(forget, [state.measure]);
+  useEffect(() => {
+    if (!state.preview) preview.reset();
+  }, [state.preview]);
   const edit = (field) => (value) => {
     setEdge((before) => ({ ...before, [field]: value }));
     forget();
@@ -56,26 +59,22 @@ export function EdgeTool() {
   };
   const adding = edge.op === "insert";
   return html`
-    <form class="row" onSubmit=${submitting(ask)}>
-      <label class="field narrow">
-        <span>Change</span>
-        <select value=${edge.op} onChange=${(event) => edit("op")(event.target.value)}>
+    <form onSubmit=${submitting(ask)}>
+      <div class="row">
+        <${NodeField} label="From" value=${edge.source} onInput=${edit("source")} />
+        <${NodeField} label="To" value=${edge.target} onInput=${edit("target")} />
+      </div>
+      <div class="row">
+        <select aria-label="Change" value=${edge.op} onChange=${(event) => edit("op")(event.target.value)}>
           <option value="insert">Add</option>
           <option value="delete">Remove</option>
         </select>
-      </label>
-      <${NodeField} label="From" value=${edge.source} onInput=${edit("source")} />
-      <${NodeField} label="To" value=${edge.target} onInput=${edit("target")} />
-      <button class=${preview.result ? "" : "primary"}>Preview</button>
+        <button class=${preview.result ? "" : "primary"}>Preview</button>
+        ${preview.result && html`<button type="button" class="primary" onClick=${() => posting.run(post)}>${adding ? "Add" : "Remove"} this edge</button>`}
+      </div>
     </form>
     <${TaskState} task=${preview} doing="Working out what would change…" />
-    ${preview.result
-      ? html`
-          <${Effects} result=${preview.result} />
-          <div class="buttons">
-            <button type="button" class="primary" disabled=${posting.busy} onClick=${() => posting.run(post)}>${adding ? "Add" : "Remove"} this edge</button>
-            <button type="button" onClick=${forget}>Cancel</button>
-          </div>`
-      : !preview.busy && html`<p class="hint" role="status">${posting.result ? `The edge was ${adding ? "added" : "removed"}.` : "Nothing changes until you confirm the preview."}</p>`}
+    ${preview.result && html`<${Effects} result=${preview.result} />`}
+    ${!state.preview && html`<p class="hint" role="status">${posting.result ? `The edge was ${adding ? "added" : "removed"}.` : "Nothing changes until you confirm the preview."}</p>`}
     <${TaskState} task=${posting} doing="Posting…" />`;
 }

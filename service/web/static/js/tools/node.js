@@ -18,17 +18,18 @@ function Standings({ node }) {
   };
   const { version, settings, nodes, measure_errors: errors } = status();
   useEffect(() => {
+    if (state.tool !== "node") return undefined;
     const asking = new AbortController();
     for (const measure of settings.measures) if (!errors[measure]) load(measure, asking.signal);
     return () => asking.abort();
-  }, [version]);
+  }, [version, state.tool]);
   const rest = state.measures.map(({ name }) => name).filter((name) => !isLive(name));
   const computeRest = async (signal) => {
     for (const measure of rest) await load(measure, signal);
   };
   const communities = state.picture?.nodes.find((each) => each.node === node)?.communities;
   return html`
-    <h3><bdi>${node}</bdi></h3>
+    <h3 title=${node}><bdi>${node}</bdi></h3>
     <p class="chips">
       ${communities?.map((id) => html`<span class="chip" style=${{ "--colour": communityColours.of(id) }}>Community ${id}</span>`)}
       ${communities?.length === 0 && html`<span class="hint">In no community</span>`}
@@ -66,5 +67,5 @@ export function NodeTool() {
       <button class="primary">Find</button>
     </form>
     <${TaskState} task=${search} doing="Searching…" />
-    ${node !== undefined && state.tool === "node" && html`<${Standings} key=${node} node=${node} />`}`;
+    ${node !== undefined && html`<${Standings} key=${node} node=${node} />`}`;
 }

@@ -3,7 +3,7 @@
 import { pathOf, Problem, request } from "../api.js";
 import { choose, poll } from "../connection.js";
 import { count } from "../format.js";
-import { html, useEffect, useState } from "../libraries.js";
+import { html, useEffect, useRef, useState } from "../libraries.js";
 import { submitting, TaskState, useTask } from "../parts.js";
 import { state, update } from "../state.js";
 
@@ -21,6 +21,7 @@ function Receipt({ receipt: { graph, file } }) {
   return graph === state.graph && html`
     <div role="status">
       <p>Read ${count(file.nodes)} nodes and ${count(file.edges)} ${file.directed ? "directed" : "undirected"} edges.</p>
+      <p class="hint">To read it another way, drop it again and change the fields. They stand for the flags named here.</p>
       ${file.notes.map((note) => html`<p class="hint">${note}</p>`)}
     </div>`;
 }
@@ -29,11 +30,13 @@ export function UploadTool() {
   const { file, receipt } = state;
   const [options, setOptions] = useState({ name: "", directed: "", columns: "", weights: true });
   const sending = useTask();
+  const nameField = useRef(null);
   const set = (field, value) => setOptions((before) => ({ ...before, [field]: value }));
   useEffect(() => {
     if (!file) return;
     set("name", nameFor(file));
     sending.reset();
+    nameField.current.focus();
   }, [file]);
   const send = async () => {
     const { name: graph, directed, columns, weights } = options;
@@ -52,13 +55,13 @@ export function UploadTool() {
       ${!file && html`<span class="hint">CSV, Excel, GraphML, GEXF, GML, Pajek and more</span>`}
     </label>
     ${file && html`
-      <form onSubmit=${submitting(() => sending.run(send))}>
+      <form onSubmit=${submitting(() => sending.busy || sending.run(send))}>
         <div class="row">
-          <label class="field"><span>Name</span><input required value=${options.name} onInput=${(event) => set("name", event.target.value)} /></label>
+          <label class="field"><span>Name</span><input ref=${nameField} required pattern="[A-Za-z0-9][\\w.\\-]{0,63}" title="Letters, digits, dots, dashes and underscores, a letter or digit first" value=${options.name} onInput=${(event) => set("name", event.target.value)} /></label>
           <label class="field">
             <span>Direction</span>
             <select value=${options.directed} onChange=${(event) => set("directed", event.target.value)}>
-              <option value="">As the file says</option>
+              <option value="">Undirected, unless declared</option>
               <option value="true">Directed</option>
               <option value="false">Undirected</option>
             </select>
@@ -70,7 +73,7 @@ export function UploadTool() {
             <input placeholder="source=2,target=3" value=${options.columns} onInput=${(event) => set("columns", event.target.value)} />
           </label>
           <label class="check"><input type="checkbox" checked=${options.weights} onChange=${(event) => set("weights", event.target.checked)} /> Weights</label>
-          <button class="primary" disabled=${sending.busy}>Create</button>
+          <button class="primary" aria-disabled=${sending.busy}>Create</button>
         </div>
       </form>`}
     <${TaskState} task=${sending} doing="Reading the file…" />
