@@ -5,6 +5,7 @@ import json
 import shutil
 from pathlib import Path
 
+import httpx
 import pytest
 
 from tests.support.api import assert_problem
@@ -14,14 +15,45 @@ from tests.support.processes import eventually
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 
 
-def test_format_1_opens_whole(lab):
-    """The fixture lists the commands that rebuild the keys, and the events that had led to them."""
-    fixture, server = json.loads((FIXTURES / "format-1.json").read_text()), lab.server()
+def restore(name, lab):
+    """A fixture lists the commands that rebuild the keys, as an earlier release left them."""
+    fixture, server = json.loads((FIXTURES / name).read_text()), lab.server()
     for command in fixture["commands"]:
         parts = (
             base64.b64decode(part["base64"]) if isinstance(part, dict) else part for part in command
         )
         server.client.execute_command(*parts)
+    return fixture, server
+
+
+def assert_includes(actual, expected):
+    """A later release may add fields to an answer, and round in another way."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_includes(actual[key], value)
+    elif isinstance(expected, list):
+        for pair in zip(actual, expected, strict=True):
+            assert_includes(*pair)
+    else:
+        assert actual == (
+            pytest.approx(expected, rel=1e-9) if isinstance(expected, float) else expected
+        )
+
+
+@pytest.mark.parametrize("name", ["format-1-window.json", "format-2.json"])
+def test_stored_graphs_give_the_answers_that_their_own_release_gave(lab, name):
+    fixture, server = restore(name, lab)
+    lab.engine(server)
+    api = lab.api(server).api
+    for path, answer in fixture["answers"].items():
+        reply = api.get(httpx.URL(path).copy_merge_params({"min_version": answer["version"]}))
+        assert_includes(reply.json(), answer)
+    topics = [webhook["topic"] for webhook in api.graph("saved").read("/webhooks")["webhooks"]]
+    assert topics == ["communities"] * (name == "format-2.json")
+
+
+def test_format_1_opens_whole(lab):
+    fixture, server = restore("format-1.json", lab)
     model = new_model(True)
     for event in fixture["events"]:
         apply_to_model(model, event)
