@@ -1,13 +1,14 @@
 """Starts and stops the engine process."""
 
 import logging
+import multiprocessing
 import os
 import signal
 import threading
 import time
 from typing import NoReturn
 
-from engine.warm_up import warm_up
+from engine.warm_up import warm_up_communities, warm_up_measures
 from service.cluster import source_of_workers
 from service.logs import set_up_logs
 from service.settings import Settings
@@ -19,6 +20,7 @@ from service.worker.on_demand import OnDemand
 
 log = logging.getLogger(__name__)
 
+_SECONDS_TO_LOAD = 5
 _SECONDS_TO_STOP = 7
 
 
@@ -28,11 +30,7 @@ def run_engine(settings: Settings) -> NoReturn:
     new_workers = source_of_workers(settings, log.warning)
     client = connect(settings)
     greet_server(client)
-    notice = threading.Timer(4, log.info, ["compiling kernels; only the first start does this"])
-    notice.daemon = True
-    notice.start()
-    warm_up()
-    notice.cancel()
+    _load_kernels()
 
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -47,6 +45,26 @@ def run_engine(settings: Settings) -> NoReturn:
     logging.shutdown()
     # A normal exit would wait for kernels that are still at work on an abandoned graph.
     os._exit(0)
+
+
+def _load_kernels() -> None:
+    """If that takes long they are being compiled, and a second process takes on half of it."""
+    context = multiprocessing.get_context("spawn")
+    helper = context.Process(target=warm_up_communities, daemon=True)
+
+    def call_for_help() -> None:
+        log.info("compiling kernels; only the first start does this")
+        helper.start()
+
+    timer = threading.Timer(_SECONDS_TO_LOAD, call_for_help)
+    timer.daemon = True
+    timer.start()
+    warm_up_measures()
+    timer.cancel()
+    timer.join()
+    if helper.pid:
+        helper.join()
+    warm_up_communities()
 
 
 def _stop_soon(stop: threading.Event) -> None:
