@@ -9,11 +9,13 @@ from benchmarks import (
     batches,
     chart,
     closeness,
+    cluster,
     communities,
     graphs,
     influence,
     inserts,
     memory,
+    sampling,
     scratch,
     service,
     soak,
@@ -35,6 +37,8 @@ PARTS = (
     "influence",
     "communities",
     "planted",
+    "sampling",
+    "cluster",
 )
 
 _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float]]]] = {
@@ -53,6 +57,8 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "service": service.run,
     "analyses": analyses.run,
     "influence": influence.run,
+    "sampling": sampling.accuracy,
+    "cluster": cluster.run,
     "soak": soak.run,
 }
 
@@ -62,7 +68,9 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("files", nargs="*", type=Path, help="graph files to run on")
     parser.add_argument("--directed", action="store_true", help="read the files as directed")
     parser.add_argument("--generated", action="store_true", help="run on generated graphs")
-    parser.add_argument("--only", action="append", choices=[*PARTS, "soak"], help="may be repeated")
+    parser.add_argument(
+        "--only", action="append", choices=[*PARTS, "soak", "huge"], help="may be repeated"
+    )
     parser.add_argument("--chart", type=Path, help="draw the ratios into this SVG or PNG file")
     return parser.parse_args()
 
@@ -84,6 +92,9 @@ def main() -> None:
     arguments, panels = _parse(), dict[str, dict[str, float]]()
     warm_up()
     for part in arguments.only or PARTS:
+        if part == "huge":
+            sampling.huge()
+            continue
         for title, samples in _groups(part, arguments).items():
             if part in _COMPARISONS:
                 caption, run = _COMPARISONS[part]
@@ -97,7 +108,8 @@ def main() -> None:
         chart.draw(panels, arguments.chart)
 
 
-try:
-    main()
-except ServiceError as error:
-    raise SystemExit(f"error: {error}") from None
+if __name__ == "__main__":  # Dask's workers import this module too.
+    try:
+        main()
+    except ServiceError as error:
+        raise SystemExit(f"error: {error}") from None

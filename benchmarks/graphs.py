@@ -32,6 +32,8 @@ REAL = {
     "planted": {
         "LFR graphs": ["lfr/N700_mu0.1_om2_weighted/network.dat", "lfr/N1000_mu0.1_om4/network.dat"]
     },
+    "sampling": {"": ["CA-CondMat.txt"]},
+    "cluster": {"": ["soc-Epinions1-undirected.txt.gz"]},
     "soak": {"": ["email-Eu-core.txt"]},
 }
 """The files that each part of the benchmark runs on, by table."""

@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import httpx
 import psutil
@@ -78,6 +78,12 @@ class Service:
             if role in child.cmdline() or child.name().startswith(role)
         }
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
     def stop(self) -> None:
         """Stop all of its processes."""
         self.http.close()
@@ -96,12 +102,8 @@ def prepared(sample: Sample) -> Iterator[tuple[Path, list[str]]]:
 @contextmanager
 def serving(sample: Sample) -> Iterator[Service]:
     """A service that has the sample loaded."""
-    with prepared(sample) as (folder, arguments):
-        service = Service(folder, arguments)
-        try:
-            yield service
-        finally:
-            service.stop()
+    with prepared(sample) as (folder, arguments), Service(folder, arguments) as service:
+        yield service
 
 
 def event(op: str, edge: Edge) -> dict[str, str]:

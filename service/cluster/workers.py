@@ -23,6 +23,11 @@ _SECONDS_WITHOUT_WORKERS = 5
 """Dask starts a worker that has died again, so it is given that long."""
 
 
+def task_count(threads: int, pieces: int) -> int:
+    """Into how many tasks to divide some pieces. Each sends back sums for every node."""
+    return min(max(threads * _TASKS_PER_THREAD, pieces // _MOST_PIECES_PER_TASK), pieces)
+
+
 class ClusterWorkers(Workers):
     """What the cluster leaves undone is done by the local threads."""
 
@@ -66,7 +71,7 @@ class ClusterWorkers(Workers):
         self, client: Client, threads: int, export: Export, pieces: int
     ) -> Generator[tuple[range, object], None, None]:
         """Each task's pieces with their result, and now and then none. Trouble ends it early."""
-        count = min(max(threads * _TASKS_PER_THREAD, pieces // _MOST_PIECES_PER_TASK), pieces)
+        count = task_count(threads, pieces)
         tasks: dict[Future, range] = {}
         try:
             cargo = self._shipper.ship(client, export.graph, export.order)

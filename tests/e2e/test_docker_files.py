@@ -9,6 +9,7 @@ from pathlib import Path
 import yaml
 
 from tests.support.api import Api, assert_problem
+from tests.support.cluster import DASK, LOCAL
 from tests.support.oracles import new_model
 from tests.support.processes import environment, eventually
 
@@ -61,3 +62,20 @@ def test_the_composed_services_work_together_and_keep_their_data(lab):
         lambda: graph.post({"source": "c", "target": "d"}, {"wait": True}).status_code == 200
     )
     graph.assert_equals(new_model(False, ["ab", "bc", "cd"]))
+
+
+def test_the_cluster_profile_gives_the_engine_a_scheduler_with_workers(lab):
+    def dask(name, *extra):
+        service = SERVICES[name]
+        assert (service["profiles"], service["entrypoint"]) == (["cluster"], ["dask"])
+        assert "ports" not in service
+        command = [part.replace("tcp://scheduler:8786", address) for part in service["command"]]
+        return lab.spawn([DASK, *command, *LOCAL, *extra], environment())
+
+    # Only the addresses differ from those in a container: of two like options, the last counts.
+    address = ""
+    address = dask("scheduler", "--port", 0).wait_for(r"Scheduler at: +(\S+)")[1]
+    worker = dask("worker", "--nthreads", 1, "--no-nanny")
+    worker.wait_for("Registered to")
+    assert "'.[cluster]'" in (ROOT / "docker/Dockerfile").read_text()
+    assert "CENTRALIVE_SCHEDULER" in SERVICES["engine"]["environment"]
