@@ -65,6 +65,9 @@ services:
   scheduler:
     <<: *dask
     command: [scheduler, --host, scheduler, --port, "8786", --no-dashboard]
+    environment:
+      # How long a worker may be silent before its tasks go elsewhere. Dask waits five minutes.
+      DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL: 60s
 
   worker:
     <<: *dask

@@ -13,6 +13,10 @@ Rate = Annotated[float, Field(ge=1e-9, le=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 
 
+def _is_unused(value: object) -> bool:
+    return not value
+
+
 class GraphSettings(Request):
     """How a graph is set up."""
 
@@ -31,11 +35,12 @@ class GraphSettings(Request):
     """For some measures, the values that this graph uses in place of their defaults."""
     window_seconds: Span | None = None
     """An edge expires unless it is inserted again within this span of event time."""
-    communities: CommunitySettings | None = None
+    # Until they are used these are left out of answers, which an earlier client would refuse.
+    communities: CommunitySettings | None = Field(default=None, exclude_if=_is_unused)
     """`{}` keeps overlapping communities current."""
-    sample_rate: Rate | None = None
+    sample_rate: Rate | None = Field(default=None, exclude_if=_is_unused)
     """Estimate the measures of shortest paths from that share of the nodes. 1 is exact."""
-    sample_seed: Seed = 0
+    sample_seed: Seed = Field(default=0, exclude_if=_is_unused)
     """With the nodes' ids, decides which are in the sample."""
 
 

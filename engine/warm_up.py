@@ -9,6 +9,8 @@ from engine.analyses.spread import spread
 from engine.communities.state import CommunityRules
 from engine.core import Core
 from engine.events import Change
+from engine.kernels.communities.cover import read_members
+from engine.kernels.jit import is_cached
 from engine.paths.repair import repair
 from engine.paths.sample import Sample
 from engine.paths.workspace import Workspace
@@ -29,6 +31,11 @@ def warm_up_communities() -> None:
     core.set_communities(CommunityRules())
     core.apply([Change("insert", "a", "b")])
     Core.restore(core.snapshot(), core.workers)
+
+
+def communities_are_compiled() -> bool:
+    """Whether the last kernel of that half is on disk."""
+    return is_cached(read_members)
 
 
 def warm_up_measures() -> None:

@@ -49,6 +49,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def is_cached(dispatcher: Any) -> bool:
+    """Whether a `kernel` has been compiled before, as it is now."""
+    return any(Path(dispatcher.stats.cache_path).glob(f"*{dispatcher.py_func.__qualname__}*"))
+
+
 def hot_kernel(function: Function) -> Function:
     """A `kernel` that is called for every update, always with arguments of the same types.
 

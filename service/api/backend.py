@@ -13,8 +13,9 @@ from service.errors import (
     UnavailableError,
     failed_graph,
 )
+from service.reading.board import Board
 from service.reading.followers import Followers
-from service.reading.view import Board, View
+from service.reading.view import View
 from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import connect_async

@@ -3,7 +3,8 @@
 import asyncio
 
 from service.errors import ConflictError, TimedOutError, UnavailableError
-from service.reading.view import Board, View
+from service.reading.board import Board
+from service.reading.view import View
 from service.store.catalog import Catalog
 from service.store.connection import AsyncClient
 from service.store.questions import Asker, Question, Scores
@@ -32,7 +33,7 @@ class ComputedBoards:
             self._cache.pop(question, None)
             cached = self._cache[question] = (
                 answer,
-                Board.computed(measure.partition(":")[0], answer, view.estimate(measure)),
+                Board.computed(measure.partition(":")[0], answer),
             )
             if len(self._cache) > _CACHED_BOARDS:
                 del self._cache[next(iter(self._cache))]

@@ -54,15 +54,9 @@ class Client:
         with self._open("PUT", "", {}, content=settings.model_dump_json()):
             pass
 
-    def change(self, patch: BaseModel) -> None:
-        """Change the graph's settings, without waiting for an engine."""
-        body = patch.model_dump_json(exclude_unset=True)
-        with self._open("PATCH", "", {"timeout": 0}, content=body):
-            pass
-
     def status(self) -> GraphStatus:
         """The graph's status."""
-        return GraphStatus.model_validate_json(self.get(""))
+        return GraphStatus.model_validate_json(self.get(""), extra="ignore")
 
     def post(
         self, path: str, body: bytes, report: Callable[[float], None] | None = None, **query: Any

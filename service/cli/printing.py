@@ -27,6 +27,7 @@ def describe_estimate(estimate: Estimate) -> str:
     return (
         f"Scores of shortest paths are estimates from {estimate.sources:,} sources "
         f"(sample rate {estimate.sample_rate:g})."
+        + (" Raise the rate: without a source they are all 0." * (not estimate.sources))
     )
 
 

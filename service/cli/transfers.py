@@ -42,7 +42,6 @@ def load(
 ) -> None:
     """Add all of a file to a graph, or none of it. A graph that does not exist is created."""
     from api_schemas.files import Imported
-    from api_schemas.graphs import GraphPatch
     from service.cli.client import Client
     from service.cli.opening import check_reading, name_of, progress, read_bytes
     from service.cli.printing import print_info
@@ -51,10 +50,10 @@ def load(
     check_reading(reading)
     data, client = read_bytes(file, load_settings()), Client(url, graph)
     with progress(f"Loading {name_of(file)}") as report:
-        answer = client.post("/import", data, report, name=name_of(file), **reading)
+        answer = client.post(
+            "/import", data, report, name=name_of(file), sample_rate=sample_rate, **reading
+        )
     imported = Imported.model_validate_json(answer)
-    if sample_rate:
-        client.change(GraphPatch(sample_rate=sample_rate))
     if wait:
         _wait_for(client, imported.version, graph)
     if output is options.Format.JSON:

@@ -17,6 +17,9 @@ from engine.workers import Order
 
 Built = TypeVar("Built")
 
+_USABLE = "pending", "finished", "lost"
+"""The scheduler makes a lost result again, but forgets all when it is restarted."""
+
 _KEPT = 2
 _LARGEST_DIFFERENCE = 1 / 4
 """Once that share of the edges has changed, the graph is sent whole again."""
@@ -57,7 +60,7 @@ class Shipper:
         """The first two arguments of `carry_out`."""
         keys = graph.keys()
         with self._lock:
-            if self._sent and self._sent[1].client is client:
+            if self._sent and self._sent[1].client is client and self._sent[1].status in _USABLE:
                 toggled = np.setxor1d(self._sent[0], keys, assume_unique=True)
             else:
                 toggled = keys

@@ -8,7 +8,8 @@ import numpy as np
 
 from api_schemas.scores import Edge, Subgraph, SubgraphNode
 from engine.arrays import Indices, Integers
-from service.reading.view import Board, View
+from service.reading.board import Board
+from service.reading.view import View
 from service.store.topology import Edges
 
 _NODES_PER_LEADER = 8

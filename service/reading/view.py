@@ -1,100 +1,24 @@
 """One published state of a graph, ready to answer questions from memory."""
 
-from collections.abc import Iterable, Mapping
 from functools import cached_property
-
-import numpy as np
 
 from api_schemas.base import Estimate, show
 from api_schemas.communities import CommunityEvent
 from api_schemas.scores import NodeDetail, Standing
-from api_schemas.scores import Ranking as RankingAnswer
-from engine.arrays import Floats, Integers
+from engine.arrays import Floats
 from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
 from engine.measures import MEASURES
 from engine.measures.variants import Variant, resolve
 from engine.paths.totals import PathTotals
-from engine.ranking import RankedNode, Ranking
+from engine.ranking import Ranking
 from service.errors import ConflictError, NotFoundError, communities_are_off
 from service.measures import is_estimable
+from service.reading.board import Board
 from service.store.publications import Publication
-from service.store.questions import Scores
 from service.store.rules import sample_of
-from service.store.topology import Edges, Nodes
-
-
-class Board:
-    """The ranks under one measure. Sorted once, however many ask."""
-
-    def __init__(
-        self, measure: str, ranking: Ranking, slots: Mapping[str, int], estimate: Estimate | None
-    ) -> None:
-        self.measure = measure
-        self.estimate = estimate
-        self._ranking = ranking
-        self._slots = slots
-        self._top: list[RankedNode] = []
-
-    @classmethod
-    def computed(cls, measure: str, answer: Scores, estimate: Estimate | None) -> "Board":
-        """The board of a measure that is not live."""
-        ranking = Ranking(answer.names, answer.values, np.ones(len(answer.names), np.bool_))
-        return cls(
-            measure, ranking, {name: slot for slot, name in enumerate(answer.names)}, estimate
-        )
-
-    def __len__(self) -> int:
-        return len(self._ranking)
-
-    def find(self, node: str) -> RankedNode | None:
-        """A node's place, if it exists."""
-        slot = self._slots.get(node)
-        return None if slot is None else self._ranking.at(slot)
-
-    def places(self, nodes: Iterable[str]) -> list[RankedNode]:
-        """The places of those of some nodes that exist, in the order of the ranking."""
-        found = filter(None, map(self.find, set(nodes)))
-        return sorted(found, key=lambda place: (place.rank, place.node))
-
-    def ranks_in(self, nodes: Nodes) -> Integers:
-        """The rank in each slot of some state of the graph, or 0 for a node that is not here."""
-        if nodes.slots is self._slots:
-            return self._ranking.ranks
-        own = [self._slots.get(name or "", -1) for name in nodes.names]
-        return np.append(self._ranking.ranks, 0)[own]
-
-    def among(self, nodes: Iterable[str]) -> "Board":
-        """The ranks that some nodes have among themselves."""
-        slots = {node: self._slots[node] for node in nodes if node in self._slots}
-        return Board(self.measure, self._ranking.among(list(slots.values())), slots, self.estimate)
-
-    def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
-        """Up to `limit` nodes, after the first `offset`."""
-        if offset:
-            return self._ranking.page(limit, offset)
-        if len(self._top) < min(limit, len(self)):
-            self._top = self._ranking.page(limit)
-        return self._top[:limit]
-
-    def describe(
-        self, items: list[RankedNode], version: str, *, stale: bool, factor: float = 1.0
-    ) -> RankingAnswer:
-        """Some of the places as an answer, their scores multiplied by `factor`."""
-        rows = [
-            {"node": node, "rank": rank, "score": score * factor} for node, rank, score in items
-        ]
-        return RankingAnswer.model_validate(
-            {
-                "version": version,
-                "stale": stale,
-                "measure": self.measure,
-                "total": len(self),
-                "items": rows,
-                "estimate": self.estimate,
-            }
-        )
+from service.store.topology import Edges
 
 
 class View:

@@ -6,7 +6,8 @@ from api_schemas.notifications import Move, RankChange
 from api_schemas.scores import Ranking
 from engine.ranking import RankedNode
 from service.errors import ConflictError
-from service.reading.view import Board, View
+from service.reading.board import Board
+from service.reading.view import View
 from service.store.webhooks import Told
 
 _DEFAULT_TOP = 10

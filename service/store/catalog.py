@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from api_schemas.graphs import Computation, GraphSettings, GraphStatus
+from api_schemas.graphs import GraphSettings, GraphStatus
 from service.errors import ConflictError, failed_graph, unknown_graph
 from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.intake import LUA_APPEND
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
-from service.store.progress import Activity, Progress
+from service.store.progress import Activity, Progress, Underway
 
 _CREATE = f"""{LUA_PRELUDE}{LUA_APPEND}
 local graphs, record, events = unpack(KEYS)
@@ -126,6 +126,11 @@ class Catalog:
         """Change a graph's settings, and return the version from which they hold."""
         return await self._instruct(record, "settings", settings.model_dump_json())
 
+    async def change_sample_rate(self, record: GraphRecord, rate: float) -> None:
+        """Give a graph that rate, unless it has it."""
+        if rate != (settings := record.status.settings).sample_rate:
+            await self.configure(record, settings.model_copy(update={"sample_rate": rate}))
+
     async def rebuild_communities(self, record: GraphRecord) -> str:
         """Have a graph's communities found from scratch, and return the version that has them."""
         return await self._instruct(record, "rebuild", "1")
@@ -198,7 +203,7 @@ def _status(
     backlog = entries - progress.entries + surplus - progress.totals.surplus
     newer = str(newer_format("It", stored)) if (stored := int(fields["format"])) > FORMAT else None
     token, _, forecast = fields.get("computing", "").partition(" ")
-    is_computing = holder is not None and token.encode() == holder
+    underway = Underway.model_validate_json(forecast if token.encode() == holder else "{}")
     return GraphStatus(
         name=name,
         # A later release may have written settings that this one lacks. The engine reports that.
@@ -220,6 +225,6 @@ def _status(
         measure_errors=progress.measure_errors,
         error=newer or fields.get("error"),
         estimate=progress.estimate,
-        computing=Computation.model_validate_json(forecast) if is_computing else None,
-        cluster_error=activity.cluster_error,
+        computing=underway.computation,
+        cluster_error=(underway if underway.computation else activity).cluster_error,
     )

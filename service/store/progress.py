@@ -3,7 +3,7 @@
 from pydantic import BaseModel
 
 from api_schemas.base import NO_VERSION, Estimate
-from api_schemas.graphs import Rejection
+from api_schemas.graphs import Computation, Rejection
 from api_schemas.stream import Totals
 
 
@@ -23,6 +23,13 @@ class Progress(BaseModel):
     measure_errors: dict[str, str] = {}
     rejected: int = 0
     recent_rejections: list[Rejection] = []
+
+
+class Underway(BaseModel):
+    """What an owner tells in the middle of a long computation."""
+
+    computation: Computation | None = None
+    cluster_error: str | None = None
 
 
 class Histogram(BaseModel):

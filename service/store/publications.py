@@ -12,7 +12,7 @@ import numpy as np
 from pydantic_core import from_json, to_json
 
 from api_schemas.base import reaches
-from api_schemas.graphs import Computation, GraphSettings
+from api_schemas.graphs import GraphSettings
 from engine.arrays import Floats
 from engine.communities.state import Groups
 from engine.paths.totals import PathTotals
@@ -21,7 +21,7 @@ from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, PUBLISHED_CHANNEL, GraphKeys
 from service.store.leases import Lease
-from service.store.progress import Activity, Progress
+from service.store.progress import Activity, Progress, Underway
 from service.store.topology import Topology
 
 _PUBLISH = f"""
@@ -83,9 +83,9 @@ class Publisher:
         """Whether the log of patches is missing, or has grown larger than a fresh one would be."""
         return not self._started or self._patch_bytes > max(self._whole_bytes, 2**18)
 
-    def forecast(self, computation: Computation) -> None:
+    def forecast(self, underway: Underway) -> None:
         """Show in the graph's status how far a computation has got, until the next `publish`."""
-        self._lease.fenced(_FORECAST, [self._lease.keys.record], [computation.model_dump_json()])
+        self._lease.fenced(_FORECAST, [self._lease.keys.record], [underway.model_dump_json()])
 
     def publish(
         self,

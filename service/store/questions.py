@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import TypeAdapter
 from pydantic_core import from_json, to_json
 
-from api_schemas.base import reaches
+from api_schemas.base import Estimate, reaches
 from engine.arrays import Floats
 from service.store.connection import LUA_PRELUDE, AsyncClient, Client
 from service.store.keys import QUESTIONS, GraphKeys
 
+_ESTIMATE: TypeAdapter[Estimate | None] = TypeAdapter(Estimate | None)
 _ANSWER_SECONDS = 600
 _FAILURE_SECONDS = 30
 _CLAIM_SECONDS = 5
@@ -60,6 +62,7 @@ class Scores:
     names: list[str]
     values: Floats
     failure: str = ""
+    estimate: Estimate | None = None
 
     def answers(self, incarnation: str | None, version: str) -> bool:
         """Whether this is about that graph, at that version or later."""
@@ -87,6 +90,7 @@ class Asker:
                     from_json(fields[b"names"]),
                     np.frombuffer(fields[b"values"], "<f8"),
                     fields[b"failure"].decode(),
+                    _ESTIMATE.validate_json(fields.get(b"estimate", b"null")),
                 )
         await self._ask([QUESTIONS, keys.claim(question.measure)], [str(question)])
         return None
@@ -120,6 +124,7 @@ class Answerer:
             "names": to_json(scores.names),
             "values": scores.values.astype("<f8").tobytes(),
             "failure": scores.failure,
+            "estimate": to_json(scores.estimate),
         }
         self._answer(
             [GraphKeys(question.graph).answer(question.measure), _claim_key(question), QUESTIONS],

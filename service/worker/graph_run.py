@@ -15,7 +15,7 @@ from service.store.checkpoints import Checkpoints
 from service.store.connection import OUTAGES
 from service.store.entries import StreamReader, append_tick, read_head, read_latest_settings
 from service.store.leases import Lease
-from service.store.progress import Activity
+from service.store.progress import Activity, Underway
 from service.store.publications import Publisher
 from service.store.rules import sample_of
 from service.worker.audit import Audit
@@ -111,9 +111,11 @@ class GraphRun:
         exact = core.paths.sample is None
         if computation := self._forecast.update(share, len(core.nodes), exact=exact):
             with contextlib.suppress(*OUTAGES):  # Hours of work must not end for want of a report.
-                self._publisher.forecast(computation)
                 if self._has_new_sample():
                     raise SupersededError
+                self._publisher.forecast(
+                    Underway(computation=computation, cluster_error=self._workers.trouble)
+                )
 
     def _has_new_sample(self) -> bool:
         return sample_of(read_latest_settings(self._lease)) != self._replica.core.paths.sample

@@ -8,7 +8,7 @@ import threading
 import time
 from typing import NoReturn
 
-from engine.warm_up import warm_up_communities, warm_up_measures
+from engine.warm_up import communities_are_compiled, warm_up_communities, warm_up_measures
 from service.cluster import source_of_workers
 from service.logs import set_up_logs
 from service.settings import Settings
@@ -20,7 +20,6 @@ from service.worker.on_demand import OnDemand
 
 log = logging.getLogger(__name__)
 
-_SECONDS_TO_LOAD = 5
 _SECONDS_TO_STOP = 7
 
 
@@ -48,23 +47,18 @@ def run_engine(settings: Settings) -> NoReturn:
 
 
 def _load_kernels() -> None:
-    """If that takes long they are being compiled, and a second process takes on half of it."""
-    context = multiprocessing.get_context("spawn")
-    helper = context.Process(target=warm_up_communities, daemon=True)
-
-    def call_for_help() -> None:
-        log.info("compiling kernels; only the first start does this")
+    """If they have yet to be compiled, a second process takes on half of that."""
+    notice = threading.Timer(4, log.info, ["compiling kernels; only the first start does this"])
+    notice.daemon = True
+    notice.start()
+    helper = multiprocessing.get_context("spawn").Process(target=warm_up_communities, daemon=True)
+    if not communities_are_compiled():
         helper.start()
-
-    timer = threading.Timer(_SECONDS_TO_LOAD, call_for_help)
-    timer.daemon = True
-    timer.start()
     warm_up_measures()
-    timer.cancel()
-    timer.join()
     if helper.pid:
         helper.join()
     warm_up_communities()
+    notice.cancel()
 
 
 def _stop_soon(stop: threading.Event) -> None:

@@ -8,6 +8,7 @@ import time
 import numpy as np
 
 from engine.errors import EngineError
+from service.estimates import estimate_of
 from service.settings import Settings
 from service.store.connection import OUTAGES, Client
 from service.store.questions import Answerer, Question, Scores
@@ -63,10 +64,8 @@ def _compute(send: Send, settings: Settings, question: Question) -> None:
         send((incarnation, version))
         names = [name for name in core.nodes.names if name is not None]
         try:
-            send(
-                Scores(
-                    incarnation, version, names, core.scores(question.measure)[core.nodes.present()]
-                )
-            )
+            scores = core.scores(question.measure)[core.nodes.present()]
+            estimate = estimate_of(core, question.measure)
+            send(Scores(incarnation, version, names, scores, estimate=estimate))
         except EngineError as error:
             send(Scores(incarnation, version, [], np.empty(0), str(error)))

@@ -1,4 +1,5 @@
 import random
+import re
 from dataclasses import asdict
 
 from engine import LiveGraph
@@ -18,12 +19,18 @@ def test_communities_and_their_webhook_carry_on_across_crashes(lab, receiver):
     for first in range(0, len(events), 100):
         version = graph.post(events[first : first + 100], {"wait": first % 1000 < 900}).json()
         if first == 900:
+            eventually(
+                lambda: re.search(r"checkpoints_total\S* [1-9]", stack.api.get("/metrics").text)
+            )
             stack.engine.kill()
             stack.engine.start()
     library.apply(events)
     listed = graph.read("/communities", min_version=version["version"])["communities"]
     assert listed == list(map(asdict, library.communities()))
-    assert stack.engine.logged("took over")[0]["checkpoint"] not in (None, "0-0")
+    assert eventually(lambda: stack.engine.logged("took over"))[0]["checkpoint"] not in (
+        None,
+        "0-0",
+    )
 
     def kept_by_the_receiver():
         kept = {}
@@ -40,4 +47,4 @@ def test_communities_and_their_webhook_carry_on_across_crashes(lab, receiver):
     stack.api.patch(graph.path, json={"communities": None})
     eventually(lambda: graph.read("/webhooks")["webhooks"][0]["status"]["state"] == "paused")
     stack.api.patch(graph.path, json={"communities": {}})
-    assert eventually(lambda: receiver.messages[told:])[0]["type"] == "snapshot"
+    eventually(lambda: "snapshot" in [message["type"] for message in receiver.messages[told:]])

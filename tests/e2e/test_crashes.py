@@ -20,6 +20,7 @@ KILLS = 21
 
 
 @pytest.mark.parametrize("kind", ["valkey", "redis"])
+@pytest.mark.long
 def test_killing_any_process_at_any_moment_loses_and_doubles_nothing(lab, kind):
     settings = {"lease_seconds": 1, "checkpoint_events": 40}
     stack = lab.stack(kind, **settings)

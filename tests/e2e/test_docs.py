@@ -38,7 +38,7 @@ def test_the_readme_posts_queries_and_subscribes(lab):
     assert "serve $(if $(FILE)" in (ROOT / "Makefile").read_text()
     address = lab.serve("--demo").api.url.removeprefix("http://")
     answers = []
-    for line, last in zip(requests.splitlines(), ["}", "]}", "rank_change"], strict=True):
+    for line, last in zip(requests.splitlines(), ["}", "items", "rank_change"], strict=True):
         command = "exec " + line.replace("127.0.0.1:8000", address).replace("curl", "curl -s")
         curl = lab.spawn(["sh", "-c", command], {"PATH": "/usr/bin:/bin:/usr/local/bin"})
         eventually(lambda curl=curl, last=last: last in curl.output, 60)

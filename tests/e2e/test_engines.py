@@ -1,6 +1,7 @@
 """How engine processes share graphs and spend their time."""
 
 import networkx as nx
+import pytest
 
 from tests.support.api import assert_problem
 from tests.support.oracles import new_model
@@ -22,6 +23,7 @@ def test_graphs_spread_over_engines_and_are_handed_over_on_sigterm(lab):
     assert [record["replayed"] for record in second.logged("took over")[:3]] == [0, 0, 0]
 
 
+@pytest.mark.long
 def test_a_long_computation_keeps_its_lease_and_starves_no_other_graph(lab):
     stack = lab.stack(lease_seconds=2)
     busy, small = stack.api.create(), stack.api.create()

@@ -2,6 +2,7 @@ import json
 import random
 
 import networkx as nx
+import pytest
 
 from engine import LiveGraph
 from tests.support.oracles import ALL_MEASURES, assert_scores_equal
@@ -46,6 +47,7 @@ def test_every_answer_says_that_it_is_an_estimate_also_after_a_restart(lab):
     assert graph.read("/rankings/betweenness")["estimate"] is None
 
 
+@pytest.mark.long
 def test_a_long_load_is_forecast_and_the_suggested_rate_calls_it_off(lab):
     chance, path = random.Random(1), lab.folder / "edges.txt"
     path.write_text("".join(f"{n // 3} {chance.randrange(80_000)}\n" for n in range(240_000)))
@@ -68,3 +70,10 @@ def test_a_long_load_is_forecast_and_the_suggested_rate_calls_it_off(lab):
     status = api.patch(graph.path, json={"sample_rate": computing["suggested_sample_rate"]}).json()
     assert (status["backlog"], status["computing"]) == (0, None)
     assert status["estimate"]["sources"] > 100
+
+
+def test_a_load_takes_the_rate_along_for_a_new_graph_and_for_one_that_exists(api):
+    text = "".join(f"{u},{v}\n" for u, v in EDGES)
+    for rate in 0.3, 0.5:
+        loaded = run("load", "-", "--sample-rate", rate, stdin=text, url=api.url, graph="rated")
+        assert f"sources (sample rate {rate})" in loaded.stderr

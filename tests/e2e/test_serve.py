@@ -19,6 +19,7 @@ def edges(lab):
     return lab.folder / "edges.csv"
 
 
+@pytest.mark.long
 def test_a_thousand_events_on_wiki_vote_match_igraph_and_the_subscriber(lab, datasets):
     file = datasets / "Wiki-Vote.txt"
     graph = lab.serve(file, "--directed").api.graph()

@@ -113,6 +113,7 @@ def last_week(messages, now):
     return model
 
 
+@pytest.mark.long
 def test_college_messages_replayed_through_a_week_match_igraph_at_20_points(
     api, messages, tmp_path
 ):
@@ -134,6 +135,7 @@ def test_college_messages_replayed_through_a_week_match_igraph_at_20_points(
         graph.assert_equals(last_week(messages, now))
 
 
+@pytest.mark.long
 def test_the_timeline_of_college_messages_matches_igraph(datasets, messages):
     done = run(
         "timeline",

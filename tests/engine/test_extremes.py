@@ -61,6 +61,7 @@ def test_path_counts_past_float64_in_a_chain_of_diamonds(measures):
         assert_scores_equal(graph.scores("betweenness"), diamond_betweenness(1100))
 
 
+@pytest.mark.long
 def test_updates_mix_tiny_and_astronomical_path_counts():
     """Beside 2 ** 1030 paths through layers of four runs a single path that is just as long."""
     layers = [["start"], *([f"{depth}.{k}" for k in range(4)] for depth in range(515)), ["end"]]

@@ -111,6 +111,7 @@ def test_the_sample_is_a_fair_share_that_the_seed_and_the_ids_alone_decide():
     assert np.flatnonzero(small)[:5].tolist() == [3, 9, 16, 67, 68]
 
 
+@pytest.mark.long
 def test_a_twentieth_of_the_sources_finds_most_of_the_top_100(datasets):
     lines = (datasets / "CA-CondMat.txt").read_text().splitlines()
     edges = [line.split() for line in lines if not line.startswith("#")]

@@ -9,7 +9,7 @@ from pydantic import Field
 from pydantic_core import to_json
 
 from api_schemas.files import Imported, ReadOptions
-from api_schemas.graphs import GraphSettings, GraphStatus
+from api_schemas.graphs import GraphSettings, GraphStatus, Rate
 from api_schemas.scores import EdgeList
 from service.api.backend import backend_of
 from service.api.bodies import read_body
@@ -38,6 +38,8 @@ router = APIRouter(route_class=Route, tags=["files"])
 class _ImportQuery(ReadOptions):
     name: str = Field(default="the file", min_length=1, max_length=255)
     """The file's name, for messages and as a hint at its format."""
+    sample_rate: Rate | None = None
+    """Changes that setting of the graph first, so that exact scores are never begun."""
     wait: bool = False
     """Answer once reads reflect the file."""
     timeout: Timeout = DEFAULT_TIMEOUT
@@ -71,10 +73,12 @@ async def import_file(
         existing = record.status if record else None
         load = await asyncio.to_thread(_read, data, query, existing, backend.settings)
     if record is None:
-        settings = GraphSettings(directed=load.info.directed)
+        settings = GraphSettings(directed=load.info.directed, sample_rate=query.sample_rate)
         if not await backend.catalog.create(graph, settings):
             raise BusyError(f"Graph {graph!r} was created meanwhile. Send the file again.")
         backend.followers.notify(graph)
+    elif query.sample_rate:
+        await backend.catalog.change_sample_rate(record, query.sample_rate)
     growth = Growth(load.info.nodes, load.info.edges)
     receipt = await backend.intake.append(
         graph, load.entries, growth, idempotency_key, is_file=True

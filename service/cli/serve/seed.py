@@ -49,10 +49,10 @@ class Seed:
         if stored and (self.file or self.demo) and _is_placeholder(stored):
             await catalog.delete(self.graph)
         elif stored:
-            notes, kept = self._notes_on_resuming(stored), stored.status.settings
+            notes = self._notes_on_resuming(stored)
             # Unlike the other settings, this may be the only way to get the graph ready at all.
-            if (rate := self.wanted.get("sample_rate")) not in (None, kept.sample_rate):
-                await catalog.configure(stored, kept.model_copy(update={"sample_rate": rate}))
+            if rate := self.wanted.get("sample_rate"):
+                await catalog.change_sample_rate(stored, rate)
             return "Resumed", notes
         directed = bool(self.reading.get("directed"))
         entries, notes = list[tuple[int, bytes]](), list[str]()

@@ -45,6 +45,7 @@ def check_against_enumeration(model, chance, sizes):
         assert (best.score, best.score_with_endpoints) == pytest.approx(own, rel=1e-9)
 
 
+@pytest.mark.long
 def test_all_connected_graphs_of_up_to_7_nodes_match_enumeration():
     chance, atlas = random.Random(1), [g for g in nx.graph_atlas_g()[1:] if nx.is_connected(g)]
     assert len(atlas) == 996

@@ -6,8 +6,14 @@ from hypothesis import HealthCheck, given, settings, strategies
 from schemathesis.checks import not_a_server_error
 
 
-@pytest.mark.parametrize("kind", ["valkey", "redis"])
-def test_no_request_gets_a_server_error(lab, receiver, kind):
+@pytest.mark.parametrize(
+    ("kind", "examples"),
+    [
+        ("valkey", 5),
+        *(pytest.param(kind, 25, marks=pytest.mark.long) for kind in ("valkey", "redis")),
+    ],
+)
+def test_no_request_gets_a_server_error(lab, receiver, kind, examples):
     api = lab.stack(kind, webhook_networks="127.0.0.1").api
     graph, statuses = api.graph("default"), set()
 
@@ -37,7 +43,7 @@ def test_no_request_gets_a_server_error(lab, receiver, kind):
             operation.ok().as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode
         ]
         quick = settings(
-            max_examples=25,
+            max_examples=examples,
             derandomize=True,
             database=None,
             deadline=None,

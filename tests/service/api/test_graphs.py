@@ -98,3 +98,10 @@ def test_a_deleted_graph_is_gone_at_once_even_after_heavy_traffic(api):
         graph.apply({"source": 2 * pair, "target": f"new{pair}"})
     api.delete(graph.path)
     assert_problem(graph.get("/rankings/closeness"), 404)
+
+
+def test_settings_that_earlier_clients_do_not_know_are_left_out_until_they_are_used(api):
+    earlier = {"directed", "measures", "parameters", "window_seconds"}
+    assert api.create().read()["settings"].keys() == earlier
+    used = {"communities": {}, "sample_rate": 0.5, "sample_seed": 1}
+    assert api.create(**used).read()["settings"].keys() == earlier | used.keys()

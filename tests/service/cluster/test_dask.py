@@ -80,6 +80,18 @@ def test_small_work_stays_local(cluster):
     assert cluster.tasks_run() == done
 
 
+def test_a_graph_is_sent_again_after_the_cluster_has_forgotten_it(cluster):
+    workers, local = workers_on(cluster, told := []), LiveGraph(GRID)
+    for _ in range(2):
+        done = cluster.tasks_run()
+        assert_equal(LiveGraph(GRID, threads=workers), local)
+        assert cluster.tasks_run() > done
+        sent = workers._shipper._sent[1]
+        sent.cancel()
+        eventually(sent.cancelled)
+    assert told == []
+
+
 def test_the_commands_use_the_cluster(cluster, lab):
     (path := lab.folder / "edges.txt").write_text("".join(f"{u} {v}\n" for u, v in GRID))
     settings, done = {"cluster_seconds": 0, "threads": 1}, cluster.tasks_run()

@@ -150,6 +150,7 @@ COLUMNS = {
 }
 
 
+@pytest.mark.long
 def test_every_real_file_has_the_counts_that_its_source_gives(datasets):
     with (datasets / "SOURCES.tsv").open() as listing:
         rows = [row for row in csv.DictReader(listing, delimiter="\t") if row["edges"] != "-"]

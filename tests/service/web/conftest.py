@@ -14,8 +14,9 @@ QUIET = [
 expect.set_options(timeout=40_000)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """It keeps an event loop running, so it must be gone before any test that starts its own."""
     binary = shutil.which(os.environ.get("CENTRALIVE_BROWSER", "chromium"))
     if binary is None:
         assert not os.environ.get("CI"), "CI must install chromium"

@@ -1,0 +1,83 @@
+"""The ranks of one state of a graph under one measure."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from api_schemas.base import Estimate
+from api_schemas.scores import Ranking as RankingAnswer
+from engine.arrays import Integers
+from engine.ranking import RankedNode, Ranking
+from service.store.questions import Scores
+from service.store.topology import Nodes
+
+
+class Board:
+    """The ranks under one measure. Sorted once, however many ask."""
+
+    def __init__(
+        self, measure: str, ranking: Ranking, slots: Mapping[str, int], estimate: Estimate | None
+    ) -> None:
+        self.measure = measure
+        self.estimate = estimate
+        self._ranking = ranking
+        self._slots = slots
+        self._top: list[RankedNode] = []
+
+    @classmethod
+    def computed(cls, measure: str, answer: Scores) -> "Board":
+        """The board of a measure that is not live."""
+        ranking = Ranking(answer.names, answer.values, np.ones(len(answer.names), np.bool_))
+        slots = {name: slot for slot, name in enumerate(answer.names)}
+        return cls(measure, ranking, slots, answer.estimate)
+
+    def __len__(self) -> int:
+        return len(self._ranking)
+
+    def find(self, node: str) -> RankedNode | None:
+        """A node's place, if it exists."""
+        slot = self._slots.get(node)
+        return None if slot is None else self._ranking.at(slot)
+
+    def places(self, nodes: Iterable[str]) -> list[RankedNode]:
+        """The places of those of some nodes that exist, in the order of the ranking."""
+        found = filter(None, map(self.find, set(nodes)))
+        return sorted(found, key=lambda place: (place.rank, place.node))
+
+    def ranks_in(self, nodes: Nodes) -> Integers:
+        """The rank in each slot of some state of the graph, or 0 for a node that is not here."""
+        if nodes.slots is self._slots:
+            return self._ranking.ranks
+        own = [self._slots.get(name or "", -1) for name in nodes.names]
+        return np.append(self._ranking.ranks, 0)[own]
+
+    def among(self, nodes: Iterable[str]) -> "Board":
+        """The ranks that some nodes have among themselves."""
+        slots = {node: self._slots[node] for node in nodes if node in self._slots}
+        return Board(self.measure, self._ranking.among(list(slots.values())), slots, self.estimate)
+
+    def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
+        """Up to `limit` nodes, after the first `offset`."""
+        if offset:
+            return self._ranking.page(limit, offset)
+        if len(self._top) < min(limit, len(self)):
+            self._top = self._ranking.page(limit)
+        return self._top[:limit]
+
+    def describe(
+        self, items: list[RankedNode], version: str, *, stale: bool, factor: float = 1.0
+    ) -> RankingAnswer:
+        """Some of the places as an answer, their scores multiplied by `factor`."""
+        rows = [
+            {"node": node, "rank": rank, "score": score * factor} for node, rank, score in items
+        ]
+        return RankingAnswer.model_validate(
+            {
+                "version": version,
+                "stale": stale,
+                "measure": self.measure,
+                "total": len(self),
+                "items": rows,
+                "estimate": self.estimate,
+            }
+        )
