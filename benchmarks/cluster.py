@@ -35,7 +35,7 @@ class _Meter(Workers):
         assert export is not None
         self.pieces, self.graph_bytes = len(pieces), export.graph.keys().nbytes
         self.prepare_seconds, search = timed(partial(export.order.prepare, export.graph))
-        self.result_bytes = len(pickle.dumps(search([0])))
+        self.result_bytes = len(pickle.dumps(search(range(0, len(pieces), 64))))
         self.search_seconds, _ = timed(partial(super().share_out, work, pieces))
 
 

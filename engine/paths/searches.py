@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Indices
+from engine.arrays import Flags, Floats, Indices, Integers
 from engine.graph import Graph
 from engine.kernels.adjacency import Adjacency
 from engine.kernels.all_pairs import Sums, Weights, sum_alone, sum_together
@@ -51,6 +51,18 @@ def sum_batch(
     )
 
 
+class _Part(NamedTuple):
+    """The sums of some batches. Most of their rows are 0 but for the sources."""
+
+    rows: list[tuple[Integers | slice, Floats]]
+    steps: int
+
+
+def _packed(row: Floats) -> tuple[Integers | slice, Floats]:
+    nodes = np.flatnonzero(row)
+    return (nodes, row[nodes]) if 2 * len(nodes) < len(row) else (slice(None), row)
+
+
 class Searches:
     """The searches from all sources, on a renumbered copy of the graph."""
 
@@ -78,22 +90,23 @@ class Searches:
         def search(worker: int, batch: SourceBatch) -> None:
             self._search(batch, spaces[worker], parts[worker])
 
-        def absorb(part: tuple[Floats, int]) -> None:
-            parts[0] += part[0]
-            spaces[0].lanes.work[0] += part[1]
+        def absorb(part: _Part) -> None:
+            for sums, (nodes, values) in zip(parts[0], part.rows, strict=True):
+                sums[nodes] += values
+            spaces[0].lanes.work[0] += part.steps
 
         workers.share_out(search, layout.batches, recipe and Export(*recipe, absorb), report)
         summed = np.zeros((len(Sums._fields), self._slots))
         summed[:, layout.order] = parts.sum(axis=0)
         return Sums(*summed), sum(space.take_work() for space in spaces)
 
-    def run_some(self, batches: Iterable[int]) -> tuple[Floats, int]:
+    def run_some(self, batches: Iterable[int]) -> _Part:
         """What `run` absorbs for some batches. Several threads may call this at once."""
         [space] = self._layout.new_spaces(1)
         part = np.zeros((len(Sums._fields), len(self._layout.order)))
         for batch in batches:
             self._search(self._layout.batches[batch], space, part)
-        return part, space.take_work()
+        return _Part(list(map(_packed, part)), space.take_work())
 
     def _search(self, batch: SourceBatch, space: Workspace, part: Floats) -> None:
         graph = self._layout.ahead, self._layout.behind, batch.allowed, self._weights

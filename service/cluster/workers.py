@@ -16,7 +16,7 @@ _SECONDS_PER_ARC = {True: 60e-9, False: 10e-9}
 """About what one batch of searches takes on one core, with all of its paths and without."""
 
 _TASKS_PER_THREAD = 8
-_MOST_PIECES_PER_TASK = 64
+_FEWEST_PIECES, _MOST_PIECES = 8, 64
 _LOOK_SECONDS = 0.5
 _FETCH_SECONDS = 60
 _SECONDS_WITHOUT_WORKERS = 5
@@ -25,7 +25,8 @@ _SECONDS_WITHOUT_WORKERS = 5
 
 def task_count(threads: int, pieces: int) -> int:
     """Into how many tasks to divide some pieces. Each sends back sums for every node."""
-    return min(max(threads * _TASKS_PER_THREAD, pieces // _MOST_PIECES_PER_TASK), pieces)
+    balanced = min(pieces // _FEWEST_PIECES, threads * _TASKS_PER_THREAD)
+    return min(max(threads, balanced, pieces // _MOST_PIECES), pieces)
 
 
 class ClusterWorkers(Workers):

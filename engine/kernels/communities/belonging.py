@@ -77,6 +77,14 @@ def _price_ties(cover: Cover, worth: Integers, node: int) -> int:
 
 
 @inline
+def _is_surprising(seen: float, expected: float) -> bool:
+    """By the log-likelihood ratio of a Poisson count. Most cases are clear without it."""
+    if seen >= 2 and seen >= 6 * expected:
+        return True
+    return seen > expected and seen * math.log(seen / expected) - seen + expected >= _LEAST_SURPRISE
+
+
+@inline
 def _appeal(community: Integers, counts: Integers, total: int) -> float:
     """The share of a community that a node's open links lead to, or 0 if they are too few."""
     links, worth = counts[OPEN_LINKS], counts[OPEN_WORTH]
@@ -87,10 +95,7 @@ def _appeal(community: Integers, counts: Integers, total: int) -> float:
     if size < SMALLEST - 1 or links * size < _LEAST_OF_USUAL * 2 * inner:
         return 0.0
     seen, expected = worth / _WHOLE, total / _WHOLE * size / _HORIZON
-    # The log-likelihood ratio of a Poisson count.
-    if seen <= expected or seen * math.log(seen / expected) - seen + expected < _LEAST_SURPRISE:
-        return 0.0
-    return float(seen / size)
+    return float(seen / size) if _is_surprising(seen, expected) else 0.0
 
 
 @inline
@@ -108,17 +113,21 @@ def _account_for(cover: Cover, agenda: Agenda, node: int, community: int) -> Non
 @inline
 def _choose_by_appeal(cover: Cover, agenda: Agenda, node: int, known: int, total: int) -> bool:
     """Choose the most appealing community, again and again. False if none appeals."""
-    rivals, source, chosen = agenda.communities[RIVALS], agenda.communities[TOUCHED], False
-    while known:
+    rivals, count, chosen = agenda.communities[RIVALS], signed(0), False
+    # Most have a single link. Sifting them out first keeps an unpredictable branch out of the loop.
+    for community in agenda.communities[TOUCHED][:known]:
+        rivals[count] = community
+        count += agenda.counts[community, LINKS] >= _LEAST_LINKS
+    while count:
         best, highest, left = NOBODY, 0.0, signed(0)
-        for community in source[:known]:
+        for community in rivals[:count]:
             appeal = _appeal(cover.table[community], agenda.counts[community], total)
             rivals[left] = community
             left += appeal > 0
             if appeal > highest:
                 best, highest = signed(community), appeal
-        source, known = rivals, left if left > 1 else 0
-        if known:
+        count = left if left > 1 else 0
+        if count:
             _account_for(cover, agenda, node, best)
         if left:
             agenda.counts[best, OPEN_LINKS], chosen = _CHOSEN, True
@@ -184,7 +193,7 @@ def _settle_node(cover: Cover, agenda: Agenda, node: int) -> None:
             counts[own, WITHIN] = 0
     for community in agenda.communities[TOUCHED][:known]:
         has_room = cover.joined[node] < cover.ties.degree[node]
-        if counts[community, OPEN_LINKS] < 0 and has_room and not counts[community, WITHIN]:
+        if (counts[community, OPEN_LINKS] < 0) & has_room & (counts[community, WITHIN] == 0):
             hand_in(cover, agenda, signed(community))
             join(cover, node, signed(community), counts[community, LINKS])
             _stir(cover, agenda, node, signed(community))
@@ -201,9 +210,10 @@ def settle_cover(cover: Cover, agenda: Agenda, overlap: float) -> None:
             _settle_node(cover, agenda, pop(agenda.unsettled))
         while length(agenda.changed):
             community = pop(agenda.changed)
-            push(agenda.unnamed, community)
             if cover.table[community, SIZE] >= SMALLEST:
-                merge(cover, agenda, community, overlap)
+                union, _ = merge(cover, agenda, community, overlap)
+                if union != NOBODY:
+                    push(agenda.changed, union)
             else:
                 for node in members[: list_members(cover, community, members)]:
                     push(agenda.unsettled, signed(node))

@@ -75,15 +75,21 @@ def memberships(cover: Cover, node: int) -> range:
 
 
 @inline
-def place_of(cover: Cover, node: int, community: int) -> int:
-    """The position of a membership, or `NOBODY`."""
+def _around(cover: Cover, node: int, community: int) -> range:
+    """A few positions, one of which has the membership if there is one."""
     low, count = unsigned(cover.ties.start[node]), unsigned(cover.joined[node])
     while count > _FEW_MEMBERSHIPS:
         half = count >> unsigned(1)
         if cover.table[cover.belongs[low + half], SERIAL] <= cover.table[community, SERIAL]:
             low += half
         count -= half
-    for position in range(low, low + count):
+    return range(low, low + count)
+
+
+@inline
+def place_of(cover: Cover, node: int, community: int) -> int:
+    """The position of a membership, or `NOBODY`."""
+    for position in _around(cover, node, community):
         if cover.belongs[position] == community:
             return signed(position)
     return NOBODY
@@ -92,7 +98,10 @@ def place_of(cover: Cover, node: int, community: int) -> int:
 @inline
 def is_member(cover: Cover, node: int, community: int) -> bool:
     """Whether a node is in a community."""
-    return place_of(cover, node, community) != NOBODY
+    within = False
+    for position in _around(cover, node, community):
+        within |= cover.belongs[position] == community
+    return within
 
 
 @inline

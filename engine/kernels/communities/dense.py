@@ -146,7 +146,7 @@ def _found_around(cover: Cover, agenda: Agenda, node: int, other: int) -> int:
         join(cover, signed(member), community, signed(0))
         push(agenda.unsettled, signed(member))
     cover.table[community, INNER] = size * (size - 1) // 2 - missing
-    push(agenda.changed, community)
+    push(agenda.unnamed, community)
     return community
 
 
@@ -160,6 +160,8 @@ def seed(cover: Cover, agenda: Agenda, node: int, others: Indices, overlap: floa
         community, grown = _found_around(cover, agenda, node, signed(other)), True
         while community != NOBODY and grown:
             community, grown = merge(cover, agenda, community, overlap)
+        if community != NOBODY:
+            push(agenda.changed, community)
     clear(agenda.flags[NEAR], neighbours(cover, node))
 
 
@@ -216,5 +218,5 @@ def merge(cover: Cover, agenda: Agenda, community: int, overlap: float) -> tuple
         if not is_member(cover, node, community):
             join(cover, node, community, links_into(cover, node, community))
             push(agenda.unsettled, node)
-    push(agenda.changed, community)
+    push(agenda.unnamed, community)
     return community, int(_LOOKS_PER_E_FOLD * math.log(table[community, SIZE])) > before

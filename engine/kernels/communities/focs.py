@@ -28,7 +28,7 @@ from engine.kernels.communities.cover import (
     list_members,
     neighbours,
 )
-from engine.kernels.communities.dense import has_dense_ties, is_strong, seed
+from engine.kernels.communities.dense import SMALLEST, has_dense_ties, is_strong, seed
 from engine.kernels.communities.naming import hand_in, hand_in_all, name_communities
 from engine.kernels.jit import hot_kernel, inline, kernel, signed, step
 
@@ -53,8 +53,9 @@ def _seed_among(cover: Cover, agenda: Agenda, nodes: Indices, overlap: float) ->
             lesser = (degree[other] < degree[node]) | (degree[other] == degree[node]) & (
                 other < node
             )
-            count += picked[other] & lesser
-        seed(cover, agenda, signed(node), partners[:count], overlap)
+            count += picked[other] & lesser & (degree[other] >= SMALLEST - 1)
+        if count:
+            seed(cover, agenda, signed(node), partners[:count], overlap)
     clear(picked, nodes)
 
 
@@ -102,7 +103,7 @@ def _renew(cover: Cover, agenda: Agenda, community: int, overlap: float, gained:
     _seed_among(cover, agenda, members, overlap)
     # A clique that is filling up passes through shapes in which step 1 finds nothing.
     if gained and not dense and cover.counters[DENSE_GROUPS] == met:
-        push(agenda.changed, found_with(cover, members))
+        push(agenda.unnamed, found_with(cover, members))
     settle_cover(cover, agenda, overlap)
 
 
