@@ -12,6 +12,10 @@ def ties(node, others, **fields):
     return [{"source": node, "target": other, **fields} for other in others]
 
 
+HALF_A_CLIQUE = clique("vwxyz")[:7]
+"""A stream keeps this community while it fills up, and a fresh run finds no seed in it."""
+
+
 def planted(folder):
     """The edges and the communities of an LFR benchmark graph."""
     rows = [line.split() for line in (folder / "network.dat").read_text().splitlines()]

@@ -13,7 +13,7 @@ import pytest
 from engine import InvalidParameterError, LiveGraph, UnknownCommunityError
 from engine.core import Core
 from engine.events import BEGIN_FILE, END_FILE, check_event
-from tests.support.communities import churn, clique, ties
+from tests.support.communities import HALF_A_CLIQUE, churn, clique, ties
 from tests.support.oracles import apply_to_model, competition_ranks, new_model
 from tests.support.processes import environment
 
@@ -86,7 +86,7 @@ def test_the_hash_seed_changes_nothing():
 
 
 def test_a_fresh_run_depends_on_the_graph_alone():
-    events = churn(random.Random(2), 2000)
+    events = churn(random.Random(2), 2000) + HALF_A_CLIQUE
     rebuilt, turned_on, loaded = after(events), after(events, communities=None), after([])
     shuffled = random.Random(2).sample(rebuilt.edges(), rebuilt.edge_count)
     expected = groups(LiveGraph(shuffled, communities={}))

@@ -6,7 +6,7 @@ import pytest
 
 from engine import LiveGraph
 from tests.support.api import assert_problem
-from tests.support.communities import apply_changes, churn, clique, ties
+from tests.support.communities import HALF_A_CLIQUE, apply_changes, churn, clique, ties
 from tests.support.processes import run
 
 TWO = clique("abcdX") + clique("efghiX") + ties("y", "z")
@@ -87,7 +87,7 @@ def test_a_subscriber_that_follows_the_docs_has_the_communities(graph):
 
 
 def test_a_file_in_an_empty_graph_a_rebuild_and_the_command_agree(api, tmp_path):
-    events, path = churn(random.Random(2), 2500), tmp_path / "events.ndjson"
+    events, path = churn(random.Random(2), 2500) + HALF_A_CLIQUE, tmp_path / "events.ndjson"
     path.write_text("\n".join(map(json.dumps, events)))
     printed = json.loads(run("communities", path, "--format=json").stdout)
     expected = sorted(each["nodes"] for each in printed["communities"])
