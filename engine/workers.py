@@ -6,10 +6,12 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import count
-from typing import Any, NamedTuple, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, TypeVar
 
 from engine.errors import InvalidParameterError
-from engine.graph import Graph
+
+if TYPE_CHECKING:  # It loads numba, which `serve` would wait for and never use.
+    from engine.graph import Graph
 
 Piece = TypeVar("Piece")
 Report = Callable[[float], None]
@@ -31,14 +33,14 @@ class AbandonedError(Exception):
 class Order(Protocol):
     """Says what the pieces of some work are. It can be pickled, and does not hold the graph."""
 
-    def prepare(self, graph: Graph) -> Callable[[Iterable[int]], object]:
+    def prepare(self, graph: "Graph") -> Callable[[Iterable[int]], object]:
         """A function that does the pieces with some numbers, in any thread, and sums them up."""
 
 
 class Export(NamedTuple):
     """How some work can be done in another process, which has the graph's `from_keys` copy."""
 
-    graph: Graph
+    graph: "Graph"
     order: Order
     absorb: Callable[[Any], None]
     """Takes in what the order's function has returned."""
