@@ -68,11 +68,11 @@ class View:
 
     def scores(self, measure: str) -> Floats:
         """By slot, the scores under a measure that this view `has`."""
-        if read := MEASURES[measure].read:
-            return read(self._totals, len(self.nodes.slots))
-        if measure in self.publication.errors:
+        if measure in self.publication.vectors and not self.estimate(measure):
+            return self.publication.vectors[measure]
+        if (read := MEASURES[measure].read) is None:
             raise ConflictError(self.publication.errors[measure])
-        return self.publication.vectors[measure]
+        return read(self._totals, len(self.nodes.slots))
 
     def estimate(self, *measures: str) -> Estimate | None:
         """The sample, if any of some measures or variants is estimated from one."""
