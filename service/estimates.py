@@ -14,9 +14,9 @@ _FEWEST_SOURCES = 256
 
 
 def estimate_of(core: Core, *measures: str) -> Estimate | None:
-    """A graph's sample. With measures, only if one of those is estimated from it."""
+    """A graph's sample, if any of some measures or variants is estimated from one."""
     sample, sources = core.paths.sample, core.paths.sources
-    if sample is None or sources is None or (measures and not any(map(is_estimable, measures))):
+    if sample is None or sources is None or not any(map(is_estimable, measures)):
         return None
     return Estimate(sample_rate=sample.rate, sources=int(np.count_nonzero(sources)))
 

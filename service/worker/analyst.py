@@ -112,7 +112,6 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
         if isinstance(result, SteerResult) and snapshot.event_time is not None:
             for event in result.events:
                 event["time"] = snapshot.event_time
-        measures = measures_in(request)
-        estimate = estimate_of(snapshot.core, *measures) if measures else None
+        estimate = estimate_of(snapshot.core, *measures_in(request))
         sample = estimate.model_dump_json() if estimate else None
         send(_Report(snapshot.version, 1, result.model_dump_json(), estimate=sample))

@@ -16,7 +16,7 @@ from engine.batch import NetChange
 from engine.core import Core
 from engine.errors import DivergenceError
 from engine.events import BEGIN_FILE, END_FILE, REBUILD, Change, passing_of
-from engine.measures import find_measure
+from engine.measures import MEASURES, find_measure
 from engine.measures.variants import resolve
 from engine.workers import Workers
 from service.estimates import estimate_of
@@ -98,7 +98,7 @@ class Replica:
                 self._configure(entry.settings)
         self._flush(changes)
         self.core.paths.catch_up()
-        self.progress.estimate = estimate_of(self.core)
+        self.progress.estimate = estimate_of(self.core, *MEASURES)
 
     def is_due_to_expire(self, time: float) -> bool:
         """Whether an edge would expire if the clock's time, and nothing else, were to come next."""
