@@ -92,7 +92,7 @@ def test_a_standby_takes_over_from_a_paused_owner_who_then_does_no_harm(lab):
     assert (
         graph.post({"source": "d", "target": "e"}, {"wait": True, "timeout": 10}).status_code == 200
     )
-    assert standby.logged("took over")[0]["checkpoint"]
+    assert eventually(lambda: standby.logged("took over"))[0]["checkpoint"]
     version = graph.apply({"op": "delete", "source": "a", "target": "b"})
 
     with graph.subscribe(top=10) as messages:
