@@ -33,6 +33,14 @@ class Answer(BaseModel):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
 
+def is_unused(value: object) -> bool:
+    """For `exclude_if`: a field stays out of answers until it has something to say."""
+    return not value
+
+
+Remark = Annotated[str | None, Field(exclude_if=is_unused)]
+
+
 class Estimate(Answer):
     """Marks scores that are estimated from a sample of the nodes."""
 

@@ -1,7 +1,6 @@
 """Changes to a graph."""
 
 import math
-from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -14,55 +13,22 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from api_schemas.base import Answer, Request, Version, explain, show
-
-LATEST_TIME = 253_402_300_800
-"""The year 10000. A larger number is most likely in milliseconds."""
+from api_schemas.base import Answer, Remark, Request, Version, explain, show
+from engine.values import node_id, unix_seconds
 
 _OPS_OF_FIELD = {"node": "insert_node or delete_node"} | dict.fromkeys(
     ("source", "target", "weight"), "insert or delete"
 )
 
 
-def _node_id(value: object) -> str:
-    if isinstance(value, str) and value:
-        return value
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(value)
-    raise ValueError("Use a non-empty string or an integer")
-
-
-def _unix_seconds(value: object) -> float:
-    if isinstance(value, str):
-        try:
-            value = float(value)
-        except ValueError:
-            return _parse_iso(str(value))
-    if (
-        isinstance(value, int | float)
-        and not isinstance(value, bool)
-        and -6e10 < value < LATEST_TIME
-    ):
-        return float(value)
-    raise ValueError("Use Unix seconds (not milliseconds) or ISO 8601")
-
-
-def _parse_iso(text: str) -> float:
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise ValueError("Use Unix seconds or ISO 8601, such as 2026-01-31T12:00:00Z") from None
-    return _unix_seconds((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())
-
-
 NodeId = Annotated[
     str,
-    PlainValidator(_node_id),
+    PlainValidator(node_id),
     WithJsonSchema({"anyOf": [{"type": "string", "minLength": 1}, {"type": "integer"}]}),
 ]
 Time = Annotated[
     float,
-    PlainValidator(_unix_seconds),
+    PlainValidator(unix_seconds),
     WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "format": "date-time"}]}),
 ]
 
@@ -108,6 +74,8 @@ class Accepted(Answer):
     """How many events the batch had."""
     version: Version
     """Reads with this `min_version` reflect the batch."""
+    warning: Remark = None
+    """Present if the batch moves event time on by more than the graph's window."""
 
 
 class BadEventError(ValueError):

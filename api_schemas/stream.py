@@ -12,6 +12,7 @@ The first entry of a file also has `file first`, and its last `file last`, or on
 The service keeps other records in step with the last four, so they need the graph's seal.
 """
 
+import contextlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
@@ -109,4 +110,7 @@ def _decode_fields(fields: Mapping[bytes, bytes]) -> dict[str, Any]:
             event["weight"] = float(event["weight"])
         except ValueError:
             raise ValueError(f"weight is {show(event['weight'])}. Use a number above 0.") from None
+    # Every field of an entry is text, so here 20240131 is a number of seconds and not a date.
+    with contextlib.suppress(KeyError, ValueError):
+        event["time"] = float(event["time"])
     return event

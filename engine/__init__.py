@@ -1,8 +1,8 @@
 """Exact centrality on a graph that keeps changing. The names here are the whole public library."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from engine.communities.listing import Community
 from engine.errors import (
     DivergenceError,
     EngineError,
@@ -12,11 +12,12 @@ from engine.errors import (
     UnknownMeasureError,
     UnknownNodeError,
 )
-from engine.events import Event
-from engine.ranking import RankedNode
 
 if TYPE_CHECKING:
+    from engine.communities.listing import Community
+    from engine.events import Event
     from engine.live_graph import LiveGraph
+    from engine.ranking import RankedNode
 
 __all__ = [
     "Community",
@@ -32,11 +33,21 @@ __all__ = [
     "UnknownNodeError",
 ]
 
+_HOMES = {
+    "Community": "communities.listing",
+    "Event": "events",
+    "LiveGraph": "live_graph",
+    "RankedNode": "ranking",
+}
+
 
 def __getattr__(name: str) -> Any:
-    # Loading numba takes time and memory, which a process that only ranks scores need not spend.
-    if name == "LiveGraph":
-        from engine.live_graph import LiveGraph  # noqa: PLC0415
+    # A name is imported when it is first used. Loading numpy and numba takes time and memory,
+    # which a process that only checks events or ranks scores need not spend.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+    return getattr(import_module(f"engine.{_HOMES[name]}"), name)
 
-        return LiveGraph
-    raise AttributeError(f"module 'engine' has no attribute {name!r}")
+
+def __dir__() -> list[str]:
+    return [*globals(), *_HOMES]

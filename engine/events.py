@@ -1,13 +1,13 @@
 """Changes to a graph, and what makes one valid."""
 
-import contextlib
-import math
-import numbers
-from collections.abc import Mapping
-from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from typing import Any, NamedTuple, TypeVar
 
 from engine.errors import InvalidEventError
+from engine.values import node_id, positive_number, unix_seconds
+
+Value = TypeVar("Value")
 
 NodeId = str | int
 """An integer means its decimal string."""
@@ -72,40 +72,23 @@ def check_event(event: Event | Mapping[str, Any]) -> Change:
 
 def check_id(value: object, field: str) -> str:
     """The id that a value stands for."""
-    if isinstance(value, str) and value:
-        return str(value)
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        return str(value)
-    raise InvalidEventError(f"{field} is {value!r}. Use a non-empty string or an integer.")
+    return _follow(node_id, value, field)
 
 
 def check_time(value: object) -> float | None:
     """The Unix seconds that a value stands for."""
-    if value is None:
-        return None
-    with contextlib.suppress(ValueError, OverflowError):
-        moment = datetime.fromisoformat(value) if isinstance(value, str) else value
-        if isinstance(moment, datetime):
-            return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-        if (
-            isinstance(moment, numbers.Real)
-            and not isinstance(moment, bool)
-            and math.isfinite(moment)
-        ):
-            return float(moment)
-    raise InvalidEventError(f"time is {value!r}. Use Unix seconds, ISO 8601 or a datetime.")
+    return None if value is None else _follow(unix_seconds, value, "time")
 
 
 def _check_weight(value: object) -> float | None:
-    if value is None:
-        return None
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        try:
-            if 0 < float(value) < math.inf:
-                return float(value)
-        except OverflowError:
-            pass
-    raise InvalidEventError(f"weight is {value!r}. Use a finite number above 0.")
+    return None if value is None else _follow(positive_number, value, "weight")
+
+
+def _follow(rule: Callable[[object], Value], value: object, field: str) -> Value:
+    try:
+        return rule(value)
+    except ValueError as advice:
+        raise InvalidEventError(f"{field} is {value!r}. {advice}.") from None
 
 
 def _from_mapping(fields: object) -> Event:

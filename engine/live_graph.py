@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from itertools import compress
+from itertools import chain, compress
 from typing import TYPE_CHECKING, Any
 
 from engine.analyses.best_group import BestGroup, best_group
@@ -29,6 +29,7 @@ from engine.events import (
     check_time,
     passing_of,
 )
+from engine.inputs import read_edges
 from engine.loading import state_of
 from engine.measures import find_measure
 from engine.measures.variants import Fixed
@@ -54,8 +55,10 @@ class LiveGraph:
     Use one graph from one thread at a time. It spreads its own work over the cores.
 
     Args:
-        edges: `(source, target)` or `(source, target, weight)` for each edge.
-        directed: Whether an edge leads from its source to its target only.
+        edges: `(source, target)` or `(source, target, weight)` for each edge. A dict in that list
+            is an event. A networkx or igraph graph, and a dict from pairs to weights, work too.
+        directed: Whether an edge leads from its source to its target only. By default it does
+            not, unless `edges` is a directed graph.
         measures: The measures to update on every change. Any other is computed when asked for.
         parameters: Values in place of some measures' defaults: `{"ltr": {"fading": 0.5}}`.
         window_seconds: Let an edge expire unless it is inserted again within this span of
@@ -70,9 +73,9 @@ class LiveGraph:
 
     def __init__(
         self,
-        edges: Iterable[Sequence[Any]] = (),
+        edges: Iterable[Any] = (),
         *,
-        directed: bool = False,
+        directed: bool | None = None,
         measures: Iterable[str] = ("betweenness", "closeness"),
         parameters: Fixed | None = None,
         window_seconds: float | None = None,
@@ -86,12 +89,15 @@ class LiveGraph:
             measures = [measures]
         live = tuple(find_measure(name).name for name in measures)
         sample = Sample.of(sample_rate, sample_seed)
-        state = state_of(edges, nodes, bool(directed), live)
+        given = read_edges(edges, directed)
+        listed = chain([nodes] if isinstance(nodes, str) else nodes, given.nodes)
+        state, changes = state_of(list(given.rows), listed, bool(given.directed), live)
         workers = threads if isinstance(threads, Workers) else Workers(threads)
         self._core = Core.restore(
             replace(state, parameters=parameters or {}, sample=sample), workers
         )
         self._core.set_window(window_seconds)
+        self._core.apply(changes)
         self.set_communities(communities)
         for measure in live:
             # It is raised again when the scores are read.
@@ -238,6 +244,10 @@ class LiveGraph:
         """The communities' modularity, and their overlapping NMI with some that are known."""
         from engine.communities.quality import score  # noqa: PLC0415  # scipy takes a moment.
 
+        if isinstance(known, Mapping):
+            raise InvalidParameterError(
+                "known is a dict, which iterates as its keys. Pass a list of lists of nodes."
+            )
         tracker, nodes = self._tracker(), self._core.nodes
         truth = None if known is None else [nodes.slots_of(each) for each in known]
         weighted = tracker.rules.weights
@@ -310,6 +320,8 @@ class LiveGraph:
 
 
 def _checked(events: Iterable[Event | Mapping[str, Any]]) -> list[Change]:
+    if isinstance(events, Event | Mapping):
+        raise InvalidEventError(f"events is {events!r}, which is one event. Put it in a list.")
     changes = []
     for position, event in enumerate(events):
         try:
