@@ -200,7 +200,9 @@ def _status(
     owner: bytes | None,
 ) -> GraphStatus:
     surplus = int(fields.get("totals", "0").split()[0])
-    backlog = entries - progress.entries + surplus - progress.totals.surplus
+    # The totals lack the entries that were skipped, so they count only while entries wait.
+    waiting = entries - progress.entries
+    backlog = waiting and waiting + surplus - progress.totals.surplus
     newer = str(newer_format("It", stored)) if (stored := int(fields["format"])) > FORMAT else None
     token, _, forecast = fields.get("computing", "").partition(" ")
     underway = Underway.model_validate_json(forecast if token.encode() == holder else "{}")

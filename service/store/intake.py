@@ -54,8 +54,10 @@ local stream = describe_stream(events)
 if count == 0 then return {{'accepted', stream['last-generated-id']}} end
 local done = cjson.decode(progress or '{{"entries":0,"totals":[0,0,0,0,0],"nodes":0,"edges":0}}')
 local waiting = numbers(totals or '0 0 0 0 0')
-for i in ipairs(waiting) do waiting[i] = waiting[i] - done.totals[i] end
-local backlog = stream['entries-added'] - done.entries + waiting[1]
+local unread = stream['entries-added'] - done.entries
+-- The engine's totals lack the entries that it skipped, so they count only while entries wait.
+for i in ipairs(waiting) do waiting[i] = unread == 0 and 0 or waiting[i] - done.totals[i] end
+local backlog = unread + waiting[1]
 if backlog > 0 and backlog + count > max_backlog then return {{'busy', 'max_backlog'}} end
 if backlog > 0 and waiting[4] + size > max_size then return {{'busy', 'max_backlog_bytes'}} end
 for _, growth in ipairs({{

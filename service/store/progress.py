@@ -22,6 +22,8 @@ class Progress(BaseModel):
     """Whether the last event had no time of its own. Only then does idle time count."""
     measure_errors: dict[str, str] = {}
     rejected: int = 0
+    rejected_before_totals: int = 0
+    """What `rejected` was at the last entry that had `totals`."""
     recent_rejections: list[Rejection] = []
 
 

@@ -160,10 +160,13 @@ class Replica:
                 log.warning(
                     "skipped a malformed entry", extra={"graph": self._name, **dict(rejection)}
                 )
-            return Entry()
-        if entry.totals and entry.totals.entries != progress.totals.entries + 1:
-            raise gap_after(previous)
-        progress.totals = entry.totals or progress.totals
+            return Entry(ends_file=b"last" in raw.fields.get(b"file", b""))
+        if entry.totals:
+            # The API numbers its entries. Any entry that was skipped may have been one of them.
+            missing = entry.totals.entries - progress.totals.entries - 1
+            if not 0 <= missing <= progress.rejected - progress.rejected_before_totals:
+                raise gap_after(previous)
+            progress.totals, progress.rejected_before_totals = entry.totals, progress.rejected
         return entry
 
     def _configure(self, settings: GraphSettings) -> None:

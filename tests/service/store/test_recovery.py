@@ -159,3 +159,34 @@ def test_the_published_topology_does_not_grow_with_the_number_of_changes(store):
         run.step()
     assert store.client.llen(store.keys.topology) < 100
     assert len(store.published().topology.edges.tails) == len(EDGES)
+
+
+@pytest.mark.parametrize(
+    "harm",
+    [{"events": "[{"}, {"events": '[{"source": ""}]'}, {"totals": "?"}, {"seal": "other"}],
+    ids=["json", "event", "totals", "seal"],
+)
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_malformed_sealed_entry_is_skipped_and_is_no_gap(store, harm, restart):
+    run, seal = store.start(), store.client.hget(store.keys.record, "incarnation")
+
+    def append(number, edge, **harm):
+        events = json.dumps([{"source": edge[0], "target": edge[1]}] * 3)
+        totals = f"{2 * number} 0 0 0 {number}"
+        fields = {"seal": seal, "events": events, "totals": totals}
+        store.client.xadd(store.keys.events, fields | harm)
+        store.client.hset(store.keys.record, "totals", totals)
+
+    append(1, "ab")
+    append(2, "bc", **harm)
+    run.step()
+    assert (store.status().rejected, store.status().backlog) == (1, 0)
+    if restart:
+        run.save()
+        run = store.start()
+    append(3, "cd")
+    run.step()
+    assert (store.status().edges, store.status().backlog) == (2, 0)
+    append(5, "de")
+    with pytest.raises(StoredDataError, match="gap"):
+        run.step()
