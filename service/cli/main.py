@@ -4,34 +4,63 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from service.cli import analyses, communities, offline, processes, queries, transfers
 from service.errors import ServiceError
 
+
+def _without_flag_types(parameters: list[Any]) -> list[Any]:
+    """Typer would print `<bool>` after a flag, as if the flag took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_flag_types(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_flag_types(super().get_params(ctx))
+
+
 app = typer.Typer(
+    cls=_Group,
     help="Exact betweenness and closeness, kept current on a graph that never stops changing.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (processes.serve, processes.api, processes.engine):
-    app.command(rich_help_panel="Run the service")(command)
-for query in (transfers.load, transfers.replay, queries.top, queries.watch, transfers.export):
-    app.command(rich_help_panel="Talk to a running service")(query)
-for tool in (offline.info, offline.rank, offline.timeline, communities.communities):
-    app.command(rich_help_panel="Work on a file")(tool)
-for question in (
-    analyses.group,
-    analyses.best_group,
-    analyses.what_if,
-    analyses.steer,
-    analyses.spread,
-    analyses.compare,
-):
-    app.command(rich_help_panel="Ask a file or a running service")(question)
+_PANELS: dict[str, list[Callable[..., None]]] = {
+    "Run the service": [processes.serve, processes.api, processes.engine],
+    "Talk to a running service": [
+        transfers.load,
+        transfers.replay,
+        queries.top,
+        queries.watch,
+        transfers.export,
+    ],
+    "Work on a file": [offline.info, offline.rank, offline.timeline, communities.communities],
+    "Ask a file or a running service": [
+        analyses.group,
+        analyses.best_group,
+        analyses.what_if,
+        analyses.steer,
+        analyses.spread,
+        analyses.compare,
+    ],
+}
+for panel, commands in _PANELS.items():
+    for command in commands:
+        app.command(cls=_Command, rich_help_panel=panel)(command)
 
 
 def _print_version(wanted: bool) -> None:

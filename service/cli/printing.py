@@ -1,5 +1,6 @@
 """Prints answers as a table, CSV or JSON."""
 
+import math
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -59,13 +60,26 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
         for name, text in zip(header, texts, strict=True)
     )
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
-    for row in rows:
-        shown = (
-            _number(cell) if isinstance(cell, float) else "" if cell is None else str(cell)
-            for cell in row
-        )
-        table.add_row(*(Text(_printable(cell)) for cell in shown))
+    for row in zip(*map(_column_as_text, zip(*rows, strict=True)), strict=True):
+        table.add_row(*(Text(_printable(cell)) for cell in row))
     Console().print(table)
+
+
+def _column_as_text(cells: Sequence[object]) -> list[str]:
+    """All floats of a column get the same number of decimals, so that their points line up."""
+    sizes = [abs(cell) for cell in cells if isinstance(cell, float) and 0 < abs(cell) < math.inf]
+    style = _style_for(min(sizes, default=100), max(sizes, default=100))
+    return [
+        format(cell, style) if isinstance(cell, float) else "" if cell is None else str(cell)
+        for cell in cells
+    ]
+
+
+def _style_for(smallest: float, largest: float) -> str:
+    """Six digits of the largest number or two decimals, and at least two of the smallest."""
+    decimals = 2 if largest >= 100 else 5 - math.floor(math.log10(largest))
+    decimals = max(decimals, 1 - math.floor(math.log10(smallest)))
+    return f",.{decimals}f" if decimals <= 12 else ".5e"
 
 
 def print_message(message: Ranking | RankChange, output: Format, *, first: bool) -> None:
@@ -138,4 +152,4 @@ def _printable(node: str) -> str:
 
 
 def _number(score: float) -> str:
-    return f"{score:,.2f}" if score >= 100 else f"{score:.6g}"
+    return format(score, _style_for(abs(score) or 100, abs(score) or 100))

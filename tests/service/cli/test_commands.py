@@ -3,6 +3,7 @@ import signal
 
 import pytest
 
+from service.cli.printing import print_table
 from tests.support.processes import eventually, run
 
 
@@ -77,3 +78,23 @@ def test_a_mistake_gets_one_line_and_no_traceback(api, edges, arguments, words):
     assert result.stderr.startswith("error: ")
     assert words in result.stderr
     assert result.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize("command", [[], ["serve"], ["load"]])
+def test_the_help_shows_no_type_after_a_flag(command):
+    shown = run(*command, "--help").stdout
+    assert "--help" in shown
+    assert "bool" not in shown
+
+
+@pytest.mark.parametrize(
+    ("scores", "shown"),
+    [
+        ([1140.0, 72.0, 0.0], ["1,140.00", "72.00", "0.00"]),
+        ([0.5, 0.0625], ["0.500000", "0.062500"]),
+        ([300.0, 0.0004], ["300.00000", "0.00040"]),
+    ],
+)
+def test_a_column_has_one_number_of_decimals_and_rounds_nothing_to_zero(scores, shown, capsys):
+    print_table(["score"], [[score] for score in scores])
+    assert capsys.readouterr().out.split()[2:] == shown
