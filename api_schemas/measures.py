@@ -21,6 +21,7 @@ class MeasureInfo(Answer):
 
     name: str
     summary: str
+    uses_weights: bool = False
     parameters: dict[str, ParameterInfo]
 
 

@@ -10,6 +10,7 @@ PAGERANK = Measure(
     name="pagerank",
     summary="How often a random walk along weighted ties is at a node.",
     scorer="pagerank:PageRank",
+    uses_weights=True,
     parameters={
         "alpha": Parameter("The chance of following a tie and not jumping.", 0.85, 0, 0.999)
     },

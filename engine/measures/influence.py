@@ -12,6 +12,7 @@ LTR, LTR_FORWARD, LTR_BACKWARD = (
         name=name,
         summary=f"The share of nodes that a node and {whom} win over, if all follow majorities.",
         scorer=f"threshold:{scorer}",
+        uses_weights=True,
         parameters=THRESHOLD_PARAMETERS,
     )
     for name, whom, scorer in (

@@ -51,6 +51,7 @@ class Measure:
     """The totals that it needs besides reach and farness, which every `read` may use."""
     scorer: str = ""
     """`module:Class` in `engine.scorers`. It is only named, so that the registry loads no numba."""
+    uses_weights: bool = False
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     normalizer: Callable[[int, bool], float] = _already_normalized
     """The factor for `normalized=True`, given the node count and whether edges are directed."""

@@ -17,7 +17,9 @@ _LARGEST_ANSWER = 2**16
 
 def remember(request: Request, view: View, body: bytes) -> None:
     """Keep a JSON answer for as long as the view that it is about is the latest."""
-    if len(view.answers) < _MOST_ANSWERS and len(body) <= _LARGEST_ANSWER:
+    fits = len(view.answers) < _MOST_ANSWERS and len(body) <= _LARGEST_ANSWER
+    # An answer from memory would lack the header that names the ignored parameters.
+    if fits and not request.state.ignored:
         view.answers[_question(request)] = body
 
 

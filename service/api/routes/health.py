@@ -4,9 +4,10 @@ from fastapi import APIRouter, Request
 
 from api_schemas.health import Health, Readiness
 from service.api.backend import backend_of
+from service.api.route import Route
 from service.errors import UnavailableError
 
-router = APIRouter(tags=["health"])
+router = APIRouter(route_class=Route, tags=["health"])
 
 
 @router.get("/healthz")

@@ -11,11 +11,12 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.metrics_core import Metric
 
 from service.api.backend import backend_of
+from service.api.route import Route
 from service.store.catalog import GraphRecord
 from service.store.connection import OUTAGES
 from service.store.progress import BUCKETS, Histogram
 
-router = APIRouter(tags=["health"])
+router = APIRouter(route_class=Route, tags=["health"])
 
 _Table = dict[str, tuple[str, Callable[[GraphRecord], float | None]]]
 

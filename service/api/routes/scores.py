@@ -57,6 +57,7 @@ async def list_measures() -> MeasureList:
         {
             "name": name,
             "summary": each.summary,
+            "uses_weights": each.uses_weights,
             "parameters": {key: asdict(one) for key, one in each.parameters.items()},
         }
         for name, each in MEASURES.items()
