@@ -19,6 +19,10 @@ FileFormat = Literal[
     "gexf",
     "json",
     "ndjson",
+    "sif",
+    "adjlist",
+    "matrix",
+    "lgl",
 ]
 
 
@@ -39,6 +43,10 @@ class ReadOptions(BaseModel):
     encoding: str | None = Field(default=None, max_length=40, examples=["cp1251"])
     dates: Literal["dmy", "mdy"] | None = None
     """The order of day and month in a date such as 01/02/2024."""
+    ids: str | None = Field(default=None, min_length=1, max_length=200, examples=["label"])
+    """The node attribute to take ids from, in GraphML, GEXF, GML and JSON graphs."""
+    bipartite: bool = False
+    """Keeps the ids of the source column apart from those of the target column."""
 
 
 class FileInfo(Answer):

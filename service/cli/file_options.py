@@ -37,10 +37,17 @@ _OPTIONS = {
     "header": _option(bool, "--header/--no-header", "Whether the first row names the columns."),
     "encoding": _option(str, "--encoding", "Such as cp1251."),
     "dates": _option(str, "--dates", "dmy or mdy, for dates such as 01/02/2024."),
+    "ids": _option(
+        str, "--ids", "The node attribute to take ids from, such as label.", metavar="NAME"
+    ),
+    "bipartite": _option(
+        bool, "--bipartite", "The two columns hold two kinds of node: keep their ids apart."
+    ),
     "format": _option(
         str,
         "--input-format",
-        "edgelist, xlsx, parquet, pajek, metis, mtx, gml, graphml, gexf, json or ndjson.",
+        "edgelist, adjlist, matrix, sif, lgl, xlsx, parquet, pajek, metis, mtx, gml, graphml, "
+        "gexf, json or ndjson.",
     ),
 }
 

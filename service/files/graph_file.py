@@ -31,13 +31,13 @@ class GraphFile:
     notes: list[str] = field(default_factory=list)
 
     def declare_directions(self, directed: list[bool], default: bool | None) -> None:
-        """Take the direction of each row. With any arc, the graph is directed."""
+        """Record which rows are arcs. A graph with at least one arc is directed."""
         self.directed = any(directed) if directed else default
         if self.directed:
             self.both_ways = [row for row, is_arc in enumerate(directed) if not is_arc]
 
     def settle_direction(self, directed: bool) -> None:
-        """Read the file as that kind of graph. Where it has both, an edge becomes two arcs."""
+        """Make the graph directed or not. If directed, each row in `both_ways` becomes two."""
         if directed and self.both_ways:
             self.notes.append(f"{len(self.both_ways):,} undirected edges each became two arcs.")
             twice = set(self.both_ways)
@@ -56,7 +56,7 @@ class GraphFile:
         self.directed, self.both_ways = directed, []
 
     def sort_by_time(self) -> list[float]:
-        """Put the rows, which must all have a time, in its order, and return the times."""
+        """Sort the rows by time and return the sorted times. Every row must have a time."""
         times = [time or 0.0 for time in self.times or ()]
         order = sorted(range(len(times)), key=times.__getitem__)
         self.sources, self.targets = (
@@ -91,7 +91,7 @@ class GraphFile:
             yield event
 
     def describe(self) -> FileInfo:
-        """Count what the rows come to, starting from an empty graph."""
+        """Count the nodes and edges that result when the rows are applied to an empty graph."""
         nodes, edges, self_loops, repeats = self._play() if self.ops else self._count()
         return FileInfo(
             nodes=nodes,

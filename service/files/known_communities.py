@@ -1,4 +1,4 @@
-"""Reads communities that are known, to score found ones against."""
+"""Reads a file of known communities, with which detected communities are compared."""
 
 import re
 from collections import defaultdict

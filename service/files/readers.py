@@ -1,29 +1,36 @@
 """Finds a file's format, and reads it. A new format is a module in `formats` and a line here."""
 
-import re
 import unicodedata
 from collections.abc import Callable
-from pathlib import PurePath
 from typing import NamedTuple
 
 from api_schemas.files import FileFormat, ReadOptions
 from service.errors import ConflictError
 from service.files.formats import (
+    adjacency_list,
     edge_list,
     gexf,
     gml,
     graphml,
+    lgl,
+    matrix,
     matrix_market,
     metis,
     ndjson,
     node_link,
     pajek,
     parquet,
+    sif,
     xlsx,
 )
+from service.files.formats.foreign import refuse_foreign
 from service.files.graph_file import GraphFile
 from service.files.source import Source
 from service.files.unpacking import unpack
+
+
+def _never(_: Source) -> bool:
+    return False
 
 
 class Format(NamedTuple):
@@ -31,23 +38,40 @@ class Format(NamedTuple):
 
     read: Callable[[Source], GraphFile]
     recognizes: Callable[[Source], bool]
+    """Whether the content has a mark that only this format has."""
     suffixes: tuple[str, ...]
     """These decide only if no format recognises the content."""
-    has_columns: bool = False
+    options: tuple[str, ...] = ()
+    """Which of `columns`, `ids`, `bipartite`, `header` and `dates` the reader acts on."""
+    resembles: Callable[[Source], bool] = _never
+    """For a format without a mark: whether a file that would be an edge list has its shape."""
 
+
+_OF_TABLES = ("columns", "bipartite", "header", "dates")
+_LACKS = {
+    "columns": "has no columns",
+    "ids": "has no node attributes to take ids from",
+    "bipartite": "has no two columns of ids to keep apart",
+}
 
 FORMATS: dict[FileFormat, Format] = {
-    "xlsx": Format(xlsx.read, xlsx.recognizes, (), has_columns=True),
-    "parquet": Format(parquet.read, parquet.recognizes, (".parquet",), has_columns=True),
-    "graphml": Format(graphml.read, graphml.recognizes, (".graphml", ".xml")),
-    "gexf": Format(gexf.read, gexf.recognizes, (".gexf",)),
+    "xlsx": Format(xlsx.read, xlsx.recognizes, (), _OF_TABLES),
+    "parquet": Format(parquet.read, parquet.recognizes, (".parquet",), _OF_TABLES),
+    "graphml": Format(graphml.read, graphml.recognizes, (".graphml", ".xml"), ("ids",)),
+    "gexf": Format(gexf.read, gexf.recognizes, (".gexf",), ("ids", "dates")),
     "mtx": Format(matrix_market.read, matrix_market.recognizes, (".mtx",)),
     "pajek": Format(pajek.read, pajek.recognizes, ()),
-    "gml": Format(gml.read, gml.recognizes, (".gml",)),
-    "json": Format(node_link.read, node_link.recognizes, ()),
-    "ndjson": Format(ndjson.read, ndjson.recognizes, (".ndjson", ".jsonl", ".json")),
+    "gml": Format(gml.read, gml.recognizes, (".gml",), ("ids",)),
+    "json": Format(node_link.read, node_link.recognizes, (".cyjs",), ("ids",)),
+    "ndjson": Format(ndjson.read, ndjson.recognizes, (".ndjson", ".jsonl", ".json"), ("dates",)),
     "metis": Format(metis.read, metis.recognizes, (".graph", ".metis")),
-    "edgelist": Format(edge_list.read, lambda _: False, (), has_columns=True),
+    "lgl": Format(lgl.read, _never, (".lgl",), resembles=lgl.resembles),
+    "sif": Format(sif.read, _never, (".sif",), ("header",), sif.resembles),
+    "adjlist": Format(
+        adjacency_list.read, _never, (".adjlist",), ("header",), adjacency_list.resembles
+    ),
+    "matrix": Format(matrix.read, _never, (), ("bipartite", "header")),
+    "edgelist": Format(edge_list.read, _never, (), _OF_TABLES),
 }
 """In the order in which they are tried. The binary ones come before any that looks at text."""
 
@@ -61,14 +85,13 @@ def read_graph(
     needs_time: bool = False,
     report: Callable[[float], None] | None = None,
 ) -> GraphFile:
-    """Read a whole file, or raise a `FileError`. Its direction is left as it declares it."""
+    """Read a whole file, or raise a `FileError`. Call `choose_direction` on the result next."""
     source = Source(name, unpack(name, data, max_bytes), options, max_bytes, needs_time, report)
     chosen = options.format or _find_format(source)
-    if options.columns and not FORMATS[chosen].has_columns:
-        raise source.error(
-            None, f"this is a {chosen} file, which has no columns. Leave --columns out."
-        )
+    _check_options(source, chosen)
     graph = FORMATS[chosen].read(source)
+    # The readers of edge lists and workbooks hand an adjacency matrix on to its own reader.
+    chosen = "matrix" if graph.format == "matrix" else chosen
     graph.format, graph.notes = chosen, source.notes
     _note_lookalikes(graph)
     times = [time for time in graph.times or () if time is not None]
@@ -82,13 +105,18 @@ def read_graph(
     if not options.weights:
         graph.weights = None
     if needs_time and (not graph.times or None in graph.times):
-        hint = " Name its column, as in --columns time=3." if FORMATS[chosen].has_columns else ""
+        has_columns = "columns" in FORMATS[chosen].options
+        hint = " If a column has it, name that, as in --columns time=3." if has_columns else ""
         raise source.error(None, f"this command needs a time for every edge.{hint}")
     return graph
 
 
 def choose_direction(graph: GraphFile, wanted: bool | None, of_target: bool | None = None) -> None:
-    """Settle on the user's direction, or else the file's, or else its target graph's."""
+    """Decide whether the graph is directed.
+
+    The user's choice comes first, then what the file declares, and then `of_target`, which is the
+    direction of the existing graph that the file is loaded into.
+    """
     said = graph.directed if wanted is None else wanted
     if of_target is not None and said not in (None, of_target):
         kinds = "undirected", "directed"
@@ -102,6 +130,20 @@ def choose_direction(graph: GraphFile, wanted: bool | None, of_target: bool | No
             "Undirected was assumed. If an edge leads one way only, pass --directed."
         )
     graph.settle_direction(bool(said or of_target))
+
+
+def _check_options(source: Source, chosen: FileFormat) -> None:
+    """Refuse an option that the reader cannot honour, and note one that changes nothing."""
+    given, known = source.options, FORMATS[chosen].options
+    for option, lack in _LACKS.items():
+        if getattr(given, option) and option not in known:
+            raise source.error(
+                None, f"the format of this file is {chosen}, which {lack}. Leave --{option} out."
+            )
+    for option in "header", "dates":
+        if (value := getattr(given, option)) is not None and option not in known:
+            flag = f"--{'' if value else 'no-'}{option}"
+            source.notes.append(f"{flag} has no effect on the format {chosen}.")
 
 
 def _note_lookalikes(graph: GraphFile) -> None:
@@ -123,5 +165,14 @@ def _find_format(source: Source) -> FileFormat:
             return name
     if source.text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<!doctype", "<html")):
         return "graphml"  # Its reader says what the file is instead, such as a saved error page.
-    suffix = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", source.name.lower())).suffix
-    return next((name for name, known in FORMATS.items() if suffix in known.suffixes), "edgelist")
+    refuse_foreign(source)
+    # With --columns the user says that the file is a table, which a format without a mark may be.
+    candidates = {
+        name: known
+        for name, known in FORMATS.items()
+        if not source.options.columns or known.recognizes is not _never
+    }
+    for name, known in candidates.items():
+        if source.suffix in known.suffixes:
+            return name
+    return next((name for name, known in candidates.items() if known.resembles(source)), "edgelist")

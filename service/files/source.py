@@ -2,10 +2,12 @@
 
 import io
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePath
 from typing import TypeVar
 
 from api_schemas.base import show
@@ -36,7 +38,7 @@ class Source:
     max_bytes: int
     needs_time: bool = False
     report: Callable[[float], None] | None = None
-    """Is told which share of the file has been read."""
+    """A function that is called with the share of the file that has been read."""
     notes: list[str] = field(default_factory=list)
 
     @cached_property
@@ -51,15 +53,20 @@ class Source:
 
     @cached_property
     def lines(self) -> list[str]:
-        """The lines with their ends. Only CR and LF end one: an id may hold anything else."""
+        """The lines with their line breaks. Only CR and LF count, since ids may hold others."""
         return io.StringIO(self.text, newline="").readlines()
+
+    @property
+    def suffix(self) -> str:
+        """The end of the file's name in lower case, such as `.csv` for `Edges.CSV.gz`."""
+        return PurePath(re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower())).suffix
 
     def error(self, line: int | None, trouble: str) -> FileError:
         """An error at a line."""
         return FileError(self.name, line, trouble)
 
     def tracked(self, items: Iterable[Item], whole: Sized) -> Iterator[Item]:
-        """The items, with progress reported as if there were as many as `whole` has."""
+        """Yield the items and report progress. The length of `whole` stands for their number."""
         for index, item in enumerate(items):
             if self.report and not index % _ITEMS_BETWEEN_REPORTS:
                 self.report(min(index / max(len(whole), 1), 1))
@@ -76,7 +83,8 @@ class Source:
         if isinstance(value, bool) or not 0 < number < math.inf:
             raise self.error(
                 line,
-                f"{place} is {show(value)}, not a number above 0. Fix it, or pass --no-weights.",
+                f"{place} is {show(value)}, not a number above 0. Fix it, or pass --no-weights "
+                "to read every edge, this one too, without a weight.",
             )
         return number
 
@@ -102,7 +110,7 @@ class Source:
         return str(number)
 
     def name_nodes(self, labels: Mapping[str, str]) -> dict[str, str]:
-        """The id for each key of a node: its label, made distinct if another node has it too."""
+        """Map each node's key to its label. Nodes that share a label get their key added."""
         wanted = {key: label or key for key, label in labels.items()}
         uses, names = Counter(wanted.values()), {}
         for key, name in wanted.items():

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from api_schemas.base import show
+from service.files.code_pages import guess_encoding
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -36,13 +37,11 @@ def decode(data: bytes, chosen: str | None) -> tuple[str, str | None]:
         text.encode()
     except UnicodeDecodeError as error:
         line = len(data[: error.start + 1].splitlines())
-        if encoding or _is_mostly_utf8(data):
+        if encoding:
             raise UndecodableError(
-                f"this is not valid {encoding or 'UTF-8'}. Fix it, or pass another --encoding.",
-                line,
+                f"this is not valid {encoding}. Fix it, or pass another --encoding.", line
             ) from None
-        text = data.decode("latin-1").translate(_WINDOWS_1252)
-        note = f"Line {line} is not UTF-8, so Windows-1252 was assumed. Otherwise pass --encoding."
+        text, note = _decode_legacy(data, line)
     except (LookupError, ValueError):
         raise UndecodableError(
             f"{show(encoding)} is no text encoding. Use one such as cp1251."
@@ -52,21 +51,47 @@ def decode(data: bytes, chosen: str | None) -> tuple[str, str | None]:
     return text.lstrip("\ufeff").removesuffix("\x1a"), note
 
 
+def _decode_legacy(data: bytes, line: int) -> tuple[str, str]:
+    """Decode a file that stops being UTF-8 at a line, and say which encoding was assumed."""
+    guess, share = guess_encoding(data), _utf8_share(data)
+    # A stray byte in UTF-8 must not turn every other letter in the file into two wrong ones.
+    # Some bytes of other encodings look like UTF-8 by chance, so a very good guess still counts.
+    if share > 0.5 and not (guess and guess.score > 0.8 and share < 0.8):
+        raise UndecodableError(
+            "this is not valid UTF-8, although most of the file is. Fix the line.", line
+        )
+    start = f"Line {line} is not UTF-8, so"
+    if guess is None:
+        text = data.decode("latin-1").translate(_WINDOWS_1252)
+        return text, f"{start} Windows-1252 was assumed. Otherwise pass --encoding."
+    text = data.decode(guess.encoding)
+    word = re.search(
+        r"\w{0,10}[^\x00-\x7f]\w{0,10}", data.splitlines()[line - 1].decode(guess.encoding)
+    )
+    rivals = f", such as {' or '.join(guess.rivals[:3])}" if guess.rivals else ""
+    return text, (
+        f"{start} {guess.encoding} was assumed, which gives {show(word and word[0])}. "
+        f"Otherwise pass --encoding{rivals}."
+    )
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero byte that goes with each ASCII character.
+    # UTF-16 without a byte-order mark is known by the zero byte in each ASCII character.
     even, odd = data[:4096:2], data[1:4096:2]
     if 4 * odd.count(0) > len(odd) and odd.count(0) > 8 * even.count(0):
         return "utf-16-le"
     if 4 * even.count(0) > len(even) and even.count(0) > 8 * odd.count(0):
         return "utf-16-be"
+    if b"\x1b" in data and b"\x1b$B" in data and data.isascii():
+        return "iso2022_jp"  # This escape sequence switches to Japanese.
     declared = _XML_ENCODING.match(data)
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
-def _is_mostly_utf8(data: bytes) -> bool:
-    """A stray byte in UTF-8 must not turn every other letter in the file into two wrong ones."""
+def _utf8_share(data: bytes) -> float:
+    """Which share of the bytes outside ASCII belongs to common letters in UTF-8."""
     sample = data[: 2**24]
-    return 2 * sum(map(len, _UTF8_LETTER.findall(sample))) > len(_HIGH_BYTE.findall(sample))
+    return sum(map(len, _UTF8_LETTER.findall(sample))) / max(len(_HIGH_BYTE.findall(sample)), 1)

@@ -1,4 +1,4 @@
-"""Reads XML with entities off, and with line numbers."""
+"""Reads XML element by element, with line numbers. Files that define entities are refused."""
 
 import re
 from collections.abc import Iterator
@@ -49,6 +49,11 @@ def elements(source: Source, root: str) -> Iterator[Element]:
             Element(name, attributes, parser.CurrentLineNumber, stack[-1] if stack else None, [])
         )
 
+    def keep_text(text: str) -> None:
+        # The white space between elements is dropped, but not that within a text.
+        if stack[-1].text or text.strip():
+            stack[-1].text.append(text)
+
     def refuse_entity(*_: object) -> NoReturn:
         raise source.error(
             parser.CurrentLineNumber, "XML entities are not read. Write their text out."
@@ -56,7 +61,7 @@ def elements(source: Source, root: str) -> Iterator[Element]:
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: done.append(stack.pop())
-    parser.CharacterDataHandler = lambda text: stack[-1].text.append(text) if text.strip() else None
+    parser.CharacterDataHandler = keep_text
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     text = source.text.lstrip()
     try:
@@ -71,6 +76,14 @@ def elements(source: Source, root: str) -> Iterator[Element]:
         raise source.error(error.lineno, trouble) from None
 
 
+def enclosing(element: Element, *tags: str) -> Element | None:
+    """The nearest element around this one that has one of the tags."""
+    above = element.parent
+    while above and above.tag not in tags:
+        above = above.parent
+    return above
+
+
 def required(source: Source, element: Element, attribute: str) -> str:
     """An attribute that must not be empty."""
     if not (value := element.attributes.get(attribute)):
@@ -79,7 +92,7 @@ def required(source: Source, element: Element, attribute: str) -> str:
 
 
 def add_edge(source: Source, graph: GraphFile, element: Element, weight: float | None) -> None:
-    """Append an edge element, which has the same ends in both formats."""
+    """Append an edge. GraphML and GEXF both call its ends `source` and `target`."""
     graph.sources.append(required(source, element, "source"))
     graph.targets.append(required(source, element, "target"))
     graph.weights = graph.weights or []

@@ -4,6 +4,7 @@ import io
 import json
 
 import networkx as nx
+import numpy as np
 import openpyxl
 import pyarrow
 import pyarrow.parquet
@@ -26,6 +27,37 @@ def edges_of(graph):
     return list(zip(graph.sources, graph.targets, weights, strict=True))
 
 
+def pairs_of(graph):
+    """The edges without weights, each as a set of its ends unless the graph is directed."""
+    pairs = zip(graph.sources, graph.targets, strict=True)
+    return set(pairs if graph.directed else map(frozenset, pairs))
+
+
+def assert_same_graph(graph, model):
+    """Compare with a networkx graph, whose nodes are known by their text."""
+    model = nx.relabel_nodes(model, str)
+    assert graph.directed == model.is_directed()
+    assert {*graph.nodes, *graph.sources, *graph.targets} == set(model)
+    assert pairs_of(graph) == set(model.edges if graph.directed else map(frozenset, model.edges))
+    for u, v, weight in edges_of(graph):
+        assert (weight or 1) == model.edges[u, v].get("weight", 1)
+
+
+def said(graph):
+    return " ".join(graph.notes)
+
+
+def by_igraph(graph, kind, folder):
+    graph.write(str(folder / "graph"), format=kind)
+    return (folder / "graph").read_bytes()
+
+
+def by_numpy(values, **options):
+    buffer = io.BytesIO()
+    np.savetxt(buffer, values, **options)
+    return buffer.getvalue()
+
+
 def workbook(*sheets):
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     for rows in sheets:
@@ -42,9 +74,9 @@ def parquet(**columns):
     return buffer.getvalue()
 
 
-def by_networkx(write, graph):
+def by_networkx(write, graph, **options):
     buffer = io.BytesIO()
-    write(graph, buffer)
+    write(graph, buffer, **options)
     return buffer.getvalue()
 
 

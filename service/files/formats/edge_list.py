@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from service.files.formats import matrix, networkx_text
 from service.files.graph_file import GraphFile
 from service.files.source import Source
 from service.files.tables.columns import Columns, recognize_header
@@ -10,41 +11,31 @@ from service.files.tables.layout import Table
 from service.files.tables.rows import read_table
 from service.files.tables.splitting import split_rows, survey
 
-_LOOKALIKES = {
-    "Graphviz": re.compile(r"\s*(strict )?(di)?graph\b.*\{|\s*\S+ -[->] \S+;?\s*[\r\n]"),
-    "GDF": re.compile(r"nodedef>"),
-    "LGL": re.compile(r"(?:# \S+\r?\n(?:[^#\s]+(?: [\d.]+)?\r?\n)++){2}"),
-}
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)")
-_NETWORKX_DATA = re.compile(r" \{(?:'.*)?\}\s*$")
-_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]*)")
 
 
 def read(source: Source) -> GraphFile:
-    """Read a file in any usual dialect."""
-    _refuse_lookalikes(source)
+    """Read a file in any usual dialect. It may turn out to be an adjacency matrix."""
     lines, separator, first, start, sample = survey(source)
-    konect = _KONECT.match(lines[0]) if lines else None
-    declared: Columns | None = None
-    if by_networkx := bool(sample) and all(map(_NETWORKX_DATA.search, sample)):
-        lines, separator = [_plain_networkx(source, *each) for each in enumerate(lines, 1)], " "
-        declared = {"source": 0, "target": 1} | (
-            {"weight": 2} if "'weight': " in "".join(sample) else {}
-        )
+    if networkx_text.has_dicts(sample):
+        return read_table(source, networkx_text.split_edge_list(source, lines))
     table = Table([], [])
     for line, cells in source.tracked(split_rows(source, lines, first, separator), lines):
         table.rows.append(cells)
         table.lines.append(line)
-    if not by_networkx and ("#" in source.text or "%" in source.text):
+    if "#" in source.text or "%" in source.text:
         table = _without_tight_comments(source, table, lines)
+    konect = _KONECT.match(lines[0]) if lines else None
+    declared: Columns | None = None
     if table.rows and konect:
         declared = _konect_columns(source, konect[2], len(table.rows[0]))
-    elif table.rows and not declared:
+    elif table.rows:
         declared = _commented_header(lines[:start], separator, len(table.rows[0]))
-    graph = read_table(source, table._replace(declared=declared), european=separator == ";")
+    table = table._replace(declared=declared, separator=separator)
+    graph = matrix.read_if_matrix(source, table) or read_table(source, table)
     if konect:
         graph.directed = konect[1] == "asym"
-    if konect and konect[1] == "bip":
+    if konect and konect[1] == "bip" and not source.options.bipartite:
         source.notes.append(
             "The graph has two kinds of node, numbered apart. Ids got L and R in front."
         )
@@ -87,29 +78,6 @@ def _without_tight_comments(source: Source, table: Table, lines: list[str]) -> T
         )
     kept = [index for index in range(len(table.rows)) if index not in marked or index in edges]
     return Table([table.rows[index] for index in kept], [table.lines[index] for index in kept])
-
-
-def _plain_networkx(source: Source, number: int, line: str) -> str:
-    """networkx writes an edge's attributes as a Python dict, and does not quote its ids."""
-    ends, weight = _NETWORKX_DATA.sub("", line), _NETWORKX_WEIGHT.search(line)
-    if ends != line and len(ends.split()) != 2:
-        raise source.error(
-            number, "an id has a space in it. Write the file with another delimiter, or as GraphML."
-        )
-    return (
-        ends + (f" {weight[1]}" if weight else "") if ends != line or line[:1] not in "#%" else ""
-    )
-
-
-def _refuse_lookalikes(source: Source) -> None:
-    """Some other formats would pass for edge lists, and give nonsense."""
-    for name, pattern in _LOOKALIKES.items():
-        if not source.options.format and pattern.match(source.text[:2000]):
-            raise source.error(
-                1,
-                f"this looks like {name}, which is not read. "
-                "Export GraphML or CSV, or pass --input-format edgelist.",
-            )
 
 
 def _konect_columns(source: Source, kind: str, width: int) -> Columns:

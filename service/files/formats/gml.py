@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from api_schemas.base import show
 from service.files.graph_file import GraphFile
+from service.files.node_names import NodeAttributes, chosen_ids
 from service.files.source import Source
 
 _START = re.compile(
@@ -33,13 +34,19 @@ def read(source: Source) -> GraphFile:
     if len(graphs) != 1:
         raise source.error(graphs[1].line if graphs else 1, "expected exactly one graph [ ... ].")
     labels: dict[str, str] = {}
+    attributes = NodeAttributes()
     for _, line, values in (record for record in records if record.kind == "node"):
         if not values.get("id") or values["id"] in labels:
             raise source.error(
                 line, "this node has no id, or that of another. Give it one of its own."
             )
         labels[values["id"]] = values.get("label", values.get("name", ""))
-    names = source.name_nodes(labels)
+        for name, value in values.items() if source.options.ids else ():
+            attributes.add(values["id"], name, value)
+    if source.options.ids:
+        names = chosen_ids(source, list(labels), attributes)
+    else:
+        names = source.name_nodes(labels)
     graph = GraphFile(nodes=list(names.values()), directed=graphs[0].values.get("directed") == "1")
     graph.weights = []
     for _, line, values in (record for record in records if record.kind == "edge"):

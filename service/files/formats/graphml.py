@@ -1,6 +1,8 @@
 """GraphML."""
 
+from service.files.formats.graphml_nodes import NodeDetails
 from service.files.graph_file import GraphFile
+from service.files.node_names import apply_ids, match_declared_nodes
 from service.files.source import Source
 from service.files.xml_events import add_edge, elements, required, root_is
 
@@ -16,7 +18,9 @@ def read(source: Source) -> GraphFile:
     weight_keys: set[str] = set()
     default = weight = None
     directed: bool | None = None
+    details = NodeDetails(source)
     for element in elements(source, "graphml"):
+        details.take(element)
         tag, attributes, line, parent, text = element
         above = parent.attributes if parent else {}
         if tag == "key" and _is_weight(attributes):
@@ -46,6 +50,9 @@ def read(source: Source) -> GraphFile:
     if not graphs:
         raise source.error(None, "there is no graph element. Export the graph again.")
     graph.declare_directions(arcs, directed)
+    match_declared_nodes(source, graph)
+    details.drop_groups(graph)
+    apply_ids(source, graph, details.attributes)
     return graph
 
 

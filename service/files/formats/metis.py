@@ -2,6 +2,7 @@
 
 import re
 
+from api_schemas.base import show
 from service.files.graph_file import GraphFile
 from service.files.source import Source
 
@@ -11,7 +12,7 @@ _HEADER = re.compile(
 
 
 def recognizes(source: Source) -> bool:
-    """Whether the lines are as many as the first one says, and too uneven for an edge list."""
+    """Whether the first line counts the other lines, whose lengths vary too much for edges."""
     if not (header := _HEADER.match(source.text)) or abs(len(source.lines) - int(header[1])) > 100:
         return False
     rows = [cells for _, cells in _rows(source)[1:]]
@@ -42,6 +43,8 @@ def read(source: Source) -> GraphFile:
         if has_weights and len(listed) % 2:
             raise source.error(line, "the last neighbour has no weight. Add it.")
         for index in range(0, len(listed), 1 + has_weights):
+            if not listed[index].isdecimal() or not 1 <= float(listed[index]) <= size:
+                raise _not_metis(source, line, f"there is no node {show(listed[index])}")
             node, other = str(number), source.numbered_node(line, listed[index], size)
             edge = (node, other) if number < int(other) else (other, node)
             weights[edge] = source.weight(line, listed[index + 1]) if has_weights else None
@@ -68,4 +71,8 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
 
 
 def _not_metis(source: Source, line: int, trouble: str) -> Exception:
-    return source.error(line, f"{trouble}. If this is no METIS file, pass --input-format edgelist.")
+    return source.error(
+        line,
+        f"{trouble}, so this is no valid METIS file. If each line is an edge, pass --input-format "
+        "edgelist. If each is a node and its neighbours, pass --input-format adjlist.",
+    )

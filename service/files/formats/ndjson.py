@@ -1,11 +1,15 @@
 """Events as the API takes them: one JSON object on each line, or an array of them."""
 
 import re
+from typing import Any
 
 from api_schemas.events import BadEventError, EdgeEvent, parse_events
+from service.files.float_ids import note_equal_numbers, restore_number
 from service.files.graph_file import GraphFile
 from service.files.json_text import parse_json
 from service.files.source import Source
+from service.files.tables.cells import as_text
+from service.files.tables.times import is_number, read_times
 
 
 def recognizes(source: Source) -> bool:
@@ -33,16 +37,45 @@ def read(source: Source) -> GraphFile:
             each | {"weight": None} if isinstance(each, dict) and "weight" in each else each
             for each in objects
         ]
+    _restore_ids(source, objects)
+    _convert_times(source, objects, lines)
     try:
         events = parse_events(objects)
     except BadEventError as error:
         if lines:
             raise source.error(lines[error.position], str(error)) from None
         raise source.error(None, f"events[{error.position}]: {error}") from None
-    return GraphFile(
+    graph = GraphFile(
         sources=[event.source if isinstance(event, EdgeEvent) else event.node for event in events],
         targets=[event.target if isinstance(event, EdgeEvent) else event.node for event in events],
         weights=[event.weight if isinstance(event, EdgeEvent) else None for event in events],
         times=[event.time for event in events],
         ops=[event.op for event in events],
     )
+    if '.0"' in source.text:
+        note_equal_numbers(source, [*graph.sources, *graph.targets])
+    return graph
+
+
+def _restore_ids(source: Source, objects: list[Any]) -> None:
+    for event in objects:
+        for field in ("source", "target", "node") if isinstance(event, dict) else ():
+            if isinstance(event.get(field), float):
+                event[field] = restore_number(source, event[field])
+
+
+def _convert_times(source: Source, objects: list[Any], lines: list[int]) -> None:
+    """Turn the times into Unix seconds, judging them together as a column of a table is judged.
+
+    Unlike a column, a file of events may mix numbers and dates, so each kind is read by itself.
+    """
+    numbers, dates = dict[int, str](), dict[int, str]()
+    for position, event in enumerate(objects):
+        time = event.get("time") if isinstance(event, dict) else None
+        if type(time) in (str, int, float) and (cell := as_text(time).strip()):
+            (numbers if is_number(cell) else dates)[position] = cell
+    for cells in numbers, dates:
+        places = [lines[position] if lines else None for position in cells]
+        times = read_times(source, list(cells.values()), places, in_table=False)
+        for position, seconds in zip(cells, times or (), strict=True):
+            objects[position]["time"] = seconds

@@ -16,6 +16,9 @@ _LABEL = re.compile(
     r'"(.*?)"(?=\s*$|\s+[-+.\d\[]|\s+(?:ellipse|box|diamond|triangle|cross|empty|[a-z_]{1,6}\s))|"(.*)|(\S+)'
 )
 _NUMBER = re.compile(r"[-+.\d]")
+# A relation's number follows the name of a section, as in `*Arcs :2`, or starts a link, as `2:`.
+_RELATION = re.compile(r"\s*(?:\*\w+\s*:\s*(\d+)|(\d+)\s*:)")
+_PERIODS = re.compile(r"\s\[[-\d*, ]+\]\s*$")
 
 Link = tuple[str, str, float | None]
 
@@ -31,12 +34,17 @@ def read(source: Source) -> GraphFile:
     links: list[Link] = []
     arcs: list[bool] = []
     section, row, size, first_mode = "", 0, None, 0
+    relations: set[str] = set()
+    has_periods = False
     for line, text in source.tracked(enumerate(source.lines, 1), source.lines):
-        cells = text.split()
+        relation = _RELATION.match(text) if ":" in text else None
+        relations.update([relation[1] or relation[2]] if relation else [])
+        has_periods = has_periods or ("[" in text and _PERIODS.search(text) is not None)
+        cells = text[relation.end() if relation and relation[2] else 0 :].split()
         if not cells or cells[0].startswith("%"):
             continue
         if cells[0].startswith("*"):
-            section, row = cells[0].lower(), 0
+            section, row = cells[0].lower().partition(":")[0], 0
             if section in _PROJECT_SECTIONS or (
                 section in ("*network", "*vertices") and size is not None
             ):
@@ -73,6 +81,12 @@ def read(source: Source) -> GraphFile:
             ] * len(found)
     if size is None:
         raise source.error(None, "there is no *Vertices section. Add one with the number of nodes.")
+    if len(relations) > 1:
+        source.notes.append(
+            f"The links of all {len(relations):,} relations were read as one graph."
+        )
+    if has_periods:
+        source.notes.append("Periods such as [1-5] were not read. Every node and link was kept.")
     names = source.name_nodes({str(node): labels.get(str(node), "") for node in range(1, size + 1)})
     graph = GraphFile(
         [names[link[0]] for link in links],

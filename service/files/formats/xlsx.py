@@ -1,79 +1,18 @@
 """Excel workbooks."""
 
-import io
-import re
-import warnings
-import zipfile
-from typing import Any
-
+from service.files.formats import matrix
 from service.files.graph_file import GraphFile
 from service.files.source import Source
-from service.files.tables.cells import as_text
-from service.files.tables.columns import is_position, parse_choice, recognize_header
-from service.files.tables.layout import Table
 from service.files.tables.rows import read_table
-from service.files.unpacking import require_within
-
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_WIDEST = 200
+from service.files.tables.workbooks import is_workbook, load_sheet
 
 
 def recognizes(source: Source) -> bool:
-    """Any zip file or old Excel file: `read` says what to do if it is no workbook."""
-    return source.data.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    """Whether the file starts as a workbook does."""
+    return is_workbook(source)
 
 
 def read(source: Source) -> GraphFile:
-    """Read the first sheet that names a source and a target, or else the first with rows."""
-    sheets = {name: table for name, table in _read_sheets(source).items() if table.rows}
-    wanted = {
-        column for column in parse_choice(source).values() if column and not is_position(column)
-    }
-    fits = wanted.issubset if wanted else recognize_header
-    named = [name for name, table in sheets.items() if any(map(fits, table.rows[:12]))]
-    chosen = next(iter(named or sheets), "")
-    if len(sheets) > 1:
-        source.notes.append(f"Of {len(sheets)} sheets, only {chosen!r} was read.")
-    return read_table(source, sheets.get(chosen, Table([], [])))
-
-
-def _read_sheets(source: Source) -> dict[str, Table]:
-    import openpyxl  # noqa: PLC0415  # With defusedxml installed, it refuses XML entities.
-
-    size = 0
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(source.data)).infolist())
-        if size <= source.max_bytes:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                book = openpyxl.load_workbook(
-                    io.BytesIO(source.data), read_only=True, data_only=True
-                )
-                return {sheet.title: _read_sheet(sheet) for sheet in book.worksheets}
-    except Exception:  # A damaged workbook can raise nearly anything.
-        size = 0
-    require_within(source.name, size, source.max_bytes)
-    raise source.error(
-        None, "this is no xlsx workbook, or a damaged one. Unzip it, or save it as xlsx or CSV."
-    )
-
-
-def _read_sheet(sheet: Any) -> Table:
-    table = Table([], [])
-    sheet.reset_dimensions()
-    for line, row in enumerate(sheet.iter_rows(max_row=2**20), 1):
-        cells = [_text(cell) for cell in row[:_WIDEST]]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            table.rows.append(cells)
-            table.lines.append(line)
-    return table
-
-
-def _text(cell: Any) -> str:
-    text = as_text(cell.value)
-    # A number that is shown as 007 is the id 007.
-    if text.isdigit() and cell.data_type == "n" and re.fullmatch("0+", cell.number_format or ""):
-        return text.zfill(len(cell.number_format))
-    return text
+    """Read one sheet, which holds a table of edges or an adjacency matrix."""
+    table = load_sheet(source)
+    return matrix.read_if_matrix(source, table) or read_table(source, table)

@@ -43,7 +43,7 @@ def recognize_header(cells: Sequence[str]) -> Columns | None:
         return {"source": cells.index("_start"), "target": cells.index("_end")} | other_roles(cells)
     names = [simplify(cell) for cell in cells]
     pairs = [[end + suffix for end in pair.split()] for suffix in _END_SUFFIXES for pair in _ENDS]
-    # Single letters could as well be the first edge, unless a weight or a time stands beside them.
+    # A row `u v` could be an edge, so it is a header only if it also names a weight or a time.
     if {*_OTHERS["weight"], *_OTHERS["time"]}.intersection(names):
         pairs += _SHORT_ENDS
     for source, target in pairs:

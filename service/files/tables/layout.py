@@ -25,7 +25,7 @@ _HEADER_WITHIN = 12
 _WIDEST_GUESS = 4
 _UNIX_TIME = re.compile(r"[1-9]\d{8,9}(\.\d+)?|1\d{12}")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
-_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]\d+)?")
 
 
 class Table(NamedTuple):
@@ -35,6 +35,10 @@ class Table(NamedTuple):
     lines: list[int]
     declared: Columns | None = None
     """What the file says about its columns outside the rows."""
+    separator: str = ""
+    """Empty if the file is not text."""
+    float_columns: frozenset[int] = frozenset()
+    """The columns that a typed file stores as floats."""
 
 
 class Layout(NamedTuple):
@@ -72,14 +76,14 @@ def find_layout(source: Source, table: Table) -> Layout:
 
 
 def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[int, bool | None]:
-    """The first row below any title, and whether it is known to be a header or known not to be."""
+    """The first row below any title, and whether it is a header. None means that is not known."""
     rows, said = table.rows[:_HEADER_WITHIN], source.options.header
     names = [column for column in choice.values() if column and not is_position(column)]
     for index, row in enumerate(rows if said is not False else []):
         named = names and all(find_named(name, row) is not None for name in names)
         if named or recognize_header(row):
             alike = sum(_filled(above) == _filled(row) for above in rows[:index])
-            # Further down, "start end" may well be an edge among edges.
+            # Below rows of the same width, "start end" may be an edge and not a header.
             certain = named or {"source", "target"} <= set(map(simplify, row))
             if not alike or (certain and alike == 1):
                 return index, True
@@ -87,7 +91,8 @@ def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[i
                 raise source.error(
                     table.lines[index],
                     "this looks like a header, but the lines above it look like edges. "
-                    "Delete them, or pass --no-header.",
+                    "If they are a title, delete them. If they are edges, move the header to the "
+                    "top. If this line is an edge too, pass --no-header.",
                 )
     usual = Counter(map(_filled, table.rows[:100])).most_common(1)[0][0]
     start = next((index for index, row in enumerate(rows) if _filled(row) > 1 or usual < 2), 0)
@@ -99,7 +104,7 @@ def _filled(row: Row) -> int:
 
 
 def _looks_like_a_header(source: Source, table: Table, start: int) -> bool:
-    """Judge a first row whose words we do not know."""
+    """Decide whether a first row is a header, when it has no known column names."""
     first, others, line = table.rows[start], table.rows[start + 1 : start + 200], table.lines[start]
     if not others or table.declared:
         return False
@@ -156,7 +161,9 @@ def _check_guess(source: Source, table: Table, first: int, columns: Columns, wid
     sample, line = table.rows[first : first + 200], table.lines[max(first - 1, 0)]
     if {"id", "label"} <= set(map(simplify, table.rows[first - 1] if first else ())):
         raise source.error(
-            line, "this looks like a table of nodes. Give the table of edges, or pass --columns."
+            line,
+            "this looks like a table of nodes. Give the table of edges. If two of these "
+            "columns are the ends of edges, name them with --columns.",
         )
     if len(set(columns.values())) < len(columns):
         raise source.error(
@@ -171,16 +178,30 @@ def _check_guess(source: Source, table: Table, first: int, columns: Columns, wid
         raise source.error(
             line,
             f"there are {width} columns, and no header calls two of them source and target. "
-            "Choose them, as in --columns source=2,target=3.",
+            "If each line is an edge, choose its ends, as in --columns source=2,target=3."
+            + _other_readings(sample, table.separator),
         )
     leading = [row[columns["source"]] for row in sample if row[columns["target"] + 1 :]]
     others = [row[columns["target"]] for row in sample if row[columns["target"] + 1 :]]
     if leading and _are_times(leading) and not _are_times(others):
+        one, two = columns["source"] + 1, columns["target"] + 1
         raise source.error(
             line,
-            "the first column looks like a time. Pass --columns time=1,source=2,target=3, or "
-            "source=1,target=2 if it holds ids.",
+            f"the first column looks like a time. If so, pass --columns time={one},source={two},"
+            f"target={two + 1}. If it holds ids, pass --columns source={one},target={two}.",
         )
+
+
+def _other_readings(rows: list[Row], separator: str) -> str:
+    """Advice for a wide table that may not be a table of edges at all."""
+    advice = ""
+    if len({row[0] for row in rows}) == len(rows):
+        advice += " If it is a node and all of its neighbours, pass --input-format adjlist."
+    if all(_NUMBER.fullmatch(cell) for row in rows[1:] for cell in row[1:] if cell):
+        advice += " If it is a row of an adjacency matrix, pass --input-format matrix."
+    elif separator == " ":
+        advice += " If ids have spaces in them, put quotes around each id."
+    return advice
 
 
 def _check_not_dates(source: Source, table: Table, first: int, columns: Columns) -> None:

@@ -18,7 +18,11 @@ _GROUPING = re.compile(r"(?<=\d)[ \xa0\u202f'](?=\d{3})")
 def with_decimal_points(
     source: Source, cells: list[str], lines: Sequence[int], *, european: bool
 ) -> list[str]:
-    """The cells as `float` reads them. `european` settles a column such as 1,250 for 1.25."""
+    """Rewrite the cells so that `float` can read them.
+
+    A column that has only numbers such as 1,250 is ambiguous. With `european` the comma is taken
+    for a decimal comma, and without it the column is refused.
+    """
     if not re.search(r"[, \xa0\u202f']", "".join(cells)):
         dotted = [row for row, cell in enumerate(cells) if "." in cell] if european else []
         if dotted and all(_DECIMAL_COMMA.fullmatch(cells[row]) for row in dotted):

@@ -3,8 +3,11 @@
 import re
 
 from api_schemas.base import show
+from service.files.float_ids import note_float_ids, restore_columns
 from service.files.graph_file import GraphFile
 from service.files.source import Source
+from service.files.tables.bipartite import Titles, separate_kinds
+from service.files.tables.doubts import check_other_readings
 from service.files.tables.layout import Layout, Table, find_layout
 from service.files.tables.numbers import with_decimal_points
 from service.files.tables.times import read_times
@@ -18,16 +21,21 @@ _OPS = {
 _TYPES = {"directed", "undirected", "mutual", "node", ""}
 
 
-def read_table(source: Source, table: Table, *, european: bool = False) -> GraphFile:
-    """The graph in a table. `european` says that a comma in a number is most likely decimal."""
+def read_table(source: Source, table: Table) -> GraphFile:
+    """The graph in a table that has one edge or event in each row."""
     if not table.rows:
         raise source.error(None, "there are no edges. Write one on each line, such as: ada,bob")
     layout = find_layout(source, table)
+    check_other_readings(source, table, layout)
     cells = _Cells(source, table, layout)
     graph = GraphFile(nodes=cells.take_nodes())
     graph.ops = _read_ops(source, cells)
     graph.sources, graph.targets = _read_ends(source, cells, graph.ops)
+    if not table.separator or "'" in source.text:
+        graph.sources, graph.targets = _unguard(graph.sources), _unguard(graph.targets)
+    _restore_ids(source, table, layout, graph)
     if "weight" in layout.columns and source.options.weights:
+        european = table.separator == ";"  # Semicolons are used where commas mark decimals.
         numbers = with_decimal_points(source, cells["weight"], cells.lines, european=european)
         graph.weights = list(map(source.weight, cells.lines, numbers))
     if "time" in layout.columns:
@@ -36,30 +44,52 @@ def read_table(source: Source, table: Table, *, european: bool = False) -> Graph
             times = [f"{day} {time}" for day, time in zip(cells["day"], times, strict=True)]
         title = "".join(layout.header[layout.columns["time"] :][:1])
         graph.times = read_times(source, times, cells.lines, dated=title.lower() == "date")
+    titles = _titles(layout)
     if cells.has_types and any(types := cells["type"]):
         graph.declare_directions(
             [kind.lower() not in ("undirected", "mutual") for kind in types], None
         )
     elif any(name == "_start" or ":START_ID" in name for name in layout.header):
         graph.directed = True  # Neo4j's relationships always are.
-        _keep_id_spaces_apart(graph, layout)
+        if _keep_id_spaces_apart(graph, titles):
+            return graph
+    separate_kinds(source, graph, titles)
     return graph
 
 
-def _keep_id_spaces_apart(graph: GraphFile, layout: Layout) -> None:
-    """In Neo4j's `:START_ID(Person),:END_ID(Movie)`, person 1 is not movie 1."""
-    titles = (layout.header[layout.columns[role]] for role in ("source", "target"))
+def _titles(layout: Layout) -> Titles:
+    one, other = (
+        "".join(layout.header[layout.columns[role] :][:1]) for role in ("source", "target")
+    )
+    return one, other
+
+
+def _restore_ids(source: Source, table: Table, layout: Layout, graph: GraphFile) -> None:
+    graph.nodes, graph.sources, graph.targets = restore_columns(
+        source, graph.nodes, graph.sources, graph.targets
+    )
+    for role, ids in ("source", graph.sources), ("target", graph.targets):
+        if layout.columns[role] in table.float_columns and ids and ids[0].isdigit():
+            note_float_ids(source, f"{ids[0]}.0", ids[0])
+
+
+def _keep_id_spaces_apart(graph: GraphFile, titles: Titles) -> bool:
+    """In Neo4j's `:START_ID(Person),:END_ID(Movie)`, person 1 is not movie 1.
+
+    Returns whether the header names two such kinds.
+    """
     one, other = ("".join(re.findall(r"_ID\((.+)\)", title)) for title in titles)
     if one != other:
         graph.sources = [f"{one}:{node}" for node in graph.sources]
         graph.targets = [f"{other}:{node}" for node in graph.targets]
+    return one != other
 
 
 class _Cells:
     """The rows below the header, by column."""
 
     def __init__(self, source: Source, table: Table, layout: Layout) -> None:
-        self._columns = layout.columns
+        self._columns, self.has_header = layout.columns, bool(layout.header)
         self._rows, self.lines = table.rows[layout.first :], table.lines[layout.first :]
         if layout.header and layout.header in self._rows:  # Files that were joined repeat it.
             self._keep([row != layout.header for row in self._rows])
@@ -105,7 +135,8 @@ class _Cells:
                 raise source.error(
                     line,
                     f"there are {len(row)} cells, and the first row has {width}. "
-                    "Put quotes around a cell that holds the separator.",
+                    "If a cell holds the separator, put quotes around it. If each line is a node "
+                    "and all of its neighbours, pass --input-format adjlist.",
                 )
             row.extend([""] * (width - len(row)))
 
@@ -119,7 +150,8 @@ def _read_ops(source: Source, cells: _Cells) -> list[str] | None:
             raise source.error(
                 line,
                 f"op is {show(word)}. "
-                "Use insert, delete, insert_node or delete_node, or pass --columns op=.",
+                "Use insert, delete, insert_node or delete_node. If the column means something "
+                "else and every row is an edge, pass --columns op= to leave it out.",
             )
     return [_OPS[word] for word in words]
 
@@ -137,9 +169,12 @@ def _read_ends(source: Source, cells: _Cells, ops: list[str] | None) -> tuple[li
     ]
     if gaps:
         row, role = min(gaps)
-        raise source.error(
-            cells.lines[row], f"the {role} is missing. Fill it in, or delete the line."
-        )
-    if "'" in "".join(sources) or "'" in "".join(targets):
-        return list(map(unguard, sources)), list(map(unguard, targets))
+        advice = "If each line is an edge, fill it in or delete the line."
+        if role == "target" and not cells.has_header:
+            advice += " If each is a node and all of its neighbours, pass --input-format adjlist."
+        raise source.error(cells.lines[row], f"the {role} is missing. {advice}")
     return sources, targets
+
+
+def _unguard(ids: list[str]) -> list[str]:
+    return list(map(unguard, ids)) if "'" in "".join(ids) else ids

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from service.files.source import Source
+from service.files.tables.tuples import has_brackets, hide_tuples, quote_tuples
 
 _SEPARATORS = "\t;|,"
 _COMMENT_MARKS = ("#", "%", "// ")
@@ -17,7 +18,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?\s*', re.IGNORECASE)
 
 
 class Survey(NamedTuple):
-    """What the top of a file tells."""
+    """What the first lines of a file say about how to split it."""
 
     lines: list[str]
     separator: str
@@ -40,7 +41,7 @@ def survey(source: Source) -> Survey:
 
 
 def split_table(source: Source) -> Iterator[tuple[int, list[str]]]:
-    """The number and the cells of each line of a file that has any."""
+    """The number and the cells of each line of a file, without blank lines and comments."""
     lines, separator, first, _, _ = survey(source)
     return split_rows(source, lines, first, separator)
 
@@ -50,8 +51,8 @@ def _is_data(line: str) -> bool:
 
 
 def _find_separator(sample: list[str]) -> str:
-    """The one that most lines have. A comma comes last, since it may be a decimal one."""
-    bare = [_QUOTED.sub("x", line).strip(" \r\n") for line in sample]
+    """The separator that most lines have. The comma loses a tie, since it may mark decimals."""
+    bare = [hide_tuples(_QUOTED.sub("x", line)).strip(" \r\n") for line in sample]
     best = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in bare))
     lines_with_it = [line for line in bare if best in line]
     decimal = best == "," and all(
@@ -62,14 +63,21 @@ def _find_separator(sample: list[str]) -> str:
 
 
 def split_rows(
-    source: Source, lines: list[str], start: int, separator: str
+    source: Source, lines: list[str], start: int, separator: str, *, only_tabs: bool = False
 ) -> Iterator[tuple[int, list[str]]]:
-    """The number and the cells of each line from `start` on that has any."""
+    """The number and the cells of each line from `start` on, without blank lines and comments.
+
+    In a file of tabs, a line that has none is split at spaces, unless `only_tabs` is set.
+    """
+    with_tuples = separator in " ," and has_brackets(source.text)
     mark = re.escape(separator)
     cell = f'(?:"[^"{mark}]*+"|[^" {mark}]*+)'
     plainly_quoted = re.compile(f"{cell}(?:{mark}{cell})*+")
     numbered = enumerate(islice(lines, start, None), start + 1)
-    for number, line in numbered:
+    for number, written in numbered:
+        line = (
+            quote_tuples(written, separator) if with_tuples and has_brackets(written) else written
+        )
         text = line.strip(" \r\n" if separator == "\t" else " \t\r\n")
         if text.startswith(_COMMENT_MARKS) and _CLEAR_COMMENT.match(text):
             continue
@@ -77,8 +85,7 @@ def split_rows(
             cells = text.replace('"', "").split(separator)
         elif '"' in text:
             cells = _split_quoted(source, number, line, numbered, separator)
-        elif separator == " " or (separator == "\t" and separator not in text):
-            # A file of tabs may have the odd line with a space in place of one.
+        elif separator == " " or (separator == "\t" and separator not in text and not only_tabs):
             cells = _SPACES.split(text) if "\t" in text or "  " in text else text.split(" ")
         else:
             cells = text.split(separator)
@@ -116,7 +123,7 @@ def _split_quoted(
 
 @cache
 def _cell_pattern(separator: str) -> re.Pattern[str]:
-    """Unlike the csv module, this tells which cells were quoted, and so must keep their spaces."""
+    """Matches one cell. The csv module cannot tell which cells were quoted and keep spaces."""
     marks, padding = (" \t", "[ \t]*+") if separator == " " else (re.escape(separator), " *+")
     content = f'"(?P<quoted>(?:[^"]++|"")*+)(?:"|(?P<open>\\Z))|(?!")(?P<bare>[^{marks}\r\n]*+)'
     after = f"(?P<end>{padding}[\r\n]*\\Z)|{'' if separator == ' ' else padding}[{marks}]"

@@ -13,7 +13,7 @@ from engine.values import LATEST_TIME
 from service.files.source import Source
 
 _UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
-_NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE]\+?\d\d?)?")
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d\d?)?")
 _COMPACT_DATE = re.compile(
     r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d[0-5]\d([0-5]\d)?)?"
 )
@@ -22,16 +22,29 @@ _SPREADSHEET_1970 = 25_569
 _DEFAULTS = datetime(2000, 1, 1), datetime(2004, 3, 3)
 
 
+def is_number(cell: str) -> bool:
+    """Whether a time is written as a number."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
 def read_times(
-    source: Source, cells: list[str], lines: Sequence[int], *, dated: bool
+    source: Source,
+    cells: list[str],
+    lines: Sequence[int | None],
+    *,
+    dated: bool = False,
+    in_table: bool = True,
 ) -> list[float | None] | None:
-    """Unix seconds for each cell, or None if the column is empty. Dates are UTC by default."""
+    """Unix seconds for each cell, or None if the column is empty. Dates are UTC by default.
+
+    `dated` says that the column is called `date`, so that a small number is a year or a day.
+    `in_table` says that `--columns` can turn the column off, which an error then mentions.
+    """
+    way_out = ", or pass --columns time= to read no times." if in_table else "."
     if not any(cells):
         return None
     if "" in cells:
-        raise source.error(
-            lines[cells.index("")], "the time is missing. Fill it in, or pass --columns time=."
-        )
+        raise source.error(lines[cells.index("")], f"the time is missing. Fill it in{way_out}")
     if all(map(_COMPACT_DATE.fullmatch, cells)):
         source.notes.append(f"Times such as {cells[0]} were read as year, month and day.")
         cells = [f"{cell[:8]}T{cell[8:] or '00'}" for cell in cells]
@@ -46,13 +59,13 @@ def read_times(
         row = times.index(None)
         raise source.error(
             lines[row],
-            f"time is {show(cells[row])}. Write it like 2026-01-31 12:00, or pass --columns time=.",
+            f"time is {show(cells[row])}. Write it like 2026-01-31 12:00{way_out}",
         )
     return times
 
 
 def _read_numbers(
-    source: Source, cells: list[str], lines: Sequence[int], dated: bool
+    source: Source, cells: list[str], lines: Sequence[int | None], dated: bool
 ) -> list[float | None]:
     numbers = [float(cell.replace(",", ".")) for cell in cells]
     largest = max(map(abs, numbers))
@@ -73,7 +86,7 @@ def _read_numbers(
     )
 
 
-def _day_comes_first(source: Source, cells: list[str], lines: Sequence[int]) -> bool:
+def _day_comes_first(source: Source, cells: list[str], lines: Sequence[int | None]) -> bool:
     if source.options.dates:
         return source.options.dates == "dmy"
     found = {row: match for row, cell in enumerate(cells) if (match := _DAY_AND_MONTH.search(cell))}
@@ -81,7 +94,8 @@ def _day_comes_first(source: Source, cells: list[str], lines: Sequence[int]) -> 
         raise source.error(
             lines[dashed[0]],
             f"in {show(cells[dashed[0]])} the year may come first or last. "
-            "Write it with four digits, or pass --dates.",
+            "If it comes last, pass --dates dmy or --dates mdy. "
+            "Otherwise write it with four digits.",
         )
     if any(int(match[1]) > 12 or match[2] == "." for match in found.values()):
         return True
@@ -109,11 +123,12 @@ def _parse(cell: str, day_first: bool) -> datetime:
         return datetime.fromisoformat(cell)
     except ValueError:
         numeric = _DAY_AND_MONTH.search(cell)
-    # dateutil would swap day and month to make a date fit, and fill in what is missing.
+    # dateutil would swap the day and the month to make a date valid, so that is checked here.
     if numeric and int(numeric[3 if day_first else 1]) > 12:
         raise ValueError(cell)
     # It would also take GMT+1 for an hour behind GMT, as POSIX does.
     cell = re.sub(r"(?:GMT|UTC)(?=[-+]\d)| \(\D+\)$", "", cell)
+    # It fills in missing parts from a default, so two defaults reveal an incomplete date.
     with warnings.catch_warnings():
         warnings.simplefilter("error", parser.UnknownTimezoneWarning)
         one, other = (

@@ -182,8 +182,8 @@ def test_typed_cells_become_the_ids_and_times_that_they_show():
 
 
 def test_another_code_page_can_be_named_and_a_guess_is_owned_up_to():
-    data = "Юля,Женя\n".encode("cp1251")
-    assert read(data, encoding="cp1251").sources == ["Юля"]
+    data = "Dvořák,Němcová\n".encode("cp1250")
+    assert read(data, encoding="cp1250").sources == ["Dvořák"]
     assert "Windows-1252 was assumed" in read(data).notes[0]
 
 
@@ -208,7 +208,6 @@ def test_another_code_page_can_be_named_and_a_guess_is_owned_up_to():
         ("x,y\ny,z\nsource,target\n", "line 3: this looks like a header"),
         ("New York Boston {}\n", "line 1: an id has a space"),
         ("a -> b\nb -> c\n", "looks like Graphviz"),
-        ("# ada\nbob 1\n# bob\ncy 2\n", "looks like LGL"),
         ("Id,Label,Degree\n1,a,3\n2,b,4\n", "table of nodes"),
         ("one,other,from,to\na,b,2001,2005\n", "line 2: .*hold dates"),
         ("from,to,date\na,b,24-01-31\n", "line 2: .*year may come first"),
