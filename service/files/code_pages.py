@@ -18,6 +18,7 @@ _LOWEST_SCORE = 0.6
 _LEAD_OVER_WESTERN = 0.1
 _CLOSE_SCORE = 0.08
 _WORD = re.compile(r"(?:[^\W\d_]|[^\x00-\x7f])+")
+_CUBIC_UNIT = re.compile("[a-z]?m³")
 _FREQUENT_HANGUL = frozenset(
     "가각간갈감강개거건검게겨결경계고곡공과관광교구국군권귀규균그근글금기길김나난날남내너네노"
     "논누는늘능니다단달담당대더덕데도독동두드들등디라란람랑래량러레려력련렬령로록롯료룡루류"
@@ -90,8 +91,8 @@ def _holds(data: bytes, encoding: str) -> bool:
 def _as_turkish(sample: bytes) -> Guess | None:
     """Turkish letters look like Icelandic ones, but Icelandic also has many accented vowels."""
     text = sample.decode("cp1252", "replace").lower()
-    turkish = re.search("[ðþ]", text) and re.search("[ýçü]", text)
-    if turkish and not re.search("[áéíóúæø]", text) and _holds(sample, "cp1254"):
+    turkish = re.search("[ðþ]", text) and (re.search("[çü]", text) or text.count("ý") > 1)
+    if turkish and not re.search("[áéíóúæøàãäåèêñß]", text) and _holds(sample, "cp1254"):
         return Guess("cp1254", _LOWEST_SCORE, ["cp1252"])
     return None
 
@@ -110,8 +111,13 @@ def _western(word: str, place: int) -> float:
     char, before, after = word[place], word[:place][-1:], word[place + 1 : place + 2]
     if char.isalpha() and char not in "ƒˆªºµ":
         plain = sum(map(str.isascii, word))
-        misplaced_capital = char.isupper() and before.islower()
-        return float((len(word) == 1 or 3 * plain >= len(word)) and not misplaced_capital)
+        if char.isupper() and before.islower():
+            return 0
+        if len(word) == 1 or 3 * plain >= len(word):
+            return 1
+        return 0.8 * bool(re.fullmatch("(?i)[a-zåäæéðíóöøüþ]{2,4}", word))  # As in "Þóð" or "ÅÄÖ".
+    if _CUBIC_UNIT.fullmatch(word):
+        return 1
     if char in "\u2019\xb4·\u2013\u2014\xa0\xad®™":
         return float(before.isascii() or after.isascii())
     if not (before + after).isascii():
@@ -123,7 +129,7 @@ def _western(word: str, place: int) -> float:
 
 def _central_european(word: str, place: int) -> float:
     """Polish and Slovak are known by their letters where Windows-1252 has symbols."""
-    if re.search("[ąłśźżťľ]", word.lower()) and re.search("[a-zA-Z]", word):
+    if re.search("[ąłśźżťľ]", word.lower()) and re.search("[a-zA-Z]", word) and len(word) > 2:
         return 0.95 * (word.istitle() or word.islower() or word.isupper())
     return 0.95 * _western(word, place) if word[place].isalpha() else 0
 

@@ -22,8 +22,8 @@ _MISSING = frozenset({"nan", "NaN", "NA", "<NA>", "NULL", "null", "None", "#N/A"
 def restore_columns(source: Source, *columns: list[str]) -> list[list[str]]:
     """The columns of ids, with `2` in place of `2.0`.
 
-    A tool turns a whole column into floats, so only a column of nothing but whole numbers is
-    changed. If any id is a true decimal, such as the version `1.10`, all ids stay as written.
+    A tool turns a whole column into floats, so only a column of whole numbers is changed.
+    If any id is a true decimal, such as the version `1.10`, all ids stay as written.
     """
     if not any(_may_hold_floats("".join(column)) for column in columns):
         return list(columns)
@@ -31,11 +31,8 @@ def restore_columns(source: Source, *columns: list[str]) -> list[list[str]]:
     ids = set[str]().union(*distinct)
     floats = list(filter(_FLOAT.fullmatch, ids))
     whole = {text: number for text in floats if (number := whole_number_in(text)) is not None}
-    numeric = [
-        cells
-        for cells in distinct
-        if all(cell in whole or cell in _MISSING or _INTEGER.fullmatch(cell) for cell in cells)
-    ]
+    has_twins = not ids.isdisjoint(whole.values())
+    numeric = [cells for cells in distinct if _is_numeric(cells, whole, has_twins=has_twins)]
     changed = sorted(text for cells in numeric for text in cells if text in whole)
     if not changed or len(whole) < len(floats):
         _note_twins(source, whole, ids)
@@ -83,6 +80,12 @@ def note_equal_numbers(source: Source, ids: Iterable[str]) -> None:
     distinct = set(ids)
     whole = {text: number for text in distinct if (number := whole_number_in(text)) is not None}
     _note_twins(source, whole, distinct)
+
+
+def _is_numeric(cells: set[str], whole: dict[str, str], *, has_twins: bool) -> bool:
+    """A few stray words in a column of numbers must not keep `2` apart from `2.0`."""
+    words = sum(not (cell in whole or _INTEGER.fullmatch(cell)) for cell in cells - _MISSING)
+    return not words or (has_twins and 2 * words < len(cells))
 
 
 def _may_hold_floats(text: str) -> bool:

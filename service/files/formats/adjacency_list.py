@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from api_schemas.base import show
 from service.files.float_ids import restore_columns, whole_number_in
 from service.files.formats import networkx_text
 from service.files.graph_file import GraphFile
@@ -86,7 +85,7 @@ def _read_lists(source: Source, table: Table) -> GraphFile:
     for line, (node, *cells) in islice(zip(table.lines, table.rows, strict=True), has_header, None):
         neighbours = list(filter(None, cells))
         if not node:
-            raise source.error(line, f"no node stands before {show(neighbours[0])}. Fill it in.")
+            raise source.error(line, "the first cell is empty. Start the line with a node.")
         graph.nodes.append(node)
         graph.sources += [node] * len(neighbours)
         graph.targets += neighbours

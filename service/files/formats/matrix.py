@@ -73,6 +73,8 @@ def _read_matrix(source: Source, table: Table) -> GraphFile:
     graph.sources, graph.targets = [u for u, _ in entries], [v for _, v in entries]
     if set(entries.values()) - {1}:
         graph.weights = list(entries.values())
+    if (one_sided := set(rows) ^ set(columns)) and not set(rows).isdisjoint(columns):
+        shape += f" Some nodes, such as {show(min(one_sided))}, have only a row or only a column."
     source.notes.append(f"The file was read as an adjacency matrix. {shape}")
     return graph
 

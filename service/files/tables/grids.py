@@ -67,6 +67,7 @@ def find_grid(table: Table, has_header: bool | None, *, square: bool = True) -> 
     If the matrix is `square`, one row or column of numbers too many is taken for labels.
     """
     rows, lines = _without_title_and_padding(table)
+    rows = _with_labels_first(rows)
     first, below = rows[0], rows[1:]
     width = max(map(len, rows))
     text_below = any(value_of(row[0]) is None for row in below)
@@ -96,13 +97,17 @@ def judge(table: Table) -> Likeness:
     top = table.rows[:100]
     if len(top) < 2 or any(map(recognize_header, top[:2])):
         return Likeness.NONE
-    if any(value_of(cell) is None for row in top[2:] for cell in row[1:]):
-        return Likeness.NONE
     may_be_square = len(table.rows) <= max(map(len, top)) + 2
+    if not may_be_square and any(value_of(cell) is None for row in top[2:] for cell in row[1:]):
+        return Likeness.NONE
     grid = find_grid(table if may_be_square else Table(top, table.lines[:100]), None)
     numbers = [[value_of(cell) for cell in row] for row in grid.cells]
-    if len(numbers) < 2 or any(None in row for row in numbers):
+    if len(numbers) < 2:
         return Likeness.NONE
+    if words := sum(row.count(None) for row in numbers):
+        # With a few words among its numbers it is a broken matrix, whose reader names the cell.
+        broken = grid.has_same_labels and 3 * words < len(numbers) ** 2
+        return Likeness.CERTAIN if broken else Likeness.NONE
     values = [[number or 0.0 for number in row] for row in numbers]
     labels = grid.row_labels or grid.column_labels or []
     if len(set(labels)) < len(labels):
@@ -157,6 +162,21 @@ def _without_title_and_padding(table: Table) -> tuple[list[Row], list[int]]:
     start = min(next(index for index, cell in enumerate(row) if cell) for row in rows)
     end = max(max(index for index, cell in enumerate(row) if cell) for row in rows) + 1
     return [row[start:end] for row in rows], lines
+
+
+def _with_labels_first(rows: list[Row]) -> list[Row]:
+    """Move the row labels to the front if another column has them."""
+    header = rows[0]
+    if any(len(row) != len(rows) for row in rows):
+        return rows
+    for index, label in enumerate(rows[-1]):
+        if index and value_of(label) is None:
+            if sorted(row[index] for row in rows[1:]) == sorted(
+                header[:index] + header[index + 1 :]
+            ):
+                return [[row[index], *row[:index], *row[index + 1 :]] for row in rows]
+            break
+    return rows
 
 
 def _without_r_spelling(labels: Row, row_labels: Row) -> Row:

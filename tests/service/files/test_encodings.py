@@ -38,6 +38,8 @@ WESTERN = [
     "MÜLLER GRÖßE ÅSA ÉLÈVE",
     "O\u2019Brien “Bo” €5 £7 25°C m² n°1",
     "À É Ö Ü",
+    "ÄÖÜ Šimon",
+    "Île m³ 1ª Œuvre",
     "Conceição João Gonçalves ¿Qué? Nº1 cœur",
 ]
 

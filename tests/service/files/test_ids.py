@@ -58,6 +58,10 @@ def test_true_decimal_ids_stay_apart():
     assert read("from,to\nv1,2.0\n2.0,v3\n").sources == ["v1", "2.0"]
 
 
+def test_a_stray_word_among_floats_does_not_split_the_other_nodes():
+    assert read("from,to\n1,2.0\n2,3.0\n3,unknown\n").targets == ["2", "3", "unknown"]
+
+
 def test_a_missing_value_among_floats_is_pointed_out():
     graph = read(by_numpy([[1, 2], [2, float("nan")]]))
     assert graph.targets == ["2", "nan"]

@@ -91,6 +91,7 @@ def test_an_edge_list_with_more_cells_stays_one(data):
         "\ta\tb\tc\td\na\t\t2.5\t\t\nb\t2.5\t\t1\t\nc\t\t1\t\t\nd\t\t\t\t\n",
         "a,b,c,d\n0,2.5,0,0\n2.5,0,1,0\n0,1,0,0\n0,0,0,0\n",
         "a 0 2.5 0 0\nb 2.5 0 1 0\nc 0 1 0 0\nd 0 0 0 0\n",
+        "a,b,c,d,name\n0,2.5,0,0,a\n2.5,0,1,0,b\n0,1,0,0,c\n0,0,0,0,d\n",
         "Our ties\n,a,b,c,d\na,0,2.5,0,0\nb,2.5,0,1,0\nc,0,1,0,0\nd,0,0,0,0\n",
         workbook([[None, *"abcd"], ["a", 0, 2.5], ["b", 2.5, 0, 1], ["c", None, 1], ["d"]]),
         parquet(
@@ -109,6 +110,7 @@ def test_an_edge_list_with_more_cells_stays_one(data):
         "blank",
         "header",
         "index",
+        "labels last",
         "title",
         "xlsx",
         "parquet",
@@ -146,6 +148,11 @@ def test_a_wide_matrix_in_a_workbook_is_read_in_full():
 def test_r_spells_the_columns_of_a_matrix_in_its_own_way():
     data = '"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n'
     assert_same_graph(read(data), nx.path_graph([1, 2, 3]))
+
+
+def test_a_word_in_a_matrix_does_not_make_it_an_edge_list():
+    with pytest.raises(FileError, match="line 3: the cell in column 'c' is 'n/a'"):
+        read(",a,b,c\na,0,1,0\nb,1,0,n/a\nc,0,1,0\n")
 
 
 def test_a_matrix_may_have_other_nodes_in_its_columns():
