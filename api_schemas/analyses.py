@@ -1,11 +1,11 @@
 """Questions that take time, and their answers."""
 
-from collections.abc import Container
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter
 
-from api_schemas.base import Answer, Estimated, Request, Version
+from api_schemas.base import Answer, Estimated, Note, Remark, Request, Version
 from api_schemas.events import EdgeEvent, Event, NodeId
 from api_schemas.measures import Parameters
 from api_schemas.notifications import Move
@@ -42,14 +42,14 @@ class WhatIfRequest(Request):
     limit: Annotated[int, Field(ge=1)] | None = None
     """List only this many of the largest changes."""
 
-    def unknown_node(self, known: Container[str]) -> str | None:
+    def unknown_node(self, exists: Callable[[str], bool]) -> str | None:
         """A node that an event would delete, or delete an edge of, although it never existed."""
         inserted: set[str] = set()
         for event in self.events:
             named = [event.source, event.target] if isinstance(event, EdgeEvent) else [event.node]
             if event.op.startswith("insert"):
                 inserted.update(named)
-            elif unknown := [node for node in named if node not in known and node not in inserted]:
+            elif unknown := [node for node in named if not exists(node) and node not in inserted]:
                 return unknown[0]
         return None
 
@@ -141,6 +141,14 @@ class WhatIfResult(Answer):
 
     total: int
     changes: list[ScoreMove]
+    no_effect: list[dict[str, str | float]] = Field(default=[])
+    """The events that would change nothing, such as deleting an edge that does not exist."""
+    new_nodes: list[str] = Field(default=[])
+    """The nodes that the events would create."""
+    expired: int = 0
+    """How many edges the window would drop, because the events move event time on."""
+    warning: Remark = None
+    """The warning that posting the events would get."""
 
 
 class SteerResult(Answer):
@@ -200,6 +208,7 @@ class Analysis(Answer):
     result: Result | None
     error: str | None
     estimate: Estimated = None
+    note: Note = None
 
     @property
     def is_over(self) -> bool:

@@ -39,6 +39,9 @@ def is_unused(value: object) -> bool:
 
 
 Remark = Annotated[str | None, Field(exclude_if=is_unused)]
+Note = Annotated[
+    Remark, Field(description="Present if the graph has weights that these scores do not use.")
+]
 
 
 class Estimate(Answer):

@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from api_schemas.base import Answer, Remark, Request, Version, explain, show
-from engine.values import node_id, unix_seconds
+from engine.graph.values import node_id, unix_seconds
 
 _OPS_OF_FIELD = {"node": "insert_node or delete_node"} | dict.fromkeys(
     ("source", "target", "weight"), "insert or delete"

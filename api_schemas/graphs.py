@@ -1,20 +1,17 @@
 """A graph's settings and status."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from api_schemas.base import Answer, Estimated, Request, Version
+from api_schemas.base import Answer, Estimated, Request, Version, is_unused
 from api_schemas.communities import CommunitySettings
 from api_schemas.measures import Parameters
 
 Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
 Rate = Annotated[float, Field(ge=1e-9, le=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
-
-
-def _is_unused(value: object) -> bool:
-    return not value
+Clock = Literal["mixed", "event"]
 
 
 class GraphSettings(Request):
@@ -36,11 +33,16 @@ class GraphSettings(Request):
     window_seconds: Span | None = None
     """An edge expires unless it is inserted again within this span of event time."""
     # Until they are used these are left out of answers, which an earlier client would refuse.
-    communities: CommunitySettings | None = Field(default=None, exclude_if=_is_unused)
+    clock: Clock = Field(default="mixed", exclude_if=lambda clock: clock == "mixed")
+    """When an event without `time` happens: `mixed` on its arrival, `event` at the event time.
+
+    `event` also refuses a time that is more than a day in the future.
+    """
+    communities: CommunitySettings | None = Field(default=None, exclude_if=is_unused)
     """`{}` keeps overlapping communities current."""
-    sample_rate: Rate | None = Field(default=None, exclude_if=_is_unused)
+    sample_rate: Rate | None = Field(default=None, exclude_if=is_unused)
     """Estimate the measures of shortest paths from that share of the nodes. 1 is exact."""
-    sample_seed: Seed = Field(default=0, exclude_if=_is_unused)
+    sample_seed: Seed = Field(default=0, exclude_if=is_unused)
     """With the nodes' ids, decides which are in the sample."""
 
 
@@ -56,6 +58,7 @@ class GraphPatch(Request):
     """Replaces all that the graph had."""
     window_seconds: Span | None = None
     """Null turns the window off."""
+    clock: Clock | None = None
     communities: CommunitySettings | None = None
     """Null turns communities off. With other values they are found from scratch."""
     sample_rate: Rate | None = None
@@ -95,9 +98,13 @@ class GraphStatus(Answer):
     settings: GraphSettings
     nodes: int
     edges: int
+    weighted: bool = False
+    """Whether any edge has another weight than 1."""
     version: Version
     event_time: float | None
     """With a window: the newest time seen, in Unix seconds."""
+    follows_clock: bool = True
+    """Whether event time goes on by itself, because the last event took the time of its arrival."""
     backlog: int
     """How many events are accepted but not yet reflected in reads."""
     lag_seconds: float = 0

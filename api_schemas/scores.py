@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from api_schemas.base import Answer, Estimated, Version
+from api_schemas.base import Answer, Estimated, Note, Version, is_unused
 
 
 class Versioned(Answer):
@@ -32,6 +32,7 @@ class Ranking(Versioned):
     """How many nodes the graph has, or the community that the ranking is limited to."""
     items: list[RankedNode]
     estimate: Estimated = None
+    note: Note = None
 
 
 class TimelinePoint(Answer):
@@ -64,6 +65,7 @@ class NodeDetail(Versioned):
     farness_out: int | None
     """The sum of its distances to them."""
     estimate: Estimated = None
+    note: Note = None
     communities: list[int] | None = None
     """The ids of its communities, the largest first. Null unless the graph keeps communities."""
 
@@ -109,4 +111,6 @@ class Subgraph(Versioned):
     """How many edges there are between the listed nodes."""
     nodes: list[SubgraphNode]
     edges: list[Edge]
+    edges_at_node: list[Edge] = Field(default=[], exclude_if=is_unused)
+    """The edges from each `node` to listed nodes that `max_edges` has kept out of `edges`."""
     estimate: Estimated = None

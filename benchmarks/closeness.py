@@ -7,7 +7,8 @@ from benchmarks.measuring import best_of, duration, heading, ratio, require_equa
 from benchmarks.peers import scale_closeness, to_igraph
 from benchmarks.updates import Timings, time_updates
 from engine import LiveGraph
-from engine.paths.filters import Filters
+from engine.paths.hops.backend import HopBackend
+from engine.paths.hops.update.filters import Filters
 
 
 def run(title: str, samples: list[Sample]) -> dict[str, float]:
@@ -47,5 +48,7 @@ def run(title: str, samples: list[Sample]) -> dict[str, float]:
 
 def _time(sample: Sample, filters: Filters) -> tuple[LiveGraph, Timings]:
     graph = LiveGraph(sample.edges, directed=sample.directed, measures=["closeness"])
-    graph._core.paths.filters = filters
+    backend = graph._core.paths
+    assert isinstance(backend, HopBackend)
+    backend.filters = filters
     return graph, time_updates(graph, sample)

@@ -10,51 +10,51 @@ from benchmarks.graphs import Sample
 from benchmarks.measuring import duration, heading, ratio, require_equal, row, timed
 from engine import LiveGraph
 from engine.core import Core
-from engine.workers import Export, Piece, Report, Workers
-from service.cluster import source_of_workers
-from service.cluster.workers import task_count
+from engine.runtime.executor import Executor, Piece, RemoteWork, Report
+from service.cluster import source_of_executors
+from service.cluster.executor import task_count
 from service.settings import Settings
 
 _CORES, _BYTES_A_SECOND = 8, 125e6
 """The projection is for machines with that many cores, on a gigabit network."""
 
 
-class _Meter(Workers):
-    """One local thread, which notes what the work would take to export."""
+class _Meter(Executor):
+    """One local thread, which notes what the work would take to remote."""
 
-    def would_export(self, batches: int, arcs: int, *, with_paths: bool) -> bool:
+    def would_go_remote(self, batches: int, arcs: int, *, with_paths: bool) -> bool:
         return True
 
-    def share_out(
+    def run_all(
         self,
         work: Callable[[int, Piece], None],
         pieces: Sequence[Piece],
-        export: Export | None = None,
+        remote: RemoteWork | None = None,
         report: Report | None = None,
     ) -> None:
-        assert export is not None
-        self.pieces, self.graph_bytes = len(pieces), export.graph.keys().nbytes
-        self.prepare_seconds, search = timed(partial(export.order.prepare, export.graph))
+        assert remote is not None
+        self.pieces, self.graph_bytes = len(pieces), remote.graph.keys().nbytes
+        self.prepare_seconds, search = timed(partial(remote.recipe.prepare, remote.graph))
         self.result_bytes = len(pickle.dumps(search(range(0, len(pieces), 64))))
-        self.search_seconds, _ = timed(partial(super().share_out, work, pieces))
+        self.search_seconds, _ = timed(partial(super().run_all, work, pieces))
 
 
 def run(sample: Sample) -> None:
     """Print the measurements and the projection."""
     state = LiveGraph(sample.edges, directed=sample.directed, measures=())._core.snapshot()
 
-    def compute(workers: Workers) -> tuple[float, dict[str, float]]:
-        seconds, scores = timed(partial(Core.restore(state, workers).scores, "betweenness"))
+    def compute(executor: Executor) -> tuple[float, dict[str, float]]:
+        seconds, scores = timed(partial(Core(state, executor).scores, "betweenness"))
         return seconds, dict(zip(map(str, state.names), scores.tolist(), strict=True))
 
-    meter, (local, expected) = _Meter(1), compute(Workers(2))
+    meter, (local, expected) = _Meter(1), compute(Executor(2))
     compute(meter)
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(host="127.0.0.1", n_workers=2, threads_per_worker=1, **quiet) as cluster:
         settings = Settings(scheduler=cluster.scheduler_address, cluster_seconds=0)
-        new_workers = source_of_workers(settings, print)
-        compute(new_workers())  # Workers load their kernels the first time.
-        seconds, scores = compute(new_workers())
+        new_executor = source_of_executors(settings, print)
+        compute(new_executor())  # Workers load their kernels the first time.
+        seconds, scores = compute(new_executor())
     require_equal(scores, list(expected), list(expected.values()))
     heading(f"Dask, measured: {sample.name}", "Work", "Result")
     row("Two local threads", duration(local))

@@ -14,7 +14,7 @@ from benchmarks.measuring import duration, heading, ratio, row, timed
 from benchmarks.running import Service, event
 from benchmarks.updates import time_updates
 from engine import LiveGraph
-from engine.paths.sample import Sample as Sources
+from engine.paths.sampled_sources import SampledSources
 
 _RATES = 0.01, 0.05, 0.2
 _SEEDS = 10
@@ -66,7 +66,7 @@ def huge() -> None:
     """Serve, update, checkpoint and restore a generated graph, and print one table."""
     igraph.set_random_number_generator(chance := random.Random(1))
     peer, rate = igraph.Graph.Barabasi(_HUGE_NODES, _HUGE_TIES), _HUGE_SOURCES / _HUGE_NODES
-    sources = np.flatnonzero(Sources(rate).picks(map(str, range(_HUGE_NODES)))).tolist()
+    sources = np.flatnonzero(SampledSources(rate).picks(map(str, range(_HUGE_NODES)))).tolist()
     size = f"{peer.vcount():,} nodes, {peer.ecount():,} edges, {len(sources)} sources"
     heading(f"Sampled, scale-free: {size}", "Work", "Result", "Beside")
     with tempfile.TemporaryDirectory() as scratch:

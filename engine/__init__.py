@@ -14,30 +14,50 @@ from engine.errors import (
 )
 
 if TYPE_CHECKING:
+    from engine.analyses.compare import Comparison
+    from engine.analyses.groups.best import BestGroup
+    from engine.analyses.groups.betweenness import GroupScore
+    from engine.analyses.steering.search import Proposal
+    from engine.analyses.what_if import ScoreChange, WhatIf
     from engine.communities.listing import Community
-    from engine.events import Event
+    from engine.communities.quality import CommunityScore
+    from engine.graph.events import Event
     from engine.live_graph import LiveGraph
-    from engine.ranking import RankedNode
+    from engine.measures.ranking import RankedNode
 
 __all__ = [
+    "BestGroup",
     "Community",
+    "CommunityScore",
+    "Comparison",
     "DivergenceError",
     "EngineError",
     "Event",
+    "GroupScore",
     "InvalidEventError",
     "InvalidParameterError",
     "LiveGraph",
+    "Proposal",
     "RankedNode",
+    "ScoreChange",
     "UnknownCommunityError",
     "UnknownMeasureError",
     "UnknownNodeError",
+    "WhatIf",
 ]
 
 _HOMES = {
+    "BestGroup": "analyses.groups.best",
     "Community": "communities.listing",
-    "Event": "events",
+    "CommunityScore": "communities.quality",
+    "Comparison": "analyses.compare",
+    "Event": "graph.events",
+    "GroupScore": "analyses.groups.betweenness",
     "LiveGraph": "live_graph",
-    "RankedNode": "ranking",
+    "Proposal": "analyses.steering.search",
+    "RankedNode": "measures.ranking",
+    "ScoreChange": "analyses.what_if",
+    "WhatIf": "analyses.what_if",
 }
 
 

@@ -1,246 +1,298 @@
 """A live graph by slot: the layer under `LiveGraph` that the service builds on."""
 
-import math
-from collections.abc import Iterable, Iterator
+import contextlib
 from dataclasses import replace
-from itertools import repeat, starmap
-from typing import Self, cast
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Indices
-from engine.batch import Batch, NetChange
-from engine.communities.state import CommunityRules
 from engine.communities.tracker import CommunityTracker
-from engine.events import Change
-from engine.graph import Graph
-from engine.kernels.sides import Wanted
-from engine.measures import find_measure
-from engine.measures.variants import Fixed, Variant, resolve
-from engine.nodes import NodeTable
-from engine.paths.recompute import recompute
-from engine.paths.sample import Sample
-from engine.paths.totals import PathTotals
-from engine.paths.tracker import PathTracker
-from engine.scorers import Scorer, new_scorer
-from engine.state import GraphState
-from engine.window import Window, check_span
-from engine.workers import Workers
+from engine.errors import DivergenceError
+from engine.graph.batch import EventBatch
+from engine.graph.graph import Graph
+from engine.graph.journal import CHANGED
+from engine.graph.net_change import NetChange, Patch
+from engine.graph.nodes import NodeTable
+from engine.graph.staging import Staging
+from engine.measures import find_measure, sums_for
+from engine.measures.scorer import Scorer
+from engine.measures.variants import Variant, resolve
+from engine.paths.backend import Context, Counters, PathBackend
+from engine.paths.method import Extent
+from engine.paths.totals import DISTANCES_ONLY, KeptSums, PathTotals
+from engine.runtime.arrays import Flags, Floats
+from engine.runtime.executor import Executor
+from engine.state import GraphConfig, GraphState
 
-_MOST_PASSING = 8
+_MOST_ON_DEMAND = 8
 """How many scorers of measures that are not live are kept, until the next change."""
 
 
-class Core:
-    """A graph, its node ids and its live measures. Not safe for use from two threads at once."""
+class Summary(NamedTuple):
+    """A graph in a few numbers."""
 
-    def __init__(
-        self,
-        *,
-        directed: bool,
-        measures: Iterable[str],
-        workers: Workers,
-        parameters: Fixed | None = None,
-    ) -> None:
-        self.nodes = NodeTable()
-        self.graph = Graph(directed=directed)
-        self.workers = workers
-        self.window: Window | None = None
+    nodes: int
+    edges: int
+    weighted: bool
+    """Whether any edge has another weight than 1."""
+    event_time: float | None
+    updates: int
+    recomputations: int
+
+
+class Core:
+    """A graph with its live measures. Not safe for use from two threads at once.
+
+    `stage` and `configure` may be called any number of times, and `commit` then brings the scores
+    up to date. Everything else may be called only when nothing is staged.
+
+    The service uses only the methods. The attributes are for the engine's own analyses.
+    """
+
+    def __init__(self, state: GraphState, executor: Executor) -> None:
+        """Carry on from a state. Sums that it lacks are computed when they are first needed."""
+        self.config = config = _checked(state.config)
+        self.executor = executor
+        self.counters = Counters()
+        self.nodes = NodeTable(state.names)
+        self.graph = Graph(len(state.names), state.edges, directed=config.directed)
+        self._staging = Staging(self.graph, self.nodes)
+        if config.window_seconds is not None:
+            self._staging.open_window(config.window_seconds, state.event_time, state.edges)
+        self._kept = sums_for(config.measures)
+        self.paths = self._new_backend(self._kept or DISTANCES_ONLY)
+        if self._kept and state.sums is not None:
+            self.paths.restore(state.sums)
         self.communities: CommunityTracker | None = None
+        if state.communities:
+            self.communities = CommunityTracker.restore(state.communities, self.graph, self.nodes)
+        self._set_communities()
         self._scorers: dict[Variant, Scorer] = {}
         """Those of the live measures, each from when it is first asked."""
-        self._passing: dict[Variant, Scorer] = {}
-        self._passing_totals: dict[Wanted, PathTotals] = {}
-        self._choose(measures, parameters or {})
-        self.paths = PathTracker(self.graph, self._wanted, self.workers)
+        self._scorers_on_demand: dict[Variant, Scorer] = {}
+        self._backends_on_demand: dict[KeptSums, PathBackend] = {}
 
-    @classmethod
-    def restore(cls, state: GraphState, workers: Workers) -> Self:
-        """Carry on from a `snapshot`."""
-        core = cls(
-            directed=state.directed,
-            measures=state.measures,
-            workers=workers,
-            parameters=state.parameters,
+    # Changing the graph
+
+    def stage(self, batch: EventBatch) -> Flags:
+        """Apply events, but not yet to the scores. Says for each whether it changed the graph."""
+        outcome = self._staging.add(batch, list_expiries=self.communities is not None)
+        if self.communities:
+            self.communities.follow(self._staging.as_played(batch, outcome))
+        return (outcome.effects & CHANGED).astype(np.bool_)
+
+    def configure(self, config: GraphConfig) -> None:
+        """Change any setting but `directed`. A shorter window takes effect at once."""
+        former, self.config = self.config, _checked(config)
+        kept = sums_for(config.measures)
+        if (kept, config.method) != (self._kept, former.method):
+            self._kept, self.paths = kept, self._new_backend(kept or DISTANCES_ONLY)
+            self._backends_on_demand.clear()
+        live = set(map(self.variant, config.measures))
+        self._scorers = {key: scorer for key, scorer in self._scorers.items() if key in live}
+        if config.window_seconds != former.window_seconds:
+            self._staging.set_window(config.window_seconds)
+            self.stage(EventBatch.tick(None))
+        if config.communities != former.communities:
+            self._apply_staged()
+            self._set_communities()
+
+    def commit(self) -> NetChange:
+        """Bring the scores up to date with all that is staged, and return its net change.
+
+        After a `configure`, the net change may lack what was staged before that.
+        """
+        net = self._apply_staged()
+        self._compute_if_needed()
+        return net
+
+    def apply(self, batch: EventBatch) -> NetChange:
+        """Stage one batch and commit it."""
+        self.stage(batch)
+        return self.commit()
+
+    def begin_file(self) -> None:
+        """The events up to `end_file` are those of one file."""
+        if self.communities:
+            self.communities.begin_file()
+
+    def end_file(self) -> None:
+        """See `begin_file`."""
+        if self.communities:
+            self.communities.end_file()
+
+    def rebuild_communities(self) -> None:
+        """Find the communities from scratch, if the graph keeps them."""
+        if self.communities:
+            self.communities.rebuild()
+
+    # Describing it
+
+    def summary(self) -> Summary:
+        """The present numbers."""
+        return Summary(
+            len(self.nodes),
+            self.graph.edge_count,
+            self.graph.table.is_weighted,
+            self.event_time(),
+            self.counters.updates,
+            self.counters.recomputations,
         )
-        core.nodes = NodeTable(state.names)
-        core.graph.reserve(len(state.names))
-        core.graph.replace_edges(state.tails, state.heads, state.weights)
-        core.paths.draw(state.sample, state.names)
-        if state.totals is None:
-            core.paths.recompute()
-        else:
-            core.paths.adopt(state.totals)
-        if state.window_seconds is not None:
-            core._open_window(
-                state.window_seconds, state.now, state.tails, state.heads, state.times
+
+    def event_time(self) -> float | None:
+        """Under a window, the newest time seen. Staged events count."""
+        return self._staging.event_time
+
+    def has_node(self, node: str) -> bool:
+        """Whether a node exists."""
+        return node in self.nodes.slots
+
+    def is_due(self, time: float) -> bool:
+        """Whether moving event time on to a time would change anything."""
+        return self._staging.is_due(time)
+
+    def is_exact(self) -> bool:
+        """Whether the measures of shortest paths count all pairs."""
+        return self.config.method.is_exact
+
+    def estimate(self) -> dict[str, Any] | None:
+        """The sample from which the measures of shortest paths are estimated. None if exact."""
+        return None if self.is_exact() else self.config.method.estimate(self.paths.snapshot())
+
+    def patch(self, net: NetChange | None = None) -> Patch:
+        """The change that the last commit returned, or else the whole graph as one change."""
+        if net is None:
+            edges = self.graph.edges()
+            return Patch(
+                dict(enumerate(self.nodes.names)), edges, np.ones(len(edges.ids), np.bool_)
             )
-        if state.communities:
-            core.communities = CommunityTracker.restore(state.communities, core.graph, core.nodes)
-        return core
+        ids = np.concatenate([net.deleted, net.inserted, net.modified, net.refreshed])
+        return Patch(net.names, self.graph.table.edges(ids), self.graph.table.columns.exists[ids])
+
+    def vectors(self) -> tuple[dict[str, Any], dict[str, str]]:
+        """The arrays from which a reader gets all live results, and why any measure has none.
+
+        They are good until the next change.
+        """
+        vectors, errors = dict(self.paths.published()), {}
+        if self._kept is None:
+            vectors = {name: vectors[name] for name in vectors.keys() - PathTotals.names()}
+        for name in self.config.measures:
+            try:
+                if find_measure(name).scorer:
+                    vectors[name] = self.scores(name)
+            except DivergenceError as error:
+                errors[name] = str(error)
+        if self.communities:
+            groups = self.communities.groups()._asdict()
+            vectors |= {f"community_{name}": array for name, array in groups.items()}
+        return vectors, errors
 
     def snapshot(self) -> GraphState:
-        """A copy of the graph and its totals."""
-        slots = len(self.nodes.names)
-        arrays = [array[:slots].copy() for array in self.paths.totals.arrays().values()]
-        tails, heads, weights = self.graph.edges()
-        window, times = self.window, None
-        if window:
-            times = np.fromiter(starmap(window.last_insert, self._pairs(tails, heads)), float)
-        return GraphState(
-            self.graph.directed,
-            self.measures,
-            self.nodes.names.copy(),
-            tails,
-            heads,
-            weights,
-            PathTotals(*arrays),  # type: ignore[arg-type]
-            window.seconds if window else None,
-            window.now if window else None,
-            times,
-            self.parameters,
-            self.communities.snapshot() if self.communities else None,
-            self.paths.sample,
+        """A copy of the graph with its sums and its communities."""
+        communities = self.communities.snapshot() if self.communities else None
+        return replace(
+            self.state_for(*self.config.measures), config=self.config, communities=communities
         )
 
-    def copy_for(self, measure: str) -> "Core":
-        """A copy to try things on, with only that measure live. It takes our totals if it can."""
-        name, values = self.variant(measure)
-        state = replace(
-            self.snapshot(), measures=(name,), parameters={name: dict(values)}, communities=None
+    def state_for(self, *measures: str) -> GraphState:
+        """A copy with other live measures and no communities. It has our sums, if they will do."""
+        variants = list(map(self.variant, measures))
+        config = replace(
+            self.config,
+            measures=tuple(variant.name for variant in variants),
+            parameters={name: dict(values) for name, values in variants},
+            communities=None,
         )
-        return Core.restore(
-            state if self._keeps(measure) else replace(state, totals=None), self.workers
-        )
+        sums = None
+        if self.paths.is_current and self._keeps(*config.measures):
+            sums = {name: array.copy() for name, array in self.paths.snapshot().items()}
+        names = self.nodes.names.copy()
+        return GraphState(config, names, self.graph.edges(), sums, self.event_time())
 
-    def apply(self, changes: Iterable[Change]) -> NetChange:
-        """Apply checked events in order, and return what they came to."""
-        if self.window:
-            changes = self.window.expand(changes)
-        if self.communities:
-            changes = list(changes)
-            self.communities.follow(changes)
-        net = Batch(self.graph, self.nodes).net(changes)
-        self.graph.reserve(len(self.nodes.names))
-        if net.reweighed:
-            self.graph.set_weights(net.reweighed)
-        self.paths.follow(net)
-        if net.names or net.before:
-            self._passing.clear()
-            self._passing_totals.clear()
+    # Scores
+
+    def variant(self, measure: str, **parameters: object) -> Variant:
+        """What a measure's name or written variant means on this graph."""
+        return resolve(measure, self.config.parameters, parameters)
+
+    def scores(self, measure: str, **parameters: object) -> Floats:
+        """A new array of the score in each slot. What is not live is computed now."""
+        variant = self.variant(measure, **parameters)
+        found = find_measure(variant.name)
+        if found.read:
+            return found.read(self.totals_for(variant.name), len(self.nodes))
+        live = variant.name in self.config.measures and variant == self.variant(variant.name)
+        scorers = self._scorers if live else self._scorers_on_demand
+        if variant not in scorers:
+            if len(self._scorers_on_demand) >= _MOST_ON_DEMAND:
+                self._scorers_on_demand.clear()
+            kind = resolve_name(found.scorer)
+            scorer = kind(self.graph, self.nodes, self.executor, **dict(variant.values))
+            scorer.refresh(None)
+            scorers[variant] = scorer
+        return scorers[variant].scores()[: len(self.nodes.names)]
+
+    def named_scores(self, measure: str) -> tuple[list[str], Floats]:
+        """The id of every node, and its score."""
+        names = [name for name in self.nodes.names if name is not None]
+        return names, self.scores(measure)[self.nodes.present()]
+
+    def start_scorers(self) -> None:
+        """Compute the live measures now, and not when they are first read."""
+        for measure in self.config.measures:
+            if find_measure(measure).scorer:
+                with contextlib.suppress(DivergenceError):  # Reading the scores raises it again.
+                    self.scores(measure)
+
+    def totals_for(self, measure: str) -> PathTotals:
+        """Path totals that have what a measure needs."""
+        backend, kept = self.paths, sums_for([measure]) or DISTANCES_ONLY
+        if self._kept and self._keeps(measure):
+            self._compute_if_needed()
+        elif kept in self._backends_on_demand:
+            backend = self._backends_on_demand[kept]
+        else:
+            backend = self._new_backend(kept, Counters())
+            backend.compute()
+            self._backends_on_demand[kept] = backend
+        extent = Extent(len(self.nodes.names), len(self.nodes), self.graph.directed)
+        return self.config.method.totals(backend.snapshot(), extent)
+
+    def _apply_staged(self) -> NetChange:
+        net = self._staging.close()
+        self.paths.update(net)
+        if net:
+            self._scorers_on_demand.clear()
+            self._backends_on_demand.clear()
             for scorer in self._scorers.values():
                 scorer.refresh(net)
         return net
 
-    def set_measures(self, measures: Iterable[str], parameters: Fixed) -> None:
-        """Choose which measures are live, and the parameters that the graph uses."""
-        before = self._wanted
-        self._choose(measures, parameters)
-        if self._wanted != before:
-            self.paths.keep(self._wanted)
+    def _compute_if_needed(self) -> None:
+        if self._kept and not self.paths.is_current:
+            self.paths.compute()
 
-    def set_sample(self, sample: Sample | None) -> None:
-        """Estimate the path measures from a sample of sources, or with None have them exact."""
-        if sample != self.paths.sample:
-            self._passing_totals.clear()
-            self.paths.draw(sample, self.nodes.names)
-            self.paths.recompute()
+    def _new_backend(self, kept: KeptSums, counters: Counters | None = None) -> PathBackend:
+        context = Context(self.graph, self.nodes, kept, self.executor, counters or self.counters)
+        return self.config.method.new_backend(context)
 
-    def set_window(self, seconds: float | None) -> None:
-        """Change the window. Edges that it now leaves behind expire with the next change."""
-        if seconds is None:
-            self.window = None
-        elif self.window:
-            self.window.seconds = check_span(seconds)
-        else:
-            self._open_window(seconds, None, *self.graph.edges()[:2], None)
+    def _keeps(self, *measures: str) -> bool:
+        return sums_for([*self.config.measures, *measures]) == self._kept
 
-    def set_communities(self, rules: CommunityRules | None) -> None:
-        """Turn communities on or off. Under other rules they are found from scratch."""
-        former = self.communities
+    def _set_communities(self) -> None:
+        rules, former = self.config.communities, self.communities
         if rules is None:
             self.communities = None
         elif former is None or former.rules != rules:
             self.communities = CommunityTracker.find(rules, self.graph, self.nodes, former)
 
-    def variant(self, measure: str, **parameters: object) -> Variant:
-        """What a measure's name or written variant means on this graph."""
-        return resolve(measure, self.parameters, parameters)
 
-    def scores(self, measure: str, **parameters: object) -> Floats:
-        """A new array of the score in each slot. What is not live is computed now."""
-        variant = self.variant(measure, **parameters)
-        if read := find_measure(variant.name).read:
-            return read(self.totals_for(variant.name), len(self.nodes))[: len(self.nodes.names)]
-        live = variant.name in self.measures and variant == self.variant(variant.name)
-        scorers = self._scorers if live else self._passing
-        if variant not in scorers:
-            if len(self._passing) >= _MOST_PASSING:
-                self._passing.clear()
-            scorers[variant] = new_scorer(variant, self.graph, self.nodes, self.workers)
-        return scorers[variant].scores()[: len(self.nodes.names)]
-
-    def totals_for(self, measure: str) -> PathTotals:
-        """Path totals that have what a measure needs."""
-        paths = self.paths
-        if self._keeps(measure) or (wanted := _wanted_by([measure])) is None:
-            return paths.estimate(paths.totals, len(self.nodes))
-        if wanted not in self._passing_totals:
-            self._passing_totals[wanted], _ = recompute(
-                self.graph, wanted, self.workers, paths.sources
-            )
-        return paths.estimate(self._passing_totals[wanted], len(self.nodes))
-
-    @property
-    def keeps_paths(self) -> bool:
-        """Whether any live measure comes from shortest paths."""
-        return self._wanted is not None
-
-    def verify(self) -> float:
-        """Recompute the path totals, and return the largest relative error in the live scores."""
-        before = {name: self.scores(name) for name in self.measures if find_measure(name).read}
-        self.paths.recompute()
-        drift = 0.0
-        for name, old in before.items():
-            new = self.scores(name)
-            scale = np.maximum(np.maximum(old, new), np.finfo(float).tiny)
-            drift = max(drift, float(np.max(np.abs(old - new) / scale, initial=0.0)))
-        return drift
-
-    def _choose(self, measures: Iterable[str], parameters: Fixed) -> None:
-        self.measures = tuple(dict.fromkeys(find_measure(name).name for name in measures))
-        self.parameters = {
-            find_measure(name).name: dict(resolve(name, parameters).values) for name in parameters
-        }
-        self._wanted = _wanted_by(self.measures)
-        live = set(map(self.variant, self.measures))
-        self._scorers = {
-            variant: scorer for variant, scorer in self._scorers.items() if variant in live
-        }
-
-    def _keeps(self, measure: str) -> bool:
-        return _wanted_by([*self.measures, self.variant(measure).name]) == self._wanted
-
-    def _open_window(
-        self,
-        seconds: float,
-        now: float | None,
-        tails: Indices,
-        heads: Indices,
-        times: Floats | None,
-    ) -> None:
-        inserted = repeat(-math.inf) if times is None else times.tolist()
-        edges = zip(self._pairs(tails, heads), inserted, strict=False)
-        self.window = Window(seconds, directed=self.graph.directed, now=now, edges=edges)
-
-    def _pairs(self, tails: Indices, heads: Indices) -> Iterator[tuple[str, str]]:
-        names = cast(list[str], self.nodes.names)
-        return ((names[u], names[v]) for u, v in zip(tails.tolist(), heads.tolist(), strict=True))
-
-
-def _wanted_by(measures: Iterable[str]) -> Wanted | None:
-    on_paths = [measure for measure in map(find_measure, measures) if measure.read]
-    sums = {kept for measure in on_paths for kept in measure.sums}
-    return (
-        Wanted(betweenness="betweenness" in sums, harmonic="harmonic" in sums) if on_paths else None
-    )
+def _checked(config: GraphConfig) -> GraphConfig:
+    """Raises if a measure or a parameter is unknown."""
+    for name in config.parameters:
+        resolve(find_measure(name).name, config.parameters)
+    measures = dict.fromkeys(find_measure(name).name for name in config.measures)
+    parameters = {name: dict(values) for name, values in config.parameters.items()}
+    return replace(config, measures=tuple(measures), parameters=parameters)

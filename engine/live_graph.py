@@ -1,41 +1,35 @@
 """The library's public face."""
 
-import contextlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import chain, compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from engine.analyses.best_group import BestGroup, best_group
+import numpy as np
+
 from engine.analyses.effort import Progress
-from engine.analyses.groups import GroupScore, group_betweenness
+from engine.analyses.groups.best import BestGroup, best_group
+from engine.analyses.groups.betweenness import GroupScore, group_betweenness
 from engine.analyses.spread import spread
-from engine.analyses.steer import Proposal, steer
-from engine.analyses.what_if import ScoreChange, what_if
-from engine.arrays import Floats
+from engine.analyses.steering.search import Proposal, steer
+from engine.analyses.what_if import WhatIf, what_if
 from engine.communities.listing import Community
 from engine.communities.state import CommunityRules
 from engine.communities.tracker import CommunityTracker
 from engine.core import Core
-from engine.errors import DivergenceError, InvalidEventError, InvalidParameterError
-from engine.events import (
-    REBUILD,
-    Change,
-    Event,
-    NodeId,
-    check_event,
-    check_id,
-    check_time,
-    passing_of,
-)
-from engine.inputs import read_edges
-from engine.loading import state_of
+from engine.errors import InvalidEventError, InvalidParameterError
+from engine.graph.batch import INSERT_NODE, EventBatch, interleave
+from engine.graph.events import Event, NodeId, check_event, check_events, check_id, check_time
+from engine.graph.inputs import check_edges, read_edges
+from engine.graph.values import MOST_SECONDS_AHEAD, check_span, too_far_ahead
 from engine.measures import find_measure
+from engine.measures.ranking import RankedNode, Ranking
 from engine.measures.variants import Fixed
-from engine.paths.sample import Sample
-from engine.ranking import RankedNode, Ranking
-from engine.workers import Workers
+from engine.paths.sampled_sources import choose_method
+from engine.runtime.arrays import Floats
+from engine.runtime.executor import Executor
+from engine.state import GraphConfig, GraphState
 
 if TYPE_CHECKING:
     from engine.analyses.compare import Comparison
@@ -63,6 +57,8 @@ class LiveGraph:
         parameters: Values in place of some measures' defaults: `{"ltr": {"fading": 0.5}}`.
         window_seconds: Let an edge expire unless it is inserted again within this span of
             event time, which is the newest `time` that any event has had.
+        clock: With `event`, a time more than a day in the future is refused, so that one wrong
+            time cannot empty the window.
         communities: `{}` to keep overlapping communities current. `overlap` (0.7) is how much two
             must overlap to merge, and `weights` (True) whether the strength of ties counts.
         sample_rate: Estimate the measures of shortest paths from that share of the nodes, which
@@ -79,30 +75,32 @@ class LiveGraph:
         measures: Iterable[str] = ("betweenness", "closeness"),
         parameters: Fixed | None = None,
         window_seconds: float | None = None,
+        clock: Literal["mixed", "event"] = "mixed",
         communities: Mapping[str, object] | None = None,
         sample_rate: float | None = None,
         sample_seed: int = 0,
         nodes: Iterable[NodeId] = (),
-        threads: int | Workers | None = None,
+        threads: int | Executor | None = None,
     ) -> None:
-        if isinstance(measures, str):
-            measures = [measures]
-        live = tuple(find_measure(name).name for name in measures)
-        sample = Sample.of(sample_rate, sample_seed)
+        if clock not in ("mixed", "event"):
+            raise InvalidParameterError(f"clock is {clock!r}. Use mixed or event.")
+        self._clock = clock
         given = read_edges(edges, directed)
-        listed = chain([nodes] if isinstance(nodes, str) else nodes, given.nodes)
-        state, changes = state_of(list(given.rows), listed, bool(given.directed), live)
-        workers = threads if isinstance(threads, Workers) else Workers(threads)
-        self._core = Core.restore(
-            replace(state, parameters=parameters or {}, sample=sample), workers
+        config = GraphConfig(
+            directed=bool(given.directed),
+            measures=(measures,) if isinstance(measures, str) else tuple(measures),
+            parameters=parameters or {},
+            method=choose_method(sample_rate, sample_seed),
+            window_seconds=check_span(window_seconds),
         )
-        self._core.set_window(window_seconds)
-        self._core.apply(changes)
+        executor = threads if isinstance(threads, Executor) else Executor(threads)
+        self._core = Core(GraphState(config, sums=None), executor)
+        listed = chain([nodes] if isinstance(nodes, str) else nodes, given.nodes)
+        ids = [check_id(node, "node") for node in listed]
+        self._core.stage(EventBatch.from_columns(interleave(ids, ids), [INSERT_NODE] * len(ids)))
+        self._core.apply(self._timely(check_edges(given.rows, directed=config.directed)))
         self.set_communities(communities)
-        for measure in live:
-            # It is raised again when the scores are read.
-            with contextlib.suppress(DivergenceError):
-                self._core.scores(measure)
+        self._core.start_scorers()
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
@@ -119,7 +117,7 @@ class LiveGraph:
     @property
     def measures(self) -> tuple[str, ...]:
         """The measures that are updated on every change."""
-        return self._core.measures
+        return self._core.config.measures
 
     @property
     def node_count(self) -> int:
@@ -137,7 +135,7 @@ class LiveGraph:
 
     def sources(self) -> list[str] | None:
         """The nodes from which the measures of shortest paths are estimated. None if exact."""
-        sources = self._core.paths.sources
+        sources = self._core.paths.snapshot().get("sources")
         return (
             None if sources is None else [*filter(None, compress(self._core.nodes.names, sources))]
         )
@@ -145,14 +143,16 @@ class LiveGraph:
     def edges(self) -> list[tuple[str, str, float]]:
         """`(source, target, weight)` for every edge."""
         names: list[Any] = self._core.nodes.names
-        columns = (column.tolist() for column in self._core.graph.edges())
+        edges = self._core.graph.edges()
+        edges = edges.select(np.lexsort((edges.heads, edges.tails)))
+        columns = edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist()
         return [(names[u], names[v], weight) for u, v, weight in zip(*columns, strict=True)]
 
     def has_edge(self, source: NodeId, target: NodeId) -> bool:
         """Whether that edge exists."""
         slots = self._core.nodes.slots
         u, v = slots.get(check_id(source, "source")), slots.get(check_id(target, "target"))
-        return u is not None and v is not None and self._core.graph.weights([(u, v)]) != [0]
+        return u is not None and v is not None and self._core.graph.has_edges([(u, v)])[0]
 
     def insert_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
         """Add an edge and any missing node. An existing edge takes the weight, if one is given."""
@@ -172,7 +172,7 @@ class LiveGraph:
 
     def apply(
         self,
-        events: Iterable[Event | Mapping[str, Any]],
+        events: Iterable[Event | Mapping[str, Any]] | EventBatch,
         *,
         until: float | str | datetime | None = None,
     ) -> None:
@@ -180,10 +180,12 @@ class LiveGraph:
 
         With `until`, event time then moves on to that, which may let edges expire.
         """
-        changes = _checked(events)
-        if (time := check_time(until)) is not None:
-            changes.append(passing_of(time))
-        self._core.apply(changes)
+        batches = [check_events(events)]
+        if until is not None:
+            batches.append(EventBatch.tick(check_time(until)))
+        for batch in [self._timely(batch) for batch in batches]:
+            self._core.stage(batch)
+        self._core.commit()
 
     def scores(
         self, measure: str, *, normalized: bool = False, **parameters: float | None
@@ -232,11 +234,12 @@ class LiveGraph:
 
     def set_communities(self, setting: Mapping[str, object] | None) -> None:
         """Change the setting `communities`. Under a new one they are found from scratch."""
-        self._core.set_communities(None if setting is None else CommunityRules.of(setting))
+        rules = None if setting is None else CommunityRules.of(setting)
+        self._core.configure(replace(self._core.config, communities=rules))
 
     def rebuild_communities(self) -> None:
         """Find the communities from scratch. Those that are much as before keep their ids."""
-        self._tracker().follow([REBUILD])
+        self._tracker().rebuild()
 
     def score_communities(
         self, known: Iterable[Iterable[NodeId]] | None = None
@@ -270,9 +273,10 @@ class LiveGraph:
         events: Iterable[Event | Mapping[str, Any]],
         measure: str = "betweenness",
         **parameters: float | None,
-    ) -> list[ScoreChange]:
+    ) -> WhatIf:
         """The changes of score and rank that some events would cause, the largest first."""
-        return what_if(self._core, _checked(events), str(self._core.variant(measure, **parameters)))
+        variant = str(self._core.variant(measure, **parameters))
+        return what_if(self._core, self._timely(check_events(events)), variant)
 
     def steer(
         self,
@@ -308,7 +312,14 @@ class LiveGraph:
         return self._core.communities
 
     def _apply_one(self, event: Event) -> None:
-        self._core.apply([check_event(event)])
+        self._core.apply(EventBatch.from_rows([check_event(event)]))
+
+    def _timely(self, batch: EventBatch) -> EventBatch:
+        """Refuse a batch with a time that the graph's clock does not allow."""
+        newest = batch.newest_time() if self._clock == "event" else None
+        if newest and newest > datetime.now(UTC).timestamp() + MOST_SECONDS_AHEAD:
+            raise InvalidEventError(too_far_ahead(newest))
+        return batch
 
     def _scores(self, measure: str, normalized: bool, parameters: Mapping[str, object]) -> Floats:
         scores = self._core.scores(measure, **parameters)
@@ -317,15 +328,3 @@ class LiveGraph:
                 self.node_count, self.directed
             )
         return scores
-
-
-def _checked(events: Iterable[Event | Mapping[str, Any]]) -> list[Change]:
-    if isinstance(events, Event | Mapping):
-        raise InvalidEventError(f"events is {events!r}, which is one event. Put it in a list.")
-    changes = []
-    for position, event in enumerate(events):
-        try:
-            changes.append(check_event(event))
-        except InvalidEventError as error:
-            raise InvalidEventError(f"event {position}: {error}") from None
-    return changes

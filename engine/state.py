@@ -1,33 +1,37 @@
-"""A graph with its scores as plain arrays, for storing it or handing it to another process."""
+"""A graph's settings and contents as plain values, for storing them or handing them over."""
 
 from dataclasses import dataclass, field
 
-from engine.arrays import Floats, Indices
-from engine.communities.state import CommunityState
+from engine.communities.state import CommunityRules, CommunityState
+from engine.graph.edges import Edges
 from engine.measures.variants import Fixed
-from engine.paths.sample import Sample
-from engine.paths.totals import PathTotals
+from engine.paths.method import ExactHops, PathMethod
+from engine.runtime.arrays import Arrays
+
+
+@dataclass(frozen=True, slots=True)
+class GraphConfig:
+    """A graph's settings as the engine takes them."""
+
+    directed: bool = False
+    measures: tuple[str, ...] = ()
+    """The live ones."""
+    parameters: Fixed = field(default_factory=dict)
+    method: PathMethod = field(default_factory=ExactHops)
+    window_seconds: float | None = None
+    communities: CommunityRules | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class GraphState:
-    """A copy of all that it takes to carry on."""
+    """A copy of all that it takes to carry on. By default, an empty graph."""
 
-    directed: bool
-    measures: tuple[str, ...]
-    names: list[str | None]
+    config: GraphConfig
+    names: list[str | None] = field(default_factory=list)
     """The id in each slot, or None where it is free."""
-    tails: Indices
-    heads: Indices
-    weights: Floats
-    totals: PathTotals | None = None
-    """None if they have yet to be computed."""
-    window_seconds: float | None = None
-    now: float | None = None
-    """With a window, the event time."""
-    times: Floats | None = None
-    """With a window, when each edge was last inserted."""
-    parameters: Fixed = field(default_factory=dict)
+    edges: Edges = field(default_factory=Edges.none)
+    sums: Arrays | None = field(default_factory=dict)
+    """The snapshot of the path backend. None if the sums have yet to be computed."""
+    event_time: float | None = None
     communities: CommunityState | None = None
-    sample: Sample | None = None
-    """With one, the totals are sums over its sources."""
+    """None if they are off, or have yet to be found."""

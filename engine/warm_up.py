@@ -1,20 +1,18 @@
 """Has every kernel compiled, or loaded from its cache, before it is first needed."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from engine.analyses.groups import group_betweenness
-from engine.analyses.spread import spread
+from engine.communities.cover import read_members
 from engine.communities.state import CommunityRules
 from engine.core import Core
-from engine.events import Change
-from engine.kernels.communities.cover import read_members
-from engine.kernels.jit import is_cached
-from engine.paths.repair import repair
-from engine.paths.sample import Sample
-from engine.paths.workspace import Workspace
-from engine.workers import Workers
+from engine.graph.events import Event, check_events
+from engine.live_graph import LiveGraph
+from engine.paths.hops.search.workspace import Workspace
+from engine.paths.hops.update.repair import repair
+from engine.paths.totals import PathTotals
+from engine.runtime.executor import Executor
+from engine.runtime.jit import is_cached
+from engine.state import GraphConfig, GraphState
 
 _RING = 1000
 
@@ -27,10 +25,9 @@ def warm_up() -> None:
 
 def warm_up_communities() -> None:
     """One half, which another process can compile meanwhile."""
-    core = Core(directed=False, measures=(), workers=Workers(1))
-    core.set_communities(CommunityRules())
-    core.apply([Change("insert", "a", "b")])
-    Core.restore(core.snapshot(), core.workers)
+    core = Core(GraphState(GraphConfig(communities=CommunityRules())), Executor(1))
+    core.apply(check_events([Event("insert", "a", "b")]))
+    Core(core.snapshot(), core.executor)
 
 
 def communities_are_compiled() -> bool:
@@ -40,16 +37,17 @@ def communities_are_compiled() -> bool:
 
 def warm_up_measures() -> None:
     """The other half."""
-    core = Core(directed=False, measures=["betweenness"], workers=Workers(1))
     # A ring takes many rounds and is too thin for the lanes, so it needs every kind of search.
-    ring = [str(node) for node in range(_RING)]
-    core.apply(Change("insert", ring[node - 1], ring[node]) for node in range(_RING))
-    for op, weight in ("insert", None), ("insert", 2.0), ("delete", None):
-        core.apply([Change(op, ring[0], ring[_RING // 2], weight)])
-    group_betweenness(core, ring[:1])
-    spread(core, ring[:1], 1, None)
-    core.scores("ltr")
-    sampled = Core.restore(replace(core.snapshot(), totals=None, sample=Sample(0.1)), core.workers)
-    sampled.apply([Change("insert", ring[0], ring[2])])
-    core.paths.totals.betweenness_turnover[0] = np.inf
-    repair(core.graph, core.paths.totals, Workspace(core.graph.size, core.graph.arc_count))
+    ring = [(node, (node + 1) % _RING) for node in range(_RING)]
+    graph = LiveGraph(ring, measures=["betweenness"], threads=1)
+    graph.insert_edge(0, _RING // 2)
+    graph.has_edge(0, 1)
+    graph.group_betweenness([0])
+    graph.spread([0])
+    graph.scores("ltr")
+    graph.delete_node(0)
+    LiveGraph(ring, sample_rate=0.1, threads=1).insert_edge(0, 2)
+    core = graph._core
+    totals = PathTotals.zeros(core.graph.size, directed=False)
+    totals.betweenness_rounding[2] = np.inf
+    repair(core.graph, totals, Workspace(core.graph.size, core.graph.arc_count))

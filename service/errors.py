@@ -5,6 +5,8 @@ The API answers with `status`, and the command line prints the message.
 
 from typing import Any
 
+from engine.graph.values import too_far_ahead
+
 
 class ServiceError(Exception):
     """The root of the tree. `extras` become members of the problem document."""
@@ -95,6 +97,15 @@ def reused_key() -> InvalidError:
     return InvalidError(
         "This Idempotency-Key came with another body before. Use a new key for each request.",
         field="Idempotency-Key",
+    )
+
+
+def future_event(position: int, time: float) -> InvalidError:
+    """The error for a time that `clock: event` does not allow."""
+    return InvalidError(
+        f"events[{position}]: {too_far_ahead(time)} Nothing of this batch was accepted.",
+        field="time",
+        position=position,
     )
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import stats
 
 from engine.analyses.effort import Progress
-from engine.arrays import Floats, Integers
 from engine.core import Core
 from engine.errors import InvalidParameterError
-from engine.ranking import Ranking
+from engine.measures.ranking import Ranking
+from engine.runtime.arrays import Floats, Integers
 
 Pairs = dict[str, dict[str, float | None]]
 Shares = dict[str, dict[str, float | None]]

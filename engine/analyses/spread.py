@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.core import Core
-from engine.events import NodeId
-from engine.kernels.threshold import new_spread, spread_from
+from engine.graph.events import NodeId
 from engine.measures.influence import THRESHOLD_PARAMETERS
-from engine.scorers.threshold import new_model
+from engine.measures.influence.linear_threshold import new_spread, spread_from
+from engine.measures.influence.threshold_rank import new_model
 
 
 def spread(
@@ -19,6 +19,7 @@ def spread(
         THRESHOLD_PARAMETERS[name].check(name, value)
     start, state = np.array(core.nodes.slots_of(nodes), np.uint32), new_spread(core.graph.size)
     model = new_model(core.graph, fading, None if max_steps is None else int(max_steps))
-    ends = state.step_ends[: spread_from(core.graph.ahead, model, start, state) + 1]
+    outgoing = core.graph.weighted(core.graph.out_rows)
+    ends = state.step_ends[: spread_from(outgoing, model, start, state) + 1]
     steps = np.split(state.active[: ends[-1]], ends[:-1])
     return [sorted(str(core.nodes.names[slot]) for slot in step) for step in steps]

@@ -7,9 +7,9 @@ from typing import cast
 
 import numpy as np
 
-from engine.arrays import Flags, Indices, Integers
 from engine.communities.state import Groups
 from engine.errors import UnknownCommunityError
+from engine.runtime.arrays import Flags, Indices, Integers
 
 
 @dataclass(frozen=True, slots=True)

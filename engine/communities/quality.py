@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import entr
 
-from engine.arrays import Floats, Indices
 from engine.communities.listing import Listing
-from engine.graph import Graph
+from engine.graph.graph import Graph
+from engine.runtime.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +35,8 @@ def _modularity(graph: Graph, communities: Sequence[Indices], *, weighted: bool)
 
     An outlier is a community of one. Of two opposite edges the stronger counts.
     """
-    tails, heads, weights = graph.edges()
+    edges = graph.edges()
+    tails, heads, weights = edges.tails, edges.heads, edges.weights
     if not len(weights):
         return 0.0
     strengths = weights / weights.max() if weighted else np.ones(len(weights))

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from engine.arrays import Indices, Integers
 from engine.errors import InvalidParameterError
+from engine.runtime.arrays import Indices, Integers
 
 
 @dataclass(frozen=True, slots=True)

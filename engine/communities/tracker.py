@@ -6,13 +6,7 @@ from typing import Self, cast
 
 import numpy as np
 
-from engine.arrays import Indices, Integers
-from engine.communities.listing import Listing
-from engine.communities.state import CommunityRules, CommunityState, Groups
-from engine.communities.ties import Ties
-from engine.events import BEGIN_FILE, END_FILE, REBUILD, Change
-from engine.graph import Graph
-from engine.kernels.communities.cover import (
+from engine.communities.cover import (
     ID,
     INNER,
     LAST_ID,
@@ -24,9 +18,15 @@ from engine.kernels.communities.cover import (
     read_members,
     write_members,
 )
-from engine.kernels.communities.focs import adapt, find_communities
-from engine.kernels.communities.ties import KEEP, change_edge
-from engine.nodes import NodeTable
+from engine.communities.focs import adapt, find_communities
+from engine.communities.listing import Listing
+from engine.communities.memory import Ties
+from engine.communities.state import CommunityRules, CommunityState, Groups
+from engine.communities.ties import KEEP, change_edge
+from engine.graph.batch import DELETE, DELETE_NODE, INSERT, INSERT_NODE, CheckedEvent
+from engine.graph.graph import Graph
+from engine.graph.nodes import NodeTable
+from engine.runtime.arrays import Indices, Integers
 
 
 class CommunityTracker:
@@ -88,26 +88,36 @@ class CommunityTracker:
             self._listing = Listing(self.groups(), self._nodes.names, self._nodes.present())
         return self._listing
 
-    def follow(self, changes: Iterable[Change]) -> None:
-        """Adapt to each of some changes in turn."""
+    def follow(self, events: Iterable[CheckedEvent]) -> None:
+        """Adapt to each of some events in turn."""
         self._listing = None
-        for op, source, target, weight, _ in changes:
-            if op in ("insert", "insert_node"):
+        for op, source, target, weight, _ in events:
+            if op in (INSERT, INSERT_NODE):
                 self._make_room(source, target)
                 if source != target:
                     strength = weight if weight and self.rules.weights else KEEP
                     self._change(self._numbers[source], self._numbers[target], strength)
-            elif op == "delete" and source in self._numbers and target in self._numbers:
+            elif op == DELETE and source in self._numbers and target in self._numbers:
                 self._change(self._numbers[source], self._numbers[target], 0.0)
-            elif op == "delete_node" and source in self._numbers:
+            elif op == DELETE_NODE and source in self._numbers:
                 number = self._numbers.pop(source)
                 self._names[number] = None
                 self._change(number, NOBODY, 0.0)
-            elif op == BEGIN_FILE.op:
-                self._loading = not self._ties.cover.ties.degree.any()
-            elif op == REBUILD.op or (op == END_FILE.op and self._loading):
-                self._loading = False
-                self._rebuild()
+
+    def begin_file(self) -> None:
+        """The events of a file follow. If the graph has no edges, none is adapted to by itself."""
+        self._loading = not self._ties.cover.ties.degree.any()
+
+    def end_file(self) -> None:
+        """The file is complete. If it came into an empty graph, find its communities at once."""
+        if self._loading:
+            self.rebuild()
+
+    def rebuild(self) -> None:
+        """Find the communities from scratch. Those that are much as before keep their ids."""
+        self._loading, self._listing, last_id = False, None, self._last_id
+        order = np.array([self._numbers[name] for name in sorted(self._numbers)], np.uint32)
+        self._find(self._renumber(order), last_id)
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -133,11 +143,6 @@ class CommunityTracker:
         ):
             wear, last_id = self._ties.cover.table[self._rows(), WEAR], self._last_id
             self._adopt(self._renumber(self._living()), wear, last_id)
-
-    def _rebuild(self) -> None:
-        last_id = self._last_id
-        order = np.array([self._numbers[name] for name in sorted(self._numbers)], np.uint32)
-        self._find(self._renumber(order), last_id)
 
     def _renumber(self, order: Indices) -> Groups:
         """Lay the ties out anew, without communities. Returns those by the new numbers."""

@@ -1,12 +1,14 @@
 """The registry of measures. Importing it does not load numba."""
 
+from collections.abc import Iterable
+
 from engine.errors import UnknownMeasureError
-from engine.measures.betweenness import BETWEENNESS
-from engine.measures.classic import DEGREE, KATZ, PAGERANK
-from engine.measures.closeness import CLOSENESS, CLOSENESS_OUT
-from engine.measures.harmonic import HARMONIC
+from engine.measures.degree import DEGREE
 from engine.measures.influence import ICR, LTR, LTR_BACKWARD, LTR_FORWARD
 from engine.measures.measure import Measure
+from engine.measures.shortest_paths import BETWEENNESS, CLOSENESS, CLOSENESS_OUT, HARMONIC
+from engine.measures.walks import KATZ, PAGERANK
+from engine.paths.totals import KeptSums
 
 MEASURES = {
     measure.name: measure
@@ -31,3 +33,10 @@ def find_measure(name: str) -> Measure:
     if name not in MEASURES:
         raise UnknownMeasureError(f"{name!r} is not a measure. Use one of {', '.join(MEASURES)}.")
     return MEASURES[name]
+
+
+def sums_for(measures: Iterable[str]) -> KeptSums | None:
+    """The path totals that some measures are read from. None if none of them needs any."""
+    on_paths = [measure for measure in map(find_measure, measures) if measure.read]
+    sums = {name for measure in on_paths for name in measure.sums}
+    return KeptSums(*(name in sums for name in KeptSums._fields)) if on_paths else None

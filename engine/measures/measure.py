@@ -4,9 +4,9 @@ import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from engine.arrays import Floats
 from engine.errors import InvalidParameterError
 from engine.paths.totals import PathTotals
+from engine.runtime.arrays import Floats
 
 Value = float | None
 
@@ -50,7 +50,7 @@ class Measure:
     sums: frozenset[str] = frozenset()
     """The totals that it needs besides reach and farness, which every `read` may use."""
     scorer: str = ""
-    """`module:Class` in `engine.scorers`. It is only named, so that the registry loads no numba."""
+    """`module:Class` of a `Scorer`. It is only named, so that the registry loads no numba."""
     uses_weights: bool = False
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     normalizer: Callable[[int, bool], float] = _already_normalized

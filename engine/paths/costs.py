@@ -4,9 +4,10 @@ Costs come from the steps that the kernels count, not from a clock, so the same 
 the same way. The constants are fitted to timings on social, road and generated graphs.
 """
 
-from engine.graph import Graph
-from engine.kernels.lanes import LANES
+from engine.graph.graph import Graph
 from engine.paths.totals import PathTotals
+
+_SOURCES_PER_BATCH = 64
 
 _MEMORY = 256
 """How many updates the mean cost looks back."""
@@ -18,14 +19,14 @@ _FADING = 0.9
 """Each recomputation weakens what is known about updates, or a bad run would never be retried."""
 
 
-def update_cost(steps: int, workers: int) -> float:
+def update_cost(steps: int, threads: int) -> float:
     """The time that one round of an update takes, in steps of a recomputation on one core."""
-    return 1.3 * steps / float(workers**0.5)
+    return 1.3 * steps / float(threads**0.5)
 
 
-def recompute_cost(graph: Graph, steps: int, workers: int) -> float:
+def recompute_cost(graph: Graph, steps: int, threads: int) -> float:
     """The same for a recomputation, whose longer jobs make better use of the cores."""
-    return 800_000 + 150 * (graph.arc_count + graph.size) + steps / float(workers**0.8)
+    return 800_000 + 150 * (graph.arc_count + graph.size) + steps / float(threads**0.8)
 
 
 def _least_update_cost(graph: Graph) -> float:
@@ -39,10 +40,10 @@ def _shape(graph: Graph) -> int:
 class Costs:
     """What each way has cost on one graph lately."""
 
-    def __init__(self, graph: Graph, workers: int, sample_rate: float = 1) -> None:
+    def __init__(self, graph: Graph, threads: int, sample_rate: float = 1) -> None:
         self._graph = graph
         self._rate = sample_rate
-        self._workers = workers
+        self._threads = threads
         self._steps_per_shape = sample_rate
         self._shape = 1
         self._guessed_share = 0.0
@@ -55,7 +56,7 @@ class Costs:
         self._guessed_share = min(float(mean_distance) ** 2 / 4000, 0.15)
         if self._rate < 1:
             # An update searches a few batches, however few a recomputation has.
-            self._guessed_share += min(LANES / (self._rate * self._graph.size), 0.5)
+            self._guessed_share += min(_SOURCES_PER_BATCH / (self._rate * self._graph.size), 0.5)
 
     def note_recompute(self, steps: int) -> None:
         """Record a recomputation. Updates on a graph of quite another size say little now."""
@@ -79,7 +80,7 @@ class Costs:
         recompute = recompute_cost(
             self._graph,
             int(shape * (self._steps_per_shape if known else self._rate)),
-            self._workers,
+            self._threads,
         )
         guess = max(least / 2, recompute * self._guessed_share)
         update = least + (self._searched + _PRIOR_SAMPLES * guess) / (

@@ -1,16 +1,26 @@
-"""The sums over all shortest paths, by slot."""
+"""The sums over all shortest paths, from which the measures are read."""
 
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from engine.arrays import Floats, Integers
+from engine.runtime.arrays import Arrays, Floats, Integers
+
+
+class KeptSums(NamedTuple):
+    """Which sums are kept besides farness and reach."""
+
+    betweenness: bool
+    harmonic: bool
+
+
+DISTANCES_ONLY = KeptSums(betweenness=False, harmonic=False)
 
 
 @dataclass(frozen=True, slots=True)
 class PathTotals:
-    """In an undirected graph each `_in` array is its `_out` twin. A sum that is not kept is 0."""
+    """By slot. In an undirected graph each `_in` array is its `_out` array. A sum not kept is 0."""
 
     reach_out: Integers
     """How many other nodes each node reaches."""
@@ -19,10 +29,10 @@ class PathTotals:
     reach_in: Integers
     farness_in: Integers
     betweenness: Floats
-    betweenness_turnover: Floats
-    """See `engine.kernels.settle.Drifting`."""
     harmonic: Floats
-    harmonic_turnover: Floats
+    betweenness_rounding: Floats
+    """How much rounding error each score may hold. `RoundedScores` has the details."""
+    harmonic_rounding: Floats
 
     @classmethod
     def zeros(cls, size: int, *, directed: bool) -> Self:
@@ -31,6 +41,20 @@ class PathTotals:
         incoming = np.zeros((2, size), np.int64) if directed else outgoing
         return cls(*outgoing, *incoming, *np.zeros((4, size)))
 
-    def arrays(self) -> dict[str, Floats | Integers]:
+    @classmethod
+    def of(cls, sums: Arrays, size: int, *, directed: bool) -> Self:
+        """A copy of some named sums, cut or filled up to a size. A sum that is missing is 0."""
+        totals = cls.zeros(size, directed=directed)
+        for name, array in totals.arrays().items():
+            if name in sums:
+                array[: len(sums[name])] = sums[name][:size]
+        return totals
+
+    @classmethod
+    def names(cls) -> list[str]:
+        """The names of the arrays."""
+        return list(cls.__slots__)
+
+    def arrays(self) -> dict[str, Any]:
         """Every array by its name."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: getattr(self, name) for name in self.names()}

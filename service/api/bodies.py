@@ -14,7 +14,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
 
 from api_schemas.base import explain, show
-from api_schemas.events import BadEventError, Event, parse_events
+from api_schemas.events import BadEventError
+from engine.graph.batch import EventBatch
 from service.errors import (
     InvalidError,
     MalformedError,
@@ -23,6 +24,7 @@ from service.errors import (
     UnsupportedError,
 )
 from service.settings import Settings
+from service.store.stream import check_objects
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -73,7 +75,7 @@ async def read_model(request: Request, model: type[Model], settings: Settings) -
         raise InvalidError(explain(error, error["loc"]), field=field) from None
 
 
-def parse_batch(body: bytes, settings: Settings) -> list[Event]:
+def parse_batch(body: bytes, settings: Settings) -> EventBatch:
     """The events in one JSON object, a JSON array, or one object on each line."""
     most = settings.max_batch_events
     # Parsing takes some 30 times the size of a body in memory, so its items are counted first.
@@ -83,7 +85,7 @@ def parse_batch(body: bytes, settings: Settings) -> list[Event]:
         objects = _decode_batch(body)
         if len(objects) > most:
             raise _too_many_events(most)
-        return parse_events(objects, settings.max_id_length)
+        return check_objects(objects, settings.max_id_length)
     except (MalformedError, BadEventError) as error:
         # Valid events are flat, so only a batch that failed can be nested too deeply.
         _check_depth(body, settings)

@@ -1,8 +1,10 @@
 """Answers in formats other than JSON."""
 
+from collections.abc import Sequence
+
 from fastapi import Request, Response
 
-from api_schemas.base import Estimate
+from service.reading.view import View
 
 
 def wants_csv(request: Request, chosen: str | None) -> bool:
@@ -11,12 +13,12 @@ def wants_csv(request: Request, chosen: str | None) -> bool:
 
 
 def download(
-    text: str, media_type: str, version: str, estimate: Estimate | None, *, stale: bool
+    text: str, media_type: str, view: View, version: str, measures: Sequence[str]
 ) -> Response:
-    """An answer whose format has no place for the version."""
-    headers = {"Centralive-Version": version, "Centralive-Stale": str(stale).lower()}
-    if estimate:
-        headers["Centralive-Estimate"] = (
-            f"sample_rate={estimate.sample_rate}, sources={estimate.sources}"
-        )
+    """Scores in a format that has no place for the version, or for remarks."""
+    headers = {"Centralive-Version": version, "Centralive-Stale": str(view.stale).lower()}
+    if estimate := view.estimate(*measures):
+        headers["Centralive-Estimate"] = ", ".join(f"{name}={value}" for name, value in estimate)
+    if note := view.note(*measures):
+        headers["Centralive-Note"] = note
     return Response(text, headers=headers, media_type=media_type)

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from api_schemas.base import show
-from service.access import Role, Tokens
+from service.api.access import Role, Tokens
 from service.api.pages import is_page
 from service.api.problems import problem_response
 from service.errors import ForbiddenError, ServiceError, UnauthorizedError

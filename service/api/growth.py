@@ -1,39 +1,25 @@
-"""How much a batch can add to a graph, for the limits on nodes and edges."""
+"""How much a batch really adds to a graph. This matters only when a limit is near."""
 
 import numpy as np
 
-from api_schemas.events import EdgeEvent, Event
-from engine.arrays import edge_keys
+from engine.graph.batch import INSERT, INSERT_NODE, EventBatch
+from engine.runtime.arrays import edge_keys
 from service.reading.view import View
 from service.store.intake import Growth
 from service.store.topology import Topology
 
 
-def largest_growth(events: list[Event]) -> Growth:
-    """A bound that needs no look at the graph. It settles the matter unless a limit is near."""
-    edges = sum(event.op == "insert" for event in events)
-    return Growth(2 * edges + sum(event.op == "insert_node" for event in events), edges)
-
-
-def actual_growth(events: list[Event], view: View | None) -> Growth:
+def actual_growth(batch: EventBatch, view: View | None) -> Growth:
     """The distinct nodes and edges that a batch inserts and a view lacks."""
     topology = view.publication.topology if view else Topology()
-    slots, unseen = topology.nodes.slots, dict[str, int]()
-
-    def slot(name: str) -> int:
-        if name in slots:
-            return slots[name]
-        return unseen.setdefault(name, len(topology.nodes.names) + len(unseen))
-
-    pairs = []
-    for event in events:
-        if event.op == "insert_node":
-            slot(event.node)
-        elif isinstance(event, EdgeEvent) and event.op == "insert":
-            pairs.append((slot(event.source), slot(event.target)))
-    ends = np.array([pair for pair in pairs if pair[0] != pair[1]], np.uint32).reshape(-1, 2)
+    known, unused = topology.nodes.slots, len(topology.nodes.names)
+    slots = np.array(
+        [known.get(name, unused + position) for position, name in enumerate(batch.ids)], np.uint32
+    )
+    named = slots[batch.ends[np.isin(batch.ops, (INSERT, INSERT_NODE))]]
+    ends = named[named[:, 0] != named[:, 1]]
     if view and not view.settings.directed:
         ends.sort(axis=1)
     present = topology.edges
     new = np.setdiff1d(edge_keys(ends[:, 0], ends[:, 1]), edge_keys(present.tails, present.heads))
-    return Growth(len(unseen), len(new))
+    return Growth(len(np.unique(named[named >= unused])), len(new))

@@ -10,7 +10,7 @@ import uvicorn
 
 from service.api.app import create_app
 from service.api.backend import Backend
-from service.listener import listen, url_of
+from service.api.listener import listen, url_of
 from service.logs import set_up_logs
 from service.settings import Settings
 from service.store.connection import connect, greet_server

@@ -5,13 +5,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from api_schemas.analyses import REQUESTS, Analysis, AnalysisRequest
+from api_schemas.analyses import REQUESTS, Analysis, AnalysisRequest, WhatIfRequest
 from api_schemas.base import NO_VERSION, explain
 from service.cli.client import Client
 from service.cli.file_options import Reading
 from service.cli.opening import open_graph, progress, remarks
 from service.cli.printing import tell
 from service.errors import ConflictError, InvalidError
+from service.files.loads import as_batch
 from service.settings import load_settings
 
 
@@ -27,16 +28,17 @@ def check_request(fields: dict[str, Any]) -> AnalysisRequest:
 def ask_file(request: AnalysisRequest, file: Path, reading: Reading) -> Analysis:
     """Analyse a file."""
     from engine.core import Core
-    from engine.events import check_event
-    from engine.workers import Workers
-    from service.analyses import run_analysis
+    from engine.runtime.executor import Executor
+    from engine.state import GraphConfig, GraphState
+    from service.scoring.analyses import note_on, run_analysis
 
     settings = load_settings()
     contents = open_graph(file, reading, settings)
     for remark in remarks(contents.describe()):
         tell(remark)
-    core = Core(directed=bool(contents.directed), measures=(), workers=Workers(settings.threads))
-    core.apply(map(check_event, contents.events()))
+    config = GraphConfig(directed=bool(contents.directed))
+    core = Core(GraphState(config), Executor(settings.threads))
+    core.apply(as_batch(contents))
     with progress("Analysing") as report:
         result = run_analysis(request, core, report)
     return Analysis(
@@ -47,12 +49,16 @@ def ask_file(request: AnalysisRequest, file: Path, reading: Reading) -> Analysis
         version=NO_VERSION,
         result=result,
         error=None,
+        note=note_on(request, core),
     )
 
 
 def ask_service(request: AnalysisRequest, url: str, graph: str) -> Analysis:
     """Have a service analyse a graph. Ctrl-C cancels the analysis there too."""
-    client, body = Client(url, graph), REQUESTS.dump_json(request, exclude_unset=True)
+    client = Client(url, graph)
+    if isinstance(request, WhatIfRequest):
+        request = _at_event_time(request, client)
+    body = REQUESTS.dump_json(request, exclude_unset=True)
     analysis = Analysis.model_validate_json(client.post("/analyses", body))
     try:
         with progress("Analysing") as report:
@@ -67,3 +73,12 @@ def ask_service(request: AnalysisRequest, url: str, graph: str) -> Analysis:
     if analysis.status != "done":
         raise ConflictError(analysis.error or "The analysis was cancelled.")
     return analysis
+
+
+def _at_event_time(request: WhatIfRequest, client: Client) -> WhatIfRequest:
+    """Without a time, the events would move a window over past data to the present."""
+    status = client.status()
+    if status.event_time is None or status.follows_clock:
+        return request
+    events = [event.model_copy(update={"time": status.event_time}) for event in request.events]
+    return request.model_copy(update={"events": events})

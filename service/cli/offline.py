@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import islice
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -45,29 +44,27 @@ def rank(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Rank the nodes of a file."""
-    from api_schemas.base import NO_VERSION, Estimate
+    from api_schemas.base import NO_VERSION
     from api_schemas.scores import RankedNode, Ranking
     from service.cli.forecasts import ForecastLine
     from service.cli.opening import build_graph
     from service.cli.printing import print_ranking, tell
-    from service.cluster import source_of_workers
-    from service.estimates import Forecast
-    from service.measures import is_estimable
+    from service.cluster import source_of_executors
+    from service.scoring.forecast import Forecast
+    from service.scoring.measures import estimate_for
     from service.settings import load_settings
 
     settings = load_settings(threads=threads, scheduler=scheduler)
-    workers = source_of_workers(settings, tell)()
+    executor = source_of_executors(settings, tell)()
     contents = _open(file, reading, measure, settings, needs_time=False)
-    graph = build_graph(contents, threads=workers, sample_rate=sample_rate)
+    graph = build_graph(contents, threads=executor, sample_rate=sample_rate)
     forecast, sources = Forecast(settings.patience_seconds), graph.sources()
     with ForecastLine("stop with Ctrl-C and add --sample-rate {rate}.") as line:
-        workers.report = lambda share: line.show(
+        executor.report = lambda share: line.show(
             forecast.update(share, graph.node_count, exact=sources is None)
         )
         places = graph.top(measure, None if everything else limit, normalized=normalized)
-    estimate = None
-    if sample_rate and sources is not None and is_estimable(measure):
-        estimate = Estimate(sample_rate=sample_rate, sources=len(sources))
+    sample = None if sources is None else {"sample_rate": sample_rate, "sources": len(sources)}
     items = [RankedNode(**place._asdict()) for place in places]
     print_ranking(
         Ranking(
@@ -75,7 +72,8 @@ def rank(
             measure=measure,
             total=graph.node_count,
             items=items,
-            estimate=estimate,
+            estimate=estimate_for(sample, measure),
+            note=_note_on(contents, measure),
         ),
         output,
     )
@@ -101,13 +99,15 @@ def timeline(
     from api_schemas.scores import RankedNode, TimelinePoint
     from engine import LiveGraph
     from engine.measures.variants import resolve
-    from service.cli.printing import print_timeline
+    from service.cli.printing import print_timeline, tell
     from service.settings import load_settings
 
     step = parse_duration(every, "--every")
     span = None if window is None else parse_duration(window, "--window")
     settings = load_settings(threads=threads)
     contents = _open(file, reading, measure, settings, needs_time=True)
+    if note := _note_on(contents, measure):
+        tell(note)
     name, values = resolve(measure, {})
     graph = LiveGraph(
         directed=bool(contents.directed),
@@ -136,7 +136,7 @@ def _open(
 ) -> "GraphFile":
     from service.cli.opening import open_graph, remarks
     from service.cli.printing import tell
-    from service.measures import require_variant
+    from service.scoring.measures import require_variant
 
     require_variant(measure, {}, field="--measure")
     contents = open_graph(file, reading, settings, needs_time=needs_time)
@@ -145,15 +145,23 @@ def _open(
     return contents
 
 
+def _note_on(contents: "GraphFile", measure: str) -> str | None:
+    from service.scoring.remarks import note_on_weights
+
+    return note_on_weights([measure], weighted=any(contents.weights or ()))
+
+
 def _play(contents: "GraphFile", graph: "LiveGraph", step: float) -> Iterator[float]:
     """Bring the graph to each step after the first event, and at last to the final event."""
+    from service.files.loads import as_batch
+
     times = contents.sort_by_time()
     steps = math.ceil((times[-1] - times[0]) / step)
     if steps > _MOST_POINTS:
         raise InvalidError(f"--every would give {steps:,} points. Use a longer step.")
-    events, played = contents.events(), -len(contents.nodes)
+    events, played = as_batch(contents), 0
     for moment in (*(times[0] + index * step for index in range(1, steps)), times[-1]):
-        due = bisect_right(times, moment)
-        graph.apply(islice(events, due - played), until=moment)
+        due = len(contents.nodes) + bisect_right(times, moment)
+        graph.apply(events[played:due], until=moment)
         played = due
         yield moment

@@ -17,6 +17,7 @@ from api_schemas.files import FileInfo, ReadOptions
 from service.cli.file_options import Reading
 from service.errors import InvalidError
 from service.files.graph_file import GraphFile
+from service.files.loads import as_batch
 from service.files.readers import choose_direction, read_graph
 from service.files.source import FileError
 from service.files.unpacking import require_within
@@ -81,14 +82,11 @@ def open_graph(
 def build_graph(contents: GraphFile, **settings: Any) -> "LiveGraph":
     """The graph that a file comes to, with no live measure."""
     from engine import LiveGraph
+    from service.cli.printing import tell
+    from service.scoring.forecast import COMPILER
 
-    settings |= {"directed": bool(contents.directed), "measures": ()}
-    if contents.ops:
-        graph = LiveGraph(**settings)
-        graph.apply(contents.events())
-        return graph
-    columns = contents.sources, contents.targets, *filter(None, [contents.weights])
-    return LiveGraph(zip(*columns, strict=True), nodes=contents.nodes, **settings)
+    COMPILER.on_first_start = lambda: tell("Compiling kernels. Only the first run does this.")
+    return LiveGraph(as_batch(contents), directed=contents.directed, measures=(), **settings)
 
 
 def remarks(info: FileInfo) -> list[str]:

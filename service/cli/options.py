@@ -1,7 +1,7 @@
 """The options that several commands take."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
@@ -34,6 +34,14 @@ Normalized = Annotated[
 Window = Annotated[
     str | None,
     Option(envvar="CENTRALIVE_WINDOW", help="Let edges expire after a span such as 7d."),
+]
+Clock = Annotated[
+    Literal["mixed", "event"] | None,
+    Option(
+        envvar="CENTRALIVE_CLOCK",
+        help="When an event without a time happens: mixed on arrival, event at the newest time.",
+        show_default="mixed",
+    ),
 ]
 RedisUrl = Annotated[str | None, Option(help="An outside Redis 7+ or Valkey: redis://HOST:PORT.")]
 Host = Annotated[str | None, Option(help="The address to listen on.", show_default="127.0.0.1")]

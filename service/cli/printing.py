@@ -18,9 +18,10 @@ from service.cli.options import Format
 from service.files.writers.csv_text import ranking_as_csv, write_csv
 
 
-def tell(message: str) -> None:
+def tell(message: str | None) -> None:
     """Say something beside the result, where a pipe does not pick it up."""
-    print(message, file=sys.stderr, flush=True)
+    if message:
+        print(message, file=sys.stderr, flush=True)
 
 
 def describe_estimate(estimate: Estimate) -> str:
@@ -41,6 +42,7 @@ def tell_estimate(estimate: Estimate | None) -> None:
 def print_ranking(ranking: Ranking, output: Format) -> None:
     """Print a ranking."""
     tell_estimate(ranking.estimate)
+    tell(ranking.note)
     if output is Format.JSON:
         print(ranking.model_dump_json())
     elif output is Format.CSV:
@@ -86,6 +88,7 @@ def print_message(message: Ranking | RankChange, output: Format, *, first: bool)
     """Print one message of a subscription."""
     if first and output is Format.CSV:
         tell_estimate(message.estimate)
+        tell(getattr(message, "note", None))
     if output is Format.JSON:
         print(message.model_dump_json())
     elif output is Format.CSV:

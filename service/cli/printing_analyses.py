@@ -18,10 +18,13 @@ from service.files.writers.csv_text import write_csv
 
 Table = tuple[list[str], list[Sequence[object]]]
 
+_ENDS = ("source", "target", "node")
+
 
 def print_analysis(analysis: Analysis, output: Format) -> None:
     """Print an analysis that is done."""
     tell_estimate(analysis.estimate)
+    tell(analysis.note)
     if output is Format.JSON or analysis.result is None:
         print(analysis.model_dump_json())
         return
@@ -38,7 +41,22 @@ def print_analysis(analysis: Analysis, output: Format) -> None:
             tell("The time limit cut the search short. --time-limit gives it longer.")
         tell("This is a heuristic: better edits may exist.")
     elif isinstance(result, WhatIfResult):
-        tell(f"{result.total:,} nodes would change.")
+        _tell_effects(result)
+
+
+def _tell_effects(result: WhatIfResult) -> None:
+    for event in result.no_effect:
+        op, ends = str(event["op"]), [event[key] for key in _ENDS if key in event]
+        reason = "it is there already" if op.startswith("insert") else "the graph does not have it"
+        if len(ends) == 2 and ends[0] == ends[1]:
+            reason = "a graph has no self-loops"
+        tell(f"No effect: {op} {' -> '.join(map(repr, ends))}, because {reason}.")
+    for node in result.new_nodes:
+        tell(f"This creates the node {node!r}, which the graph does not have yet.")
+    if result.expired:
+        tell(f"{result.expired:,} edges would expire.")
+    tell(result.warning)
+    tell(f"{result.total:,} nodes would change.")
 
 
 def _tables(result: Result) -> list[Table]:

@@ -17,6 +17,7 @@ def serve(
         Path | None, Argument(help="A graph file to start from, or - for standard input.")
     ] = None,
     window: options.Window = None,
+    clock: options.Clock = None,
     graph: options.Graph = "default",
     measure: Annotated[
         list[str] | None,
@@ -66,6 +67,7 @@ def serve(
     wanted: dict[str, object] = {
         "measures": list(dict.fromkeys(measure or ())),
         "window_seconds": span,
+        "clock": clock,
         "communities": {} if communities else None,
         "sample_rate": sample_rate,
     }
@@ -96,7 +98,7 @@ def engine(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run an engine process alone."""
+    from service.engine_process.main import run_engine
     from service.settings import load_settings
-    from service.worker.main import run_engine
 
     run_engine(load_settings(redis_url=redis_url, threads=threads, scheduler=scheduler))

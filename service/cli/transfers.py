@@ -6,7 +6,7 @@ import time
 from bisect import bisect_right
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -44,7 +44,7 @@ def load(
     from api_schemas.files import Imported
     from service.cli.client import Client
     from service.cli.opening import check_reading, name_of, progress, read_bytes
-    from service.cli.printing import print_info
+    from service.cli.printing import print_info, tell
     from service.settings import load_settings
 
     check_reading(reading)
@@ -54,6 +54,7 @@ def load(
             "/import", data, report, name=name_of(file), sample_rate=sample_rate, **reading
         )
     imported = Imported.model_validate_json(answer)
+    tell(imported.warning)
     if wait:
         _wait_for(client, imported.version, graph)
     if output is options.Format.JSON:
@@ -91,6 +92,7 @@ def replay(
         Option(help="Seconds of the file in each real second.", show_default="as fast as it goes"),
     ] = None,
     window: options.Window = None,
+    clock: options.Clock = None,
     graph: options.Graph = "default",
     url: options.Url = options.DEFAULT_URL,
 ) -> None:
@@ -105,7 +107,9 @@ def replay(
     span = None if window is None else parse_duration(window, "--window")
     contents = open_graph(file, reading, load_settings(), needs_time=True, settle=False)
     client = Client(url, graph)
-    _prepare_graph(client, contents, reading.get("directed"), span)
+    _prepare_graph(
+        client, contents, reading.get("directed"), {"window_seconds": span, "clock": clock}
+    )
     for note in contents.notes:
         tell(note)
     version = _stream(client, contents, speed)
@@ -116,23 +120,26 @@ def replay(
 
 
 def _prepare_graph(
-    client: "Client", contents: "GraphFile", directed: bool | None, span: float | None
+    client: "Client", contents: "GraphFile", directed: bool | None, wanted: dict[str, Any]
 ) -> None:
     from api_schemas.graphs import GraphSettings
     from service.files.loads import check_against_window
     from service.files.readers import choose_direction
 
+    given = {name: value for name, value in wanted.items() if value is not None}
     try:
         status = client.status()
     except NotFoundError:
         choose_direction(contents, directed)
-        client.create(GraphSettings(directed=bool(contents.directed), window_seconds=span))
+        client.create(GraphSettings(directed=bool(contents.directed), **given))
         return
     choose_direction(contents, directed, status.settings.directed)
-    if span not in (None, status.settings.window_seconds):
-        raise ConflictError(
-            f"Graph {status.name!r} exists with another window. Pass another --graph."
-        )
+    for name, value in given.items():
+        if value != getattr(status.settings, name):
+            other = name.removesuffix("_seconds")
+            raise ConflictError(
+                f"Graph {status.name!r} exists with another {other}. Pass another --graph."
+            )
     check_against_window(contents, status)
 
 
@@ -141,10 +148,13 @@ def _stream(client: "Client", contents: "GraphFile", speed: float | None) -> str
 
     from api_schemas.events import Accepted
     from service.cli.opening import progress
+    from service.cli.printing import tell
+    from service.files.loads import as_batch
 
     times = contents.sort_by_time()
     times = [times[0]] * len(contents.nodes) + times
-    events, sent, began = contents.events(), 0, time.monotonic()
+    events = (event.as_dict() for event in as_batch(contents))
+    sent, began, has_warned = 0, time.monotonic(), False
     with progress("Replaying") as report:
         while sent < len(times):
             due = (
@@ -153,14 +163,17 @@ def _stream(client: "Client", contents: "GraphFile", speed: float | None) -> str
                 else bisect_right(times, times[0] + (time.monotonic() - began) * speed)
             )
             if batch := list(islice(events, min(due - sent, _BATCH))):
-                answer = client.post("/events", to_json(batch))
+                answer = Accepted.model_validate_json(client.post("/events", to_json(batch)))
+                if answer.warning and not has_warned:
+                    has_warned = True
+                    tell(answer.warning)
                 sent += len(batch)
                 report(sent / len(times))
             elif speed:
                 time.sleep(
                     min(max(began + (times[sent] - times[0]) / speed - time.monotonic(), 0), 1)
                 )
-    return Accepted.model_validate_json(answer).version
+    return answer.version
 
 
 def export(
@@ -185,8 +198,9 @@ def export(
 ) -> None:
     """Write the graph with its scores, or a ranking."""
     from service.cli.client import Client
-    from service.cli.printing import tell_estimate
+    from service.cli.printing import tell, tell_estimate
     from service.files.writers.csv_text import ranking_as_csv
+    from service.scoring.remarks import note_on_weights
 
     known = _GRAPH_FORMATS if measure is None else _RANKING_FORMATS
     suffix = path.suffix[1:].lower() if path else ""
@@ -196,10 +210,14 @@ def export(
     client = Client(url, graph)
     if measure is None:
         data = client.get("/edges", format=chosen)
-        tell_estimate(None if chosen == "json" else client.status().estimate)
+        if chosen != "json":
+            status = client.status()
+            tell_estimate(status.estimate)
+            tell(note_on_weights(status.settings.measures, weighted=status.weighted))
     else:
         ranking = client.ranking(measure, None, normalized=False)
         tell_estimate(ranking.estimate)
+        tell(ranking.note)
         data = (ranking_as_csv(ranking) if chosen == "csv" else ranking.model_dump_json()).encode()
     if path is None or str(path) == "-":
         sys.stdout.buffer.write(data)

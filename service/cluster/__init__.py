@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from importlib.util import find_spec
 
-from engine.workers import Workers
+from engine.runtime.executor import Executor
 from service.errors import InvalidError
 from service.settings import Settings
 
@@ -17,13 +17,13 @@ def require_dask(settings: Settings) -> None:
         )
 
 
-def source_of_workers(settings: Settings, tell: Callable[[str], None]) -> Callable[[], Workers]:
-    """A function that makes each graph's workers. All share one connection, whose news is told."""
+def source_of_executors(settings: Settings, tell: Callable[[str], None]) -> Callable[[], Executor]:
+    """A function that makes each graph's executor. All share one connection, whose news is told."""
     if not settings.scheduler:
-        return lambda: Workers(settings.threads)
+        return lambda: Executor(settings.threads)
     require_dask(settings)
     from service.cluster.connection import Cluster  # noqa: PLC0415
-    from service.cluster.workers import ClusterWorkers  # noqa: PLC0415
+    from service.cluster.executor import DaskExecutor  # noqa: PLC0415
 
     cluster = Cluster(settings.scheduler, tell)
-    return lambda: ClusterWorkers(cluster, settings.threads, settings.cluster_seconds)
+    return lambda: DaskExecutor(cluster, settings.threads, settings.cluster_seconds)

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from distributed import Client, Future
 
-from engine.arrays import Keys
-from engine.graph import Graph
-from engine.workers import Order
+from engine.graph.graph import Graph
+from engine.runtime.arrays import Keys
+from engine.runtime.executor import Recipe
 
 Built = TypeVar("Built")
 
@@ -37,12 +37,12 @@ class Changes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Consignment:
+class Assignment:
     """What a worker needs besides the graph that was sent."""
 
     name: str
     changes: Changes
-    order: Order
+    recipe: Recipe
 
 
 class Shipper:
@@ -56,7 +56,7 @@ class Shipper:
         self._lock = threading.Lock()
         self._sent: tuple[Keys, Future] | None = None
 
-    def ship(self, client: Client, graph: Graph, order: Order) -> tuple[Future, Future]:
+    def ship(self, client: Client, graph: Graph, recipe: Recipe) -> tuple[Future, Future]:
         """The first two arguments of `carry_out`."""
         keys = graph.keys()
         with self._lock:
@@ -69,7 +69,7 @@ class Shipper:
             edges = self._sent[1]
         digest = hashlib.sha256(str(edges.key).encode() + toggled.tobytes()).hexdigest()
         changes = Changes(digest, graph.size, graph.directed, toggled)
-        return edges, _hold(client, Consignment(secrets.token_hex(8), changes, order), "order")
+        return edges, _hold(client, Assignment(secrets.token_hex(8), changes, recipe), "recipe")
 
 
 def _hold(client: Client, value: object, name: str) -> Future:
@@ -95,18 +95,18 @@ class _Latest:
             return built
 
 
-_GRAPHS, _ORDERS = _Latest(), _Latest()
+_GRAPHS, _RECIPES = _Latest(), _Latest()
 
 
-def carry_out(edges: Keys, consignment: Consignment, pieces: Iterable[int]) -> object:
+def carry_out(edges: Keys, assignment: Assignment, pieces: Iterable[int]) -> object:
     """The task that a worker runs. No graph is ever changed, since a late task may still use it."""
-    digest, size, directed, toggled = consignment.changes
+    digest, size, directed, toggled = assignment.changes
 
     def build() -> Graph:
         keys = np.setxor1d(edges, toggled, assume_unique=True)
         return Graph.from_keys(keys, size, directed=directed)
 
     def prepare() -> Callable[[Iterable[int]], object]:
-        return consignment.order.prepare(_GRAPHS.get((digest, size), build))
+        return assignment.recipe.prepare(_GRAPHS.get((digest, size), build))
 
-    return _ORDERS.get(consignment.name, prepare)(pieces)
+    return _RECIPES.get(assignment.name, prepare)(pieces)

@@ -1,10 +1,8 @@
 """What every reader gives."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, count, repeat
-from typing import Any
+from itertools import chain, count
 
 import numpy as np
 
@@ -64,31 +62,6 @@ class GraphFile:
         )
         self._select_details(order)
         return sorted(times)
-
-    def events(self) -> Iterator[dict[str, Any]]:
-        """The declared nodes and then the rows, as events."""
-        # Without a time of its own, a node's event would move a window to the present.
-        start = min((time for time in self.times or () if time is not None), default=None)
-        for node in self.nodes:
-            yield {"op": "insert_node", "node": node} | ({} if start is None else {"time": start})
-        details = (
-            self.ops or repeat("insert"),
-            self.weights or repeat(None),
-            self.times or repeat(None),
-        )
-        for source, target, op, weight, time in zip(
-            self.sources, self.targets, *details, strict=False
-        ):
-            event: dict[str, Any] = (
-                {"node": source} if op.endswith("node") else {"source": source, "target": target}
-            )
-            if op != "insert":
-                event["op"] = op
-            if weight is not None and op == "insert":
-                event["weight"] = weight
-            if time is not None:
-                event["time"] = time
-            yield event
 
     def describe(self) -> FileInfo:
         """Count the nodes and edges that result when the rows are applied to an empty graph."""

@@ -1,12 +1,14 @@
-"""A file as stream entries, within the service's limits."""
+"""A file as a batch of events, within the service's limits."""
 
 from time import time as clock
 from typing import NamedTuple
 
+import numpy as np
+
 from api_schemas.base import show
 from api_schemas.files import FileInfo
 from api_schemas.graphs import GraphStatus
-from api_schemas.stream import encode_checked
+from engine.graph.batch import OPS, EventBatch, interleave
 from service.errors import ConflictError, InvalidError
 from service.files.graph_file import GraphFile
 from service.settings import Settings
@@ -16,7 +18,23 @@ class Load(NamedTuple):
     """A file that is ready for the stream."""
 
     info: FileInfo
-    entries: list[tuple[int, bytes]]
+    batch: EventBatch
+
+
+def as_batch(graph: GraphFile) -> EventBatch:
+    """The declared nodes and then the rows. The reader has checked them."""
+    nodes, rows = graph.nodes, len(graph.sources)
+    ops = [OPS[op] for op in graph.ops] if graph.ops else [OPS["insert"]] * rows
+    # Without a time of its own, a node's event would move a window to the present.
+    start = min((time for time in graph.times or () if time is not None), default=None)
+    batch = EventBatch.from_columns(
+        interleave(nodes + graph.sources, nodes + graph.targets),
+        [OPS["insert_node"]] * len(nodes) + ops,
+        [None] * len(nodes) + graph.weights if graph.weights else None,
+        [start] * len(nodes) + graph.times if graph.times else None,
+    )
+    batch.weights[batch.ops != OPS["insert"]] = np.nan
+    return batch
 
 
 def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
@@ -25,7 +43,8 @@ def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
     if span is None or now is None:
         return
     times = [time for time in graph.times or () if time is not None]
-    if len(times) < len(graph.sources) and status.edges and now < clock() - span:
+    takes_the_present = len(times) < len(graph.sources) and status.settings.clock == "mixed"
+    if takes_the_present and status.edges and now < clock() - span:
         raise ConflictError(
             "The file has edges without a time, which would move the window of graph "
             f"{status.name!r} to the present and expire all of its edges. "
@@ -36,7 +55,7 @@ def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
 
 
 def prepare_load(name: str, graph: GraphFile, settings: Settings) -> Load:
-    """Check a file, whose direction is settled, against the limits, and encode it."""
+    """Check a file, whose direction is settled, against the limits."""
     info = graph.describe()
     for limit, count in ("max_nodes", info.nodes), ("max_edges", info.edges):
         if count > getattr(settings, limit):
@@ -45,14 +64,12 @@ def prepare_load(name: str, graph: GraphFile, settings: Settings) -> Load:
                 f"{getattr(settings, limit)}. Raise CENTRALIVE_{limit.upper()}.",
                 limit=limit,
             )
-    longest = max(
-        (max(ids, key=len, default="") for ids in (graph.nodes, graph.sources, graph.targets)),
-        key=len,
-    )
+    batch = as_batch(graph)
+    longest = max(batch.ids, key=len, default="")
     if len(longest) > settings.max_id_length:
         raise InvalidError(
             f"{name}: the id {show(longest)} is over the limit max_id_length of "
             f"{settings.max_id_length}. Shorten it.",
             limit="max_id_length",
         )
-    return Load(info, encode_checked(graph.events()))
+    return Load(info, batch)

@@ -1,15 +1,19 @@
 """The ranks of one state of a graph under one measure."""
 
 from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from api_schemas.base import Estimate
 from api_schemas.scores import Ranking as RankingAnswer
-from engine.arrays import Integers
-from engine.ranking import RankedNode, Ranking
+from engine.measures.ranking import RankedNode, Ranking
+from engine.runtime.arrays import Integers
 from service.store.questions import Scores
 from service.store.topology import Nodes
+
+if TYPE_CHECKING:
+    from service.reading.view import View
 
 
 class Board:
@@ -65,7 +69,7 @@ class Board:
         return self._top[:limit]
 
     def describe(
-        self, items: list[RankedNode], version: str, *, stale: bool, factor: float = 1.0
+        self, items: list[RankedNode], view: "View", version: str, factor: float = 1.0
     ) -> RankingAnswer:
         """Some of the places as an answer, their scores multiplied by `factor`."""
         rows = [
@@ -74,10 +78,11 @@ class Board:
         return RankingAnswer.model_validate(
             {
                 "version": version,
-                "stale": stale,
+                "stale": view.stale,
                 "measure": self.measure,
                 "total": len(self),
                 "items": rows,
                 "estimate": self.estimate,
+                "note": view.note(self.measure),
             }
         )

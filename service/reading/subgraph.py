@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from api_schemas.scores import Edge, Subgraph, SubgraphNode
-from engine.arrays import Indices, Integers
+from engine.graph.edges import Edges
+from engine.runtime.arrays import Indices, Integers
 from service.reading.board import Board
 from service.reading.view import View
-from service.store.topology import Edges
 
 _NODES_PER_LEADER = 8
 
@@ -36,6 +36,8 @@ def subgraph(
     home[inside] = [(each.communities or [0])[0] for each in nodes]
     edges = view.publication.topology.edges_among(inside)
     kept = _most_telling(edges, ranks, home, most_edges)
+    is_wanted = view.publication.topology.flags([slots[node] for node in wanted if node in slots])
+    at_wanted = np.flatnonzero(is_wanted[edges.tails] | is_wanted[edges.heads])
     return Subgraph(
         version=view.version,
         stale=view.stale,
@@ -45,11 +47,13 @@ def subgraph(
         total_nodes=len(slots),
         total_edges=len(edges.tails),
         nodes=nodes,
-        edges=[
-            Edge(source=str(names[u]), target=str(names[v]), weight=weight)
-            for u, v, weight in zip(*(column[kept].tolist() for column in edges), strict=True)
-        ],
+        edges=_described(view, edges.select(kept)),
+        edges_at_node=_described(view, edges.select(np.setdiff1d(at_wanted, kept))),
     )
+
+
+def _described(view: View, edges: Edges) -> list[Edge]:
+    return [Edge(source=u, target=v, weight=weight) for u, v, weight in view.named(edges)]
 
 
 def _both_ways(edges: Edges) -> tuple[Indices, Indices]:

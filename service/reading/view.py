@@ -1,24 +1,25 @@
 """One published state of a graph, ready to answer questions from memory."""
 
 from functools import cached_property
+from typing import Any
 
 from api_schemas.base import Estimate, show
 from api_schemas.communities import CommunityEvent
 from api_schemas.scores import NodeDetail, Standing
-from engine.arrays import Floats
 from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
+from engine.graph.edges import Edges
 from engine.measures import MEASURES
+from engine.measures.ranking import Ranking
 from engine.measures.variants import Variant, resolve
 from engine.paths.totals import PathTotals
-from engine.ranking import Ranking
+from engine.runtime.arrays import Floats
 from service.errors import ConflictError, NotFoundError, communities_are_off
-from service.measures import is_estimable
 from service.reading.board import Board
+from service.scoring.measures import is_estimable
+from service.scoring.remarks import note_on_weights
 from service.store.publications import Publication
-from service.store.rules import sample_of
-from service.store.topology import Edges
 
 
 class View:
@@ -76,22 +77,19 @@ class View:
 
     def estimate(self, *measures: str) -> Estimate | None:
         """The sample, if any of some measures or variants is estimated from one."""
-        sample, sources = sample_of(self.settings), self.publication.vectors.get("sources", ())
-        if sample is None or not any(map(is_estimable, measures)):
-            return None
-        return Estimate(sample_rate=sample.rate, sources=len(sources))
+        return self.publication.progress.estimate if any(map(is_estimable, measures)) else None
+
+    def note(self, *measures: str) -> str | None:
+        """Says so if any of some measures or variants ignores the graph's weights."""
+        return note_on_weights(measures, weighted=self.publication.progress.weighted)
+
+    def has_node(self, node: str) -> bool:
+        """Whether a node exists."""
+        return node in self.nodes.slots
 
     @cached_property
     def _totals(self) -> PathTotals:
-        sums, sample = self.publication.totals(), sample_of(self.settings)
-        if sample is None:
-            return sums
-        sources = self.publication.topology.flags(
-            self.publication.vectors["sources"].astype(int).tolist()
-        )
-        return sample.estimate(
-            sums, sources, len(self.nodes.slots), directed=self.settings.directed
-        )
+        return self.publication.totals()
 
     def communities(self) -> Listing:
         """The communities, if the graph keeps them."""
@@ -144,6 +142,7 @@ class View:
             reachable_out=sums[2],
             farness_out=sums[3],
             estimate=self.estimate(*standings),
+            note=self.note(*standings),
             communities=self.communities().ids_at(slot) if self.settings.communities else None,
         )
 
@@ -151,3 +150,9 @@ class View:
         """All edges, or those that touch a node."""
         topology = self.publication.topology
         return topology.edges if node is None else topology.edges_at([self.slot(node)])
+
+    def named(self, edges: Edges) -> list[tuple[str, str, float]]:
+        """The source, target and weight of each of some edges."""
+        names: list[Any] = self.nodes.names
+        columns = edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist()
+        return [(names[u], names[v], weight) for u, v, weight in zip(*columns, strict=True)]

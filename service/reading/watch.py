@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from api_schemas.notifications import Move, RankChange
 from api_schemas.scores import Ranking
-from engine.ranking import RankedNode
+from engine.measures.ranking import RankedNode
 from service.errors import ConflictError
 from service.reading.board import Board
 from service.reading.view import View
-from service.store.webhooks import Told
+from service.store.webhooks import SubscriberState
 
 _DEFAULT_TOP = 10
 _RUNNERS_UP = 1000
@@ -22,13 +22,13 @@ class Watch:
     """
 
     def __init__(
-        self, measure: str, top: int, nodes: Sequence[str], told: Told | None = None
+        self, measure: str, top: int, nodes: Sequence[str], told: SubscriberState | None = None
     ) -> None:
         """Start anew, or from what an earlier watch had `told`."""
         self.measure = measure
         self.top = top
         self._nodes = nodes
-        self._before: Board | Told | None = told
+        self._before: Board | SubscriberState | None = told
         self._listed = set(told.listed if told else ())
         self._watched = told.watched if told else {}
 
@@ -58,7 +58,7 @@ class Watch:
         self._listed = set(places)
         self._watched = {node: place.rank for node, place in places.items()}
         items = sorted(places.values(), key=lambda place: (place.rank, place.node))
-        return board.describe(items, view.version, stale=view.stale)
+        return board.describe(items, view, view.version)
 
     def advance(self, view: View) -> RankChange | Ranking | None:
         """What to tell the subscriber about a later state. None if no watched rank has moved."""
@@ -89,11 +89,11 @@ class Watch:
             version=view.version, measure=self.measure, changes=moves, estimate=board.estimate
         )
 
-    def told(self, version: str) -> Told:
+    def told(self, version: str) -> SubscriberState:
         """What the subscriber knows after the last message, which was about that version."""
         assert isinstance(self._before, Board)
         leaders = self._before.page(self.top + _RUNNERS_UP) if self.top else []
-        return Told(
+        return SubscriberState(
             version=version,
             watched=self._watched,
             listed=sorted(self._listed),

@@ -1,41 +1,60 @@
 """Which graphs exist, their settings and their status."""
 
 import secrets
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+
+from pydantic_core import to_json
 
 from api_schemas.graphs import GraphSettings, GraphStatus
 from service.errors import ConflictError, failed_graph, unknown_graph
 from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
-from service.store.intake import LUA_APPEND
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
 from service.store.progress import Activity, Progress, Underway
 
-_CREATE = f"""{LUA_PRELUDE}{LUA_APPEND}
+LUA_CATALOG = f"""
+local function obstacle_to_creating(graphs, events, new)
+    if redis.call('SCARD', graphs) >= new.max_graphs then return 'too many' end
+    local kind = redis.call('TYPE', events).ok
+    if kind ~= 'none' and kind ~= 'stream' then return 'occupied' end
+end
+
+local function create(graphs, record, new)
+    redis.call('HSET', record, 'format', {FORMAT}, 'initial', new.settings,
+        'settings', new.settings, 'incarnation', new.incarnation, 'origin', new.origin,
+        'max_id_length', new.max_id_length)
+    redis.call('SADD', graphs, new.name)
+    redis.call('PUBLISH', '{CATALOG_CHANNEL}', new.name)
+end
+
+local function instruct(record, events, seal, field, value)
+    local version = redis.call('XADD', events, '*', 'seal', seal, field, value)
+    redis.call('HSET', record, 'format', {FORMAT})
+    if field == 'settings' then
+        redis.call('HSET', record, 'settings', value)
+        redis.call('HDEL', record, 'accepted_time')
+    end
+    return version
+end
+"""
+"""Shared with the script that accepts a file, which may create or change its graph too."""
+
+_CREATE = f"""{LUA_CATALOG}
 local graphs, record, events = unpack(KEYS)
-local name, settings, incarnation, origin, limit, id_length = unpack(ARGV, 1, 6)
+local new = cjson.decode(ARGV[1])
 if redis.call('EXISTS', record) == 1 then return 'exists' end
-if redis.call('SCARD', graphs) >= tonumber(limit) then return 'full' end
-local kind = redis.call('TYPE', events).ok
-if kind ~= 'none' and kind ~= 'stream' then return 'occupied' end
-redis.call('HSET', record, 'format', {FORMAT}, 'initial', settings, 'settings', settings,
-    'incarnation', incarnation, 'origin', origin, 'max_id_length', id_length)
-redis.call('SADD', graphs, name)
-append(record, events, 7, 0, 0, true)
-redis.call('PUBLISH', '{CATALOG_CHANNEL}', name)
+local obstacle = obstacle_to_creating(graphs, events, new)
+if obstacle then return obstacle end
+create(graphs, record, new)
 return 'created'
 """
 
-_INSTRUCT = f"""
+_INSTRUCT = f"""{LUA_CATALOG}
 local record, events = unpack(KEYS)
 if redis.call('HGET', record, 'incarnation') ~= ARGV[1] then return false end
-local version = redis.call('XADD', events, '*', 'seal', ARGV[1], ARGV[2], ARGV[3])
-redis.call('HSET', record, 'format', {FORMAT})
-if ARGV[2] == 'settings' then redis.call('HSET', record, 'settings', ARGV[3]) end
-return version
+return instruct(record, events, unpack(ARGV))
 """
 
 _DELETE = f"""
@@ -91,35 +110,12 @@ class Catalog:
         self._describe = client.register_script(_DESCRIBE)
         self._count_engines = client.register_script(_COUNT_ENGINES)
 
-    async def create(
-        self,
-        name: str,
-        settings: GraphSettings,
-        entries: Sequence[tuple[int, bytes]] = (),
-        origin: str = "",
-    ) -> bool:
-        """Create a graph with its first entries. False, with nothing done, if it exists."""
-        keys = GraphKeys(name)
-        outcome = await self._create(
-            [GRAPHS, keys.record, keys.events],
-            [
-                name,
-                settings.model_dump_json(),
-                secrets.token_hex(8),
-                origin,
-                self._limits.max_graphs,
-                self._limits.max_id_length,
-                *(field for entry in entries for field in entry),
-            ],
-        )
-        if outcome == b"occupied":
-            raise ConflictError(f"The Redis key {keys.events} is not a stream. Delete it.")
-        if outcome == b"full":
-            raise ConflictError(
-                f"There are {self._limits.max_graphs} graphs, which is the limit max_graphs. "
-                "Delete one, or raise CENTRALIVE_MAX_GRAPHS.",
-                limit="max_graphs",
-            )
+    async def create(self, name: str, settings: GraphSettings) -> bool:
+        """Create an empty graph. False, with nothing done, if it exists."""
+        keys, new = GraphKeys(name), describe_new_graph(name, settings, self._limits)
+        outcome = await self._create([GRAPHS, keys.record, keys.events], [to_json(new)])
+        if refusal := refusal_to_create(outcome, name, self._limits):
+            raise refusal
         return bool(outcome == b"created")
 
     async def configure(self, record: GraphRecord, settings: GraphSettings) -> str:
@@ -184,6 +180,33 @@ class Catalog:
         return int(await self._count_engines([ENGINES]))
 
 
+def describe_new_graph(
+    name: str, settings: GraphSettings, limits: Settings, origin: str = ""
+) -> dict[str, str | int]:
+    """What the functions of `LUA_CATALOG` take as `new`."""
+    return {
+        "name": name,
+        "settings": settings.model_dump_json(),
+        "incarnation": secrets.token_hex(8),
+        "origin": origin,
+        "max_graphs": limits.max_graphs,
+        "max_id_length": str(limits.max_id_length),
+    }
+
+
+def refusal_to_create(outcome: bytes, name: str, limits: Settings) -> ConflictError | None:
+    """The error for a script's outcome, if that is an obstacle to creating a graph."""
+    if outcome == b"occupied":
+        return ConflictError(f"The Redis key {GraphKeys(name).events} is not a stream. Delete it.")
+    if outcome == b"too many":
+        return ConflictError(
+            f"There are {limits.max_graphs} graphs, which is the limit max_graphs. "
+            "Delete one, or raise CENTRALIVE_MAX_GRAPHS.",
+            limit="max_graphs",
+        )
+    return None
+
+
 def check_graph_name(name: str) -> None:
     """Refuse a name that no graph can have."""
     GraphKeys(name)
@@ -213,7 +236,9 @@ def _status(
         nodes=progress.nodes,
         edges=progress.edges,
         version=progress.version,
+        weighted=progress.weighted,
         event_time=progress.event_time,
+        follows_clock=progress.follows_clock,
         backlog=max(backlog, 0),
         lag_seconds=lag_seconds,
         owned=holder is not None,

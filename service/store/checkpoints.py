@@ -17,13 +17,13 @@ import numpy as np
 from pydantic import BaseModel
 
 from api_schemas.graphs import GraphSettings
-from engine.communities.state import CommunityState, Groups
-from engine.paths.totals import PathTotals
+from engine.communities.state import CommunityRules, CommunityState, Groups
+from engine.graph.edges import Edges
 from engine.state import GraphState
 from service.store.formats import FORMAT, require_known_format
 from service.store.leases import Lease
 from service.store.progress import Progress
-from service.store.rules import community_rules, sample_of
+from service.store.rules import config_of
 
 log = logging.getLogger(__name__)
 
@@ -143,9 +143,8 @@ class Checkpoints:
 def _encode(checkpoint: Checkpoint) -> memoryview:
     state = checkpoint.state
     header = _Header(settings=checkpoint.settings, progress=checkpoint.progress, names=state.names)
-    arrays: dict[str, Any] = {"tails": state.tails, "heads": state.heads, "weights": state.weights}
-    totals = state.totals.arrays() if state.totals else {}
-    arrays |= {} if state.times is None else {"times": state.times}
+    columns = state.edges._asdict().items()
+    arrays: dict[str, Any] = {name: column for name, column in columns if column is not None}
     if found := state.communities:
         header.last_community = found.last_id
         listed = found.groups._asdict() | {"wear": found.wear, "order": found.order}
@@ -156,7 +155,7 @@ def _encode(checkpoint: Checkpoint) -> memoryview:
         allow_pickle=False,
         header=np.frombuffer(header.model_dump_json().encode(), np.uint8),
         **arrays,
-        **{f"paths.{name}": array for name, array in totals.items()},
+        **{f"paths.{name}": array for name, array in (state.sums or {}).items()},
     )
     return buffer.getbuffer()
 
@@ -164,28 +163,30 @@ def _encode(checkpoint: Checkpoint) -> memoryview:
 def _decode(data: bytes) -> Checkpoint:
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
         header = _Header.model_validate_json(arrays["header"].tobytes())
-        totals = {name[6:]: arrays[name] for name in arrays.files if name.startswith("paths.")}
+        config = config_of(header.settings)
+        sums = {
+            # Formats 1 and 2 have another name for the rounding errors.
+            name.removeprefix("paths.").replace("_turnover", "_rounding"): arrays[name]
+            for name in arrays.files
+            if name.startswith("paths.")
+        }
+        columns = {name: arrays[name] for name in Edges._fields if name in arrays}
+        # They also have no edge ids.
+        edges = Edges.between(columns["tails"], columns["heads"])._replace(**columns)
         state = GraphState(
-            directed=header.settings.directed,
-            measures=tuple(header.settings.measures),
-            names=header.names,
-            tails=arrays["tails"],
-            heads=arrays["heads"],
-            weights=arrays["weights"],
-            totals=PathTotals(**totals) if totals else None,
-            window_seconds=header.settings.window_seconds,
-            now=header.progress.event_time,
-            parameters=header.settings.parameters,
-            times=arrays.get("times"),
-            communities=_communities(header, arrays),
-            sample=sample_of(header.settings),
+            config,
+            header.names,
+            edges,
+            sums or None,
+            header.progress.event_time,
+            _communities(config.communities, header, arrays) if config.communities else None,
         )
     return Checkpoint(header.settings, header.progress, state)
 
 
-def _communities(header: _Header, arrays: Mapping[str, Any]) -> CommunityState | None:
-    if (rules := community_rules(header.settings)) is None:
-        return None
+def _communities(
+    rules: CommunityRules, header: _Header, arrays: Mapping[str, Any]
+) -> CommunityState:
     *groups, wear, order = (
         arrays[f"communities.{name}"] for name in (*Groups._fields, "wear", "order")
     )

@@ -1,82 +1,38 @@
 """Appends batches of events to a graph's stream: all of a batch or none, and at most once."""
 
 import hashlib
-from typing import NamedTuple
+import logging
+from importlib.resources import files
+from typing import Any, NamedTuple, Self
 
-from service.errors import BusyError, ConflictError, failed_graph, reused_key, unknown_graph
+import numpy as np
+from pydantic_core import from_json, to_json
+
+from api_schemas.graphs import GraphSettings
+from engine.graph.batch import INSERT, INSERT_NODE, EventBatch
+from engine.graph.values import MOST_SECONDS_AHEAD
+from service.errors import (
+    BusyError,
+    ConflictError,
+    failed_graph,
+    future_event,
+    reused_key,
+    unknown_graph,
+)
+from service.scoring.remarks import warning_on_jump
 from service.settings import Settings
+from service.store.catalog import LUA_CATALOG, describe_new_graph, refusal_to_create
 from service.store.connection import LUA_PRELUDE, AsyncClient
-from service.store.formats import FORMAT, newer_format
-from service.store.keys import GraphKeys
+from service.store.formats import FORMAT, as_format_2, newer_format
+from service.store.keys import GRAPHS, GraphKeys
+from service.store.stream import encode_entries
 
-LUA_APPEND = f"""
-local function numbers(text)
-    local list = {{}}
-    for word in string.gmatch(text, '%d+') do table.insert(list, tonumber(word)) end
-    return list
-end
+log = logging.getLogger(__name__)
 
--- From ARGV[first] on come the size and the JSON of each entry.
-local function append(record, events, first, more_nodes, more_edges, is_file)
-    local seal, stored = unpack(redis.call('HMGET', record, 'incarnation', 'totals'))
-    local surplus, nodes, edges, size, entries = unpack(numbers(stored or '0 0 0 0 0'))
-    local version, totals
-    nodes, edges = nodes + more_nodes, edges + more_edges
-    for i = first, #ARGV, 2 do
-        surplus, size, entries = surplus + ARGV[i] - 1, size + #ARGV[i + 1], entries + 1
-        totals = string.format('%.0f %.0f %.0f %.0f %.0f', surplus, nodes, edges, size, entries)
-        local place = (i == first and 'first ' or '') .. (i + 1 == #ARGV and 'last' or '')
-        version = redis.call('XADD', events, '*', 'seal', seal, 'events', ARGV[i + 1],
-            'totals', totals, unpack(is_file and place ~= '' and {{'file', place}} or {{}}))
-        redis.call('HSET', record, 'totals', totals, 'format', {FORMAT})
-    end
-    return version
-end
-"""
+_ACCEPT = LUA_PRELUDE + LUA_CATALOG + files(__package__).joinpath("accept.lua").read_text()
 
-_ACCEPT = f"""{LUA_PRELUDE}{LUA_APPEND}
-local record, events, receipt = unpack(KEYS)
-local fingerprint, keep_seconds = unpack(ARGV, 1, 2)
-local count, size, more_nodes, more_edges, max_backlog, max_size, max_nodes, max_edges, is_file =
-    unpack(numbers(ARGV[3]))
-local incarnation, format, progress, totals, failure = unpack(
-    redis.call('HMGET', record, 'incarnation', 'format', 'progress', 'totals', 'error'))
-if not incarnation then return {{'unknown'}} end
-if tonumber(format) > {FORMAT} then return {{'newer', format}} end
-
-local earlier = receipt and cjson.decode(redis.call('GET', receipt) or '[]')
-if earlier and earlier[1] == incarnation then
-    return {{earlier[2] == fingerprint and 'repeat' or 'mismatch', earlier[3]}}
-end
-
-if failure then return {{'failed', failure}} end
-local stream = describe_stream(events)
-if count == 0 then return {{'accepted', stream['last-generated-id']}} end
-local done = cjson.decode(progress or '{{"entries":0,"totals":[0,0,0,0,0],"nodes":0,"edges":0}}')
-local waiting = numbers(totals or '0 0 0 0 0')
-local unread = stream['entries-added'] - done.entries
--- The engine's totals lack the entries that it skipped, so they count only while entries wait.
-for i in ipairs(waiting) do waiting[i] = unread == 0 and 0 or waiting[i] - done.totals[i] end
-local backlog = unread + waiting[1]
-if backlog > 0 and backlog + count > max_backlog then return {{'busy', 'max_backlog'}} end
-if backlog > 0 and waiting[4] + size > max_size then return {{'busy', 'max_backlog_bytes'}} end
-for _, growth in ipairs({{
-    {{'nodes', done.nodes, waiting[2], more_nodes, max_nodes}},
-    {{'edges', done.edges, waiting[3], more_edges, max_edges}},
-}}) do
-    local name, present, pending, more, limit = unpack(growth)
-    if more > 0 and present + pending + more > limit then
-        return {{backlog > 0 and 'undecided' or 'full', name}}
-    end
-end
-
-local version = append(record, events, 4, more_nodes, more_edges, is_file == 1)
-if receipt then
-    local outcome = cjson.encode({{incarnation, fingerprint, version}})
-    redis.call('SET', receipt, outcome, 'EX', keep_seconds)
-end
-return {{'accepted', version}}
-"""
+_FINGERPRINT_PREFIX = "3:"
+"""Formats 1 and 2 have none. Their fingerprints are those of JSON."""
 
 
 class Growth(NamedTuple):
@@ -86,12 +42,35 @@ class Growth(NamedTuple):
     edges: int
 
 
+class Submission(NamedTuple):
+    """A batch that is ready for the stream."""
+
+    batch: EventBatch
+    entries: list[tuple[int, bytes]]
+    growth: Growth
+    is_file: bool = False
+    new_graph: GraphSettings | None = None
+    """Create the graph together with the batch. It must not exist."""
+    origin: str = ""
+    """What `serve` creates that graph from."""
+    new_settings: GraphSettings | None = None
+    """Change the graph's settings just before the batch."""
+
+    @classmethod
+    def of(cls, batch: EventBatch) -> Self:
+        """Encode a batch. The bound on its growth needs no look at the graph."""
+        counts = np.bincount(batch.ops, minlength=INSERT_NODE + 1).tolist()
+        nodes = min(2 * counts[INSERT] + counts[INSERT_NODE], len(batch.ids))
+        return cls(batch, encode_entries(batch), Growth(nodes, counts[INSERT]))
+
+
 class Receipt(NamedTuple):
     """Where a batch ended up in the stream."""
 
     version: str
     repeated: bool
     """Whether an earlier request with the same idempotency key had put it there."""
+    warning: str | None = None
 
 
 class GraphFullError(ConflictError):
@@ -102,57 +81,94 @@ class GraphNearlyFullError(BusyError):
     """The batch might do so, depending on what the events in the backlog come to."""
 
 
+class CreatedMeanwhileError(BusyError):
+    """The graph that a batch was to create has been created by somebody else."""
+
+
 class Intake:
     """The way into the streams."""
 
     def __init__(self, client: AsyncClient, settings: Settings) -> None:
         self._settings = settings
         self._accept = client.register_script(_ACCEPT)
+        self._limits = {
+            "backlog": settings.max_backlog,
+            "backlog_bytes": settings.max_backlog_bytes,
+            "nodes": settings.max_nodes,
+            "edges": settings.max_edges,
+            "seconds_ahead": MOST_SECONDS_AHEAD,
+            "idempotency_seconds": str(settings.idempotency_seconds),
+        }
 
     async def append(
-        self,
-        name: str,
-        entries: list[tuple[int, bytes]],
-        growth: Growth,
-        idempotency_key: str | None = None,
-        *,
-        is_file: bool = False,
+        self, name: str, submission: Submission, idempotency_key: str | None = None
     ) -> Receipt:
-        """Append a batch from `encode_events`, unless it passes a limit or its key is known."""
-        keys, limits = GraphKeys(name), self._settings
+        """Append a batch, unless it passes a limit or its key is known."""
+        keys, request = GraphKeys(name), self._request(name, submission)
         receipt = [keys.receipt(_digest(idempotency_key.encode()))] if idempotency_key else []
-        amounts = sum(count for count, _ in entries), sum(len(json) for _, json in entries)
-        ceilings = limits.max_backlog, limits.max_backlog_bytes, limits.max_nodes, limits.max_edges
+        if receipt:
+            parts = (data for _, data in submission.entries)
+            request["fingerprint"] = _FINGERPRINT_PREFIX + _digest(*parts)
         outcome, *rest = await self._accept(
-            [keys.record, keys.events, *receipt],
-            [
-                _digest(*(json for _, json in entries)) if receipt else "",
-                limits.idempotency_seconds,
-                " ".join(map(str, (*amounts, *growth, *ceilings, int(is_file)))),
-                *(field for part in entries for field in part),
-            ],
+            [keys.record, keys.events, GRAPHS, *receipt],
+            [to_json(request), *(field for entry in submission.entries for field in entry)],
         )
-        detail = rest[0].decode() if rest else ""
-        if outcome in (b"accepted", b"repeat"):
-            return Receipt(detail, repeated=outcome == b"repeat")
-        raise self._refusal(name, outcome, detail)
+        details = [detail.decode() for detail in rest]
+        if outcome == b"mismatch" and _is_same_in_format_2(submission, details[0]):
+            return Receipt(details[1], repeated=True)
+        if outcome not in (b"accepted", b"repeat"):
+            raise self._refusal(name, submission.batch, outcome, *details[:1])
+        warning = warning_on_jump(*from_json(details[1])) if details[1:] else None
+        if warning and outcome == b"accepted":
+            log.warning(warning, extra={"graph": name, "version": details[0]})
+        return Receipt(details[0], outcome == b"repeat", warning)
 
-    def _refusal(self, name: str, outcome: bytes, detail: str) -> Exception:
-        if outcome == b"unknown":
-            return unknown_graph(name)
-        if outcome == b"failed":
-            return failed_graph(name, detail)
-        if outcome == b"mismatch":
-            return reused_key()
-        if outcome == b"newer":
-            return failed_graph(name, str(newer_format("It", int(detail))))
-        if outcome == b"busy":
-            return BusyError(
-                f"With the events that wait to be applied, this batch would pass the limit "
-                f"{detail} of {getattr(self._settings, detail)}. Send it again shortly.",
-                limit=detail,
-            )
-        limit = f"max_{detail}"
+    def _request(self, name: str, submission: Submission) -> dict[str, Any]:
+        batch, untimed = submission.batch, np.isnan(submission.batch.times).tolist()
+        request: dict[str, Any] = {
+            "format": FORMAT,
+            "limits": self._limits,
+            "count": len(batch),
+            "size": sum(len(data) for _, data in submission.entries),
+            "growth": submission.growth,
+            "is_file": submission.is_file,
+            "has_untimed": any(untimed),
+            "ends_untimed": any(untimed[-1:]),
+        }
+        if not all(untimed):
+            request["newest_time"] = batch.newest_time()
+        if settings := submission.new_graph:
+            new = describe_new_graph(name, settings, self._settings, submission.origin)
+            request["new_graph"] = new
+        if submission.new_settings:
+            request["new_settings"] = submission.new_settings.model_dump_json()
+        return request
+
+    def _refusal(self, name: str, batch: EventBatch, outcome: bytes, detail: str = "") -> Exception:
+        match outcome:
+            case b"unknown":
+                return unknown_graph(name)
+            case b"exists":
+                return CreatedMeanwhileError(f"Graph {name!r} was created meanwhile. Try again.")
+            case b"failed":
+                return failed_graph(name, detail)
+            case b"mismatch":
+                return reused_key()
+            case b"newer":
+                return failed_graph(name, str(newer_format("It", int(detail))))
+            case b"future":
+                position = int(np.argmax(batch.times > float(detail) + MOST_SECONDS_AHEAD))
+                return future_event(position, batch.times[position])
+            case b"busy":
+                return BusyError(
+                    f"With the events that wait to be applied, this batch would pass the limit "
+                    f"{detail} of {getattr(self._settings, detail)}. Send it again shortly.",
+                    limit=detail,
+                )
+        return refusal_to_create(outcome, name, self._settings) or self._too_large(outcome, detail)
+
+    def _too_large(self, outcome: bytes, items: str) -> Exception:
+        limit = f"max_{items}"
         passes = f"take the graph past the limit {limit} of {getattr(self._settings, limit)}"
         if outcome == b"undecided":
             return GraphNearlyFullError(
@@ -160,10 +176,16 @@ class Intake:
                 limit=limit,
             )
         return GraphFullError(
-            f"This batch would {passes}. "
-            f"Delete some {detail}, or raise CENTRALIVE_{limit.upper()}.",
+            f"This batch would {passes}. Delete some {items}, or raise CENTRALIVE_{limit.upper()}.",
             limit=limit,
         )
+
+
+def _is_same_in_format_2(submission: Submission, fingerprint: str) -> bool:
+    """A producer may repeat, after an upgrade, a post that the earlier release had accepted."""
+    return not fingerprint.startswith(_FINGERPRINT_PREFIX) and fingerprint == _digest(
+        *as_format_2(submission.batch, is_file=submission.is_file)
+    )
 
 
 def _digest(*parts: bytes) -> str:

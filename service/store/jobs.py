@@ -105,7 +105,7 @@ class Jobs:
         """A job of the graph that has that name now."""
         key, names = (
             GraphKeys(graph).job(job),
-            ["kind", "status", "progress", "version", "result", "error", "estimate"],
+            ["kind", "status", "progress", "version", "result", "error", "estimate", "note"],
         )
         pipeline = self._client.pipeline()
         pipeline.hmget(key, ["incarnation", *names])

@@ -89,7 +89,7 @@ class Lease:
 
 
 @dataclass(frozen=True, slots=True)
-class Roll:
+class Census:
     """The engines that are alive and the graphs that exist."""
 
     engines: int
@@ -108,10 +108,10 @@ class Roster:
         self._renew = client.register_script(_RENEW)
         self._notices = client.pubsub(ignore_subscribe_messages=True)
 
-    def beat(self) -> Roll:
+    def beat(self) -> Census:
         """Say that this engine is alive."""
         engines, graphs = self._beat([ENGINES, GRAPHS], [self._id, self._seconds])
-        return Roll(engines, sorted(name.decode() for name in graphs))
+        return Census(engines, sorted(name.decode() for name in graphs))
 
     def acquire(self, name: str) -> Lease | None:
         """Take a graph's lease, if the graph exists and nobody holds it."""

@@ -4,7 +4,7 @@ from pydantic import BaseModel
 
 from api_schemas.base import NO_VERSION, Estimate
 from api_schemas.graphs import Computation, Rejection
-from api_schemas.stream import Totals
+from service.store.stream import Totals
 
 
 class Progress(BaseModel):
@@ -16,6 +16,7 @@ class Progress(BaseModel):
     totals: Totals = Totals()
     nodes: int = 0
     edges: int = 0
+    weighted: bool = False
     estimate: Estimate | None = None
     event_time: float | None = None
     follows_clock: bool = True

@@ -4,24 +4,26 @@ All of it can be derived again, so it is kept out of Redis's append-only file.
 """
 
 import secrets
-from collections.abc import AsyncIterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic_core import from_json, to_json
 
 from api_schemas.base import reaches
 from api_schemas.graphs import GraphSettings
-from engine.arrays import Floats
 from engine.communities.state import Groups
+from engine.paths.method import Extent
 from engine.paths.totals import PathTotals
+from engine.runtime.arrays import Arrays
+from engine.state import GraphState
 from service.errors import unknown_graph
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, PUBLISHED_CHANNEL, GraphKeys
 from service.store.leases import Lease
 from service.store.progress import Activity, Progress, Underway
+from service.store.rules import config_of, method_of
 from service.store.topology import Topology
 
 _PUBLISH = f"""
@@ -34,7 +36,7 @@ elseif redis.call('LLEN', topology) ~= known or redis.call('HGET', published, 'o
     return 0
 end
 for i = 6, 5 + patches do redis.call('RPUSH', topology, ARGV[i]) end
-redis.call('HSET', published, 'owner', token, unpack(ARGV, 6 + patches))
+redis.call('HSET', published, 'owner', token, 'progress', progress, unpack(ARGV, 6 + patches))
 redis.call('HSET', record, 'progress', progress)
 redis.call('HDEL', record, 'error', 'computing')
 redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', name)
@@ -54,20 +56,30 @@ local incarnation, format, failure = unpack(
     redis.call('HMGET', record, 'incarnation', 'format', 'error'))
 if not incarnation then return false end
 if tonumber(format) > {FORMAT} then return tonumber(format) end
-local owner, version, settings, epoch, revision, listed, errors = unpack(redis.call(
-    'HMGET', published, 'owner', 'version', 'settings', 'epoch', 'revision', 'vectors', 'errors'))
-if not version then return {{incarnation, failure}} end
+local owner, reached, settings, epoch, revision, listed = unpack(redis.call(
+    'HMGET', published, 'owner', 'progress', 'settings', 'epoch', 'revision', 'vectors'))
+-- What an earlier release has published has no field `progress`, and counts as missing.
+if not reached then return {{incarnation, failure}} end
 local vectors = {{}}
 if revision ~= known_revision then
-    for field in string.gmatch(listed, '%S+') do
-        table.insert(vectors, {{field, redis.call('HGET', published, 'vector:' .. field)}})
+    for field, kind in string.gmatch(listed, '(%S+):(%S+)') do
+        table.insert(vectors, {{field, kind, redis.call('HGET', published, 'vector:' .. field)}})
     end
 end
 local patches = redis.call('LRANGE', topology, epoch == known_epoch and known_length or 0, -1)
 local current = owner and owner == redis.call('GET', lease)
-return {{incarnation, failure, current, version, settings, epoch, revision, vectors, patches,
-    errors or '{{}}'}}
+return {{incarnation, failure, current, reached, settings, epoch, revision, vectors, patches}}
 """
+
+
+class Results(NamedTuple):
+    """What an owner publishes besides the nodes and edges."""
+
+    progress: Progress
+    activity: Activity
+    settings: GraphSettings
+    vectors: Arrays | None
+    """None if the scores are as they were."""
 
 
 class Publisher:
@@ -87,33 +99,22 @@ class Publisher:
         """Show in the graph's status how far a computation has got, until the next `publish`."""
         self._lease.fenced(_FORECAST, [self._lease.keys.record], [underway.model_dump_json()])
 
-    def publish(
-        self,
-        progress: Progress,
-        activity: Activity,
-        settings: GraphSettings,
-        vectors: Mapping[str, Floats] | None,
-        patches: Sequence[bytes],
-        *,
-        whole: bool,
-    ) -> bool:
-        """Publish a state atomically. `vectors` is None if the scores are as they were.
+    def publish(self, results: Results, patches: Sequence[bytes], *, whole: bool) -> bool:
+        """Publish a state atomically.
 
         Unless `whole`, the patches extend the log. False if the log is no longer there to extend.
         """
+        progress, activity, settings, vectors = results
         keys = self._lease.keys
-        fields: dict[str, Any] = {
-            "version": progress.version,
-            "activity": activity.model_dump_json(),
-        }
+        fields: dict[str, Any] = {"activity": activity.model_dump_json()}
         if whole:
             fields["epoch"] = secrets.token_hex(8)
         if vectors is not None:
-            fields |= {"revision": secrets.token_hex(8), "vectors": " ".join(vectors)}
+            listed = " ".join(f"{name}:{vector.dtype.str}" for name, vector in vectors.items())
+            fields |= {"revision": secrets.token_hex(8), "vectors": listed}
             fields["settings"] = settings.model_dump_json()
-            fields["errors"] = to_json(progress.measure_errors)
             for name, vector in vectors.items():
-                fields[f"vector:{name}"] = vector.astype("<f8", copy=False).tobytes()
+                fields[f"vector:{name}"] = vector.tobytes()
         self._started = bool(
             self._lease.fenced(
                 _PUBLISH,
@@ -139,35 +140,41 @@ class Publisher:
 class Publication:
     """One published state of a graph."""
 
-    version: str
+    progress: Progress
     stale: bool
     settings: GraphSettings
     topology: Topology
-    vectors: Mapping[str, Floats]
-    """By slot, reach and farness if kept, and the live measures that need more than those.
-
-    With a sample these are sums over the slots in `sources`. Besides, the arrays of `groups`.
-    """
+    vectors: Arrays
+    """The sums of the path backend, the scores of the other live measures, and the `groups`."""
     revision: str
     """Changes when the vectors or the topology do."""
     epoch: str
-    errors: Mapping[str, str] = field(default_factory=dict)
-    """The live measures that have no scores, and why."""
+
+    @property
+    def version(self) -> str:
+        """The id of the last stream entry that it reflects."""
+        return self.progress.version
+
+    @property
+    def errors(self) -> dict[str, str]:
+        """The live measures that have no scores, and why."""
+        return self.progress.measure_errors
 
     def groups(self) -> Groups:
         """The communities, if the settings have them."""
-        ids, sizes, inner, members = (
-            self.vectors[f"community_{name}"].astype(np.int64) for name in Groups._fields
-        )
-        return Groups(ids, sizes, inner, members.astype(np.uint32))
+        return Groups._make(self.vectors[f"community_{name}"] for name in Groups._fields)
 
     def totals(self) -> PathTotals:
-        """The sums that the vectors come from. One that is not published is 0."""
-        totals = PathTotals.zeros(len(self.topology.nodes.names), directed=self.settings.directed)
-        for name, array in totals.arrays().items():
-            if name in self.vectors:
-                array[:] = self.vectors[name]
-        return totals
+        """The path totals. One that is not published is 0."""
+        nodes = self.topology.nodes
+        extent = Extent(len(nodes.names), len(nodes.slots), self.settings.directed)
+        return method_of(self.settings).totals(self.vectors, extent)
+
+    def state(self) -> GraphState:
+        """The graph with its live path totals, and without communities."""
+        config, topology = replace(config_of(self.settings), communities=None), self.topology
+        event_time = self.progress.event_time
+        return GraphState(config, topology.nodes.names, topology.edges, self.vectors, event_time)
 
 
 class Mirror:
@@ -208,26 +215,25 @@ class Mirror:
 def _publication(
     old: Publication | None,
     current: int | None,
-    version: bytes,
+    reached: bytes,
     settings: bytes,
     epoch: bytes,
     revision: bytes,
     vectors: list[list[bytes]],
     patches: list[bytes],
-    errors: bytes,
 ) -> Publication:
+    progress = Progress.model_validate_json(reached)
     if old and old.revision == revision.decode():
-        return replace(old, version=version.decode(), stale=not current)
+        return replace(old, progress=progress, stale=not current)
     earlier = old.topology if old and old.epoch == epoch.decode() else Topology()
     return Publication(
-        version=version.decode(),
+        progress=progress,
         stale=not current,
         settings=GraphSettings.model_validate_json(settings, extra="ignore"),
         topology=earlier.extended(patches),
-        vectors={name.decode(): np.frombuffer(data, "<f8") for name, data in vectors},
+        vectors={name.decode(): np.frombuffer(data, kind.decode()) for name, kind, data in vectors},
         revision=revision.decode(),
         epoch=epoch.decode(),
-        errors=from_json(errors),
     )
 
 

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from pydantic_core import from_json, to_json
 
 from api_schemas.base import Estimate, reaches
-from engine.arrays import Floats
+from engine.runtime.arrays import Floats
 from service.store.connection import LUA_PRELUDE, AsyncClient, Client
 from service.store.keys import QUESTIONS, GraphKeys
 

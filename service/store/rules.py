@@ -2,14 +2,23 @@
 
 from api_schemas.graphs import GraphSettings
 from engine.communities.state import CommunityRules
-from engine.paths.sample import Sample
+from engine.paths.method import PathMethod
+from engine.paths.sampled_sources import choose_method
+from engine.state import GraphConfig
 
 
-def community_rules(settings: GraphSettings) -> CommunityRules | None:
-    """None if communities are off."""
-    return CommunityRules(**dict(settings.communities)) if settings.communities else None
+def method_of(settings: GraphSettings) -> PathMethod:
+    """How the graph gets its path totals."""
+    return choose_method(settings.sample_rate, settings.sample_seed)
 
 
-def sample_of(settings: GraphSettings) -> Sample | None:
-    """None if scores are exact."""
-    return Sample.of(settings.sample_rate, settings.sample_seed)
+def config_of(settings: GraphSettings) -> GraphConfig:
+    """All that concerns the engine."""
+    return GraphConfig(
+        directed=settings.directed,
+        measures=tuple(settings.measures),
+        parameters=settings.parameters,
+        method=method_of(settings),
+        window_seconds=settings.window_seconds,
+        communities=CommunityRules(**dict(settings.communities)) if settings.communities else None,
+    )

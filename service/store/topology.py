@@ -3,35 +3,43 @@
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple, Self
+from functools import cache, cached_property
+from typing import Any, Self
 
 import numpy as np
 from pydantic_core import from_json, to_json
 
-from engine.arrays import Flags, Floats, Indices, edge_keys
+from engine.graph.edges import Edges
+from engine.graph.net_change import Patch
+from engine.runtime.arrays import Flags, edge_keys
 
-_EDGE = np.dtype([("tail", "<u4"), ("head", "<u4"), ("weight", "<f8")])
-_LENGTH = struct.Struct("<I")
+_HEADER = struct.Struct("<II")
+"""The bytes that the names take, and a bit for each column of `Edges` that the rows have."""
+
+_COLUMN_TYPES = dict.fromkeys(Edges._fields, "<f8") | dict.fromkeys(
+    ("ids", "tails", "heads"), "<u4"
+)
 _ITEMS_PER_PATCH = 200_000
 
-
-class Edges(NamedTuple):
-    """Edges by slot. In a patch, a weight of 0 removes the edge."""
-
-    tails: Indices
-    heads: Indices
-    weights: Floats
+Rows = np.typing.NDArray[np.void]
 
 
-def encode_patches(names: Sequence[tuple[int, str | None]], edges: Edges) -> Iterator[bytes]:
-    """Patches that put ids in slots (None frees one) and set the weights of edges."""
-    rows = np.empty(len(edges.tails), _EDGE)
-    rows["tail"], rows["head"], rows["weight"] = edges
+def encode_patch(patch: Patch) -> Iterator[bytes]:
+    """A change in parts of a bounded size. All patches of one log must have the same columns."""
+    columns = sum(1 << bit for bit, column in enumerate(patch.edges) if column is not None)
+    names, rows = list(patch.names.items()), np.empty(len(patch.exists), _row_type(columns))
+    for name in rows.dtype.names or ():
+        rows[name] = patch.exists if name == "exists" else getattr(patch.edges, name)
     for start in range(0, max(len(names), len(rows)), _ITEMS_PER_PATCH):
         part = slice(start, start + _ITEMS_PER_PATCH)
         listed = to_json(names[part])
-        yield _LENGTH.pack(len(listed)) + listed + rows[part].tobytes()
+        yield _HEADER.pack(len(listed), columns) + listed + rows[part].tobytes()
+
+
+@cache
+def _row_type(columns: int) -> np.dtype[np.void]:
+    present = [field for bit, field in enumerate(_COLUMN_TYPES.items()) if columns >> bit & 1]
+    return np.dtype([*present, ("exists", "?")])
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,7 @@ class Topology:
     length: int = 0
     _runs: tuple[bytes, ...] = ()
     """Edge rows, oldest first. Small runs are joined, so that the tuple stays short."""
+    _columns: int = 0b1111
 
     def extended(self, patches: Sequence[bytes]) -> Self:
         """The graph after some more patches."""
@@ -76,17 +85,19 @@ class Topology:
         renames: dict[int, str | None] = {}
         runs = list(self._runs)
         for patch in patches:
-            end = _LENGTH.size + _LENGTH.unpack_from(patch)[0]
-            renames.update(from_json(patch[_LENGTH.size : end]))
+            size, columns = _HEADER.unpack_from(patch)
+            end = _HEADER.size + size
+            renames.update(from_json(patch[_HEADER.size : end]))
             runs.append(patch[end:])
             while len(runs) > 1 and len(runs[-2]) <= 2 * len(runs[-1]):
                 runs[-2:] = [runs[-2] + runs[-1]]
-        return type(self)(self.nodes.renamed(renames), self.length + len(patches), tuple(runs))
+        nodes = self.nodes.renamed(renames)
+        return type(self)(nodes, self.length + len(patches), tuple(runs), columns)
 
     @cached_property
     def edges(self) -> Edges:
         """Every edge, ordered by slots."""
-        return _latest(np.frombuffer(b"".join(self._runs), _EDGE))
+        return _latest(np.frombuffer(b"".join(self._runs), _row_type(self._columns)))
 
     def edges_at(self, slots: Sequence[int]) -> Edges:
         """The edges that touch any of some nodes."""
@@ -103,14 +114,17 @@ class Topology:
         return flags
 
     def _edges_with(self, slots: Sequence[int], ends: np.ufunc) -> Edges:
-        flags, runs = self.flags(slots), [np.frombuffer(run, _EDGE) for run in self._runs or (b"",)]
+        flags, row = self.flags(slots), _row_type(self._columns)
+        runs = [np.frombuffer(run, row) for run in self._runs or (b"",)]
         return _latest(
-            np.concatenate([run[ends(flags[run["tail"]], flags[run["head"]])] for run in runs])
+            np.concatenate([run[ends(flags[run["tails"]], flags[run["heads"]])] for run in runs])
         )
 
 
-def _latest(rows: np.typing.NDArray[np.void]) -> Edges:
+def _latest(rows: Rows) -> Edges:
     rows = rows[::-1]
-    rows = rows[np.unique(edge_keys(rows["tail"], rows["head"]), return_index=True)[1]]
-    rows = rows[rows["weight"] > 0]
-    return Edges(rows["tail"].copy(), rows["head"].copy(), rows["weight"].copy())
+    rows = rows[np.unique(edge_keys(rows["tails"], rows["heads"]), return_index=True)[1]]
+    rows = rows[rows["exists"]]
+    names = rows.dtype.names or ()
+    columns: dict[str, Any] = {name: rows[name].copy() for name in Edges._fields if name in names}
+    return Edges(**columns)

@@ -41,7 +41,7 @@ class Target(BaseModel):
     secret: str
 
 
-class Told(BaseModel):
+class SubscriberState(BaseModel):
     """What a subscriber knows, in a form that outlasts the process."""
 
     version: str
@@ -64,7 +64,7 @@ class Outbox(BaseModel):
     """A message is stored here before it is sent, and stays until it is acknowledged."""
 
     pending: WebhookMessage | None
-    told: Told | ToldCommunities
+    told: SubscriberState | ToldCommunities
     """As of the pending message."""
     status: DeliveryStatus = DeliveryStatus()
 

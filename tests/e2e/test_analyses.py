@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from api_schemas.analyses import REQUESTS
-from service.worker.analyst import fit_to_limit
+from service.engine_process.analyst import fit_to_limit
 from tests.support.api import assert_problem
 from tests.support.oracles import assert_scores_equal
 from tests.support.processes import eventually, is_gone, run

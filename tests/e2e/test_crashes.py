@@ -158,7 +158,7 @@ def test_a_full_redis_refuses_posts_until_the_engine_has_made_room(lab, kind):
     stack = lab.stack(kind, checkpoint_seconds=2)
     graph, client = stack.api.create(["ab"]), stack.server.client
     client.config_set("maxmemory", client.info()["used_memory"] + 4_000_000)
-    batch = [{"source": "a" * 200, "target": "b"}] * 1000
+    batch = [{"op": "delete", "source": f"{number:0200}", "target": "b"} for number in range(1000)]
     refusal = next(r for r in (graph.post(batch) for _ in range(500)) if not r.is_success)
     assert_problem(refusal, 503, "out of memory")
     assert stack.api.get("/readyz").status_code == 200

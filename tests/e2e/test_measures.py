@@ -66,6 +66,8 @@ def test_a_katz_that_diverges_takes_nothing_else_down_and_recovers(lab):
         assert graph.get("/edges", format="gexf").status_code == 200
         stack.engine.stop()
         stack.engine.start()
+        graph.apply({"source": "b", "target": "c"})
+        graph.apply({"op": "delete_node", "node": "c"})
         eventually(lambda: graph.read()["drift"] is not None and not graph.read()["stale"])
         graph.apply([{"op": "delete_node", "node": node} for node in range(8)])
         assert next(messages)[1]["changes"][0]["new_rank"] == 5

@@ -8,10 +8,10 @@ import networkx as nx
 import pytest
 
 from engine import LiveGraph
-from engine.paths import pairs, rounds
-from engine.paths.filters import Filters
-from engine.paths.repair import repair
-from engine.paths.workspace import Workspace
+from engine.paths.hops.search.workspace import Workspace
+from engine.paths.hops.update import old_paths, rounds
+from engine.paths.hops.update.filters import Filters
+from engine.paths.hops.update.repair import repair
 from tests.support.oracles import (
     ALL_MEASURES,
     apply_to_model,
@@ -43,11 +43,11 @@ def check(graph, model, oracle=networkx_scores):
 
 
 def play(graph, model, chance, names, density, steps, oracle=networkx_scores):
-    before = graph._core.paths.recomputations
+    before = graph._core.counters.recomputations
     for _ in range(steps):
         graph.apply([random_event(chance, model, names, density)])
         check(graph, model, oracle)
-    assert graph._core.paths.recomputations == before, "the update did not do the work"
+    assert graph._core.counters.recomputations == before, "the update did not do the work"
 
 
 @both_kinds
@@ -106,7 +106,7 @@ def test_graphs_wider_than_the_lanes_match_igraph(directed, measures, shape, req
 def test_searching_each_source_alone_matches_networkx(
     directed, measures, always_update, monkeypatch
 ):
-    monkeypatch.setattr(pairs, "search_together", lambda *_: 0)
+    monkeypatch.setattr(old_paths, "search_in_lanes", lambda *_: 0)
     names = [f"n{index}" for index in range(16)]
     graph = LiveGraph(directed=directed, measures=measures)
     play(graph, new_model(directed), random.Random(1), names, 1.4, steps=200)
@@ -125,8 +125,8 @@ def test_batches_match_networkx_whichever_way_they_take(directed, seed):
         assert graph.edge_count == model.number_of_edges()
         expected = weighted_edges(model.edges(data="weight"), directed)
         assert weighted_edges(graph.edges(), directed) == expected
-    assert graph._core.paths.updates > 0
-    assert graph._core.paths.recomputations > 0 or len(names) == 6
+    assert graph._core.counters.updates > 0
+    assert graph._core.counters.recomputations > 0 or len(names) == 6
 
 
 @both_kinds
@@ -174,13 +174,13 @@ def test_a_score_in_doubt_is_recomputed_by_itself(directed, shape):
         slot = core.nodes.slots[node]
         exact = totals.betweenness[slot], totals.harmonic[slot]
         totals.betweenness[slot] = totals.harmonic[slot] = -1
-        totals.betweenness_turnover[slot] = totals.harmonic_turnover[slot] = math.inf
+        totals.betweenness_rounding[slot] = totals.harmonic_rounding[slot] = math.inf
         if repair(core.graph, totals, space):
             assert (totals.betweenness[slot], totals.harmonic[slot]) == pytest.approx(
                 exact, rel=1e-12
             )
             repaired += exact[0] > 0
-        totals.betweenness_turnover[slot] = totals.harmonic_turnover[slot] = 0
+        totals.betweenness_rounding[slot] = totals.harmonic_rounding[slot] = 0
     assert repaired > 0
 
 

@@ -25,7 +25,7 @@ def test_path_counts_past_64_bits_on_a_grid():
     for event in {"op": "delete", "source": 1275, "target": 1276}, {"source": 0, "target": 51}:
         graph.apply([event])
         apply_to_model(model, event)
-    assert graph._core.paths.updates == 2
+    assert graph._core.counters.updates == 2
     assert_scores_equal(graph.scores("betweenness"), igraph_scores(model, "betweenness"))
 
 
@@ -73,7 +73,7 @@ def test_updates_mix_tiny_and_astronomical_path_counts():
     graph.delete_edge("514.0", "end")
     model = new_model(True, edges)
     model.remove_edge("514.0", "end")
-    assert graph._core.paths.updates == 2
+    assert graph._core.counters.updates == 2
     assert_scores_equal(graph.scores("betweenness"), big_integer_betweenness(model))
 
 
@@ -86,7 +86,7 @@ def test_a_score_that_was_once_huge_rejoins_its_tie():
         graph.insert_edge(*edge)
     for edge in ("R", "q"), ("L", "p"), ("x", "R"):
         graph.delete_edge(*edge)
-    assert graph._core.paths.recomputations == 1, "single scores are repaired"
+    assert graph._core.counters.recomputations == 1, "single scores are repaired"
     scores = graph.scores("betweenness")
     assert_scores_equal(
         {node: scores[node] for node in model}, networkx_scores(model, "betweenness")

@@ -12,8 +12,9 @@ import pytest
 
 from engine import Event, InvalidEventError, InvalidParameterError, LiveGraph, UnknownMeasureError
 from engine.core import Core
-from engine.events import check_event
-from engine.workers import AbandonedError, Workers
+from engine.graph.events import check_events
+from engine.runtime.executor import AbandonedError, Executor
+from engine.state import GraphConfig, GraphState
 from tests.support.oracles import assert_scores_equal, networkx_scores, new_model, random_event
 
 
@@ -90,7 +91,7 @@ def test_a_measure_that_is_not_live_follows_changes():
 def test_a_batch_takes_the_cheaper_way():
     edges = list(nx.barabasi_albert_graph(2000, 4, seed=1).edges)
     graph = LiveGraph(edges)
-    paths = graph._core.paths
+    paths = graph._core.counters
 
     def cost(events):
         before = paths.updates, paths.recomputations
@@ -122,25 +123,25 @@ def test_graphs_on_several_threads_do_not_disturb_each_other():
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_restored_snapshot_carries_on_without_recomputing(directed, always_update):
     chance, model, names = random.Random(3), new_model(directed), [str(n) for n in range(20)]
-    core = Core(directed=directed, measures=["betweenness", "closeness"], workers=Workers())
+    core = Core(GraphState(GraphConfig(directed, ("betweenness", "closeness"))), Executor())
     for _ in range(150):
-        core.apply([check_event(random_event(chance, model, names, 1.5))])
-        core = Core.restore(core.snapshot(), Workers())
-    assert core.paths.recomputations == 0
-    for measure in core.measures:
+        core.apply(check_events([random_event(chance, model, names, 1.5)]))
+        assert core.counters.recomputations == 0
+        core = Core(core.snapshot(), Executor())
+    for measure in core.config.measures:
         scores = {name: core.scores(measure)[slot] for name, slot in core.nodes.slots.items()}
         assert_scores_equal(scores, networkx_scores(model, measure))
 
 
 def test_abandoned_work_stops_at_the_next_piece():
-    workers, done = Workers(1), []
+    executor, done = Executor(1), []
 
     def work(_, piece):
         done.append(piece)
-        workers.abandon()
+        executor.abandon()
 
     with pytest.raises(AbandonedError):
-        workers.share_out(work, range(5))
+        executor.run_all(work, range(5))
     assert done == [0]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine import LiveGraph
-from engine.ranking import Ranking
+from engine.measures.ranking import Ranking
 from tests.support.oracles import competition_ranks
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from engine import InvalidParameterError, LiveGraph
 from engine.core import Core
-from engine.paths.sample import Sample
+from engine.paths.sampled_sources import SampledSources
 from tests.support.oracles import (
     ALL_MEASURES,
     assert_scores_equal,
@@ -36,11 +36,11 @@ def test_every_event_matches_networkx_from_the_same_sources(
     names, rate = [f"n{index}" for index in range((8, 24)[seed % 2])], (0.3, 0.7)[seed // 2]
     chance, model = random.Random(seed), new_model(directed)
     graph = LiveGraph(directed=directed, measures=measures, sample_rate=rate, sample_seed=seed)
-    before = graph._core.paths.recomputations
+    before = graph._core.counters.recomputations
     for _ in range(120):
         graph.apply([random_event(chance, model, names, 1 + seed / 2)])
         check(graph, model, rate)
-    assert graph._core.paths.recomputations == before, "the update did not do the work"
+    assert graph._core.counters.recomputations == before, "the update did not do the work"
 
 
 @both_kinds
@@ -61,7 +61,7 @@ def test_samples_wider_than_the_lanes_equal_a_fresh_computation(directed, shape,
     density = model.number_of_edges() / len(model)
     for _ in range(6):
         graph.apply([random_event(chance, model, list(model), density) for _ in range(4)])
-        graph._core = Core.restore(graph._core.snapshot(), graph._core.workers)
+        graph._core = Core(graph._core.snapshot(), graph._core.executor)
         fresh = LiveGraph(model.edges, nodes=model, **options)
         assert sorted(graph.sources()) == sorted(fresh.sources())
         for measure in ALL_MEASURES:
@@ -103,7 +103,9 @@ def test_a_rate_of_1_is_exact():
 
 def test_the_sample_is_a_fair_share_that_the_seed_and_the_ids_alone_decide():
     names = [str(number) for number in range(20_000)]
-    small, large, other = (Sample(*each).picks(names) for each in [(0.05,), (0.2,), (0.05, 1)])
+    small, large, other = (
+        SampledSources(*each).picks(names) for each in [(0.05,), (0.2,), (0.05, 1)]
+    )
     assert small.sum() == pytest.approx(1000, abs=100)
     assert large[small].all()
     assert (small & other).sum() < 100

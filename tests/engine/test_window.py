@@ -4,7 +4,7 @@ import pytest
 
 from engine import Event, InvalidEventError, InvalidParameterError, LiveGraph
 from engine.core import Core
-from engine.workers import Workers
+from engine.runtime.executor import Executor
 from tests.support.oracles import (
     apply_to_model,
     assert_scores_equal,
@@ -53,7 +53,7 @@ def test_the_window_matches_its_definition_whatever_the_batches_and_restarts(dir
             apply_with_window(model, events[-1], now)
         graph.apply(events)
         if chance.random() < 0.3:
-            graph._core = Core.restore(graph._core.snapshot(), Workers())
+            graph._core = Core(graph._core.snapshot(), Executor())
         assert weighted_edges(graph.edges(), directed) == weighted_edges(
             model.edges(data="weight"), directed
         )
@@ -74,7 +74,15 @@ def test_edges_without_a_time_count_from_the_first_time_that_comes():
 def test_inserting_an_edge_again_and_again_takes_no_memory():
     graph = LiveGraph(window_seconds=1e9)
     graph.apply(Event("insert", "a", "b", time=time) for time in range(20_000))
-    assert len(graph._core.window._queue) < 1100
+    assert graph._core._staging._window.size[0] == 1
+
+
+def test_the_event_clock_refuses_a_time_in_the_far_future():
+    graph = LiveGraph([Event("insert", "a", "b", time=1000)], window_seconds=60, clock="event")
+    for events, until in ([Event("insert", "b", "c", time="2300-01-01")], None), ([], 1e11):
+        with pytest.raises(InvalidEventError, match="more than a day in the future"):
+            graph.apply([Event("insert", "x", "y"), *events], until=until)
+    assert graph.edges() == [("a", "b", 1)]
 
 
 def test_a_bad_span_or_time_is_named():

@@ -1,6 +1,7 @@
 """Asking questions that take time."""
 
 import asyncio
+import time
 from http import HTTPStatus
 from typing import Annotated, get_args
 
@@ -19,15 +20,16 @@ from api_schemas.analyses import (
     WhatIfRequest,
 )
 from api_schemas.base import explain, show
+from engine.graph.values import MOST_SECONDS_AHEAD
 from service.api.backend import Backend, backend_of
 from service.api.bodies import read_json_text
 from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, MinVersion, Timeout
 from service.api.posting import id_for
 from service.api.route import Route
-from service.errors import InvalidError, MalformedError, UnavailableError
-from service.measures import require_variant
+from service.errors import InvalidError, MalformedError, UnavailableError, future_event
 from service.reading.view import View
+from service.scoring.measures import require_variant
 
 router = APIRouter(route_class=Route, tags=["analyses"])
 
@@ -128,10 +130,14 @@ def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
                 f"{field}: the graph has no node {show(unknown[0])}. Ids are exact text.",
                 field=field,
             )
-    if isinstance(wanted, WhatIfRequest) and (absent := wanted.unknown_node(view.nodes.slots)):
+    if isinstance(wanted, WhatIfRequest) and (absent := wanted.unknown_node(view.has_node)):
         raise InvalidError(
             f"events: the graph has no node {show(absent)} to delete.", field="events"
         )
+    if isinstance(wanted, WhatIfRequest) and view.settings.clock == "event":
+        for position, event in enumerate(wanted.events):
+            if event.time and event.time > time.time() + MOST_SECONDS_AHEAD:
+                raise future_event(position, event.time)
     if isinstance(wanted, BestGroupRequest) and wanted.size > (count := len(view.nodes.slots)):
         raise InvalidError(
             f"size is {wanted.size}, and the graph has {count} nodes. Use no more than that.",

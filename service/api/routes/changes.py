@@ -22,8 +22,8 @@ from service.api.parameters import (
 from service.api.route import Route
 from service.api.subscribing import Subscription, subscribed
 from service.errors import InvalidError
-from service.measures import require_measure
 from service.reading.watch import Watch
+from service.scoring.measures import require_measure
 
 router = APIRouter(route_class=Route, tags=["changes"])
 

@@ -6,17 +6,16 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from api_schemas.events import Accepted, EdgeEvent, Event, NodeEvent
-from api_schemas.stream import encode_events
+from api_schemas.events import Accepted, EdgeEvent, NodeEvent
 from service.api.backend import Backend, backend_of
 from service.api.bodies import parse_batch, read_body
-from service.api.growth import actual_growth, largest_growth
+from service.api.growth import actual_growth
 from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
 from service.api.posting import acknowledge
 from service.api.route import Route
 from service.settings import Settings
-from service.store.intake import GraphFullError, GraphNearlyFullError, Receipt
+from service.store.intake import GraphFullError, GraphNearlyFullError, Receipt, Submission
 
 router = APIRouter(route_class=Route, tags=["events"])
 
@@ -69,31 +68,25 @@ async def post_events(
     backend = backend_of(request)
     body = await read_body(request, backend.settings)
     if len(body) < _BYTES_WORTH_A_THREAD:
-        events, entries = _prepare(body, backend.settings)
+        submission = _prepare(body, backend.settings)
     else:
         async with backend.large_batches:
-            events, entries = await asyncio.to_thread(_prepare, body, backend.settings)
-    receipt = await _append(backend, graph, events, entries, idempotency_key)
+            submission = await asyncio.to_thread(_prepare, body, backend.settings)
+    receipt = await _append(backend, graph, submission, idempotency_key)
     await acknowledge(backend, graph, receipt, response, timeout if wait else None)
-    return Accepted(accepted=len(events), version=receipt.version)
+    count = len(submission.batch)
+    return Accepted(accepted=count, version=receipt.version, warning=receipt.warning)
 
 
-def _prepare(body: bytes, settings: Settings) -> tuple[list[Event], list[tuple[int, bytes]]]:
-    events = parse_batch(body, settings)
-    return events, encode_events(events)
+def _prepare(body: bytes, settings: Settings) -> Submission:
+    return Submission.of(parse_batch(body, settings))
 
 
-async def _append(
-    backend: Backend,
-    graph: str,
-    events: list[Event],
-    entries: list[tuple[int, bytes]],
-    key: str | None,
-) -> Receipt:
+async def _append(backend: Backend, graph: str, submission: Submission, key: str | None) -> Receipt:
     try:
-        return await backend.intake.append(graph, entries, largest_growth(events), key)
+        return await backend.intake.append(graph, submission, key)
     except (GraphFullError, GraphNearlyFullError):
         backend.followers.notify(graph)
     view = await backend.followers.latest(graph)
-    growth = await asyncio.to_thread(actual_growth, events, view)
-    return await backend.intake.append(graph, entries, growth, key)
+    growth = await asyncio.to_thread(actual_growth, submission.batch, view)
+    return await backend.intake.append(graph, submission._replace(growth=growth), key)

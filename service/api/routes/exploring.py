@@ -18,8 +18,8 @@ from service.api.parameters import (
     Timeout,
 )
 from service.api.route import Route
-from service.measures import require_variant
 from service.reading.subgraph import subgraph
+from service.scoring.measures import require_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
 

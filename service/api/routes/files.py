@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 from pydantic_core import to_json
 
-from api_schemas.files import Imported, ReadOptions
+from api_schemas.files import FileInfo, Imported, ReadOptions
 from api_schemas.graphs import GraphSettings, GraphStatus, Rate
 from api_schemas.scores import EdgeList
 from service.api.backend import backend_of
@@ -24,13 +24,12 @@ from service.api.parameters import (
 )
 from service.api.posting import acknowledge
 from service.api.route import Route
-from service.errors import BusyError
-from service.files.loads import Load, check_against_window, prepare_load
+from service.files.loads import check_against_window, prepare_load
 from service.files.readers import choose_direction, read_graph
 from service.files.writers.graphs import WRITERS, ScoredGraph
 from service.reading.view import View
 from service.settings import Settings
-from service.store.intake import Growth
+from service.store.intake import Growth, Submission
 
 router = APIRouter(route_class=Route, tags=["files"])
 
@@ -69,31 +68,34 @@ async def import_file(
     backend = backend_of(request)
     data = await read_body(request, backend.settings, "max_file_bytes")
     record = await backend.catalog.find(graph)
+    target = record.status if record else None
     async with backend.large_batches:
-        existing = record.status if record else None
-        load = await asyncio.to_thread(_read, data, query, existing, backend.settings)
-    if record is None:
-        settings = GraphSettings(directed=load.info.directed, sample_rate=query.sample_rate)
-        if not await backend.catalog.create(graph, settings):
-            raise BusyError(f"Graph {graph!r} was created meanwhile. Send the file again.")
-        backend.followers.notify(graph)
-    elif query.sample_rate:
-        await backend.catalog.change_sample_rate(record, query.sample_rate)
-    growth = Growth(load.info.nodes, load.info.edges)
-    receipt = await backend.intake.append(
-        graph, load.entries, growth, idempotency_key, is_file=True
-    )
+        info, submission = await asyncio.to_thread(_read, data, query, target, backend.settings)
+    receipt = await backend.intake.append(graph, submission, idempotency_key)
+    backend.followers.notify(graph)
     await acknowledge(backend, graph, receipt, response, query.timeout if query.wait else None)
-    accepted = sum(count for count, _ in load.entries)
-    return Imported(accepted=accepted, version=receipt.version, file=load.info)
+    return Imported(
+        accepted=len(submission.batch), version=receipt.version, warning=receipt.warning, file=info
+    )
 
 
-def _read(data: bytes, query: _ImportQuery, target: GraphStatus | None, settings: Settings) -> Load:
+def _read(
+    data: bytes, query: _ImportQuery, target: GraphStatus | None, settings: Settings
+) -> tuple[FileInfo, Submission]:
+    """The graph is created or changed together with the file, so that a refusal changes nothing."""
     contents = read_graph(query.name, data, query, settings.max_file_bytes)
     choose_direction(contents, query.directed, target.settings.directed if target else None)
     if target:
         check_against_window(contents, target)
-    return prepare_load(query.name, contents, settings)
+    info, batch = prepare_load(query.name, contents, settings)
+    submission = Submission.of(batch)._replace(growth=Growth(info.nodes, info.edges), is_file=True)
+    if target is None:
+        new = GraphSettings(directed=info.directed, sample_rate=query.sample_rate)
+        return info, submission._replace(new_graph=new)
+    if query.sample_rate not in (None, target.settings.sample_rate):
+        changed = target.settings.model_copy(update={"sample_rate": query.sample_rate})
+        return info, submission._replace(new_settings=changed)
+    return info, submission
 
 
 @router.get(
@@ -123,9 +125,8 @@ async def get_edges(
 
 
 def _export(view: View, node: str | None, page: slice, chosen: str) -> Response:
-    edges, names = view.edges(node), view.nodes.names
-    columns = (column[page].tolist() for column in edges)
-    rows = [(str(names[u]), str(names[v]), weight) for u, v, weight in zip(*columns, strict=True)]
+    edges = view.edges(node)
+    rows = view.named(edges.select(page))
     if chosen == "json":
         return _as_json(view, rows, total=len(edges.tails))
     slots, measures = view.nodes.slots, view.scored()
@@ -136,9 +137,7 @@ def _export(view: View, node: str | None, page: slice, chosen: str) -> Response:
     scores = {name: values for name, *values in zip(slots, *vectors, strict=True)}
     writer = WRITERS[chosen]
     text = writer.write(ScoredGraph(view.settings.directed, measures, scores, rows))
-    return download(
-        text, writer.media_type, view.version, view.estimate(*measures), stale=view.stale
-    )
+    return download(text, writer.media_type, view, view.version, measures)
 
 
 def _as_json(view: View, rows: list[tuple[str, str, float]], total: int) -> Response:

@@ -14,7 +14,7 @@ from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
 from service.api.route import Route
 from service.errors import ConflictError, InvalidError, TimedOutError, UnavailableError
-from service.measures import require_measure, require_variant
+from service.scoring.measures import require_measure, require_variant
 
 router = APIRouter(route_class=Route, tags=["graphs"])
 

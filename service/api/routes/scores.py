@@ -27,7 +27,7 @@ from service.api.remembering import RememberingRoute, remember
 from service.api.route import Route
 from service.errors import NotFoundError
 from service.files.writers.csv_text import ranking_as_csv
-from service.measures import require_variant
+from service.scoring.measures import require_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
 
@@ -95,11 +95,9 @@ async def get_ranking(
     if members is not None:
         board = board.among(members)
     places = board.places(node)[offset : offset + limit] if node else board.page(limit, offset)
-    ranking = board.describe(places, version, stale=view.stale, factor=factor)
+    ranking = board.describe(places, view, version, factor)
     if wants_csv(request, format):
-        return download(
-            ranking_as_csv(ranking), "text/csv", version, board.estimate, stale=view.stale
-        )
+        return download(ranking_as_csv(ranking), "text/csv", view, version, [variant.name])
     body = to_json(ranking)
     if view.has(variant):
         remember(request, view, body)

@@ -13,10 +13,10 @@ from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, T
 from service.api.posting import id_for
 from service.api.route import Route
 from service.errors import InvalidError, NotFoundError, reused_key
-from service.measures import require_measure
 from service.reading.communities import CommunityWatch
 from service.reading.view import View
 from service.reading.watch import Watch
+from service.scoring.measures import require_measure
 from service.store.webhooks import Outbox, Target
 from service.webhooks.courier import new_message
 from service.webhooks.sender import new_secret

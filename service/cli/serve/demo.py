@@ -6,11 +6,11 @@ import random
 from collections import deque
 from typing import Any
 
-from api_schemas.events import EdgeEvent, Event
-from api_schemas.stream import encode_events
+from engine.graph.batch import EventBatch
+from engine.graph.events import Event, check_events
 from service.errors import BusyError, ConflictError, NotFoundError
 from service.store.connection import OUTAGES
-from service.store.intake import Growth, Intake
+from service.store.intake import Intake, Submission
 
 SETTINGS: dict[str, Any] = {"communities": {"overlap": 0.6}}
 
@@ -41,9 +41,9 @@ def _lasting_edges() -> list[Edge]:
     return edges
 
 
-def first_events() -> list[Event]:
+def first_events() -> EventBatch:
     """The graph that the demo starts with."""
-    return [EdgeEvent(source=source, target=target) for source, target in _lasting_edges()]
+    return check_events(Event("insert", *edge) for edge in _lasting_edges())
 
 
 async def stream_demo(intake: Intake, graph: str, edges: list[Edge]) -> None:
@@ -60,10 +60,9 @@ async def stream_demo(intake: Intake, graph: str, edges: list[Edge]) -> None:
             op = "insert"
             passing.append(edge)
         await asyncio.sleep(_SECONDS_BETWEEN_EVENTS)
-        event = EdgeEvent.model_validate({"op": op, "source": edge[0], "target": edge[1]})
         try:
             with contextlib.suppress(BusyError, ConflictError, *OUTAGES):
-                await intake.append(graph, encode_events([event]), Growth(2, 1))
+                await intake.append(graph, Submission.of(check_events([Event(op, *edge)])))
         except NotFoundError:
             return
 

@@ -11,7 +11,8 @@ from pathlib import Path
 from pydantic import SecretStr
 
 from api_schemas.graphs import GraphStatus
-from service.access import Tokens
+from service.api.access import Tokens
+from service.api.listener import listen, url_of
 from service.cli.forecasts import ForecastLine
 from service.cli.printing import describe_estimate
 from service.cli.serve.children import Child
@@ -20,7 +21,6 @@ from service.cli.serve.seed import Seed
 from service.cli.serve.valkey import EmbeddedValkey
 from service.cluster import require_dask
 from service.errors import StoredDataError, UnavailableError
-from service.listener import listen, url_of
 from service.logs import set_up_logs
 from service.settings import Settings
 from service.store.catalog import Catalog
@@ -81,7 +81,8 @@ class _Service:
         self._start("engine")
         await self._reach_redis()
         try:
-            done, notes = await self._seed.plant(self._catalog, self._settings)
+            intake = Intake(self._client, self._settings)
+            done, notes = await self._seed.plant(self._catalog, intake, self._settings)
         except OUTAGES as error:
             raise UnavailableError(
                 f"Redis failed while the graph was being set up: {error}"
@@ -168,9 +169,7 @@ class _Service:
         with contextlib.suppress(*OUTAGES):
             await mirror.refresh()
         if mirror.latest:
-            names, (tails, heads, _) = (
-                mirror.latest.topology.nodes.names,
-                mirror.latest.topology.edges,
-            )
-            edges = [(str(names[u]), str(names[v])) for u, v in zip(tails, heads, strict=True)]
+            names, found = mirror.latest.topology.nodes.names, mirror.latest.topology.edges
+            ends = zip(found.tails, found.heads, strict=True)
+            edges = [(str(names[u]), str(names[v])) for u, v in ends]
         await stream_demo(Intake(self._client, self._settings), self._seed.graph, edges)

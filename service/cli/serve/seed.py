@@ -9,13 +9,14 @@ from typing import Any
 
 from api_schemas.base import NO_VERSION
 from api_schemas.graphs import GraphSettings
-from api_schemas.stream import encode_events
-from engine.paths.sample import Sample
+from engine.graph.batch import EventBatch
+from engine.paths.sampled_sources import choose_method
 from service.cli.file_options import Reading
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
 from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
+from service.store.intake import CreatedMeanwhileError, Growth, Intake, Submission
 
 _DEMO_ORIGIN = "--demo"
 _NO_ORIGIN = "an empty start"
@@ -35,36 +36,42 @@ class Seed:
     def check(self) -> None:
         """Refuse what can be refused before anything is started."""
         check_graph_name(self.graph)
-        Sample.of(self.wanted.get("sample_rate"))
+        choose_method(self.wanted.get("sample_rate"))
         if self.demo and self.file:
             raise InvalidError("--demo makes its own graph. Leave out either it or the file.")
         for measure in self.wanted.get("measures", ()):
-            from service.measures import require_measure
+            from service.scoring.measures import require_measure
 
             require_measure(measure, InvalidError, "--measure")
 
-    async def plant(self, catalog: Catalog, settings: Settings) -> tuple[str, list[str]]:
+    async def plant(
+        self, catalog: Catalog, intake: Intake, settings: Settings
+    ) -> tuple[str, list[str]]:
         """Create the graph unless it is stored. Returns what was done, and notes for the user."""
         stored = await catalog.find(self.graph)
-        if stored and (self.file or self.demo) and _is_placeholder(stored):
-            await catalog.delete(self.graph)
-        elif stored:
+        if stored and not ((self.file or self.demo) and _is_placeholder(stored)):
             notes = self._notes_on_resuming(stored)
             # Unlike the other settings, this may be the only way to get the graph ready at all.
             if rate := self.wanted.get("sample_rate"):
                 await catalog.change_sample_rate(stored, rate)
             return "Resumed", notes
-        directed = bool(self.reading.get("directed"))
-        entries, notes = list[tuple[int, bytes]](), list[str]()
+        directed, notes = bool(self.reading.get("directed")), []
+        batch = demo.first_events() if self.demo else EventBatch.from_rows([])
         if self.file:
-            directed, entries, notes = await _read(self.file, self.reading, settings)
-        elif self.demo:
-            entries = encode_events(demo.first_events())
+            directed, batch, notes = await _read(self.file, self.reading, settings)
         chosen = GraphSettings(
             directed=directed, **(demo.SETTINGS if self.demo else {}) | self.wanted
         )
-        if not await catalog.create(self.graph, chosen, entries, self._origin()):
-            return await self.plant(catalog, settings)
+        # A file has been checked against the limits on nodes and edges already.
+        submission = Submission.of(batch)._replace(
+            growth=Growth(0, 0), is_file=True, new_graph=chosen, origin=self._origin()
+        )
+        if stored:
+            await catalog.delete(self.graph)
+        try:
+            await intake.append(self.graph, submission)
+        except CreatedMeanwhileError:
+            return await self.plant(catalog, intake, settings)
         return f"Loaded {self.file.name} as" if self.file else "Created", notes
 
     def _origin(self) -> str:
@@ -89,6 +96,8 @@ class Seed:
             )
         if self.wanted.get("window_seconds") not in (None, settings.window_seconds):
             notes.append("Its window stays as it was. PATCH changes it.")
+        if self.wanted.get("clock") not in (None, settings.clock):
+            notes.append("Its clock stays as it was. PATCH changes it.")
         if "communities" in self.wanted and not settings.communities:
             notes.append("Its communities stay off. PATCH turns them on.")
         if set(self.wanted.get("measures", settings.measures)) != set(settings.measures):
@@ -106,8 +115,8 @@ def _is_placeholder(stored: GraphRecord) -> bool:
 
 async def _read(
     path: Path, reading: Reading, settings: Settings
-) -> tuple[bool, list[tuple[int, bytes]], list[str]]:
-    """The direction, the stream entries and the remarks. Ctrl-C need not wait for them."""
+) -> tuple[bool, EventBatch, list[str]]:
+    """The direction, the events and the remarks. Ctrl-C need not wait for them."""
     from service.cli.opening import name_of, open_graph, remarks
     from service.files.loads import Load, prepare_load
 
@@ -124,4 +133,4 @@ async def _read(
 
     threading.Thread(target=work, daemon=True).start()
     load = await asyncio.wrap_future(done)
-    return load.info.directed, load.entries, remarks(load.info)
+    return load.info.directed, load.batch, remarks(load.info)

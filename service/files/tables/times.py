@@ -9,7 +9,7 @@ from functools import cache
 from dateutil import parser
 
 from api_schemas.base import show
-from engine.values import LATEST_TIME
+from engine.graph.values import LATEST_TIME
 from service.files.source import Source
 
 _UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}

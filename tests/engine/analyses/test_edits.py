@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from engine import InvalidParameterError, LiveGraph, UnknownNodeError
-from engine.paths import tracker
+from engine.paths.hops.backend import HopBackend
 from tests.support.oracles import (
     ALL_MEASURES,
     apply_to_model,
@@ -56,7 +56,7 @@ def test_what_if_predicts_every_score_and_rank_and_changes_nothing(directed, mea
 
 def test_what_if_updates_and_does_not_recompute(monkeypatch):
     graph = LiveGraph(nx.barabasi_albert_graph(2000, 3, seed=1).edges)
-    monkeypatch.setattr(tracker, "recompute", None)
+    monkeypatch.setattr(HopBackend, "compute", None)
     changes = graph.what_if([{"op": "delete_node", "node": 1999}], "betweenness")
     assert [change.new_rank for change in changes if change.node == "1999"] == [None]
 

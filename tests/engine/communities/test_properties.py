@@ -12,7 +12,7 @@ import pytest
 
 from engine import InvalidParameterError, LiveGraph, UnknownCommunityError
 from engine.core import Core
-from engine.events import BEGIN_FILE, END_FILE, check_event
+from engine.graph.events import check_events
 from tests.support.communities import HALF_A_CLIQUE, churn, clique, ties
 from tests.support.oracles import apply_to_model, competition_ranks, new_model
 from tests.support.processes import environment
@@ -65,7 +65,7 @@ def test_neither_batching_nor_restarts_change_anything(directed, seed):
     while rest:
         size = chance.choice([1, 2, 30, 200])
         graph.apply(rest[:size])
-        graph._core, rest = Core.restore(graph._core.snapshot(), graph._core.workers), rest[size:]
+        graph._core, rest = Core(graph._core.snapshot(), graph._core.executor), rest[size:]
     assert graph.communities() == after(events, **options).communities() != []
 
 
@@ -93,7 +93,10 @@ def test_a_fresh_run_depends_on_the_graph_alone():
     assert groups(rebuilt) != expected
     rebuilt.rebuild_communities()
     turned_on.set_communities({})
-    loaded._core.apply([BEGIN_FILE, *map(check_event, events), END_FILE])
+    loaded._core.begin_file()
+    loaded._core.stage(check_events(events))
+    loaded._core.end_file()
+    loaded._core.commit()
     assert groups(rebuilt) == groups(turned_on) == groups(loaded) == expected
 
 

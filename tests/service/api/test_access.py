@@ -1,6 +1,6 @@
 import pytest
 
-from service.access import require_safe_address
+from service.api.access import require_safe_address
 from service.errors import ForbiddenError
 from service.settings import Settings
 from tests.support.api import Api, assert_problem

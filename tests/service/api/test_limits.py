@@ -11,7 +11,7 @@ EDGE = {"source": "a", "target": "b"}
 LIMITS = {
     "max_body_bytes": 2000, "max_batch_events": 20, "max_json_depth": 4, "max_id_length": 8,
     "max_nodes": 6, "max_edges": 7, "max_graphs": 2, "max_subscribers": 2, "max_backlog": 30,
-    "max_backlog_bytes": 2200, "max_file_bytes": 3000,
+    "max_backlog_bytes": 1000, "max_file_bytes": 3000,
 }  # fmt: skip
 
 
@@ -102,10 +102,12 @@ def test_a_backlog_counts_against_its_own_limit_and_that_of_nodes(stack, graph):
     response = graph.post([EDGE] * 7)
     refused(response, 429, "max_backlog")
     assert response.headers["retry-after"] == "1"
-    long = {"source": "a", "target": "b", "weight": 1 / 3, "time": 1e9 / 3}
+    long = [
+        {"op": "delete", "source": f"{n:08}", "target": f"-{n:07}", "time": 1} for n in range(20)
+    ]
     heavy = graph.api.create()
-    assert heavy.post([long] * 20).status_code == 202
-    refused(heavy.post([long] * 10), 429, "max_backlog_bytes")
+    assert heavy.post(long).status_code == 202
+    refused(heavy.post(long[:10]), 429, "max_backlog_bytes")
     graph.api.delete(heavy.path)
     stack.engine.start()
     eventually(lambda: graph.post([EDGE] * 7).is_success)

@@ -8,10 +8,10 @@ import networkx as nx
 import pytest
 
 from engine import LiveGraph
-from engine.paths import rounds
 from engine.paths.costs import Costs
-from service.cluster import source_of_workers
-from service.cluster.workers import ClusterWorkers
+from engine.paths.hops.update import rounds
+from service.cluster import source_of_executors
+from service.cluster.executor import DaskExecutor
 from service.errors import InvalidError
 from service.settings import Settings
 from tests.support.cluster import LocalCluster
@@ -33,7 +33,7 @@ def cluster():
 
 def workers_on(cluster, told, least_seconds=0):
     settings = Settings(scheduler=cluster.address, cluster_seconds=least_seconds, threads=1)
-    return source_of_workers(settings, told.append)()
+    return source_of_executors(settings, told.append)()
 
 
 def assert_equal(graph, local):
@@ -109,10 +109,10 @@ def test_the_commands_use_the_cluster(cluster, lab):
 
 def test_it_carries_on_as_a_worker_all_workers_and_the_scheduler_die(lab, monkeypatch):
     monkeypatch.setattr("service.cluster.connection._SECONDS_BETWEEN_ATTEMPTS", 0)
-    monkeypatch.setattr("service.cluster.workers._SECONDS_WITHOUT_WORKERS", 1)
+    monkeypatch.setattr("service.cluster.executor._SECONDS_WITHOUT_WORKERS", 1)
     cluster, told, local = LocalCluster(lab), [], LiveGraph(SCALE_FREE)
     workers, absorbed = workers_on(cluster, told), []
-    assert isinstance(workers, ClusterWorkers)
+    assert isinstance(workers, DaskExecutor)
 
     def compute_and_kill(victim):
         def report(share):
@@ -150,4 +150,4 @@ def test_an_engine_whose_scheduler_is_not_there_says_so_and_works(lab):
 def test_without_the_extra_the_flag_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InvalidError, match=r"pip install '\.\[cluster\]'"):
-        source_of_workers(Settings(scheduler="tcp://127.0.0.1:1"), print)
+        source_of_executors(Settings(scheduler="tcp://127.0.0.1:1"), print)

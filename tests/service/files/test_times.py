@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import networkx as nx
 import pytest
 
+from service.files.loads import as_batch
 from service.files.source import FileError
 from tests.support.files import by_networkx, read, said
 
@@ -24,7 +25,7 @@ def story(graph):
 
 def graph_at(graph, time):
     state = nx.Graph()
-    for event in graph.events():
+    for event in (row.as_dict() for row in as_batch(graph)):
         if event["time"] <= time:
             match event.get("op", "insert"):
                 case "insert":

@@ -6,6 +6,7 @@ import pytest
 from api_schemas.graphs import GraphSettings
 from service.reading.view import View
 from service.reading.watch import Watch
+from service.store.progress import Progress
 from service.store.publications import Publication
 from service.store.topology import Nodes, Topology
 from tests.support.api import Leaderboard
@@ -16,7 +17,7 @@ def view_of(scores):
     topology = Topology(Nodes().renamed(dict(enumerate(scores))))
     vectors = {"betweenness": np.array(list(scores.values()), float)}
     return View(
-        "g", "", Publication("1-0", False, GraphSettings(), topology, vectors, "", ""), None
+        "g", "", Publication(Progress(), False, GraphSettings(), topology, vectors, "", ""), None
     )
 
 

@@ -3,13 +3,13 @@ import asyncio
 import pytest
 
 from api_schemas.graphs import GraphSettings
-from engine.workers import Workers
+from engine.runtime.executor import Executor
+from service.engine_process.graph_run import GraphRun
 from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import connect, connect_async
 from service.store.leases import Roster
 from service.store.publications import Mirror
-from service.worker.graph_run import GraphRun
 
 
 class Store:
@@ -35,7 +35,7 @@ class Store:
         ]
 
     def start(self):
-        return GraphRun(self.lease, self.settings, Workers())
+        return GraphRun(self.lease, self.settings, Executor())
 
     def published(self):
         async def read(client):

@@ -5,6 +5,7 @@ import pytest
 
 from service.errors import StoredDataError
 from service.store import checkpoints
+from service.store.formats import FORMAT
 from service.store.leases import LeaseLostError, Roster
 from tests.support.oracles import assert_scores_equal, networkx_scores, new_model
 
@@ -115,8 +116,8 @@ def test_a_newer_format_is_an_error_and_is_left_alone(saved):
     saved.client.hset(saved.keys.checkpoints, "kept", kept)
     with pytest.raises(StoredDataError, match=r"format 99.*Upgrade"):
         saved.start()
-    saved.client.hset(saved.keys.record, "format", 3)
-    with pytest.raises(StoredDataError, match="format 3"):
+    saved.client.hset(saved.keys.record, "format", FORMAT + 1)
+    with pytest.raises(StoredDataError, match=f"format {FORMAT + 1}"):
         saved.start()
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 
+import networkx as nx
 from playwright.sync_api import expect
 
 from tests.support.api import Api
@@ -204,3 +205,37 @@ def test_estimates_a_failing_measure_and_a_deleted_graph_are_told(api, visit):
     expect(page.locator("circle")).to_have_count(41)
     api.delete(graph.path)
     expect(page.locator(".banner")).to_have_text(f"The graph {graph.name} was deleted.")
+
+
+def test_an_edge_added_to_a_window_over_past_data_expires_nothing(api, visit):
+    graph = api.create(window_seconds=100, directed=True)
+    graph.apply([{"source": u, "target": v, "time": 1000, "weight": 2} for u, v in PATH])
+    page = visit(api, f"/#graph={graph.name}")
+    expect(page.locator(".leaderboard")).to_contain_text("does not use weights")
+    page.get_by_role("tab", name="Edge").click()
+
+    def preview(op, source, target):
+        page.get_by_label("From").fill(source)
+        page.get_by_label("To", exact=True).fill(target)
+        page.get_by_role("combobox", name="Change").select_option(op)
+        page.get_by_role("button", name="Preview").click()
+
+    preview("delete", "b", "a")
+    expect(page.locator(".tools")).to_contain_text("no edge in this direction")
+    preview("insert", "e", "z")
+    expect(page.locator(".tools")).to_contain_text("This creates the node z.")
+    page.get_by_role("button", name="Add this edge").click()
+    expect(figure(page, "Edges")).to_have_text("5")
+    assert graph.read()["event_time"] == 1000
+
+
+def test_no_neighbour_of_the_selected_node_fades_although_its_edge_was_not_drawn(api, visit):
+    model = nx.gnm_random_graph(100, 2500, seed=1)
+    graph = api.create(model.edges)
+    page = visit(api, f"/#graph={graph.name}")
+    expect(page.locator("#network-caption")).to_contain_text("of the 2,500 edges")
+    node = int(leaders(page).first.text_content())
+    leaders(page).first.click()
+    expect(page.locator("line.marked")).to_have_count(model.degree[node])
+    faded = [int(text.split(":")[0]) for text in page.locator("circle.faded").all_text_contents()]
+    assert set(faded) == set(nx.non_neighbors(model, node))

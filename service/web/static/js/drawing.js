@@ -17,6 +17,8 @@ const between = (link) => link.source.communities?.length > 0 && link.target.com
 export class Drawing {
   #nodes = new Map();
   #links = [];
+  #extraLinks = []; // The other edges at the marked nodes. They are drawn, and do not move the layout.
+  #centres = []; // The nodes of which all edges are known.
   #laidOut = new Set(); // The links as they were when the layout was last stirred.
   #marks = { selected: null, group: [], preview: null };
   #transform = d3.zoomIdentity;
@@ -67,14 +69,15 @@ export class Drawing {
     this.#follow(1);
   }
 
-  /** @param {{nodes: any[], edges: any[], directed: boolean}} picture */
-  show({ nodes, edges, directed }) {
+  /** @param {{nodes: any[], edges: any[], edges_at_node?: any[], centres: string[], directed: boolean}} picture */
+  show({ nodes, edges, edges_at_node = [], centres, directed }) {
     const before = this.#nodes;
     const [lowest, highest] = d3.extent(nodes, ({ score }) => score);
     const largest = nodes.length > 60 ? 15 : 18;
     const radius = d3.scalePow([lowest, highest], [nodes.length > 60 ? 3.2 : 6, largest]).exponent(lowest > highest / 10 ? 2 : 0.6);
     this.#nodes = new Map(nodes.map((each) => [each.node, Object.assign(before.get(each.node) ?? {}, each, { radius: radius(each.score) })]));
-    this.#links = edges.map(({ source, target }) => ({ ends: [source, target], source: this.#nodes.get(source), target: this.#nodes.get(target) }));
+    const asLink = ({ source, target }) => ({ ends: [source, target], source: this.#nodes.get(source), target: this.#nodes.get(target) });
+    [this.#links, this.#extraLinks, this.#centres] = [edges.map(asLink), edges_at_node.map(asLink), centres];
     const kept = nodes.filter(({ node }) => before.has(node)).length;
     const anew = kept < nodes.length / 2;
     if (!anew) this.#placeNewcomers();
@@ -91,10 +94,11 @@ export class Drawing {
     const { selected, group, preview } = (this.#marks = marks);
     const focus = new Set([selected, preview?.source, preview?.target, ...group].filter((node) => this.#nodes.has(node)));
     const touches = ({ ends }) => ends.some((end) => focus.has(end));
-    const near = new Set(this.#links.filter(touches).flatMap(({ ends }) => ends));
+    const near = new Set([...this.#links, ...this.#extraLinks].filter(touches).flatMap(({ ends }) => ends));
+    const knowsNeighbours = focus.size && [...focus].every((node) => this.#centres.includes(node));
     this.nodeLayer.selectAll("circle")
       .classed("marked", ({ node }) => focus.has(node))
-      .classed("faded", ({ node }) => focus.size && !focus.has(node) && !near.has(node));
+      .classed("faded", ({ node }) => knowsNeighbours && !focus.has(node) && !near.has(node));
     this.linkLayer.selectAll("line").classed("marked", touches);
     const named = [...this.#nodes.values()].filter(({ node }, index) => focus.has(node) || index < LABELS || this.#nodes.size <= 40);
     this.labelLayer.selectAll("text")
@@ -118,7 +122,7 @@ export class Drawing {
   #bind(directed) {
     this.svg.classed("few", this.#links.length < 150);
     this.linkLayer.selectAll("line")
-      .data(this.#links, linkKey)
+      .data([...this.#links, ...this.#extraLinks], linkKey)
       .join("line")
       .attr("stroke", (link) => (together(link) ? colourOf(link.source) : null))
       .attr("marker-end", directed && this.#nodes.size <= 60 ? "url(#arrow)" : null);

@@ -45,6 +45,7 @@ export function Leaderboard() {
     <${Panel} name="leaderboard" title="Leaders by ${measure}" aside=${aside}>
       <p class="hint">${state.measures.find(({ name }) => name === measure).summary}</p>
       ${ranking?.estimate && html`<p class="estimate">Estimated from ${count(ranking.estimate.sources)} sources</p>`}
+      ${ranking?.note && html`<p class="hint">${ranking.note}</p>`}
       ${body}
     <//>`;
 }

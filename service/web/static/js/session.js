@@ -91,7 +91,7 @@ export class Session {
     const node = [selected, ...group, preview?.source, preview?.target].filter(Boolean);
     const max_edges = status().nodes <= PICTURE.nodes ? PICTURE.edges : PICTURE.edgesOfCore;
     const query = { measure, node, max_nodes: PICTURE.nodes, max_edges, min_version: state.ranking?.version };
-    update({ picture: await request(`${this.path}/subgraph`, { query, signal }) });
+    update({ picture: { ...(await request(`${this.path}/subgraph`, { query, signal })), centres: node } });
   }
 
   #keepStream(route, query, wanted) {

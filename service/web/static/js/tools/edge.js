@@ -5,9 +5,29 @@ import { mark, poll } from "../connection.js";
 import { count, score } from "../format.js";
 import { html, useEffect, useState } from "../libraries.js";
 import { NodeField, NodeLink, Shift, submitting, TaskState, useTask } from "../parts.js";
-import { state } from "../state.js";
+import { state, status } from "../state.js";
 
 const CHANGES_SHOWN = 5;
+
+/** Without a time, an event would move a window over past data to the present, and empty it. */
+function atEventTime(edge) {
+  const { event_time: time, follows_clock: isLive } = status();
+  return time === null || isLive ? edge : { ...edge, time };
+}
+
+function whyNoEffect({ op, source, target }) {
+  if (source === target) return "A graph here has no edge from a node to itself.";
+  if (op === "insert") return "The graph has this edge already.";
+  return status().settings.directed ? "The graph has no edge in this direction." : "The graph has no such edge.";
+}
+
+function Remarks({ result: { no_effect, new_nodes, expired, warning } }) {
+  return html`
+    ${no_effect.map((event) => html`<p>${whyNoEffect(event)}</p>`)}
+    ${new_nodes.map((node) => html`<p>This creates the node <bdi>${node}</bdi>.</p>`)}
+    ${expired > 0 && html`<p>${count(expired)} edges would expire.</p>`}
+    ${warning && html`<p class="problem" role="alert">${warning}</p>`}`;
+}
 
 function Effects({ result: { total, changes } }) {
   if (!total) return html`<p>No score or rank would change.</p>`;
@@ -48,11 +68,11 @@ export function EdgeTool() {
   const ask = () => {
     posting.reset();
     mark({ preview: edge, selected: null });
-    const question = { kind: "what_if", events: [edge], measure: state.measure, limit: CHANGES_SHOWN };
+    const question = { kind: "what_if", events: [atEventTime(edge)], measure: state.measure, limit: CHANGES_SHOWN };
     preview.run((signal) => analyse(state.graph, question, signal));
   };
   const post = async () => {
-    const receipt = await request(`${pathOf(state.graph)}/events`, { body: edge });
+    const receipt = await request(`${pathOf(state.graph)}/events`, { body: atEventTime(edge) });
     forget();
     poll();
     return receipt;
@@ -74,7 +94,8 @@ export function EdgeTool() {
       </div>
     </form>
     <${TaskState} task=${preview} doing="Working out what would change…" />
-    ${preview.result && html`<${Effects} result=${preview.result} />`}
+    ${preview.result && html`<${Remarks} result=${preview.result} /><${Effects} result=${preview.result} />`}
+    ${posting.result?.warning && html`<p class="problem" role="alert">${posting.result.warning}</p>`}
     ${!state.preview && html`<p class="hint" role="status">${posting.result ? `The edge was ${adding ? "added" : "removed"}.` : "Nothing changes until you confirm the preview."}</p>`}
     <${TaskState} task=${posting} doing="Posting…" />`;
 }

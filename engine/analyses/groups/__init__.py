@@ -1,0 +1,1 @@
+"""Group betweenness, and the search for the group with the most of it."""

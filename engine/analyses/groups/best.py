@@ -1,0 +1,128 @@
+"""The group that sits on the most shortest paths: branch and bound, after Lara Sarmiento (2017).
+
+`score_with_endpoints` is monotone and submodular, so r more nodes can add no more to a group than
+the r largest gains that single nodes would. That bound prunes the search, and what is left
+unsearched at a time limit still has it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.analyses.effort import Effort, Progress
+from engine.analyses.groups.betweenness import Covered, GroupScorer
+from engine.core import Core
+from engine.errors import InvalidParameterError
+from engine.runtime.arrays import Floats, Integers
+
+_TIE = 1 + 1e-12
+_MOST_HELD = 20_000_000
+"""The search holds a list of candidates for each member. Past this many, it is left out."""
+
+
+@dataclass(frozen=True, slots=True)
+class BestGroup:
+    """The best group that was found."""
+
+    nodes: list[str]
+    score: float
+    score_with_endpoints: float
+    optimal: bool
+    """Whether no group of this size is better."""
+    upper_bound: float
+    """No group of this size has a greater `score_with_endpoints`."""
+
+
+@dataclass(slots=True)
+class _Branch:
+    """A group so far, and the candidates for its next member by falling gain."""
+
+    group: list[int]
+    value: float
+    candidates: Integers
+    gains: Floats
+    tried: int = 0
+
+    @classmethod
+    def of(cls, group: list[int], covered: Covered, candidates: Integers) -> "_Branch":
+        ordered = candidates[np.argsort(-covered.gains[candidates], kind="stable")]
+        return cls(group, covered.score_with_endpoints, ordered, covered.gains[ordered])
+
+    def bound(self, size: int) -> float:
+        """The most that a group of that size can score with the candidates not yet tried."""
+        gains = self.gains[self.tried :][: size - len(self.group)]
+        return self.value + float(gains.sum()) if len(gains) == size - len(self.group) else 0.0
+
+
+def best_group(
+    core: Core, size: int, time_limit_seconds: float | None, progress: Progress | None = None
+) -> BestGroup:
+    """Search until the best group is proven, or time is up."""
+    if (
+        isinstance(size, bool)
+        or not isinstance(size, int | np.integer)
+        or not 1 <= size <= len(core.nodes)
+    ):
+        raise InvalidParameterError(
+            f"size is {size!r}, and the graph has {len(core.nodes)} nodes. "
+            "Use a size from 1 to that."
+        )
+    effort, scorer = Effort(time_limit_seconds, progress), GroupScorer(core)
+    root = _Branch.of([], scorer.score([]), np.flatnonzero(core.nodes.present()))
+    all_pairs = float(core.totals_for("closeness").reach_out.sum() + len(core.nodes))
+    group, covered, bound = _greedy(scorer, root, size, effort)
+    bound = min(bound, all_pairs)
+    if bound > covered.score_with_endpoints * _TIE and size * len(core.nodes) <= _MOST_HELD:
+        better, unsearched = _branch_and_bound(
+            scorer, root, size, covered.score_with_endpoints, effort
+        )
+        bound = min(bound, unsearched)
+        if better:
+            group, covered = better, scorer.score(better)
+    value = covered.score_with_endpoints
+    optimal = bound <= value * _TIE**2
+    names = [str(core.nodes.names[slot]) for slot in group]
+    return BestGroup(names, covered.score, value, optimal, value if optimal else bound)
+
+
+def _greedy(
+    scorer: GroupScorer, root: _Branch, size: int, effort: Effort
+) -> tuple[list[int], Covered, float]:
+    """Add the node that gains most, again and again, or all the rest at once if time is short."""
+    branch, bound = root, root.bound(size)
+    while True:
+        missing = size - len(branch.group)
+        in_time = (
+            effort.allows_another(len(branch.group) / size / 2, steps=2) and branch.gains[0] > 0
+        )
+        group = branch.group + branch.candidates[: 1 if in_time else missing].tolist()
+        covered = scorer.score(group)
+        branch = _Branch.of(group, covered, np.setdiff1d(root.candidates, group))
+        bound = min(bound, branch.value + float(branch.gains[:size].sum()))
+        if len(group) == size:
+            return group, covered, bound
+
+
+def _branch_and_bound(
+    scorer: GroupScorer, root: _Branch, size: int, best: float, effort: Effort
+) -> tuple[list[int] | None, float]:
+    """A group that beats `best` if there is one, and a bound for all that was left unsearched."""
+    better, stack, opening_gap = None, [root], max(root.bound(size) - best, 1e-9)
+    while stack:
+        branch = stack[-1]
+        if (bound := branch.bound(size)) <= best * _TIE:
+            stack.pop()
+            continue
+        group = [*branch.group, int(branch.candidates[branch.tried])]
+        if len(group) == size:
+            better, best = group, bound
+        elif not effort.allows_another(
+            1 - max(root.bound(size) - best, 0.1) / opening_gap / 2, steps=2
+        ):
+            return better, max(each.bound(size) for each in stack)
+        else:
+            stack.append(
+                _Branch.of(group, scorer.score(group), branch.candidates[branch.tried + 1 :])
+            )
+        branch.tried += 1
+    return better, 0.0

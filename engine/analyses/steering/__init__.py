@@ -1,0 +1,1 @@
+"""Edge edits that bring the scores of some nodes near their targets."""

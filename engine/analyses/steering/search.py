@@ -1,0 +1,158 @@
+"""Proposes edge edits that bring some nodes' scores near their targets. A heuristic.
+
+Each candidate is judged by making the edit on a copy, which is one incremental update, and
+undoing it. The best is kept, until the budget is spent. Then each kept edit in turn is taken back
+and replaced by the best that there is, for as long as that helps.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.analyses.effort import Effort, Progress
+from engine.analyses.steering.candidates import candidate_edits
+from engine.core import Core
+from engine.errors import DivergenceError, InvalidParameterError
+from engine.graph.batch import DELETE, INSERT, OP_NAMES, OPS, CheckedEvent, EventBatch
+from engine.graph.events import NodeId
+from engine.measures.ranking import TIE_TOLERANCE
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    """Edits, and the targets' scores without and with them."""
+
+    events: list[dict[str, str]]
+    """They can be applied as they stand. They may be fewer than the budget."""
+    before: dict[str, float]
+    after: dict[str, float]
+    timed_out: bool
+    """Whether the time limit cut the search short."""
+    heuristic: bool = True
+    """Always true: better edits may exist."""
+
+
+def steer(
+    core: Core,
+    measure: str,
+    targets: Mapping[NodeId, float | str],
+    budget: int,
+    allow: Collection[str],
+    time_limit_seconds: float | None,
+    progress: Progress | None = None,
+) -> Proposal:
+    """Minimise the summed distance to the targets, in which `max` counts as minus the score."""
+    allow = [allow] if isinstance(allow, str) else allow
+    if not allow or not set(allow) <= {"insert", "delete"}:
+        raise InvalidParameterError(f"allow is {allow!r}. Use insert, delete or both of them.")
+    if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
+        raise InvalidParameterError(f"budget is {budget!r}. Use a whole number from 1 up.")
+    state = core.state_for(measure)
+    copy = Core(replace(state, config=replace(state.config, window_seconds=None)), core.executor)
+    search = _Search(copy, measure, targets, allow, Effort(time_limit_seconds, progress))
+    before = search.scores()
+    while len(search.kept) < budget and search.keep_best(len(search.kept) / budget / 2):
+        pass
+    # With one edit, the first choice was already the best.
+    unchanged = int(budget == 1)
+    while unchanged < len(search.kept) and search.in_time:
+        unchanged = 0 if search.replace_oldest() else unchanged + 1
+    events = [
+        {"op": OP_NAMES[edit.op], "source": edit.source, "target": edit.target}
+        for edit in search.kept
+    ]
+    return Proposal(events, before, search.scores(), not search.in_time)
+
+
+class _Search:
+    def __init__(
+        self,
+        core: Core,
+        measure: str,
+        targets: Mapping[NodeId, float | str],
+        allow: Collection[str],
+        effort: Effort,
+    ) -> None:
+        if not targets:
+            raise InvalidParameterError(
+                "targets is empty. Give at least one node a number, max or min."
+            )
+        for node, goal in targets.items():
+            is_number = (
+                isinstance(goal, int | float) and not isinstance(goal, bool) and math.isfinite(goal)
+            )
+            if not is_number and goal not in ("max", "min"):
+                raise InvalidParameterError(
+                    f"The target of {node!r} is {goal!r}. Use a number, max or min."
+                )
+        self._core, self._measure, self._allow, self._effort = core, measure, allow, effort
+        self._slots = [core.nodes.slot_of(node) for node in targets]
+        self._maximised = np.array([goal == "max" for goal in targets.values()])
+        self._goals = np.array(
+            [0 if isinstance(goal, str) else goal for goal in targets.values()], float
+        )
+        self._scale = 0.0
+        self.kept: list[CheckedEvent] = []
+        self.in_time = True
+        # The first update may have kernels to compile, which is no part of the time limit.
+        for op, (u, v) in candidate_edits(core, self._slots, allow)[:1]:
+            edit = CheckedEvent(OPS[op], str(core.nodes.names[u]), str(core.nodes.names[v]))
+            self._apply(edit)
+            self._apply(_undoing(edit))
+        effort.begin()
+
+    def scores(self) -> dict[str, float]:
+        values = self._core.scores(self._measure)
+        return {str(self._core.nodes.names[slot]): float(values[slot]) for slot in self._slots}
+
+    def keep_best(self, share_done: float, to_beat: float = math.inf) -> bool:
+        """Make the best edit. False if none improves on the present state and on `to_beat`."""
+        best, least, names = None, min(self._loss(), to_beat), self._core.nodes.names
+        for op, (u, v) in candidate_edits(self._core, self._slots, self._allow):
+            edit = CheckedEvent(OPS[op], str(names[u]), str(names[v]))
+            if _undoing(edit) in self.kept:
+                continue
+            self.in_time = self._effort.allows_another(share_done)
+            if not self.in_time:
+                break
+            self._apply(edit)
+            if self._is_below(loss := self._loss(), least):
+                best, least = edit, loss
+            self._apply(_undoing(edit))
+        if best:
+            self._make(best)
+        return best is not None
+
+    def replace_oldest(self) -> bool:
+        """Take the oldest edit back, and put a better one or else the same last. True if better."""
+        with_it, edit = self._loss(), self.kept.pop(0)
+        self._apply(_undoing(edit))
+        if self.keep_best(0.75, to_beat=with_it) or not self._is_below(with_it, self._loss()):
+            return True
+        self._make(edit)
+        return False
+
+    def _apply(self, edit: CheckedEvent) -> None:
+        self._core.apply(EventBatch.from_rows([edit]))
+
+    def _make(self, edit: CheckedEvent) -> None:
+        self._apply(edit)
+        self.kept.append(edit)
+
+    def _loss(self) -> float:
+        try:
+            values = self._core.scores(self._measure)[self._slots]
+        except DivergenceError:
+            return math.inf
+        self._scale = float(values.sum())
+        return float(np.where(self._maximised, -values, np.abs(values - self._goals)).sum())
+
+    def _is_below(self, loss: float, other: float) -> bool:
+        """By more than rounding, which is relative to the scores that `_loss` saw last."""
+        return loss < other - max(TIE_TOLERANCE * self._scale, 2 * math.ulp(min(loss, other)))
+
+
+def _undoing(edit: CheckedEvent) -> CheckedEvent:
+    return edit._replace(op=DELETE if edit.op == INSERT else INSERT)

@@ -1,0 +1,129 @@
+"""Checked events as columns: the form in which they travel from a request to the graph."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.runtime.arrays import Bytes, Floats, Indices
+
+# Stream entries hold these numbers, so they must never change.
+INSERT, DELETE, INSERT_NODE, DELETE_NODE, TICK = range(5)
+OP_NAMES = ("insert", "delete", "insert_node", "delete_node")
+"""By number. Users cannot name a tick, which only moves event time on."""
+
+OPS = {name: op for op, name in enumerate(OP_NAMES)}
+
+
+class CheckedEvent(NamedTuple):
+    """One row of a batch. A node event has its node as `source` and as `target`."""
+
+    op: int
+    source: str
+    target: str
+    weight: float | None = None
+    time: float | None = None
+
+    def as_dict(self) -> dict[str, str | float]:
+        """The event as a user would write it."""
+        event: dict[str, str | float] = {"op": OP_NAMES[self.op]}
+        if self.op in (INSERT, DELETE):
+            event |= {"source": self.source, "target": self.target}
+        else:
+            event["node"] = self.source
+        return event | {
+            name: value for name in self._fields[3:] if (value := getattr(self, name)) is not None
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class EventBatch:
+    """Events that need no further checking. NaN stands for a number that was not given.
+
+    >>> batch = EventBatch.from_columns(["a", "b", "b", "c"], weights=[None, 2.5])
+    >>> batch.ids, batch.ends.tolist()
+    (['a', 'b', 'c'], [[0, 1], [1, 2]])
+    >>> [event.as_dict() for event in batch[1:]]
+    [{'op': 'insert', 'source': 'b', 'target': 'c', 'weight': 2.5}]
+    """
+
+    ids: list[str]
+    """Every node id that the events name, once."""
+    ops: Bytes
+    ends: Indices
+    """For each event, the positions of its source and its target in `ids`."""
+    weights: Floats
+    times: Floats
+
+    @classmethod
+    def from_columns(
+        cls,
+        ends: Sequence[str],
+        ops: ArrayLike | None = None,
+        weights: ArrayLike | Sequence[float | None] | None = None,
+        times: ArrayLike | Sequence[float | None] | None = None,
+    ) -> Self:
+        """`ends` has source, target, source, target and so on. By default all are inserts."""
+        size, positions = len(ends) // 2, dict(zip(dict.fromkeys(ends), count()))
+        return cls(
+            list(positions),
+            np.zeros(size, np.uint8) if ops is None else np.array(ops, np.uint8),
+            np.fromiter(map(positions.__getitem__, ends), np.uint32, 2 * size).reshape(-1, 2),
+            np.full(size, np.nan) if weights is None else np.array(weights, np.float64),
+            np.full(size, np.nan) if times is None else np.array(times, np.float64),
+        )
+
+    @classmethod
+    def from_rows(cls, events: Sequence[CheckedEvent]) -> Self:
+        """The batch of some events."""
+        ops, sources, targets, weights, times = zip(*events, strict=True) if events else [()] * 5
+        return cls.from_columns(interleave(sources, targets), ops, weights, times)
+
+    @classmethod
+    def tick(cls, time: float | None) -> Self:
+        """A batch that moves event time on, and lets the edges expire that are then due."""
+        return cls.from_rows([CheckedEvent(TICK, "", "", None, time)])
+
+    def __len__(self) -> int:
+        return len(self.ops)
+
+    def __getitem__(self, part: slice) -> Self:
+        """Some of the events, with only the ids that they name."""
+        if part.indices(len(self)) == (0, len(self), 1):
+            return self
+        used, ends = np.unique(self.ends[part].ravel(), return_inverse=True)
+        return type(self)(
+            list(map(self.ids.__getitem__, used.tolist())),
+            self.ops[part],
+            ends.astype(np.uint32).reshape(-1, 2),
+            self.weights[part],
+            self.times[part],
+        )
+
+    def __iter__(self) -> Iterator[CheckedEvent]:
+        columns = self.ops.tolist(), self.ends.tolist(), self.weights.tolist(), self.times.tolist()
+        for op, (u, v), weight, time in zip(*columns, strict=True):
+            yield CheckedEvent(op, self.ids[u], self.ids[v], _given(weight), _given(time))
+
+    def newest_time(self) -> float | None:
+        """The latest of the times that are given."""
+        return _given(float(np.fmax.reduce(self.times, initial=np.nan)))
+
+    def with_default_time(self, time: float) -> Self:
+        """The same events, with that time for those that have none."""
+        return replace(self, times=np.where(np.isnan(self.times), time, self.times))
+
+
+def interleave(sources: Sequence[str], targets: Sequence[str]) -> list[str]:
+    """Source, target, source, target and so on."""
+    ends = [""] * (2 * len(sources))
+    ends[::2], ends[1::2] = sources, targets
+    return ends
+
+
+def _given(number: float) -> float | None:
+    return None if math.isnan(number) else number

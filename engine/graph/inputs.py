@@ -1,0 +1,170 @@
+"""Reads the Python objects that people pass as `edges`.
+
+Many objects can be iterated and give something other than edges: a networkx graph gives its nodes,
+a dict its keys, and a data frame its columns. Each is either read right here, or refused with the
+way to pass it. No graph library is imported. Their objects are known by their package's name.
+"""
+
+import numbers
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping, Set
+from io import IOBase
+from typing import Any, NamedTuple
+
+from engine.errors import InvalidEventError
+from engine.graph.batch import EventBatch
+from engine.graph.events import Event, check_columns, check_events
+
+_AS_EDGES = "(source, target) or (source, target, weight)"
+_FRAME_ADVICE = 'Pass its columns: zip(frame["source"], frame["target"]).'
+_ADVICE = {
+    "pandas": _FRAME_ADVICE,
+    "polars": _FRAME_ADVICE,
+    "pyarrow": 'Pass table.select(["source", "target"]).to_pylist().',
+    "scipy": "Pass its entries: m = matrix.tocoo(), then zip(m.row, m.col, m.data).",
+    "rustworkx": "Pass graph.edge_list().",
+    "networkit": "Pass graph.iterEdges().",
+    "networkx": "Pass the graph itself, or graph.edges.",
+    "igraph": "Pass the graph itself, or graph.get_edgelist().",
+}
+
+
+class EdgeInput(NamedTuple):
+    """What an object holds."""
+
+    rows: Iterable[Any]
+    nodes: Iterable[Any] = ()
+    directed: bool | None = None
+    """None if the object does not say."""
+
+
+def read_edges(edges: Any, directed: bool | None) -> EdgeInput:
+    """The rows of an object. `directed` is what the caller has asked for, if anything."""
+    if isinstance(edges, EventBatch):
+        return EdgeInput(edges, (), directed)
+    packages = {kind.__module__.partition(".")[0] for kind in type(edges).__mro__}
+    kind = type(edges).__name__
+    if "networkx" in packages and hasattr(edges, "is_multigraph"):
+        rows = edges.edges(data="weight")
+        return _graph({node: node for node in edges}, rows, edges.is_directed(), directed)
+    if "networkx" in packages and "Edge" in kind:
+        return EdgeInput(_without_keys(edges), (), directed)
+    if "igraph" in packages and hasattr(edges, "get_edgelist"):
+        return _from_igraph(edges, directed)
+    if _is_container_of_something_else(edges, packages):
+        advice = next(_ADVICE[package] for package in _ADVICE if package in packages)
+        raise InvalidEventError(f"edges is a {kind}, which does not iterate as edges. {advice}")
+    if isinstance(edges, str | bytes | os.PathLike | IOBase):
+        raise InvalidEventError(
+            f"edges is a {kind}. Pass a list of {_AS_EDGES}. The commands read files."
+        )
+    if isinstance(edges, Event) or not isinstance(edges, Iterable):
+        raise InvalidEventError(f"edges is {edges!r:.80}. Pass a list of {_AS_EDGES}.")
+    return EdgeInput(_from_mapping(edges) if isinstance(edges, Mapping) else edges, (), directed)
+
+
+def check_edges(rows: Iterable[Any], *, directed: bool) -> EventBatch:
+    """The events that a list of edges stands for."""
+    if isinstance(rows, EventBatch):
+        return rows
+    listed, events = list(rows), []
+    if set(map(type, listed)) <= {tuple, list} and set(map(len, listed)) in ({2}, {3}):
+        names = ("source", "target", "weight")[: len(listed[0])]
+        columns = {name: [row[place] for row in listed] for place, name in enumerate(names)}
+        if batch := check_columns(columns):
+            return batch
+    for position, row in enumerate(listed):
+        try:
+            events.append(_as_event(row, directed=directed))
+        except InvalidEventError as error:
+            raise InvalidEventError(f"edge {position}: {error}") from None
+    return check_events(events, "edge")
+
+
+def _as_event(row: Any, *, directed: bool) -> Event | Mapping[str, Any]:
+    """One item of a list of edges. A dict is an event."""
+    if isinstance(row, Event | Mapping):
+        return row
+    names = getattr(row, "_fields", None) or getattr(getattr(row, "dtype", None), "names", None)
+    if hasattr(row, "keys") and hasattr(row, "index"):  # A row of a data frame.
+        names = tuple(row.keys())
+    if names and {"source", "target"} <= set(names) <= {*Event._fields, "length"}:
+        return dict(zip(names, row, strict=True))
+    if names and names[0] in ("Index", "index"):
+        raise InvalidEventError(f"{row!r} starts with its row number. Pass index=False.")
+    if isinstance(row, Set) and (directed or len(row) != 2):
+        raise InvalidEventError(f"{row!r} is a set, which has no order. Use {_AS_EDGES}.")
+    if isinstance(row, str | bytes) or not hasattr(row, "__len__") or len(row) not in (2, 3):
+        raise InvalidEventError(f"{row!r:.80} is not {_AS_EDGES}.{_hint_for(row)}")
+    source, target, *rest = row
+    weight = rest[0] if rest else None
+    return Event("insert", source, target, _weight_in(weight))
+
+
+def _is_container_of_something_else(edges: Any, packages: set[str]) -> bool:
+    if packages & {"pandas", "polars", "pyarrow"}:
+        # A column or an index of pairs does iterate as edges.
+        return hasattr(edges, "columns")
+    if "rustworkx" in packages or "networkit" in packages:
+        return "Graph" in type(edges).__name__
+    return bool(packages & _ADVICE.keys())
+
+
+def _graph(
+    labels: Mapping[Any, Any], rows: Iterable[Any], has_arcs: bool, directed: bool | None
+) -> EdgeInput:
+    """Another library's graph. Its nodes may be any objects, and become their text."""
+    ids = {node: str(label) for node, label in labels.items()}
+    for name, count in Counter(ids.values()).most_common(1):
+        if count > 1:
+            raise InvalidEventError(f"{count} nodes would have the id {name!r}. Rename them.")
+    edges = [(ids[source], ids[target], weight) for source, target, weight in rows]
+    if directed and not has_arcs:
+        edges += [(target, source, weight) for source, target, weight in edges]
+    return EdgeInput(edges, ids.values(), has_arcs if directed is None else directed)
+
+
+def _from_igraph(graph: Any, directed: bool | None) -> EdgeInput:
+    named, weighted = "name" in graph.vs.attributes(), "weight" in graph.es.attributes()
+    labels = dict(enumerate(graph.vs["name"] if named else range(graph.vcount())))
+    weights = graph.es["weight"] if weighted else [None] * graph.ecount()
+    rows = ((*ends, weight) for ends, weight in zip(graph.get_edgelist(), weights, strict=True))
+    return _graph(labels, rows, graph.is_directed(), directed)
+
+
+def _without_keys(view: Any) -> Iterable[Any]:
+    """A multigraph lists the key of each parallel edge where a weight would stand."""
+    has_keys = "Multi" in type(view).__name__ and view.keys is not False
+    return ((*row[:2], *row[3:]) for row in view) if has_keys else view
+
+
+def _from_mapping(edges: Mapping[Any, Any]) -> list[tuple[Any, ...]]:
+    if "source" in edges and "target" in edges:
+        raise InvalidEventError(
+            'edges is one dict. Put an event in a list, and pass columns as zip(d["source"], '
+            'd["target"]).'
+        )
+    for pair, value in edges.items():
+        is_attributes = isinstance(value, Mapping) and all(isinstance(key, str) for key in value)
+        is_weight = value is None or isinstance(value, numbers.Number) or is_attributes
+        if not (isinstance(pair, tuple | frozenset) and len(pair) == 2 and is_weight):
+            raise InvalidEventError(
+                f"edges is a dict with the item {pair!r}: {value!r:.60}. Use (source, target): "
+                "weight. For a dict of neighbours, pass [(u, v) for u in d for v in d[u]]."
+            )
+    return [(*pair, value) for pair, value in edges.items()]
+
+
+def _weight_in(value: Any) -> Any:
+    """networkx gives an edge's attributes as a dict."""
+    return value.get("weight") if isinstance(value, Mapping) else value
+
+
+def _hint_for(row: Any) -> str:
+    if getattr(row, "ndim", 0) == 0:
+        return ""
+    return (
+        " If the array has an edge in each column, pass array.T. If it is an adjacency matrix,"
+        " pass zip(*matrix.nonzero())."
+    )

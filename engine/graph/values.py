@@ -1,0 +1,94 @@
+"""The rules for ids, times and weights. The library, HTTP and event files all use these.
+
+A rule returns the value as the engine keeps it, or raises a `ValueError` whose message is
+the advice alone. The caller adds the name of the field. This module imports no numpy, so that a
+command which only checks its options starts quickly.
+"""
+
+import contextlib
+import math
+import numbers
+import re
+from datetime import UTC, datetime
+
+from engine.errors import InvalidParameterError
+
+EARLIEST_TIME = -6e10
+LATEST_TIME = 253_402_300_800
+"""The year 10000. A larger number is most likely in milliseconds."""
+
+MOST_SECONDS_AHEAD = 86_400
+"""Under `clock: event`, a time may be this far past the present and no further."""
+
+COMPACT_DATE = re.compile(
+    r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d[0-5]\d([0-5]\d)?)?"
+)
+"""A date such as 20240131, with or without a time of day such as 1230 or 123059."""
+
+
+def node_id(value: object) -> str:
+    """The id that a value stands for. An integer means its decimal string."""
+    if isinstance(value, str) and value:
+        return str(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return str(value)
+    raise ValueError("Use a non-empty string or an integer")
+
+
+def unix_seconds(value: object) -> float:
+    """The time that a number, a text or a datetime stands for. It is UTC unless it says so."""
+    if isinstance(value, str):
+        value = _read_time(value)
+    if isinstance(value, datetime):
+        value = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
+    if EARLIEST_TIME < (seconds := _as_float(value)) < LATEST_TIME:
+        return seconds
+    raise ValueError("Use Unix seconds (not milliseconds) or ISO 8601")
+
+
+def positive_number(value: object) -> float:
+    """A weight, or any other amount that must be finite and above 0."""
+    if 0 < (number := _as_float(value)) < math.inf:
+        return number
+    raise ValueError("Use a finite number above 0")
+
+
+def check_span(seconds: object) -> float | None:
+    """The length of a window, or None for no window."""
+    if seconds is not None and not 1e-3 <= _as_float(seconds) < 1e12:
+        raise InvalidParameterError(
+            f"window_seconds is {seconds!r}. Use a number from 0.001 up, or None."
+        )
+    return None if seconds is None else _as_float(seconds)
+
+
+def too_far_ahead(time: float) -> str:
+    """Why a graph with `clock: event` refuses a time."""
+    return (
+        f"time is {format_time(time)}, which is more than a day in the future. The graph's clock "
+        "is event, so it refuses that. Check the time and its unit."
+    )
+
+
+def format_time(time: float) -> str:
+    """A time as messages show it."""
+    moment = datetime.fromtimestamp(min(time, LATEST_TIME - 1), UTC)
+    return moment.isoformat(timespec="seconds").replace("+00:00", "Z")
+
+
+def _read_time(text: str) -> float | datetime:
+    if COMPACT_DATE.fullmatch(text):
+        text = f"{text[:8]}T{text[8:] or '00'}"
+    # Numbers come first, because Python would read 1701011200000 as a day of the year 1701.
+    for read in (float, datetime.fromisoformat):
+        with contextlib.suppress(ValueError):
+            return read(text)
+    raise ValueError("Use Unix seconds or ISO 8601, such as 2026-01-31T12:00:00Z")
+
+
+def _as_float(value: object) -> float:
+    """NaN, which is within no range, for anything that is not a number."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        with contextlib.suppress(OverflowError):
+            return float(value)
+    return math.nan

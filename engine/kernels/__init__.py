@@ -1,1 +1,0 @@
-"""Compiled graph searches over plain arrays. Nothing here knows node ids or measures."""

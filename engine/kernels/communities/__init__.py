@@ -1,1 +1,0 @@
-"""The kernels of overlapping communities. docs/communities.md has their rules."""

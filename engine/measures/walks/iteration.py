@@ -1,0 +1,51 @@
+"""What PageRank and Katz share: both solve x = M x + 1 for a sparse M."""
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.linalg import bicgstab
+
+from engine.errors import DivergenceError
+from engine.graph.adjacency import arc_positions
+from engine.graph.graph import Graph
+from engine.runtime.arrays import Floats
+
+_TOLERANCE = 1e-13
+"""Far below that of a tie, so that where an iteration starts never shows in the ranks."""
+
+_QUICK_STEPS = 300
+_MOST_STEPS = 50_000
+"""Enough for PageRank at its largest alpha."""
+
+
+def incoming(graph: Graph) -> csr_array:
+    """The weights of the arcs into each node, a row for each."""
+    rows, places = graph.in_rows, arc_positions(graph.in_arcs)
+    starts = np.concatenate([[0], np.cumsum(rows.arcs.degree, dtype=np.int64)])
+    weights = graph.table.columns.weight[rows.edges[places]]
+    return csr_array((weights, rows.arcs.targets[places], starts), shape=(graph.size, graph.size))
+
+
+def solve(matrix: csr_array, last: Floats) -> Floats:
+    """Iterate from the last solution. Raises if no solution is found in a bounded time."""
+    x: Floats = np.ones(matrix.shape[0])
+    x[: len(last)] = last
+    with np.errstate(all="ignore"):
+        x, change = _iterate(matrix, x, _QUICK_STEPS)
+        if change >= _TOLERANCE:
+            # Near the limit of convergence, plain steps take thousands of times longer than this.
+            ones = np.ones(len(x))
+            jumped, _ = bicgstab(eye_array(len(x)) - matrix, ones, x, rtol=1e-14, maxiter=1000)
+            jumped, left = _iterate(matrix, jumped, _QUICK_STEPS)
+            x, change = _iterate(matrix, jumped if left < change else x, _MOST_STEPS)
+    if not change < _TOLERANCE:
+        raise DivergenceError("The scores overflow, or hardly converge. Use a smaller alpha.")
+    return x
+
+
+def _iterate(matrix: csr_array, x: Floats, steps: int) -> tuple[Floats, float]:
+    """The result, and the largest relative change in the last step."""
+    for _ in range(steps):
+        x, before = matrix @ x + 1, x
+        if not (change := float(np.max(np.abs((x - before) / x)))) >= _TOLERANCE:
+            break
+    return x, change

@@ -1,0 +1,81 @@
+"""Katz centrality."""
+
+import contextlib
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import ArpackError, eigs
+
+from engine.errors import DivergenceError
+from engine.graph.graph import Graph
+from engine.graph.net_change import NetChange
+from engine.graph.nodes import NodeTable
+from engine.measures.scorer import Scorer
+from engine.measures.walks.iteration import incoming, solve
+from engine.runtime.arrays import Floats
+from engine.runtime.executor import Executor
+
+_DENSE_UP_TO = 200
+
+
+class Katz(Scorer):
+    """The sum converges only for an `alpha` below 1 over the adjacency's largest eigenvalue."""
+
+    def __init__(self, graph: Graph, nodes: NodeTable, executor: Executor, *, alpha: float) -> None:
+        super().__init__(graph, nodes, executor)
+        self._alpha = alpha
+        self._walks = np.empty(0)
+        self._failure = ""
+
+    def refresh(self, net: NetChange | None) -> None:
+        adjacency, alpha = incoming(self._graph), self._alpha
+        adjacency.data[:] = 1
+        ceiling = min(self._graph.out_arcs.degree.max(), self._graph.in_arcs.degree.max())
+        radius = 0 if alpha * ceiling < 1 - 1e-9 else _largest_eigenvalue(adjacency)
+        self._failure = ""
+        if alpha * radius >= 1 - 1e-9:
+            self._failure = (
+                f"katz does not converge on this graph with alpha {alpha:g}. "
+                f"The largest alpha that does is {_just_below(1 / radius)}."
+            )
+            return
+        try:
+            self._walks = solve(alpha * adjacency, self._walks)
+        except DivergenceError as error:
+            self._failure = f"katz has no scores on this graph with alpha {alpha:g}. {error}"
+
+    def scores(self) -> Floats:
+        if self._failure:
+            raise DivergenceError(self._failure)
+        present = self._nodes.present()
+        walks: Floats = self._walks[: len(present)] / self._walks.max()
+        return walks / (float(np.linalg.norm(walks[present])) or 1)
+
+
+def _largest_eigenvalue(adjacency: csr_array) -> float:
+    """Only arcs on cycles count."""
+    _, component = connected_components(adjacency, connection="strong")
+    cyclic = np.flatnonzero(np.bincount(component)[component] > 1)
+    arcs = adjacency[cyclic][:, cyclic].tocoo()
+    arcs.data *= component[cyclic][arcs.row] == component[cyclic][arcs.col]
+    if len(cyclic) <= _DENSE_UP_TO:
+        return float(np.abs(np.linalg.eigvals(arcs.toarray())).max(initial=0))
+    matrix, x = arcs.tocsr(), np.ones(len(cyclic))
+    with contextlib.suppress(ArpackError):
+        return float(eigs(matrix, 1, which="LR", v0=x, maxiter=100, tol=1e-10)[0][0].real)
+    # On a thin graph the eigenvalues crowd together. The largest is the one nearest to a bound
+    # from above (Collatz and Wielandt), and such a graph is cheap to factorise.
+    for _ in range(2000):
+        x = np.maximum((matrix @ x + x) / x.max(), 1e-200)
+    bound = float(np.max(matrix @ x / x))
+    with contextlib.suppress(ArpackError, RuntimeError):
+        return float(eigs(matrix, 1, sigma=bound * (1 + 1e-6), maxiter=300, tol=1e-10)[0][0].real)
+    return bound
+
+
+def _just_below(limit: float) -> str:
+    """Three digits, rounded down, so that the number can be used as it is printed."""
+    unit = 10.0 ** (math.floor(math.log10(limit * (1 - 1e-6))) - 2)
+    return f"{math.floor(limit * (1 - 1e-6) / unit) * unit:.3g}"

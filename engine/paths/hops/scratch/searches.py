@@ -1,0 +1,103 @@
+"""Sums the shortest paths from many sources, in batches that are independent of each other."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.graph.graph import Graph
+from engine.paths.hops.scratch.brandes import (
+    Multiplicities,
+    Summing,
+    Sums,
+    sum_in_lanes,
+    sum_one_by_one,
+)
+from engine.paths.hops.search.layout import Arcs, Layout, SourceBatch
+from engine.paths.hops.search.workspace import Workspace
+from engine.paths.totals import KeptSums
+from engine.runtime.arrays import Flags, Floats, Integers
+from engine.runtime.executor import Executor, Recipe, RemoteWork, Report
+
+
+class Problem(NamedTuple):
+    """A graph to search, whose nodes may each stand for several."""
+
+    arcs: Arcs
+    multiplicities: Multiplicities
+    sources: Flags | None = None
+    """Every node by default."""
+
+
+def plain(multiplicity: Floats) -> Multiplicities:
+    """Nodes that count the same at both ends of a path, and add nothing to its length."""
+    return Multiplicities(multiplicity, multiplicity, *np.zeros((2, len(multiplicity))))
+
+
+def sum_batch(batch: SourceBatch, summing: Summing, space: Workspace, sums: Sums) -> None:
+    """Add the paths from up to 64 sources."""
+    space.search_batch(
+        batch.sources,
+        lambda sources: sum_in_lanes(batch.region, sources, summing, space.for_lanes, sums),
+        lambda sources: sum_one_by_one(batch.region, sources, summing, space.for_one, sums),
+    )
+
+
+class _Part(NamedTuple):
+    """The sums of some batches, each as positions and values. Many are 0 but at the sources."""
+
+    rows: list[tuple[Integers | slice, Floats]]
+    steps: int
+
+
+def _packed(row: Floats) -> tuple[Integers | slice, Floats]:
+    nodes = np.flatnonzero(row)
+    return (nodes, row[nodes]) if 2 * len(nodes) < len(row) else (slice(None), row)
+
+
+class Searches:
+    """The searches from all sources, on a renumbered copy of the graph."""
+
+    def __init__(self, problem: Problem, kept: KeptSums) -> None:
+        self._slots = problem.arcs.slots
+        self._layout = Layout(problem.arcs, problem.sources)
+        self._summing = Summing(
+            Multiplicities(*(column[self._layout.order] for column in problem.multiplicities)),
+            kept,
+            by_target=problem.arcs.directed or problem.sources is not None,
+        )
+
+    def run(
+        self,
+        executor: Executor,
+        remote: tuple[Graph, Recipe] | None = None,
+        report: Report | None = None,
+    ) -> tuple[Sums, int]:
+        """The sums by slot, over ordered pairs, and the steps that they took.
+
+        With `remote`, from which another process can make the same searches, that may run them.
+        """
+        layout = self._layout
+        spaces = layout.new_spaces(executor.threads)
+        parts = np.zeros((len(spaces), len(Sums._fields), len(layout.order)))
+
+        def search(thread: int, batch: SourceBatch) -> None:
+            sum_batch(batch, self._summing, spaces[thread], Sums(*parts[thread]))
+
+        def absorb(part: _Part) -> None:
+            for sums, (nodes, values) in zip(parts[0], part.rows, strict=True):
+                sums[nodes] += values
+            spaces[0].add_steps(part.steps)
+
+        executor.run_all(search, layout.batches, remote and RemoteWork(*remote, absorb), report)
+        summed = np.zeros((len(Sums._fields), self._slots))
+        summed[:, layout.order] = parts.sum(axis=0)
+        return Sums(*summed), sum(space.take_steps() for space in spaces)
+
+    def run_some(self, batches: Iterable[int]) -> _Part:
+        """What `run` absorbs for some batches. Several threads may call this at once."""
+        [space] = self._layout.new_spaces(1)
+        part = np.zeros((len(Sums._fields), len(self._layout.order)))
+        for batch in batches:
+            sum_batch(self._layout.batches[batch], self._summing, space, Sums(*part))
+        return _Part(list(map(_packed, part)), space.take_steps())

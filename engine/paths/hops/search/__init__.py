@@ -1,0 +1,1 @@
+"""Breadth-first searches, and counting the shortest paths that they find."""

@@ -1,0 +1,125 @@
+"""Path counts and Brandes' backward sweep (2001) on the shortest paths of one search.
+
+A chain of 1,100 diamonds has more shortest paths than a float can count, so the number of paths
+to x (σ in the papers) is `counts[x] * 2 ** scale[x]`.
+
+    σ(s, x)    `counts`, `scale`
+    P_s(x)     the arcs from `tail` to `head`
+    δ_s(x)     `dependency`
+
+Brandes gives each target the value 1. Here that value is its `demand`, which may be any number.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.graph.adjacency import Adjacency, row
+from engine.paths.hops.search.bfs import Search
+from engine.runtime.arrays import Distances, Flags, Floats, Indices, Integers
+from engine.runtime.jit import inline, step, unsigned
+
+_SCALE_STEP = 256
+LARGEST_COUNT = 2.0**_SCALE_STEP
+"""Counts stay below this, so that a product of three is still a float."""
+
+
+class PathDag(NamedTuple):
+    """The shortest paths to the wanted nodes: `size[0]` nodes and `size[1]` arcs, deepest first."""
+
+    wanted: Flags
+    nodes: Indices
+    tail: Indices
+    head: Indices
+    size: Integers
+    counts: Floats
+    scale: Distances
+    demand: Floats
+    """What all paths to each node count together. Set between `count_paths` and `sweep`."""
+    dependency: Floats
+
+
+class SingleWork(NamedTuple):
+    """The arrays for a search from one source."""
+
+    search: Search
+    dag: PathDag
+
+
+def new_dag(size: int, arcs: int) -> PathDag:
+    """Room for the shortest paths of a graph with `size` nodes and at most `arcs` arcs."""
+    return PathDag(
+        wanted=np.zeros(size, np.bool_),
+        nodes=np.empty(size, np.uint32),
+        tail=np.empty(arcs + 1, np.uint32),
+        head=np.empty(arcs + 1, np.uint32),
+        size=np.zeros(2, np.int64),
+        counts=np.empty(size),
+        scale=np.empty(size, np.int32),
+        demand=np.empty(size),
+        dependency=np.empty(size),
+    )
+
+
+@inline
+def scaled(value: float, power: int) -> float:
+    """`value * 2 ** power`."""
+    return value if power == 0 else math.ldexp(value, power)
+
+
+@inline
+def _add_paths(dag: PathDag, tail: int, head: int) -> None:
+    count, scale = dag.counts[tail], dag.scale[tail]
+    if dag.scale[head] == scale:
+        count += dag.counts[head]
+    else:
+        scale = max(scale, dag.scale[head])
+        count = scaled(count, dag.scale[tail] - scale) + scaled(
+            dag.counts[head], dag.scale[head] - scale
+        )
+    if count > LARGEST_COUNT:
+        count, scale = count / LARGEST_COUNT, scale + _SCALE_STEP
+    dag.counts[head], dag.scale[head] = count, scale
+
+
+@step
+def count_paths(in_arcs: Adjacency, search: Search, reached: int, dag: PathDag) -> None:
+    """Collect and count the shortest paths to the `wanted` nodes, and clear those flags."""
+    distance = search.distance
+    nodes, arcs = 0, unsigned(0)
+    for index in range(reached - 1, -1, -1):
+        node = search.order[index]
+        if not dag.wanted[node]:
+            continue
+        dag.wanted[node] = False
+        dag.nodes[nodes] = node
+        nodes += 1
+        dag.counts[node] = distance[node] == 0
+        dag.scale[node] = 0
+        dag.demand[node] = dag.dependency[node] = 0.0
+        above = distance[node] - 1
+        if above < 0:
+            continue
+        first = arcs
+        for position in row(in_arcs, node):
+            dag.tail[arcs] = in_arcs.targets[position]
+            arcs += unsigned(distance[in_arcs.targets[position]] == above)
+        for arc in range(first, arcs):
+            dag.head[arc] = node
+            dag.wanted[dag.tail[arc]] = True
+    dag.size[0], dag.size[1] = nodes, arcs
+    for index in range(dag.size[1] - 1, -1, -1):
+        _add_paths(dag, dag.tail[index], dag.head[index])
+
+
+@step
+def sweep(dag: PathDag, scores: Floats, skip: int) -> None:
+    """Give each node but `skip` its share of the demand that lies strictly beyond it."""
+    for arc in range(dag.size[1]):
+        tail, head = dag.tail[arc], dag.head[arc]
+        share = scaled(dag.counts[tail] / dag.counts[head], dag.scale[tail] - dag.scale[head])
+        dag.dependency[tail] += share * (dag.demand[head] + dag.dependency[head])
+    for node in dag.nodes[: dag.size[0]]:
+        if node != skip:
+            scores[node] += dag.dependency[node]

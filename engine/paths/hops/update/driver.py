@@ -1,0 +1,162 @@
+"""Takes the steps of an update in turn."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from engine.graph.adjacency import Adjacency
+from engine.paths.hops.blocks import BlockForest, find_blocks
+from engine.paths.hops.search.bfs import Region
+from engine.paths.hops.update.filters import Filters
+from engine.paths.hops.update.new_paths import Reach, Tallies, Totals, apply_tallies
+from engine.paths.hops.update.old_paths import Pairs
+from engine.paths.hops.update.repair import repair
+from engine.paths.hops.update.rounds import Rounds
+from engine.paths.hops.update.sides import (
+    Change,
+    Sides,
+    find_sides,
+    keep_sources,
+    mirror_side,
+    new_side,
+)
+from engine.paths.incremental import IncrementalBackend
+from engine.paths.rounding import RoundedScores
+from engine.paths.sampled_sources import LEAST_SHARE
+from engine.paths.totals import DISTANCES_ONLY, KeptSums
+from engine.runtime.arrays import Flags
+
+_DELETES_BEFORE_NEW_BLOCKS = 64
+"""Deletions leave the blocks coarse, which costs time but never accuracy."""
+
+
+class EdgeUpdater(ABC):
+    """Updates a backend's totals, for as long as the graph `fits` and changes only through it."""
+
+    def __init__(self, backend: IncrementalBackend, filters: Filters) -> None:
+        graph, totals, threads = backend.graph, backend.totals, backend.executor.threads
+        self._backend = backend
+        self._graph = graph
+        self._filters = filters
+        self._size = size = graph.size
+        self._arcs = arcs = graph.arc_count + graph.arc_count // 2 + 64
+        self._rounds = Rounds(graph, arcs, backend.executor, filters)
+        sources = new_side(size, arcs, threads)
+        targets = new_side(size, arcs, threads) if graph.directed else mirror_side(sources, arcs)
+        self._sides = Sides(sources, targets, np.empty(size, np.uint32))
+        self._gained = np.zeros(size)
+        self._totals = Totals(
+            Reach(totals.reach_out, totals.farness_out),
+            Reach(totals.reach_in, totals.farness_in),
+            # A node between two of its neighbours shares that pair with at most n - 3 others.
+            RoundedScores(totals.betweenness, totals.betweenness_rounding, least=1 / size),
+            RoundedScores(totals.harmonic, totals.harmonic_rounding, least=1.0),
+            backend.changed,
+        )
+        self._forest = self._find_blocks()
+        self._deletes = 0
+        self.cost = 0.0
+        """What the searches of the last update cost."""
+
+    def fits(self) -> bool:
+        """Whether the work arrays are still large enough for the graph."""
+        return self._graph.size == self._size and self._graph.arc_count + 2 <= self._arcs
+
+    def update(self, u: int, v: int, sign: int) -> bool:
+        """Add the effect of an edge that the graph lacks, or with `sign` -1 take it away.
+
+        Returns False if some totals need a `repair`, because rounding has piled up.
+        """
+        self._deletes += sign < 0
+        if self._deletes > _DELETES_BEFORE_NEW_BLOCKS:
+            self._forest, self._deletes = self._find_blocks(), 0
+        self.cost = 0.0
+        return self._update(u, v, sign)
+
+    @abstractmethod
+    def _update(self, u: int, v: int, sign: int) -> bool: ...
+
+    def repair(self) -> bool:
+        """Recompute the scores that are in doubt. False if it is better to recompute all."""
+        return False
+
+    def _find_blocks(self) -> BlockForest:
+        graph = self._graph
+        return find_blocks(graph.out_arcs, graph.in_arcs, directed=graph.directed)[0]
+
+    def _find_pairs(
+        self, arcs: tuple[Adjacency, Adjacency], u: int, v: int, kept: KeptSums
+    ) -> tuple[Pairs, bool]:
+        """Steps 1 and 2. Also says whether path counts are too large for the lanes."""
+        filters, sides = self._filters, self._sides
+        change = Change(
+            u,
+            v,
+            self._graph.directed,
+            # Harmonic has no closed form for the nodes that hang off a block.
+            whole_graph=kept.harmonic or not filters.blocks,
+            with_ties=kept.betweenness or not filters.strict,
+            with_counts=kept.betweenness,
+        )
+        block_size, overflows = find_sides(*arcs, self._forest, change, sides)
+        region = Region(*arcs, sides.order[:block_size])
+        return Pairs(region, sides.sources.ends, sides.targets.ends, kept), overflows
+
+    def _apply(self, pairs: Pairs, sign: int, totals: Totals, *, one_way: bool) -> bool:
+        """Steps 4 and 5."""
+        (out_arcs, in_arcs, block), rounds = pairs.region, self._rounds
+        found = Tallies(
+            pairs.kept, one_way, len(block), rounds.threads_used, self._gained, rounds.lost
+        )
+        return apply_tallies(out_arcs, in_arcs, self._sides, found, sign, totals)
+
+
+class ExactUpdater(EdgeUpdater):
+    """For totals over all pairs."""
+
+    def _update(self, u: int, v: int, sign: int) -> bool:
+        graph = self._graph
+        arcs = graph.out_arcs, graph.in_arcs
+        pairs, overflows = self._find_pairs(arcs, u, v, self._backend.kept)
+        self.cost += self._rounds.run(pairs, overflows=overflows, partial_sources=False)
+        return self._apply(pairs, sign, self._totals, one_way=graph.directed)
+
+    def repair(self) -> bool:
+        space = self._rounds.searchers[0].space
+        repaired = repair(self._graph, self._backend.totals, space)
+        self.cost += space.take_steps()
+        return repaired
+
+
+class SampledUpdater(EdgeUpdater):
+    """For sums over the paths that start at some sources."""
+
+    def __init__(self, backend: IncrementalBackend, filters: Filters, sources: Flags) -> None:
+        # Hanging nodes and twins differ in whether they are sources, so none can stand for another.
+        super().__init__(backend, filters._replace(blocks=False, twins=False))
+        self._sources = sources
+        exact = self._totals
+        self._forward = exact._replace(
+            outgoing=Reach(*np.zeros((2, self._size), np.int64)),  # Only the targets' sums count.
+            betweenness=exact.betweenness._replace(least=LEAST_SHARE),
+            harmonic=exact.harmonic._replace(least=1 / self._size),
+        )
+        self._backward = self._forward._replace(incoming=exact.outgoing)
+
+    def _update(self, u: int, v: int, sign: int) -> bool:
+        graph, kept, is_exact = self._graph, self._backend.kept, True
+        # First the paths from the sources over u to v, and then the same against the arcs.
+        for arcs, ends, sums, totals in (
+            ((graph.out_arcs, graph.in_arcs), (u, v), kept, self._forward),
+            (
+                (graph.in_arcs, graph.out_arcs),
+                (v, u),
+                DISTANCES_ONLY if graph.directed else kept,
+                self._backward,
+            ),
+        ):
+            pairs, overflows = self._find_pairs(arcs, *ends, sums)
+            keep_sources(pairs.near, self._sources)
+            self.cost += self._rounds.run(pairs, overflows=overflows, partial_sources=True)
+            is_exact &= self._apply(pairs, sign, totals, one_way=True)
+        return is_exact

@@ -1,0 +1,18 @@
+"""The ways in which an update saves work."""
+
+from typing import NamedTuple
+
+
+class Filters(NamedTuple):
+    """None of these changes a result. The benchmark turns each off to show what it gives."""
+
+    blocks: bool = True
+    """Search only the biconnected component of the edge."""
+    strict: bool = True
+    """Without betweenness, leave out the nodes for which the edge only ties."""
+    twins: bool = True
+    """Search once for nodes with the same neighbours."""
+    switching: bool = True
+    """Search bottom-up where that takes fewer steps."""
+    rounds: bool = True
+    """After each round of searches, drop the far ends that no later round can affect."""

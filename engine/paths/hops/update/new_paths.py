@@ -1,0 +1,154 @@
+"""Steps 4 and 5 of an update: credit the new paths, and carry the tallies into the totals."""
+
+from typing import NamedTuple
+
+from engine.graph.adjacency import Adjacency
+from engine.paths.hops.search.dag import count_paths, sweep
+from engine.paths.hops.update.sides import (
+    FARNESS,
+    HANGING,
+    HARMONIC,
+    MEMBERS,
+    REACH,
+    THROUGH,
+    Side,
+    Sides,
+)
+from engine.paths.rounding import RoundedScores, add_to_score
+from engine.paths.totals import KeptSums
+from engine.runtime.arrays import Flags, Floats, Integers
+from engine.runtime.jit import hot_kernel, step
+
+_NOBODY = -1
+
+
+class Reach(NamedTuple):
+    """How many nodes each node has a path with in one direction, and how long those paths are."""
+
+    nodes: Integers
+    farness: Integers
+
+
+class Totals(NamedTuple):
+    """What an update changes."""
+
+    outgoing: Reach
+    incoming: Reach
+    betweenness: RoundedScores
+    harmonic: RoundedScores
+    changed: Flags
+    """Is set for each node at which any of these moves."""
+
+
+class Tallies(NamedTuple):
+    """What the steps before have found, besides the tallies of the sides."""
+
+    kept: KeptSums
+    one_way: bool
+    """If not, each pair also stands for the way back."""
+    block_size: int
+    threads_used: int
+    gained: Floats
+    """Scratch by node, all zero between updates."""
+    lost: Floats
+    """By thread and node."""
+
+
+@step
+def _merge_threads(side: Side, threads: int) -> bool:
+    """Add all tallies to the first thread's. True if any pair has no path without the edge."""
+    tally, joined = side.ends.tally, False
+    for node in side.members[: side.ends.size[MEMBERS]]:
+        for thread in range(1, threads):
+            for column in range(tally.shape[2]):
+                tally[0, node, column] += tally[thread, node, column]
+                tally[thread, node, column] = 0.0
+        joined |= tally[0, node, REACH] != 0
+    return joined
+
+
+@step
+def _credit_paths(inward: Adjacency, side: Side, inside: int, joined: bool, gained: Floats) -> None:
+    dag, tally = side.dag, side.ends.tally[0]
+    for node in side.members[: side.ends.size[MEMBERS]]:
+        dag.demand[node] = tally[node, THROUGH]
+    sweep(dag, gained, _NOBODY)
+    if not joined:
+        return
+    # Newly joined pairs also run through the hanging parts, from each of their nodes inwards.
+    hanging = side.hanging.order[inside : side.ends.size[HANGING]]
+    for node in hanging:
+        dag.wanted[node] = tally[side.anchor[node], REACH] != 0
+    count_paths(inward, side.hanging, side.ends.size[HANGING], dag)
+    for node in hanging:
+        dag.demand[node] = tally[side.anchor[node], REACH]
+    sweep(dag, gained, _NOBODY)
+
+
+@step
+def _move_distances(side: Side, sign: int, reach: Reach, changed: Flags) -> None:
+    tally = side.ends.tally[0]
+    for node in side.hanging.order[: side.ends.size[HANGING]]:
+        gained, farness = tally[side.anchor[node], REACH], tally[side.anchor[node], FARNESS]
+        reach.nodes[node] += sign * int(gained)
+        reach.farness[node] += sign * int(farness + gained * side.hanging.distance[node])
+        changed[node] |= farness != 0
+
+
+@step
+def _move_scores(
+    scores: RoundedScores, sign: int, gained: Floats, lost: Floats, changed: Flags
+) -> bool:
+    """Apply and clear `gained` and `lost`. False if a score is in doubt."""
+    is_exact = True
+    for node in range(len(gained)):
+        amount = abs(gained[node]) + lost[node]
+        if amount:
+            is_exact &= add_to_score(scores, node, sign * (gained[node] - lost[node]), amount)
+            gained[node] = lost[node] = 0.0
+            changed[node] = True
+    return is_exact
+
+
+@step
+def _collect_harmonic(side: Side, gained: Floats) -> None:
+    for node in side.members[: side.ends.size[MEMBERS]]:
+        gained[node] += side.ends.tally[0, node, HARMONIC]
+
+
+@step
+def _clear(side: Side) -> None:
+    for node in side.members[: side.ends.size[MEMBERS]]:
+        side.ends.tally[0, node, :] = 0.0
+
+
+@hot_kernel
+def apply_tallies(
+    out_arcs: Adjacency, in_arcs: Adjacency, sides: Sides, found: Tallies, sign: int, totals: Totals
+) -> bool:
+    """Add the tallied change to the totals, or subtract it if `sign` is -1.
+
+    Returns False if rounding may have piled up to a noticeable part of some score.
+    """
+    kept, one_way, inside, threads, gained, lost = found
+    sources, targets, changed = sides.sources, sides.targets, totals.changed
+    joined = _merge_threads(sources, threads) | _merge_threads(targets, threads)
+    _move_distances(sources, sign, totals.outgoing, changed)
+    _move_distances(targets, sign, totals.incoming, changed)
+    is_exact = True
+    if kept.betweenness:
+        _credit_paths(out_arcs, sources, inside, joined, gained)
+        _credit_paths(in_arcs, targets, inside, joined, gained)
+        for thread in range(1, threads):
+            for node in range(len(gained)):
+                lost[0, node] += lost[thread, node]
+                lost[thread, node] = 0.0
+        is_exact &= _move_scores(totals.betweenness, sign, gained, lost[0], changed)
+    if kept.harmonic:
+        _collect_harmonic(targets, gained)
+        if not one_way:
+            _collect_harmonic(sources, gained)
+        is_exact &= _move_scores(totals.harmonic, sign, gained, lost[0], changed)
+    _clear(sources)
+    _clear(targets)
+    return is_exact

@@ -1,0 +1,301 @@
+"""Step 3 of an update: search from the near ends, and tally the pairs that the edge changes.
+
+For a pair (s, t), `via` is the length of the way over the edge and `share` (f in the paper) the
+part of its shortest paths that take it. The paths that lose this share are swept into `lost`.
+`search_in_lanes` and `search_one_by_one` give the same sums. The first is fast, and the
+second always works.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.paths.hops.search.bfs import BARRED, UNSEEN, Region, arc_count, walk_from
+from engine.paths.hops.search.dag import PathDag, SingleWork, count_paths, scaled, sweep
+from engine.paths.hops.search.lane_paths import (
+    LanePaths,
+    LaneWork,
+    count_group,
+    gather,
+    group_bits,
+    pick,
+    sweep_group,
+    trace,
+)
+from engine.paths.hops.search.lanes import (
+    NO_LANES,
+    TOO_THIN,
+    Lanes,
+    Visits,
+    lane_bit,
+    new_visits,
+    search_lanes,
+)
+from engine.paths.hops.search.workspace import Workspace
+from engine.paths.hops.update.sides import (
+    DEEPEST,
+    FARNESS,
+    HARMONIC,
+    PENDING,
+    REACH,
+    THROUGH,
+    Endpoints,
+)
+from engine.paths.totals import KeptSums
+from engine.runtime.arrays import Floats, Indices, Masks
+from engine.runtime.jit import hot_kernel, inline, kernel, signed, step, unsigned
+from engine.runtime.vector import (
+    WIDTH,
+    keep,
+    lane,
+    largest,
+    load,
+    splat,
+    store,
+    total,
+    zero_lanes,
+)
+
+
+class Pairs(NamedTuple):
+    """The pairs between the pending ends of two sides. Out-arcs lead away from the near ones."""
+
+    region: Region
+    near: Endpoints
+    far: Endpoints
+    kept: KeptSums
+
+
+class Output(NamedTuple):
+    """Where one thread writes."""
+
+    thread: int
+    """Its number, which is its part of each `tally`."""
+    lost: Floats
+    """For each node, the paths that the edge takes away from it."""
+
+
+class Hits(NamedTuple):
+    """The visits at which a lane meets a far end by a way no shorter than that over the edge."""
+
+    visits: Visits
+    within: Masks
+    """The lanes whose source lies within each depth."""
+
+
+def new_hits(size: int) -> Hits:
+    """Room for the hits of a search of `size` nodes."""
+    return Hits(new_visits(size), np.empty(size + 1, np.uint64))
+
+
+class PairSearch:
+    """One thread's means to tally pairs."""
+
+    def __init__(self, space: Workspace, output: Output) -> None:
+        self.space = space
+        self.output = output
+
+    @cached_property
+    def _hits(self) -> Hits:
+        return new_hits(self.space.size)
+
+    def run(self, pairs: Pairs, sources: Indices, *, overflows: bool) -> None:
+        """Tally the pairs of up to 64 near ends. If path counts overflow, lanes cannot be used."""
+        space, output = self.space, self.output
+
+        def in_lanes(batch: Indices) -> int:
+            if overflows:
+                return 0
+            return search_in_lanes(pairs, batch, space.for_lanes, self._hits, output)
+
+        space.search_batch(
+            sources, in_lanes, lambda batch: search_one_by_one(pairs, batch, space.for_one, output)
+        )
+
+
+@step
+def _find_hits(
+    near: Endpoints,
+    far: Endpoints,
+    sources: Indices,
+    lanes: Lanes,
+    visited: int,
+    ties: bool,
+    hits: Hits,
+) -> int:
+    lowest = highest = near.depth[sources[0]]
+    for source in sources:
+        lowest, highest = min(lowest, near.depth[source]), max(highest, near.depth[source])
+    span = highest - lowest + 1
+    hits.within[: span + 1] = NO_LANES
+    for index, source in enumerate(sources):
+        hits.within[near.depth[source] - lowest + 1] |= lane_bit(index)
+    for depth in range(span):
+        hits.within[depth + 1] |= hits.within[depth]
+    count, found = unsigned(0), hits.visits
+    for visit in range(unsigned(visited)):
+        node, level = lanes.visits.node[visit], lanes.visits.level[visit]
+        depths = level - far.depth[node] - lowest - 1 + ties
+        mask = lanes.visits.mask[visit] & hits.within[unsigned(min(max(depths, 0), span))]
+        found.node[count], found.mask[count], found.level[count] = node, mask, level
+        count += unsigned(mask != NO_LANES)
+    return signed(count)
+
+
+@inline
+def _note_partner(tally: Floats, node: int, depth: float) -> None:
+    tally[node, DEEPEST] = max(tally[node, DEEPEST], depth + 1)
+
+
+@step
+def _tally_shortened(
+    pairs: Pairs, thread: int, group: Indices, first_lane: int, found: Visits, paths: LanePaths
+) -> None:
+    """Tally one group's pairs that had a path before, and set the demand that they lose."""
+    _, near, far, kept = pairs
+    depth, multiplicity = gather(near.depth, group), gather(near.multiplicity, group)
+    counts = gather(near.counts, group)
+    tally = far.tally[thread]
+    through = farness = harmonic = splat(0.0)
+    for hit in paths.picked[: pick(found.mask, first_lane, paths.picked)]:
+        target, bits = found.node[hit], group_bits(found.mask[hit], first_lane)
+        via = depth + (far.depth[target] + 1)
+        change = keep(bits, via - found.level[hit])
+        farness += change * far.multiplicity[target]
+        tally[target, FARNESS] += total(keep(bits, change * multiplicity))
+        _note_partner(tally, target, largest(keep(bits, depth)))
+        if kept.harmonic:
+            nearer = keep(bits, 1.0 / via - 1.0 / found.level[hit])
+            harmonic += nearer
+            tally[target, HARMONIC] += total(nearer)
+        if kept.betweenness:
+            old = load(paths.counts, target)
+            new = counts * far.counts[target]
+            share = new / (new + keep(zero_lanes(change), old))
+            demand = keep(bits, share * multiplicity * far.multiplicity[target])
+            through += demand
+            tally[target, THROUGH] += total(demand)
+            store(paths.demand, target, load(paths.demand, target) + keep(bits, demand / old))
+    for index, source in enumerate(group):
+        near.tally[thread, source, THROUGH] += lane(through, index)
+        near.tally[thread, source, FARNESS] += lane(farness, index)
+        near.tally[thread, source, HARMONIC] += lane(harmonic, index)
+
+
+@step
+def _tally_joined(
+    near: Endpoints, far: Endpoints, thread: int, group: Indices, first_lane: int, lanes: Lanes
+) -> None:
+    """Tally one group's pairs that have no path without the edge."""
+    depth, multiplicity = gather(near.depth, group), gather(near.multiplicity, group)
+    tally, hanging_farness = far.tally[thread], gather(near.hanging_farness, group)
+    reach = farness = harmonic = splat(0.0)
+    for target in far.pending[: far.size[PENDING]]:
+        bits = group_bits(lanes.waiting[target], first_lane)
+        if bits == NO_LANES:
+            continue
+        via = depth + (far.depth[target] + 1)
+        reach += keep(bits, far.multiplicity[target])
+        farness += keep(bits, via * far.multiplicity[target] + far.hanging_farness[target])
+        harmonic += keep(bits, 1.0 / via)
+        gained = total(keep(bits, multiplicity))
+        tally[target, THROUGH] += gained * far.multiplicity[target]
+        tally[target, REACH] += gained
+        tally[target, FARNESS] += total(keep(bits, via * multiplicity + hanging_farness))
+        tally[target, HARMONIC] += total(keep(bits, 1.0 / via))
+        _note_partner(tally, target, largest(keep(bits, depth)))
+    for index, source in enumerate(group):
+        near.tally[thread, source, THROUGH] += lane(reach, index) * near.multiplicity[source]
+        near.tally[thread, source, REACH] += lane(reach, index)
+        near.tally[thread, source, FARNESS] += lane(farness, index)
+        near.tally[thread, source, HARMONIC] += lane(harmonic, index)
+
+
+@hot_kernel
+def search_in_lanes(
+    pairs: Pairs, sources: Indices, work: LaneWork, hits: Hits, output: Output
+) -> int:
+    """Tally the pairs of up to 64 near ends, and return for how many of them that was possible."""
+    (out_arcs, in_arcs, allowed), near, far, kept = pairs
+    (lanes, paths), (thread, lost) = work, output
+    targets = far.pending[: far.size[PENDING]]
+    lanes.waiting[:] = NO_LANES
+    visited = search_lanes(out_arcs, in_arcs, allowed, sources, targets, lanes)
+    if visited == TOO_THIN:
+        return 0
+    count = _find_hits(near, far, sources, lanes, visited, kept.betweenness, hits)
+    if kept.betweenness and not trace(out_arcs, in_arcs, lanes, hits.visits, count, False, paths):
+        return 0
+    found = Visits(hits.visits.node, hits.visits.mask[:count], hits.visits.level)
+    pathless = NO_LANES
+    for target in targets:
+        pathless |= lanes.waiting[target]
+    lanes.work[0] += 2 * visited + 24 * count
+    for first_lane in range(0, len(sources), WIDTH):
+        group = sources[first_lane : first_lane + WIDTH]
+        if kept.betweenness and not count_group(lanes, sources, first_lane, paths):
+            return first_lane
+        _tally_shortened(pairs, thread, group, first_lane, found, paths)
+        if group_bits(pathless, first_lane) != NO_LANES:
+            _tally_joined(near, far, thread, group, first_lane, lanes)
+        if kept.betweenness:
+            sweep_group(sources, first_lane, paths, lost)
+    return len(sources)
+
+
+@inline
+def _tally_end(
+    ends: Endpoints, partners: Endpoints, thread: int, node: int, partner: int, via: int, old: int
+) -> None:
+    tally = ends.tally[thread]
+    _note_partner(tally, node, partners.depth[partner])
+    if old == UNSEEN:
+        tally[node, REACH] += partners.multiplicity[partner]
+        tally[node, FARNESS] += (
+            via * partners.multiplicity[partner] + partners.hanging_farness[partner]
+        )
+        tally[node, HARMONIC] += 1.0 / via
+    else:
+        tally[node, FARNESS] += (via - old) * partners.multiplicity[partner]
+        tally[node, HARMONIC] += 1.0 / via - 1.0 / old
+
+
+@inline
+def _tied_share(near: Endpoints, far: Endpoints, source: int, target: int, dag: PathDag) -> float:
+    old_to_new = scaled(
+        dag.counts[target] / (near.counts[source] * far.counts[target]),
+        dag.scale[target] - near.scale[source] - far.scale[target],
+    )
+    return 1.0 / (1.0 + old_to_new)
+
+
+@kernel
+def search_one_by_one(pairs: Pairs, sources: Indices, work: SingleWork, output: Output) -> int:
+    """Tally the pairs of some near ends, one search for each. Returns the steps taken."""
+    (out_arcs, in_arcs, allowed), near, far, kept = pairs
+    (search, dag), (thread, lost) = work, output
+    targets, distance = far.pending[: far.size[PENDING]], search.distance
+    distance[:] = BARRED
+    for source in sources:
+        reached = walk_from(out_arcs, allowed, search, source)
+        start = near.depth[source] + 1
+        if kept.betweenness:
+            for target in targets:
+                dag.wanted[target] = start + far.depth[target] <= distance[target] < UNSEEN
+            count_paths(in_arcs, search, reached, dag)
+        for target in targets:
+            via, old = start + far.depth[target], distance[target]
+            if via >= old + kept.betweenness:
+                continue
+            _tally_end(near, far, thread, source, target, via, old)
+            _tally_end(far, near, thread, target, source, via, old)
+            demand = near.multiplicity[source] * far.multiplicity[target]
+            if via == old:
+                demand *= _tied_share(near, far, source, target, dag)
+            dag.demand[target] = demand
+            near.tally[thread, source, THROUGH] += demand
+            far.tally[thread, target, THROUGH] += demand
+        if kept.betweenness:
+            sweep(dag, lost, source)
+    return len(sources) * (4 * arc_count(out_arcs, allowed) + 16 * len(allowed))

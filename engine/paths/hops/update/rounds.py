@@ -1,0 +1,112 @@
+"""Drives step 3 of an update: which ends are searched from, in what order, and on which thread."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.graph.adjacency import Adjacency
+from engine.graph.graph import Graph
+from engine.paths.clusters import Listing, gather_neighbours
+from engine.paths.costs import update_cost
+from engine.paths.hops.search.bfs import Region
+from engine.paths.hops.search.lanes import LANES
+from engine.paths.hops.search.workspace import Workspace
+from engine.paths.hops.update.filters import Filters
+from engine.paths.hops.update.old_paths import Output, Pairs, PairSearch
+from engine.paths.hops.update.remote import Round
+from engine.paths.hops.update.sides import PENDING, Endpoints, drop_searched
+from engine.paths.hops.update.twins import Twins, fold_twins, new_twins, unfold_twins
+from engine.runtime.arrays import Indices
+from engine.runtime.executor import Executor, RemoteWork
+
+_SHALLOW = 6
+"""Ends that lie deeper than this are regrouped, so that neighbours share a batch."""
+
+_LARGE_SAMPLE = 2 * LANES
+
+_WORTH_THREADS = 1_000_000
+"""Until an update has cost this much, waking a thread takes longer than it saves."""
+
+
+class SearchSide(NamedTuple):
+    """The ends on one side, and the arcs that lead from them towards the changed edge."""
+
+    ends: Endpoints
+    inward: Adjacency
+    twins: Twins
+
+
+class Rounds:
+    """Searches in rounds of growing size, each from the side that has fewer ends left."""
+
+    def __init__(self, graph: Graph, arcs: int, executor: Executor, filters: Filters) -> None:
+        size = graph.size
+        self._graph = graph
+        self._executor = executor
+        self._filters = filters
+        self.lost = np.zeros((executor.threads, size))
+        """For each thread and node, the paths that the edge takes away from it."""
+        self.searchers = [
+            PairSearch(Workspace(size, arcs, switching=filters.switching), Output(thread, lost))
+            for thread, lost in enumerate(self.lost)
+        ]
+        self._twins = new_twins(size), new_twins(size)
+        self._gathering = Listing(np.ones(size, np.bool_), np.empty(size, np.uint32))
+        self.threads_used = 0
+
+    def run(self, pairs: Pairs, *, overflows: bool, partial_sources: bool) -> float:
+        """Tally all changed pairs, and return what that cost.
+
+        With `partial_sources` the near ends are only some of the affected sources. They then cannot
+        rule out any target.
+        """
+        sources = near = SearchSide(pairs.near, pairs.region.out_arcs, self._twins[0])
+        far = SearchSide(pairs.far, pairs.region.in_arcs, self._twins[1])
+        # The harmonic sums have no multiplicities, so they could not count a twin twice.
+        may_fold = self._filters.twins and not pairs.kept.harmonic
+        folded: list[SearchSide] = []
+        self.threads_used = batches = 1
+        cost = 0.0
+        while near.ends.size[PENDING] and far.ends.size[PENDING]:
+            # The nearest targets rule out most of a large sample, so they get the first round.
+            targets_first = partial_sources and not cost and near.ends.size[PENDING] > _LARGE_SAMPLE
+            if targets_first or near.ends.size[PENDING] > far.ends.size[PENDING]:
+                near, far = far, near
+            many = cost > 0 and near.ends.size[PENDING] > LANES
+            if may_fold and many and not any(side is near for side in folded):
+                fold_twins(near.inward, near.ends, far.ends, near.twins)
+                folded.append(near)
+            pending = near.ends.pending[: near.ends.size[PENDING]]
+            chosen = pending[: batches * LANES]
+            if len(chosen) > LANES and near.ends.depth[chosen[-1]] > _SHALLOW:
+                # Far from the edge, ends of one depth lie all around it and share little work.
+                gather_neighbours(near.inward, far.inward, chosen, LANES, self._gathering)
+            region = Region(near.inward, far.inward, pairs.region.nodes)
+            self._search(Pairs(region, near.ends, far.ends, pairs.kept), chosen, overflows)
+            busy = self.searchers[: -(-len(chosen) // LANES)]
+            cost += update_cost(sum(each.space.take_steps() for each in busy), len(busy))
+            if len(chosen) == len(pending):
+                break
+            prune = self._filters.rounds and not (partial_sources and near is sources)
+            drop_searched(near.ends, far.ends, len(chosen), prune)
+            if cost > _WORTH_THREADS:
+                batches = max(2 * batches, self._executor.threads)
+        for side in folded:
+            unfold_twins(side.ends, side.twins)
+        return cost
+
+    def _search(self, pairs: Pairs, sources: Indices, overflows: bool) -> None:
+        def search(thread: int, batch: Indices) -> None:
+            self.searchers[thread].run(pairs, batch, overflows=overflows)
+
+        if len(sources) <= LANES:
+            search(0, sources)
+            return
+        pieces = [sources[first : first + LANES] for first in range(0, len(sources), LANES)]
+        self.threads_used = max(self.threads_used, min(self._executor.threads, len(pieces)))
+        graph, remote = self._graph, None
+        if self._executor.would_go_remote(len(pieces), graph.arc_count, with_paths=False):
+            recipe = Round.of(pairs, sources, graph, overflows=overflows)
+            remote = RemoteWork(graph, recipe, partial(recipe.absorb, pairs, self.searchers[0]))
+        self._executor.run_all(search, pieces, remote)

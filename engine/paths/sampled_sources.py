@@ -1,0 +1,88 @@
+"""Estimates from the shortest paths that start at a sample of the nodes (Brandes and Pich, 2007).
+
+    k / n, the share of pivots    `rate`
+    the pivots                    the *sources*
+
+>>> from engine import LiveGraph
+>>> graph = LiveGraph([(node, node + 1) for node in range(999)], sample_rate=0.25)
+>>> 200 < len(graph.sources()) < 300
+True
+>>> abs(graph.scores("betweenness")["500"] / (500 * 499) - 1) < 0.1
+True
+"""
+
+import hashlib
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InvalidParameterError
+from engine.paths.method import ExactHops, Extent, PathMethod
+from engine.paths.totals import PathTotals
+from engine.runtime.arrays import Arrays, Flags
+
+LEAST_SHARE = 1e-9
+"""A node's share of the paths from some sources has no lower bound. Under half of this it is 0."""
+
+
+def choose_method(sample_rate: object, sample_seed: object = 0) -> PathMethod:
+    """Check the settings that decide how a graph gets its path totals."""
+    rate, seed = sample_rate, sample_seed
+    if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
+        raise InvalidParameterError(
+            f"sample_seed is {seed!r}. Use a whole number from 0 to {2**32 - 1}."
+        )
+    if rate is None:
+        return ExactHops()
+    if isinstance(rate, bool) or not isinstance(rate, numbers.Real) or not 1e-9 <= rate <= 1:  # type: ignore[operator]
+        raise InvalidParameterError(
+            f"sample_rate is {rate!r}. Use a number from 1e-9 up to 1, which is exact."
+        )
+    return SampledSources(float(rate), seed) if rate < 1 else ExactHops()
+
+
+@dataclass(frozen=True, slots=True)
+class SampledSources(PathMethod):
+    """Whether a node is a source depends on its id alone, so restarts and new nodes change none."""
+
+    backend = "engine.paths.hops.sampled:SampledSourcesBackend"
+    is_exact = False
+
+    rate: float
+    seed: int = 0
+
+    def picks(self, names: Iterable[str | None]) -> Flags:
+        """Which of some ids are sources. Stored totals rest on this, so it must never change."""
+        salt = self.seed.to_bytes(4, "little")
+        digests = b"".join(
+            b"\xff" * 8
+            if name is None
+            else hashlib.blake2b(
+                name.encode(errors="surrogatepass"), digest_size=8, salt=salt
+            ).digest()
+            for name in names
+        )
+        return np.frombuffer(digests, "<u8") < np.uint64(int(self.rate * 2**64))
+
+    def totals(self, sums: Arrays, extent: Extent) -> PathTotals:
+        found, sources = PathMethod.totals(self, sums, extent), sums["sources"]
+        # Reach and farness are scaled by the sample's real size, so no node reaches more than all.
+        # They are then no longer whole numbers, which no measure needs them to be.
+        each: Any = (extent.nodes - 1) / np.maximum(np.count_nonzero(sources) - sources, 1)
+        shares = np.where(found.betweenness < LEAST_SHARE / 2, 0, found.betweenness)
+        return PathTotals(
+            reach_out=found.reach_out * each,
+            farness_out=found.farness_out * each,
+            reach_in=found.reach_in * each,
+            farness_in=found.farness_in * each,
+            betweenness=shares / (self.rate * (1 if extent.directed else 2)),
+            harmonic=found.harmonic / self.rate,
+            betweenness_rounding=found.betweenness_rounding,
+            harmonic_rounding=found.harmonic_rounding,
+        )
+
+    def estimate(self, sums: Arrays) -> dict[str, Any]:
+        return {"sample_rate": self.rate, "sources": int(np.count_nonzero(sums["sources"]))}

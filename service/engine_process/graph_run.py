@@ -1,0 +1,171 @@
+"""One uninterrupted run of a graph: load it, then apply, publish and checkpoint."""
+
+import contextlib
+import logging
+import time
+from functools import partial
+from itertools import chain
+
+from api_schemas.base import version_key
+from engine.graph.net_change import Patch
+from engine.runtime.arrays import Arrays
+from engine.runtime.executor import Executor
+from service.engine_process.audit import Auditor
+from service.engine_process.replica import Replica
+from service.scoring.forecast import Forecast
+from service.settings import Settings
+from service.store.checkpoints import Checkpoints
+from service.store.connection import OUTAGES
+from service.store.entries import StreamReader, append_tick, read_head, read_latest_settings
+from service.store.leases import Lease
+from service.store.progress import Activity, Underway
+from service.store.publications import Publisher, Results
+from service.store.rules import method_of
+from service.store.stream import decode_entry
+from service.store.topology import encode_patch
+
+log = logging.getLogger(__name__)
+
+_WAIT_SECONDS = 0.5
+_CHECKPOINT_BYTES = 64 * 2**20
+_CHECKPOINT_SHARE = 0.1
+"""The most of its time that a graph spends on checkpoints."""
+
+
+class SupersededError(Exception):
+    """The scores that are being computed are no longer wanted: the sample has been changed."""
+
+
+class GraphRun:
+    """After any error this object is done for. The next one starts again from what is stored."""
+
+    def __init__(self, lease: Lease, settings: Settings, executor: Executor) -> None:
+        self._name = lease.name
+        self._lease = lease
+        self._executor = executor
+        self._forecast = Forecast(settings.patience_seconds)
+        self._settings = settings
+        self._checkpoints = Checkpoints(lease)
+        self._publisher = Publisher(lease)
+        self._activity = Activity()
+        initial, seal, max_id_length = read_head(lease)
+        self._tick = partial(append_tick, lease, seal)
+        self._decode = partial(decode_entry, seal=seal, max_id_length=max_id_length)
+        checkpoint = self._checkpoints.load()
+        self._replica = replica = (
+            Replica(lease.name, checkpoint, executor)
+            if checkpoint
+            else Replica.empty(lease.name, initial, executor)
+        )
+        start = replica.progress.model_copy()
+        self._stream = StreamReader(lease, start.version, start.entries)
+        self._auditor = Auditor(replica.core, executor.silent(), settings.verify_seconds)
+        self._saved, self._saved_events = start, 0
+        self._saved_at, self._save_seconds = time.monotonic(), 0.0
+        executor.report = self._report
+        # Catch up before publishing, or readers would see the graph go back in time.
+        replica.apply(self._stream.read(), self._decode)
+        self._publish(None)
+        log.info(
+            "took over a graph",
+            extra={
+                "graph": lease.name,
+                "checkpoint": checkpoint and start.version,
+                "replayed": replica.events,
+                "version": replica.progress.version,
+            },
+        )
+        if checkpoint is None:
+            self.save()
+
+    def step(self) -> None:
+        """Apply what the stream has or gets in the next moment, and do what is due."""
+        entries = self._stream.read(_WAIT_SECONDS)
+        if first := next(entries, None):
+            began = time.perf_counter()
+            patch = self._replica.apply(chain([first], entries), self._decode)
+            self._activity.apply_seconds.observe(time.perf_counter() - began)
+            self._activity.visible_seconds.observe(
+                max(time.time() - version_key(first.id)[0] / 1e3, 0)
+            )
+            self._publish(patch)
+        elif self._replica.is_due_to_expire(time.time()):
+            self._tick()
+        elif (drift := self._auditor.poll()) is not None:
+            self._activity.drift = drift
+            log.info(
+                "checked scores against a recomputation",
+                extra={"graph": self._name, "drift": drift},
+            )
+            self._publish(None)
+        if self._checkpoint_is_due():
+            self._save()
+            self._publish_progress()
+
+    def save(self) -> None:
+        """Write a checkpoint, if any entry has come since the last."""
+        if self._replica.progress.entries != self._saved.entries:
+            self._save()
+
+    def _report(self, share: float) -> None:
+        nodes, exact = self._replica.core.summary().nodes, self._replica.core.is_exact()
+        if computation := self._forecast.update(share, nodes, exact=exact):
+            with contextlib.suppress(*OUTAGES):  # Hours of work must not end for want of a report.
+                if self._has_new_sample():
+                    raise SupersededError
+                self._publisher.forecast(
+                    Underway(computation=computation, cluster_error=self._executor.trouble)
+                )
+
+    def _has_new_sample(self) -> bool:
+        return method_of(read_latest_settings(self._lease)) != method_of(self._replica.settings)
+
+    def _save(self) -> None:
+        replica, began = self._replica, time.monotonic()
+        checkpoint = replica.checkpoint()
+        self._checkpoints.save(checkpoint)
+        self._saved, self._saved_events = checkpoint.progress, replica.events
+        self._saved_at = time.monotonic()
+        self._save_seconds = self._saved_at - began
+        self._activity.checkpoints += 1
+        log.debug(
+            "saved a checkpoint", extra={"graph": self._name, "version": replica.progress.version}
+        )
+
+    def _checkpoint_is_due(self) -> bool:
+        progress, age = self._replica.progress, time.monotonic() - self._saved_at
+        entries = progress.entries - self._saved.entries
+        if age * _CHECKPOINT_SHARE < self._save_seconds:
+            return False
+        if age >= self._settings.checkpoint_seconds:
+            # A second checkpoint of the same state lets the stream of a quiet graph be trimmed.
+            return entries > 0 or self._checkpoints.holds_back_trimming
+        return (
+            max(self._replica.events - self._saved_events, entries)
+            >= self._settings.checkpoint_events
+            or progress.totals.size - self._saved.totals.size >= _CHECKPOINT_BYTES
+        )
+
+    def _publish(self, patch: Patch | None) -> None:
+        """Publish the scores, with a change to the nodes and edges or else with all of them."""
+        replica = self._replica
+        if patch is None or self._publisher.needs_whole():
+            whole = list(encode_patch(replica.core.patch()))
+            self._publisher.publish(self._results(replica.vectors()), whole, whole=True)
+            return
+        patches = list(encode_patch(patch))
+        # Events that net out, and a rebuild, leave no patch and can still change communities.
+        vectors = replica.vectors() if patches or replica.settings.communities else None
+        if not self._publisher.publish(self._results(vectors), patches, whole=False):
+            self._publish(None)
+
+    def _publish_progress(self) -> None:
+        if not self._publisher.publish(self._results(None), [], whole=False):
+            self._publish(None)
+
+    def _results(self, vectors: Arrays | None) -> Results:
+        replica, activity, summary = self._replica, self._activity, self._replica.core.summary()
+        activity.events = replica.events
+        activity.updates, activity.recomputations = summary.updates, summary.recomputations
+        activity.cluster_error = self._executor.trouble
+        return Results(replica.progress, activity, replica.settings, vectors)

@@ -1,0 +1,1 @@
+"""What the commands and all processes share about scores: checks, analyses and remarks."""

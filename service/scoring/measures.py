@@ -1,0 +1,51 @@
+"""Checks the measures and the parameters that users give."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from api_schemas.base import Estimate, show
+from engine.errors import InvalidParameterError
+from engine.measures import MEASURES
+from engine.measures.variants import Fixed, Variant, resolve
+from service.errors import InvalidError, NotFoundError, ServiceError
+
+
+def require_measure(
+    name: str, error: type[ServiceError] = NotFoundError, field: str = "measure"
+) -> None:
+    """Refuse the name of a measure that does not exist."""
+    if name not in MEASURES:
+        raise error(
+            f"{field}: {show(name)} is not a measure. Use one of {', '.join(MEASURES)}.",
+            field=field,
+        )
+
+
+def require_variant(
+    text: str,
+    fixed: Fixed,
+    given: Mapping[str, object] | None = None,
+    error: type[ServiceError] = InvalidError,
+    field: str = "measure",
+) -> Variant:
+    """The variant that a name, or a text such as `ltr:fading=0.5`, stands for on some graph."""
+    require_measure(text.partition(":")[0], error, field)
+    try:
+        return resolve(text, fixed, given)
+    except InvalidParameterError as failure:
+        named = [
+            name
+            for name in given or ()
+            if str(failure).startswith(name) or repr(name) in str(failure)
+        ]
+        raise InvalidError(str(failure)[:300], field=named[0] if named else field) from None
+
+
+def is_estimable(text: str) -> bool:
+    """Whether a measure or a variant comes from shortest paths, and so from a sample if any."""
+    return MEASURES[text.partition(":")[0]].read is not None
+
+
+def estimate_for(sample: Mapping[str, Any] | None, *measures: str) -> Estimate | None:
+    """A graph's sample, if any of some measures or variants is estimated from it."""
+    return Estimate(**sample) if sample and any(map(is_estimable, measures)) else None

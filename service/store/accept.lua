@@ -1,0 +1,91 @@
+-- Appends a batch to a graph's stream. Every check comes before the first write, so a refusal
+-- changes nothing. ARGV[1] is the request as JSON. The count and the bytes of each entry follow.
+local record, events, graphs, receipt = unpack(KEYS)
+local request = cjson.decode(ARGV[1])
+local limits, new = request.limits, request.new_graph
+
+local function numbers(text)
+    local list = {}
+    for word in string.gmatch(text, '%d+') do table.insert(list, tonumber(word)) end
+    return list
+end
+
+local seal, format, settings, progress, totals, failure, accepted_time = unpack(redis.call('HMGET',
+    record, 'incarnation', 'format', 'settings', 'progress', 'totals', 'error', 'accepted_time'))
+if not seal and not new then return {'unknown'} end
+if seal and tonumber(format) > request.format then return {'newer', format} end
+
+local earlier = receipt and cjson.decode(redis.call('GET', receipt) or '[]')
+if seal and earlier and earlier[1] == seal then
+    if earlier[2] ~= request.fingerprint then return {'mismatch', earlier[2], earlier[3]} end
+    return {'repeat', earlier[3], earlier[4]}
+end
+
+if new then
+    local obstacle = seal and 'exists' or obstacle_to_creating(graphs, events, new)
+    if obstacle then return {obstacle} end
+    seal, settings = new.incarnation, new.settings
+end
+if failure then return {'failed', failure} end
+
+local stream = describe_stream(events)
+local done = cjson.decode(progress or '{"entries":0,"totals":[0,0,0,0,0],"nodes":0,"edges":0}')
+local unread = stream['entries-added'] - done.entries
+totals = numbers(totals or '0 0 0 0 0')
+-- The engine's totals lack the entries that it skipped, so they count only while entries wait.
+local waiting = {}
+for i, total in ipairs(totals) do waiting[i] = unread == 0 and 0 or total - done.totals[i] end
+local backlog = unread + waiting[1]
+if backlog > 0 and request.count > 0 then
+    if backlog + request.count > limits.backlog then return {'busy', 'max_backlog'} end
+    if waiting[4] + request.size > limits.backlog_bytes then return {'busy', 'max_backlog_bytes'} end
+end
+for i, name in ipairs({'nodes', 'edges'}) do
+    local more = request.growth[i]
+    if more > 0 and done[name] + waiting[i + 1] + more > limits[name] then
+        return {backlog > 0 and 'undecided' or 'full', name}
+    end
+end
+
+local clock = redis.call('TIME')
+local now, newest = clock[1] + clock[2] / 1e6, request.newest_time
+settings = cjson.decode(settings)
+if settings.clock == 'event' and newest and newest > now + limits.seconds_ahead then
+    return {'future', tostring(now)}
+end
+
+if new then create(graphs, record, new) end
+local version = stream['last-generated-id']
+if request.new_settings then
+    version = instruct(record, events, seal, 'settings', request.new_settings)
+end
+totals[2], totals[3] = totals[2] + request.growth[1], totals[3] + request.growth[2]
+for i = 2, #ARGV, 2 do
+    totals[1], totals[4], totals[5] = totals[1] + ARGV[i] - 1, totals[4] + #ARGV[i + 1], totals[5] + 1
+    local text = string.format('%.0f %.0f %.0f %.0f %.0f', unpack(totals))
+    local place = (i == 2 and 'first ' or '') .. (i + 1 == #ARGV and 'last' or '')
+    version = redis.call('XADD', events, '*', 'seal', seal, 'columns', ARGV[i + 1], 'totals', text,
+        unpack(request.is_file and place ~= '' and {'file', place} or {}))
+    redis.call('HSET', record, 'totals', text, 'format', request.format)
+end
+
+-- How far the batch moves event time, which the engine may not have caught up with yet.
+local step
+local window = tonumber(settings.window_seconds)
+if window and settings.clock ~= 'event' and request.count > 0 then
+    local before, follows_clock = tonumber(done.event_time), done.follows_clock
+    if unread > 0 and accepted_time then
+        local time, follows = unpack(cjson.decode(accepted_time))
+        before, follows_clock = math.max(before or time, time), follows
+    end
+    before = before and follows_clock and math.max(before, now) or before or newest or now
+    local after = math.max(before, newest or before, request.has_untimed and now or before)
+    redis.call('HSET', record, 'accepted_time', cjson.encode({after, request.ends_untimed}))
+    step = cjson.encode({before, after, window})
+end
+
+if receipt then
+    local outcome = cjson.encode({seal, request.fingerprint, version, step})
+    redis.call('SET', receipt, outcome, 'EX', limits.idempotency_seconds)
+end
+return {'accepted', version, step}

@@ -1,0 +1,150 @@
+"""The entries of a graph's stream.
+
+An entry is one of five things:
+
+    op insert source ada target bob            one event, as any program may write it
+    seal S columns <bytes> totals T            part of a batch that the API accepted
+    seal S settings {...}                      new settings, from this point of the stream on
+    seal S tick 1                              time has passed for an idle graph with a window
+    seal S rebuild 1                           find the communities from scratch
+
+Formats 1 and 2 have `events`, a JSON array, in place of `columns`. The first entry of a file also
+has `file first`, and its last `file last`, or one has both words. The service keeps other records
+in step with the last four kinds, so they need the graph's seal.
+"""
+
+import contextlib
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+from pydantic_core import from_json
+
+from api_schemas.base import explain, show
+from api_schemas.events import BadEventError, parse_events
+from api_schemas.graphs import GraphSettings
+from engine.errors import InvalidEventError
+from engine.graph.batch import CheckedEvent, EventBatch
+from engine.graph.events import check_event, check_events
+from service.store.columns import pack, unpack
+
+EVENTS_PER_ENTRY = 1000
+"""Redis copies the first and last entry whenever it describes a stream, so entries stay small."""
+
+_TOTALS = re.compile(rb"\d{1,15}( \d{1,15}){4}")
+_BATCH_FIELDS = {b"seal", b"columns", b"totals"}, {b"seal", b"events", b"totals"}
+
+
+class Totals(NamedTuple):
+    """Running sums over all batches that the API accepted. What is pending is a difference."""
+
+    surplus: int = 0
+    """Events, less the entries that hold them."""
+    nodes: int = 0
+    """The most nodes that the batches can add."""
+    edges: int = 0
+    size: int = 0
+    """The bytes that their events take."""
+    entries: int = 0
+
+
+class Entry(NamedTuple):
+    """What one stream entry says."""
+
+    event: CheckedEvent | None = None
+    """One that another program has written."""
+    batch: EventBatch | None = None
+    totals: Totals | None = None
+    settings: GraphSettings | None = None
+    tick: bool = False
+    rebuild: bool = False
+    begins_file: bool = False
+    ends_file: bool = False
+
+
+def check_objects(objects: list[Any], max_id_length: float = math.inf) -> EventBatch:
+    """Check decoded JSON. Raises `BadEventError` for the first event that is not valid."""
+    try:
+        batch = check_events(objects)
+        if max(map(len, batch.ids), default=0) <= max_id_length:
+            return batch
+    except InvalidEventError:
+        pass
+    raise _first_fault(objects, max_id_length)
+
+
+def encode_entries(batch: EventBatch) -> list[tuple[int, bytes]]:
+    """The number of events and the `columns` field of each entry that a batch takes."""
+    starts = range(0, len(batch), EVENTS_PER_ENTRY)
+    parts = (batch[start : start + EVENTS_PER_ENTRY] for start in starts)
+    return [(len(part), pack(part)) for part in parts]
+
+
+def decode_entry(fields: Mapping[bytes, bytes], seal: str, max_id_length: int) -> Entry:
+    """Read an entry. Raises a `ValueError` that says what is wrong with it."""
+    sealed = fields.get(b"seal") == seal.encode()
+    if sealed and fields.keys() - {b"file"} in _BATCH_FIELDS:
+        if not _TOTALS.fullmatch(totals := fields[b"totals"]):
+            raise ValueError("events and totals are reserved for the API.")
+        place = fields.get(b"file", b"").split()
+        return Entry(
+            batch=_decode_batch(fields),
+            totals=Totals(*map(int, totals.split())),
+            begins_file=b"first" in place,
+            ends_file=b"last" in place,
+        )
+    if sealed and fields.keys() == {b"seal", b"rebuild"}:
+        return Entry(rebuild=True)
+    if sealed and fields.keys() == {b"seal", b"tick"}:
+        return Entry(tick=True)
+    if sealed and fields.keys() == {b"seal", b"settings"}:
+        try:
+            return Entry(settings=GraphSettings.model_validate_json(fields[b"settings"]))
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            raise ValueError(explain(error, ["settings", *error["loc"]])) from None
+    written = _decode_fields(fields)
+    with contextlib.suppress(InvalidEventError):
+        event = check_event(written)
+        if max(len(event.source), len(event.target)) <= max_id_length:
+            return Entry(event=event)
+    raise _first_fault([written], max_id_length)
+
+
+def _decode_batch(fields: Mapping[bytes, bytes]) -> EventBatch:
+    if b"columns" in fields:
+        return unpack(fields[b"columns"])
+    if not isinstance(objects := from_json(fields[b"events"]), list):
+        raise ValueError("events and totals are reserved for the API.")
+    # The API has accepted these, so today's limits must not take them back.
+    return check_objects(objects)
+
+
+def _first_fault(objects: list[Any], max_id_length: float) -> BadEventError:
+    """The schema follows the same rules as the engine, and words a fault as the API does."""
+    try:
+        parse_events(objects, max_id_length)
+    except BadEventError as fault:
+        return fault
+    raise AssertionError("the schema accepts events that the engine refuses")
+
+
+def _decode_fields(fields: Mapping[bytes, bytes]) -> dict[str, Any]:
+    event: dict[str, Any] = {}
+    for name, value in fields.items():
+        field = name.decode(errors="replace")
+        try:
+            event[field] = value.decode()
+        except UnicodeDecodeError:
+            raise ValueError(f"{show(field)} is {show(value)}, which is not UTF-8.") from None
+    if "weight" in event:
+        try:
+            event["weight"] = float(event["weight"])
+        except ValueError:
+            raise ValueError(f"weight is {show(event['weight'])}. Use a number above 0.") from None
+    # Every field of an entry is text, so here 20240131 is a number of seconds and not a date.
+    with contextlib.suppress(KeyError, ValueError):
+        event["time"] = float(event["time"])
+    return event

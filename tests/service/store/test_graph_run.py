@@ -1,0 +1,84 @@
+"""What an engine does, and leaves undone, besides applying events."""
+
+import time
+from itertools import pairwise
+
+import pytest
+
+from engine.graph.events import Event, check_events
+from service.store.intake import Intake, Submission
+from tests.support.oracles import assert_scores_equal, networkx_scores, new_model
+
+EDGES = list(pairwise(map(str, range(200))))
+
+
+def post(store, events):
+    submission = Submission.of(check_events(events))
+    store.call(lambda client: Intake(client, store.settings).append("g", submission))
+
+
+def betweenness(store):
+    published = store.published()
+    scores = zip(published.topology.nodes.names, published.vectors["betweenness"], strict=True)
+    return {node: score for node, score in scores if node}
+
+
+@pytest.fixture
+def store(store, monkeypatch):
+    monkeypatch.setattr("service.engine_process.graph_run._WAIT_SECONDS", 0.01)
+    store.settings = store.settings.model_copy(update={"verify_seconds": 0.001})
+    return store
+
+
+def idle(run, store):
+    """The drift, once an audit has had ample time to report it."""
+    deadline = time.monotonic() + 1
+    while store.status().drift is None and time.monotonic() < deadline:
+        run.step()
+    return store.status().drift
+
+
+def test_scores_that_were_just_computed_or_restored_are_not_audited(store):
+    store.add(*EDGES)
+    assert idle(store.start(), store) is None
+    assert idle(store.start(), store) is None
+
+
+def test_the_audit_finds_drift_and_corrects_it(store):
+    store.add(*EDGES)
+    run = store.start()
+    core = run._replica.core
+    core.paths.totals.betweenness[core.nodes.slots["100"]] *= 1.5
+    store.add(("199", "end"))
+    run.step()
+    exact = networkx_scores(new_model(False, [*EDGES, ("199", "end")]), "betweenness")
+    assert betweenness(store)["100"] > 1.4 * exact["100"]
+    assert idle(run, store) == pytest.approx(1 / 3, rel=0.02)
+    assert_scores_equal(betweenness(store), exact)
+
+
+def test_a_long_backlog_costs_only_what_it_comes_to(store):
+    post(store, [Event("insert", *edge) for edge in EDGES])
+    run = store.start()
+    pairs = [(u, v) for u in range(1000, 1550) for v in range(2000, 2550)]
+    post(store, [Event("insert", *pair) for pair in pairs])
+    post(store, [Event("delete", *pair) for pair in pairs])
+    post(store, [Event("delete_node", node=node) for node in range(1000, 2550)])
+    post(store, [Event("insert", "0", "199")])
+    run.step()
+    status = store.status()
+    assert status.events > 600_000
+    assert (status.nodes, status.updates, status.recomputations) == (200, 1, 1)
+    ring = new_model(False, [*EDGES, ("0", "199")])
+    assert_scores_equal(betweenness(store), networkx_scores(ring, "betweenness"))
+
+
+def test_a_backlog_that_changes_much_is_computed_once_and_published_whole(store):
+    run = store.start()
+    edges = [(u, (u * 7 + step) % 500) for u in range(500) for step in range(1, 6)]
+    for first in range(0, len(edges), 500):
+        post(store, [Event("insert", *edge) for edge in edges[first : first + 500]])
+    run.step()
+    assert (store.status().updates, store.status().recomputations) == (0, 1)
+    assert store.client.llen(store.keys.topology) == 1
+    assert_scores_equal(betweenness(store), networkx_scores(new_model(False, edges), "betweenness"))
