@@ -11,7 +11,7 @@ from engine.communities.tracker import CommunityTracker
 from engine.errors import DivergenceError
 from engine.graph.batch import EventBatch
 from engine.graph.graph import Graph
-from engine.graph.journal import CHANGED
+from engine.graph.journal import Outcome
 from engine.graph.net_change import NetChange, Patch
 from engine.graph.nodes import NodeTable
 from engine.graph.staging import Staging
@@ -21,7 +21,7 @@ from engine.measures.variants import Variant, resolve
 from engine.paths.backend import Context, Counters, PathBackend
 from engine.paths.method import Extent
 from engine.paths.totals import DISTANCES_ONLY, KeptSums, PathTotals
-from engine.runtime.arrays import Flags, Floats
+from engine.runtime.arrays import Floats
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
 
@@ -75,12 +75,12 @@ class Core:
 
     # Changing the graph
 
-    def stage(self, batch: EventBatch) -> Flags:
-        """Apply events, but not yet to the scores. Says for each whether it changed the graph."""
+    def stage(self, batch: EventBatch) -> Outcome:
+        """Apply events, but not yet to the scores."""
         outcome = self._staging.add(batch, list_expiries=self.communities is not None)
         if self.communities:
             self.communities.follow(self._staging.as_played(batch, outcome))
-        return (outcome.effects & CHANGED).astype(np.bool_)
+        return outcome
 
     def configure(self, config: GraphConfig) -> None:
         """Change any setting but `directed`. A shorter window takes effect at once."""

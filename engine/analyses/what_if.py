@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from engine.core import Core
 from engine.errors import DivergenceError
 from engine.graph.batch import EventBatch
+from engine.graph.journal import CHANGED
 from engine.graph.net_change import NetChange
 from engine.measures.ranking import TIE_TOLERANCE, RankedNode, Ranking
 
@@ -36,7 +37,7 @@ def what_if(core: Core, batch: EventBatch, measure: str, now: float | None = Non
     copy = Core(core.state_for(measure), core.executor)
     before = _places(copy, measure)
     played = batch if now is None else batch.with_default_time(now)
-    effects = copy.stage(played)
+    effects = copy.stage(played).effects & CHANGED
     expired = _count_expired(copy, copy.commit())
     try:
         after = _places(copy, measure)

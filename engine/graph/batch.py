@@ -18,6 +18,10 @@ OP_NAMES = ("insert", "delete", "insert_node", "delete_node")
 
 OPS = {name: op for op, name in enumerate(OP_NAMES)}
 
+_ONE_OP = [np.array([op], np.uint8) for op in range(TICK + 1)]
+_ONE_NODE, _TWO_NODES = np.array([[[0, 0]], [[0, 1]]], np.uint32)
+_NOT_GIVEN = np.array([np.nan])
+
 
 class CheckedEvent(NamedTuple):
     """One row of a batch. A node event has its node as `source` and as `target`."""
@@ -40,9 +44,11 @@ class CheckedEvent(NamedTuple):
         }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class EventBatch:
     """Events that need no further checking. NaN stands for a number that was not given.
+
+    Batches share their arrays, so none may be changed.
 
     >>> batch = EventBatch.from_columns(["a", "b", "b", "c"], weights=[None, 2.5])
     >>> batch.ids, batch.ends.tolist()
@@ -80,8 +86,22 @@ class EventBatch:
     @classmethod
     def from_rows(cls, events: Sequence[CheckedEvent]) -> Self:
         """The batch of some events."""
+        if len(events) == 1:
+            return cls._from_row(events[0])
         ops, sources, targets, weights, times = zip(*events, strict=True) if events else [()] * 5
         return cls.from_columns(interleave(sources, targets), ops, weights, times)
+
+    @classmethod
+    def _from_row(cls, event: CheckedEvent) -> Self:
+        """Making new arrays would take a good part of the time of a small update."""
+        op, source, target, weight, time = event
+        return cls(
+            [source] if source == target else [source, target],
+            _ONE_OP[op],
+            _ONE_NODE if source == target else _TWO_NODES,
+            _NOT_GIVEN if weight is None else np.array([weight], np.float64),
+            _NOT_GIVEN if time is None else np.array([time], np.float64),
+        )
 
     @classmethod
     def tick(cls, time: float | None) -> Self:

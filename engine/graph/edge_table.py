@@ -64,12 +64,12 @@ class EdgeTable:
         """Whether any edge has another weight than 1."""
         return bool(self.columns.counters[WEIGHTED])
 
-    def reserve(self, more: int) -> None:
-        """Make sure that so many new edges fit, and that the index is built."""
+    def reserve(self, more: int) -> int:
+        """Make sure that so many new edges fit, and that the index is built. Returns the room."""
         old = self.columns
         used, free, _ = old.counters.tolist()
         if used - free + more <= self.capacity and len(old.cells):
-            return
+            return int(self.capacity - used + free)
         size = max(self.capacity, (used - free + more) * 5 // 4 + 16)
         self.columns = EdgeColumns(
             tail=resized(old.tail, size),
@@ -85,6 +85,7 @@ class EdgeTable:
         taken = np.ones(used, np.bool_)
         taken[old.free[:free]] = False
         _index_all(self.columns, taken)
+        return int(size - used + free)
 
     def keep_times(self, wanted: bool) -> None:
         """Add the column of times, with none known yet, or drop it."""

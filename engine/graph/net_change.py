@@ -7,7 +7,7 @@ from engine.graph.edges import Edges
 from engine.runtime.arrays import Flags, Floats, Indices
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class NetChange:
     """What some events come to, once all that cancels out is left out.
 

@@ -53,7 +53,8 @@ class Staging:
         self._journal = new_journal(0, 0)
         self._named: dict[int, str | None] = {}
         self._ends_of_kinds = np.zeros(4, np.int64)
-        self._make_room()
+        self._spare_edges = -1
+        """At least this many new edges fit into the table and the journal."""
 
     @property
     def event_time(self) -> float | None:
@@ -92,8 +93,10 @@ class Staging:
         if NO_SLOT in slots:
             self._give_slots(batch.ids, events)
         graph, expiries = self._graph, _NO_EXPIRIES
-        graph.table.reserve(len(batch))
-        self._make_room()
+        self._spare_edges -= len(batch.ops)
+        if self._spare_edges < 0:
+            self._spare_edges = graph.table.reserve(len(batch)) - len(batch)
+            self._make_room()
         if list_expiries and self._window.is_open:
             expiries = np.empty((self._window.size[0] + len(batch), 3))
         outcome = Outcome(np.empty(len(batch), np.uint8), expiries)
@@ -101,10 +104,15 @@ class Staging:
         count = play_events(
             events, graph.directed, has_node, table, self._journal, self._window, outcome
         )
-        return Outcome(outcome.effects, expiries[:count])
+        return Outcome(outcome.effects, expiries[:count]) if len(expiries) else outcome
 
     def as_played(self, batch: EventBatch, outcome: Outcome) -> Iterator[CheckedEvent]:
         """The batch that was added last, with a delete for each expiry, and no late edges."""
+        if not self._window.is_open:
+            return iter(batch)
+        return self._with_expiries(batch, outcome)
+
+    def _with_expiries(self, batch: EventBatch, outcome: Outcome) -> Iterator[CheckedEvent]:
         names, expiring = self._nodes.names, defaultdict[int, list[tuple[float, list[str]]]](list)
         for position, time, edge in outcome.expiries.tolist():
             ends = [str(names[slot]) for slot in self._graph.ends(int(edge))]
@@ -122,8 +130,8 @@ class Staging:
     def close(self) -> NetChange:
         """What the batches since the last call come to. The caller must `link` and `unlink`."""
         graph, names, self._named = self._graph, self._named, {}
-        graph.reserve(len(self._nodes.names))
-        self._make_room()
+        if names:
+            graph.reserve(len(self._nodes.names))
         table, journal = graph.table.columns, self._journal
         if count := journal.counters[NODES_DELETED]:
             touch_edges_at_deleted_nodes(graph.out_rows, table, journal)
@@ -134,14 +142,14 @@ class Staging:
         close_journal(table, journal, self._window, self._ends_of_kinds)
         inserted, deleted, modified, refreshed = self._ends_of_kinds.tolist()
         if refreshed > _LARGE_CHANGE:
-            self._journal = new_journal(0, 0)
+            self._journal = new_journal(len(journal.marks), len(journal.deleted_at))
         return NetChange(
             names,
-            inserted=journal.listed[:inserted],
-            deleted=journal.listed[inserted:deleted],
-            modified=journal.listed[deleted:modified],
-            refreshed=journal.listed[modified:refreshed],
-            old_weights=journal.old_weight,
+            journal.listed[:inserted],
+            journal.listed[inserted:deleted],
+            journal.listed[deleted:modified],
+            journal.listed[modified:refreshed],
+            journal.old_weight,
         )
 
     def _give_slots(self, ids: list[str], events: Events) -> None:
@@ -150,6 +158,7 @@ class Staging:
         names = list(map(ids.__getitem__, newcomers.tolist()))
         events.slots[newcomers] = slots = self._nodes.reserve(names)
         self._named.update(zip(slots, names, strict=True))
+        self._make_room()
 
     def _make_room(self) -> None:
         table, slots = self._graph.table, len(self._nodes.exists)

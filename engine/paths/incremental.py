@@ -44,14 +44,24 @@ class IncrementalBackend(PathBackend):
     def update(self, net: NetChange) -> None:
         if len(self.totals.betweenness) != self.graph.size:
             self._adopt(self._fitted(self.totals.arrays()))
-        inserted, deleted, spent = net.inserted, net.deleted, 0.0
+        inserted, deleted = net.inserted, net.deleted
+        if self.is_current:
+            inserted, deleted = self._update_while_worthwhile(inserted, deleted)
+        if len(deleted):
+            self.graph.unlink(deleted)
+        if len(inserted):
+            self.graph.link(inserted)
+
+    def _update_while_worthwhile(
+        self, inserted: Indices, deleted: Indices
+    ) -> tuple[Indices, Indices]:
+        """Returns the edges that are left, if it has given up and cleared `is_current`."""
+        spent = 0.0
         for is_insert in _in_turn(len(inserted), len(deleted)):
             if self.costs.prefers_recompute(len(inserted) + len(deleted), spent):
                 self.is_current = False
             if not self.is_current:
-                self.graph.unlink(deleted)
-                self.graph.link(inserted)
-                return
+                break
             if is_insert:
                 edge, inserted = inserted[:1], inserted[1:]
             else:
@@ -59,6 +69,7 @@ class IncrementalBackend(PathBackend):
             spent += self.costs.note_update(self._update_edge(edge, inserted=is_insert))
             self.counters.updates += 1
             self.has_drifted = True
+        return inserted, deleted
 
     def snapshot(self) -> Arrays:
         slots = len(self.nodes.names)

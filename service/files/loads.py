@@ -1,5 +1,6 @@
 """A file as a batch of events, within the service's limits."""
 
+from dataclasses import replace
 from time import time as clock
 from typing import NamedTuple
 
@@ -33,8 +34,7 @@ def as_batch(graph: GraphFile) -> EventBatch:
         [None] * len(nodes) + graph.weights if graph.weights else None,
         [start] * len(nodes) + graph.times if graph.times else None,
     )
-    batch.weights[batch.ops != OPS["insert"]] = np.nan
-    return batch
+    return replace(batch, weights=np.where(batch.ops == OPS["insert"], batch.weights, np.nan))
 
 
 def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
