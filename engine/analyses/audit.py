@@ -39,6 +39,6 @@ class Audit:
         return drift
 
     def correct(self) -> None:
-        """After `run`, give the graph the exact sums, unless its edges have changed meanwhile."""
+        """After `run`, replace the live sums with the exact ones, unless the edges have changed."""
         if self._audited == (self._core.paths, self._core.counters):
             self._core.paths.restore(self._exact)

@@ -1,4 +1,17 @@
-"""How measures differ: in their spread of values, in order, and in whom they put on top."""
+"""Compares measures by their dispersion, their order and their top nodes (García Rodríguez, 2019).
+
+    the Gini coefficient    `summary[measure]["gini"]`
+    Spearman's rho          `spearman`
+    Kendall's τ-b           `kendall`
+    classes A, B and C      `_by_position` and `_by_value`, which give 0, 1 and 2
+
+On a path, betweenness and closeness put the nodes in the same order:
+
+>>> from engine import LiveGraph
+>>> found = LiveGraph(list(zip("abcd", "bcde"))).compare(["betweenness", "closeness"])
+>>> round(found.kendall["betweenness"]["closeness"], 9), found.summary["closeness"]["distinct"]
+(1.0, 3)
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -23,7 +36,7 @@ _CLASSES = "ABC"
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
-    """Each is by measure, or by one measure and then another. What is not defined is None."""
+    """`summary` is keyed by measure, and the correlations by two. An undefined value is None."""
 
     summary: dict[str, dict[str, float | None]]
     """`std`, `distinct` and `gini`."""
@@ -32,7 +45,10 @@ class Comparison:
     kendall: Pairs
     kendall_p: Pairs
     migration: dict[str, dict[str, dict[str, Shares]]]
-    """`by_position` and `by_value`: the share of each class that lands in each other."""
+    """The share of a class under one measure that is in a class under another measure.
+
+    The keys are `by_position` or `by_value`, then the two measures, and then the two classes.
+    """
 
 
 def compare(core: Core, measures: Sequence[str], progress: Progress | None = None) -> Comparison:
@@ -46,24 +62,28 @@ def compare(core: Core, measures: Sequence[str], progress: Progress | None = Non
     for done, label in enumerate(labels):
         if progress:
             progress(done / len(labels))
-        ranks[label], values[label] = _levelled(core, label)
+        ranks[label], values[label] = _ranks_and_scores(core, label)
     classes = {
         "by_position": {label: _by_position(ranks[label]) for label in labels},
         "by_value": {label: _by_value(values[label]) for label in labels},
     }
+    spearman, spearman_p = _correlate(stats.spearmanr, values)
+    kendall, kendall_p = _correlate(stats.kendalltau, values)
     return Comparison(
-        {label: _summarize(values[label]) for label in labels},
-        *_correlate(stats.spearmanr, values),
-        *_correlate(stats.kendalltau, values),
-        {
+        summary={label: _summarize(values[label]) for label in labels},
+        spearman=spearman,
+        spearman_p=spearman_p,
+        kendall=kendall,
+        kendall_p=kendall_p,
+        migration={
             way: {a: {b: _migration(of[a], of[b]) for b in labels if b != a} for a in labels}
             for way, of in classes.items()
         },
     )
 
 
-def _levelled(core: Core, label: str) -> tuple[Integers, Floats]:
-    """Each node's rank, and its score made exactly that of all it is tied with."""
+def _ranks_and_scores(core: Core, label: str) -> tuple[Integers, Floats]:
+    """Each node's rank and score. Nodes that are tied get exactly the same score."""
     scores, present = core.scores(label), core.nodes.present()
     ranks = Ranking(core.nodes.names, scores, present).ranks[present]
     return ranks, np.sort(scores[present])[::-1][ranks - 1]

@@ -1,6 +1,6 @@
-"""How long a search may take, and who is told how it is going.
+"""The time limit of a search, and the reports on its progress.
 
-This is the one place in the engine that reads a clock, and only for a limit that a caller sets.
+The clock is read only to keep a limit that a caller has set.
 """
 
 import math
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from engine.errors import InvalidParameterError
 
 Progress = Callable[[float], object]
-"""Is called now and then with the share that is done. It may raise, to cancel."""
+"""A callback that gets the share of the work that is done. It may raise to cancel the work."""
 
 
 class Effort:
@@ -29,7 +29,7 @@ class Effort:
         self._began = self._checked = time.monotonic()
 
     def allows_another(self, share_done: float, steps: int = 1) -> bool:
-        """Report progress, and say whether some more steps as long as the last one would fit."""
+        """Report progress, and say whether there is time for `steps` more steps like the last."""
         now = time.monotonic()
         step, self._checked = now - self._checked, now
         used = (now - self._began) / self._seconds if self._seconds else 1

@@ -1,4 +1,7 @@
-"""Who is won over, step by step, under the linear threshold model."""
+"""Which nodes become active at each step of the linear threshold model.
+
+`engine.measures.influence.linear_threshold` has the model, with its source and an example.
+"""
 
 from collections.abc import Iterable
 
@@ -14,7 +17,7 @@ from engine.measures.influence.threshold_rank import new_model
 def spread(
     core: Core, nodes: Iterable[NodeId], fading: float, max_steps: int | None
 ) -> list[list[str]]:
-    """The nodes that become active at each step, by id, the start set first."""
+    """The ids of the nodes that become active at each step. Step 0 is the start set."""
     for name, value in ("fading", fading), ("max_steps", max_steps):
         THRESHOLD_PARAMETERS[name].check(name, value)
     start, state = np.array(core.nodes.slots_of(nodes), np.uint32), new_spread(core.graph.size)

@@ -1,1 +1,13 @@
-"""Overlapping communities. Importing the package does not load numba."""
+"""Overlapping communities, by FOCS and AFOCS. `focs` has the source, the symbols and an example.
+
+    `tracker`         follows the events of a graph, and calls the kernels
+    `focs`            finds communities from scratch, and adapts them to one change
+    `dense`           steps 1 and 2: find dense groups, and merge those that overlap
+    `belonging`       step 3: each node chooses its communities
+    `naming`          keeps the ids of communities stable
+    `edge_changes`    applies one change to the edges that the kernels see
+    `cover`           the memberships, for which `memory` allocates the arrays
+    `work`            the queues and scratch arrays of the kernels
+
+Importing the package does not load numba.
+"""

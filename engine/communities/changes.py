@@ -29,10 +29,10 @@ def changes_between(before: Members, after: Members) -> list[CommunityChange]:
     gone = [each for each in differing if each not in after]
     new = [each for each in differing if each not in before]
     absorbed, parents = defaultdict[int, list[int]](list), dict[int, int]()
-    for each, heir in _holders(before, gone, after).items():
-        absorbed[heir].append(each)
-    for each, parent in _holders(after, new, before).items():
-        # A group that forms among the members of one that loses none of them is born, not split.
+    for each, successor in _main_overlaps(before, gone, after).items():
+        absorbed[successor].append(each)
+    for each, parent in _main_overlaps(after, new, before).items():
+        # A new community counts as split off only if the old one has lost some of those members.
         if not (after[each] & before[parent]) <= after.get(parent, _NOBODY):
             parents[each] = parent
     parents |= {parent: parent for parent in parents.values() if parent in after} | parents
@@ -56,17 +56,17 @@ def _plain_kind(old: AbstractSet[str], now: AbstractSet[str]) -> Kind:
     return "grown" if len(now) >= len(old) else "shrunk"
 
 
-def _holders(own: Members, ids: list[int], others: Members) -> dict[int, int]:
-    """For those of some communities that have one, the other that holds most of their members."""
+def _main_overlaps(own: Members, ids: list[int], others: Members) -> dict[int, int]:
+    """Map each of `ids` to the community in `others` that has over half of its members, if any."""
     nodes = {node for each in ids for node in own[each]}
-    homes = defaultdict[str, list[int]](list)
+    communities_of = defaultdict[str, list[int]](list)
     for other in sorted(others) if nodes else ():
         for node in nodes & others[other]:
-            homes[node].append(other)
-    holders = {}
+            communities_of[node].append(other)
+    overlaps = {}
     for each in ids:
-        shared = Counter(other for node in own[each] for other in homes[node])
+        shared = Counter(other for node in own[each] for other in communities_of[node])
         best = max(shared, key=lambda other: (shared[other], -other), default=None)
         if best is not None and 2 * shared[best] > len(own[each]):
-            holders[each] = best
-    return holders
+            overlaps[each] = best
+    return overlaps

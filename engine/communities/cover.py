@@ -1,6 +1,7 @@
 """Which nodes belong to which communities. A *cover* is a set of communities that may overlap.
 
-Every list here has an order that a checkpoint keeps, so no result depends on where things lie.
+A checkpoint keeps the order of every list here. So a restored graph gives the same results,
+although its arrays are laid out differently.
 """
 
 from typing import NamedTuple
@@ -14,10 +15,18 @@ from engine.runtime.jit import inline, kernel, signed, step, unsigned, view
 NOBODY = signed(-1)
 
 _FEW_MEMBERSHIPS = 32
-"""More than these are searched by halves."""
+"""A node with more memberships than this has them looked up by binary search."""
 
-# The columns of `Cover.table`. `SERIAL` orders communities by birth. `ID` is the public one, or 0
-# during an event that changes its members, and `CLAIM` and `CLAIMANT` serve `naming`.
+# The columns of `Cover.table`, which has a row for each community:
+# - `SIZE`, `INNER` and `VOLUME` are its members, the edges between them, and their summed degree.
+# - `FIRST` starts the linked list of its members. In a free row it is the next free row.
+# - `SERIAL` orders the communities by age.
+# - `ID` is the public id. It is 0 during an event that changes the members.
+# - `CLAIM` and `CLAIMANT` are used by `naming`.
+# - `WEAR` counts the edge changes at its members since it was last tested for density.
+# The entries of `Cover.counters`:
+# - `DENSE_GROUPS` counts the groups that step 1 has found dense, before weights are considered.
+# - `WEIGHTED` is 0 only if all weights are 1, which lets the kernels skip them.
 SIZE, INNER, VOLUME, FIRST, SERIAL, ID, CLAIM, CLAIMANT, WEAR = range(9)
 # The entries of `Cover.counters`. A free row's `FIRST` is the next free row.
 # `DENSE_GROUPS` counts those that step 1 has met, whatever their weights.
@@ -26,32 +35,38 @@ ROWS_USED, FREE_ROW, LAST_SERIAL, LAST_ID, DENSE_GROUPS, WEIGHTED = range(6)
 
 
 class Cover(NamedTuple):
-    """Undirected ties, each node's sorted by neighbour, and the communities on them.
+    """An undirected graph whose rows are sorted by neighbour, and the communities on it.
 
-    A node is in no more communities than it has ties, so its memberships fit into a row that lies
-    parallel to its neighbours. They are sorted by serial.
+    A node is in no more communities than it has edges. So its memberships fit into arrays that are
+    parallel to its row of neighbours. They are sorted by `SERIAL`.
     """
 
-    ties: Adjacency
+    arcs: Adjacency
     weights: Floats
+    """The weight of each edge. Of two opposite directed edges, the larger weight counts."""
+    out_weights: Floats
+    """The weight of the directed edge from a row's node to each neighbour, or 0 if it has none."""
     joined: Indices
     """How many communities each node is in."""
     belongs: Indices
     """The community of a membership, as a row of `table`."""
     before: Distances
+    """The previous node in that community's list of members."""
     after: Distances
     """The next node in that community's list of members."""
     table: Integers
     counters: Integers
 
 
-def new_cover(ties: Adjacency, weights: Floats) -> Cover:
-    """Some ties without communities."""
-    places = len(ties.targets)
+def new_cover(arcs: Adjacency, *, directed: bool) -> Cover:
+    """A cover without communities. The caller fills in the edges and their weights."""
+    places = len(arcs.targets)
+    weights = np.empty(places)
     return Cover(
-        ties,
+        arcs,
         weights,
-        joined=np.zeros(len(ties.degree), np.uint32),
+        out_weights=np.empty(places) if directed else weights,
+        joined=np.zeros(len(arcs.degree), np.uint32),
         belongs=np.empty(places, np.uint32),
         before=np.empty(places, np.int32),
         after=np.empty(places, np.int32),
@@ -62,22 +77,22 @@ def new_cover(ties: Adjacency, weights: Floats) -> Cover:
 
 @view
 def neighbours(cover: Cover, node: int) -> Indices:
-    """A node's row of ties."""
-    first = unsigned(cover.ties.start[node])
-    return cover.ties.targets[first : first + unsigned(cover.ties.degree[node])]
+    """The neighbours of a node, in ascending order."""
+    first = unsigned(cover.arcs.start[node])
+    return cover.arcs.targets[first : first + unsigned(cover.arcs.degree[node])]
 
 
 @inline
 def memberships(cover: Cover, node: int) -> range:
     """The positions of a node's memberships."""
-    first = unsigned(cover.ties.start[node])
+    first = unsigned(cover.arcs.start[node])
     return range(first, first + unsigned(cover.joined[node]))
 
 
 @inline
 def _around(cover: Cover, node: int, community: int) -> range:
-    """A few positions, one of which has the membership if there is one."""
-    low, count = unsigned(cover.ties.start[node]), unsigned(cover.joined[node])
+    """A short range of positions that contains the membership, if it exists."""
+    low, count = unsigned(cover.arcs.start[node]), unsigned(cover.joined[node])
     while count > _FEW_MEMBERSHIPS:
         half = count >> unsigned(1)
         if cover.table[cover.belongs[low + half], SERIAL] <= cover.table[community, SERIAL]:
@@ -136,7 +151,7 @@ def list_members(cover: Cover, community: int, members: Indices) -> int:
 
 
 @step
-def found(cover: Cover) -> int:
+def create_community(cover: Cover) -> int:
     """A new community without members."""
     counters = cover.counters
     community: int = counters[FREE_ROW]
@@ -162,13 +177,13 @@ def _account(cover: Cover, node: int, community: int, links: int, sign: int) -> 
     cover.joined[node] += sign
     cover.table[community, SIZE] += sign
     cover.table[community, INNER] += sign * links
-    cover.table[community, VOLUME] += sign * signed(cover.ties.degree[node])
+    cover.table[community, VOLUME] += sign * signed(cover.arcs.degree[node])
 
 
 @step
 def join(cover: Cover, node: int, community: int, links: int) -> None:
     """Add a member that has `links` neighbours in the community. Its row must have room."""
-    table, first = cover.table, signed(cover.ties.start[node])
+    table, first = cover.table, signed(cover.arcs.start[node])
     place = first + signed(cover.joined[node])
     while place > first and table[cover.belongs[place - 1], SERIAL] > table[community, SERIAL]:
         _move(cover, place - 1, place)
@@ -192,7 +207,7 @@ def leave(cover: Cover, node: int, community: int, links: int) -> None:
         cover.after[place_of(cover, signed(before), community)] = after
     if after != NOBODY:
         cover.before[place_of(cover, signed(after), community)] = before
-    for later in range(place + 1, signed(cover.ties.start[node] + cover.joined[node])):
+    for later in range(place + 1, signed(cover.arcs.start[node] + cover.joined[node])):
         _move(cover, later, later - 1)
     _account(cover, node, community, links, -1)
     if cover.table[community, SIZE] == 0:
@@ -216,9 +231,9 @@ def write_members(cover: Cover, communities: Integers, members: Indices) -> None
 
 
 @step
-def found_with(cover: Cover, members: Indices) -> int:
-    """A new community whose `list_members` are these."""
-    community = found(cover)
+def create_with_members(cover: Cover, members: Indices) -> int:
+    """Create a community for which `list_members` gives these members, in this order."""
+    community = create_community(cover)
     for index in range(len(members) - 1, -1, -1):
         node = signed(members[index])
         join(cover, node, community, links_into(cover, node, community))
@@ -227,8 +242,8 @@ def found_with(cover: Cover, members: Indices) -> int:
 
 @kernel
 def read_members(cover: Cover, sizes: Integers, members: Indices) -> None:
-    """Found the communities that `write_members` wrote out."""
+    """Create the communities that `write_members` wrote out."""
     end = 0
     for size in sizes:
-        found_with(cover, members[end : end + size])
+        create_with_members(cover, members[end : end + size])
         end += size

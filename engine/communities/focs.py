@@ -1,18 +1,26 @@
-"""FOCS finds communities from scratch, and AFOCS adapts them to a change (Nguyen et al., 2011)."""
+"""FOCS finds communities from scratch, and AFOCS adapts them to a change (Nguyen et al., 2011).
 
-from engine.communities.agenda import (
-    FORMER,
-    INSIDE,
-    PARTNERS,
-    PICKED,
-    Agenda,
-    clear,
-    flag,
-    length,
-    list_flagged,
-    pop,
-    push,
-)
+    C, a community          a row of `Cover.table`
+    |C|                     its `SIZE`
+    |C_in|, inner edges     its `INNER`
+    ψ(C) ≥ τ(C)             `dense.is_dense_unweighted`
+    β                       `overlap`
+    the fitness of C        `INNER / VOLUME`
+
+Two cliques that share the node d are two communities. When one of them loses two edges it is no
+longer dense, and dissolves:
+
+>>> from itertools import combinations
+>>> from engine import LiveGraph
+>>> graph = LiveGraph([*combinations("abcd", 2), *combinations("defg", 2)], communities={})
+>>> sorted(each.nodes for each in graph.communities())
+[['a', 'b', 'c', 'd'], ['d', 'e', 'f', 'g']]
+>>> graph.delete_edge("e", "f")
+>>> graph.delete_edge("f", "g")
+>>> [each.nodes for each in graph.communities("a")], "f" in graph.outliers()
+([['a', 'b', 'c', 'd']], True)
+"""
+
 from engine.communities.belonging import settle_cover
 from engine.communities.cover import (
     DENSE_GROUPS,
@@ -22,31 +30,45 @@ from engine.communities.cover import (
     VOLUME,
     WEAR,
     Cover,
+    create_with_members,
     dissolve,
-    found_with,
     list_members,
     neighbours,
 )
-from engine.communities.dense import SMALLEST, has_dense_ties, is_strong, seed
-from engine.communities.naming import hand_in, hand_in_all, name_communities
-from engine.runtime.arrays import Indices, Integers
+from engine.communities.dense import SMALLEST, is_dense_unweighted, seed, stays_dense_with_weights
+from engine.communities.naming import name_communities, release_former_ids, release_id
+from engine.communities.state import Groups
+from engine.communities.work import (
+    FORMER,
+    INSIDE,
+    PARTNERS,
+    PICKED,
+    CommunityWork,
+    clear,
+    flag,
+    length,
+    list_flagged,
+    pop,
+    push,
+)
+from engine.runtime.arrays import Indices
 from engine.runtime.jit import hot_kernel, inline, kernel, signed, step
 
-_MOST_TIES_TRIED = 64
+_MOST_EDGES_TRIED = 64
 
 _VOLUME_PER_WEAR = 8
 """Renewing a community costs in proportion to its volume, so this bounds the cost per change."""
 
 
 @step
-def _seed_among(cover: Cover, agenda: Agenda, nodes: Indices, overlap: float) -> None:
-    """Steps 1 and 2 on the ties between some nodes, which are then unsettled."""
-    degree, picked, partners = cover.ties.degree, agenda.flags[PICKED], agenda.nodes[PARTNERS]
+def _seed_among(cover: Cover, work: CommunityWork, nodes: Indices, overlap: float) -> None:
+    """Steps 1 and 2 on the edges between some nodes. The nodes are queued for step 3."""
+    degree, picked, partners = cover.arcs.degree, work.flags[PICKED], work.nodes[PARTNERS]
     flag(picked, nodes)
     for node in nodes:
-        push(agenda.unsettled, signed(node))
+        push(work.unsettled, signed(node))
     for node in nodes:
-        # A tie is tried from its end with more neighbours, so that a hub's row is read once.
+        # An edge is tried from its end with more neighbours, so that a hub's row is read once.
         count = 0
         for other in neighbours(cover, node):
             partners[count] = other
@@ -55,80 +77,85 @@ def _seed_among(cover: Cover, agenda: Agenda, nodes: Indices, overlap: float) ->
             )
             count += picked[other] & lesser & (degree[other] >= SMALLEST - 1)
         if count:
-            seed(cover, agenda, signed(node), partners[:count], overlap)
+            seed(cover, work, signed(node), partners[:count], overlap)
     clear(picked, nodes)
 
 
 @kernel
 def find_communities(
     cover: Cover,
-    agenda: Agenda,
+    work: CommunityWork,
     overlap: float,
     nodes: Indices,
-    former_ids: Integers,
-    former_sizes: Integers,
-    former_members: Indices,
+    former: Groups,
 ) -> None:
-    """FOCS, on a cover without communities. Former ones pass their ids on."""
-    _seed_among(cover, agenda, nodes, overlap)
-    settle_cover(cover, agenda, overlap)
-    hand_in_all(agenda, former_ids, former_sizes, former_members)
-    name_communities(cover, agenda)
+    """Run FOCS on a cover without communities. Ids are inherited from similar `former` ones."""
+    _seed_among(cover, work, nodes, overlap)
+    settle_cover(cover, work, overlap)
+    release_former_ids(work, former)
+    name_communities(cover, work)
 
 
 @inline
-def _seed_beside(cover: Cover, agenda: Agenda, u: int, v: int, overlap: float) -> None:
-    """Try step 1 on a changed tie, and on the ties from its ends to their common neighbours."""
-    common, picked = agenda.nodes[PARTNERS], agenda.flags[PICKED]
+def _seed_beside(cover: Cover, work: CommunityWork, u: int, v: int, overlap: float) -> None:
+    """Try step 1 on a changed edge, and on the edges from its ends to their common neighbours."""
+    common, picked = work.nodes[PARTNERS], work.flags[PICKED]
     flag(picked, neighbours(cover, u))
     common[0], first = v, 0 if picked[v] else 1
     end = 1 + list_flagged(picked, neighbours(cover, v), common[1:])
     clear(picked, neighbours(cover, u))
-    seed(cover, agenda, u, common[first:end], overlap)
-    seed(cover, agenda, v, common[1:end], overlap)
+    seed(cover, work, u, common[first:end], overlap)
+    seed(cover, work, v, common[1:end], overlap)
 
 
 @inline
-def _renew(cover: Cover, agenda: Agenda, community: int, overlap: float, gained: bool) -> None:
+def _renew(cover: Cover, work: CommunityWork, community: int, overlap: float, gained: bool) -> None:
     """Unless a community is dense, dissolve it and run FOCS on its members."""
-    table, former = cover.table[community], agenda.nodes[FORMER]
+    table, former = cover.table[community], work.nodes[FORMER]
     members = former[: list_members(cover, community, former)]
     table[WEAR] = 0
-    dense = has_dense_ties(table[SIZE], table[INNER])
-    if dense and is_strong(cover, agenda.flags[INSIDE], members):
+    dense = is_dense_unweighted(table[SIZE], table[INNER])
+    if dense and stays_dense_with_weights(cover, work.flags[INSIDE], members):
         return
-    hand_in(cover, agenda, community)
+    release_id(cover, work, community)
     dissolve(cover, community)
     met = cover.counters[DENSE_GROUPS]
-    _seed_among(cover, agenda, members, overlap)
-    # A clique that is filling up passes through shapes in which step 1 finds nothing.
+    _seed_among(cover, work, members, overlap)
+    # While a clique gains its edges one by one, step 1 sometimes finds no dense group in it. A new
+    # edge must not dissolve a community for that reason, so it is put back.
     if gained and not dense and cover.counters[DENSE_GROUPS] == met:
-        push(agenda.unnamed, found_with(cover, members))
-    settle_cover(cover, agenda, overlap)
+        push(work.unnamed, create_with_members(cover, members))
+    settle_cover(cover, work, overlap)
 
 
 @inline
-def _seed_at_outliers(cover: Cover, agenda: Agenda, overlap: float) -> None:
-    """A heavy tie that has weakened may be all that kept a group at its end from being dense."""
-    ends, count = agenda.nodes[FORMER], length(agenda.unsettled)
+def _seed_at_outliers(cover: Cover, work: CommunityWork, overlap: float) -> None:
+    """Try step 1 at the ends of a removed or weakened edge, if they are outliers.
+
+    A heavy edge lowers W for the groups at its ends. Without it, one of them may be dense.
+    """
+    ends, count = work.nodes[FORMER], length(work.unsettled)
     for index in range(count):
-        ends[index] = pop(agenda.unsettled)
-        push(agenda.unsettled, signed(ends[index]))
+        ends[index] = pop(work.unsettled)
+        push(work.unsettled, signed(ends[index]))
     for node in ends[:count]:
-        if not cover.joined[node] and cover.ties.degree[node] <= _MOST_TIES_TRIED:
-            seed(cover, agenda, signed(node), neighbours(cover, node), overlap)
+        if not cover.joined[node] and cover.arcs.degree[node] <= _MOST_EDGES_TRIED:
+            seed(cover, work, signed(node), neighbours(cover, node), overlap)
 
 
 @hot_kernel
-def adapt(cover: Cover, agenda: Agenda, u: int, v: int, overlap: float, gained: bool) -> None:
-    """AFOCS, once the tie between u and v has changed, or with v as `NOBODY` all ties at u."""
+def adapt(cover: Cover, work: CommunityWork, u: int, v: int, overlap: float, gained: bool) -> None:
+    """Run AFOCS after the edge (u, v) has changed. If v is `NOBODY`, u has lost all its edges.
+
+    `gained` says whether the edge was added or made stronger.
+    """
     if v != NOBODY:
-        _seed_beside(cover, agenda, u, v, overlap)
+        _seed_beside(cover, work, u, v, overlap)
     if not gained:
-        _seed_at_outliers(cover, agenda, overlap)
-    settle_cover(cover, agenda, overlap)
-    while length(agenda.worn):
-        community = pop(agenda.worn)
+        _seed_at_outliers(cover, work, overlap)
+    settle_cover(cover, work, overlap)
+    while length(work.worn):
+        community = pop(work.worn)
         if cover.table[community, WEAR] * _VOLUME_PER_WEAR > cover.table[community, VOLUME]:
-            _renew(cover, agenda, community, overlap, gained)
-    name_communities(cover, agenda)
+            _renew(cover, work, community, overlap, gained)
+    name_communities(cover, work)

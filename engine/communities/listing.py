@@ -14,17 +14,17 @@ from engine.runtime.arrays import Flags, Indices, Integers
 
 @dataclass(frozen=True, slots=True)
 class Community:
-    """A group of nodes that are closely tied."""
+    """A group of nodes that are densely connected."""
 
     id: int
     nodes: list[str]
     """Sorted."""
     density: float
-    """The share of its pairs of nodes that have a tie."""
+    """The share of its pairs of nodes that have an edge."""
 
 
 class Listing:
-    """Communities, the largest first and then by id. Each answer is worked out when it is asked."""
+    """Communities, the largest first and then by id. Answers are computed on first use."""
 
     def __init__(self, groups: Groups, names: Sequence[str | None], present: Flags) -> None:
         """None of the arguments may change afterwards."""
@@ -72,7 +72,7 @@ class Listing:
 
     @cached_property
     def bridges(self) -> list[int]:
-        """The slots of the nodes that are in several, those in the most first and then by id."""
+        """The slots of the nodes in several communities, by falling count and then by id."""
         counts = self._counts.tolist()
         slots: list[int] = np.flatnonzero(self._counts > 1).tolist()
         return sorted(slots, key=lambda slot: (-counts[slot], self._names[slot]))

@@ -24,7 +24,7 @@ class CommunityScore:
 def score(
     graph: Graph, nodes: int, listing: Listing, known: list[list[int]] | None, *, weighted: bool
 ) -> CommunityScore:
-    """The score of the communities of a graph that has that many nodes."""
+    """Score the communities of a graph. `nodes` is the number of its nodes."""
     found = [listing.slots(each) for each in listing.ids]
     nmi = None if known is None else _overlapping_nmi(found, list(map(np.unique, known)), nodes)
     return CommunityScore(_modularity(graph, found, weighted=weighted), nmi)
@@ -41,12 +41,12 @@ def _modularity(graph: Graph, communities: Sequence[Indices], *, weighted: bool)
         return 0.0
     strengths = weights / weights.max() if weighted else np.ones(len(weights))
     arcs = csr_array((strengths, (tails, heads)), shape=(graph.size, graph.size))
-    ties = arcs.maximum(arcs.T)
-    share = ties.sum(axis=1) / ties.sum()
+    symmetric = arcs.maximum(arcs.T)
+    share = symmetric.sum(axis=1) / symmetric.sum()
     belongs = _incidence(communities, graph.size)
     counts = belongs.sum(axis=0)
     belongs = belongs.multiply(1 / np.maximum(counts, 1)).tocsr()
-    inside = (belongs @ ties).multiply(belongs).sum() / ties.sum()
+    inside = (belongs @ symmetric).multiply(belongs).sum() / symmetric.sum()
     return float(inside - np.sum((belongs @ share) ** 2) - np.sum(share[counts == 0] ** 2))
 
 

@@ -16,7 +16,7 @@ class CommunityRules:
     """The setting `communities`."""
 
     overlap: float = 0.7
-    """β: two communities merge once their shared nodes and shared ties score this, out of 2."""
+    """β: two communities merge once their overlap score, which is from 0 to 2, reaches this."""
     weights: bool = True
 
     @classmethod
@@ -45,7 +45,7 @@ class Groups(NamedTuple):
     ids: Integers
     sizes: Integers
     inner: Integers
-    """How many ties each has between its members."""
+    """How many edges each has between its members."""
     members: Indices
 
     @classmethod
@@ -57,12 +57,12 @@ class Groups(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class CommunityState:
-    """With the graph's edges, all that decides what later events do to its communities."""
+    """What a checkpoint needs besides the edges, so that later events have the same effect."""
 
     rules: CommunityRules
     groups: Groups
     wear: Integers
-    """For each community, how many changes have touched it since it was last examined."""
+    """For each community, the edge changes at its members since it was last tested for density."""
     order: Indices
     """Slots, in the order in which their nodes are looked at."""
     last_id: int

@@ -18,11 +18,11 @@ from engine.communities.cover import (
     read_members,
     write_members,
 )
+from engine.communities.edge_changes import KEEP, change_edge
 from engine.communities.focs import adapt, find_communities
 from engine.communities.listing import Listing
-from engine.communities.memory import Ties
+from engine.communities.memory import CoverMemory
 from engine.communities.state import CommunityRules, CommunityState, Groups
-from engine.communities.ties import KEEP, change_edge
 from engine.graph.batch import DELETE, DELETE_NODE, INSERT, INSERT_NODE, CheckedEvent
 from engine.graph.graph import Graph
 from engine.graph.nodes import NodeTable
@@ -30,9 +30,10 @@ from engine.runtime.arrays import Indices, Integers
 
 
 class CommunityTracker:
-    """Takes events one by one, on a copy of the graph that numbers the nodes in its own way.
+    """Applies events one by one to its own copy of the graph, which has its own node numbers.
 
-    Slots and what a batch cancels depend on the batching, and the communities must not.
+    The main graph cannot be used. Its slots, and which events cancel each other, depend on how
+    events are grouped into batches. The communities must not depend on that.
     """
 
     def __init__(
@@ -45,8 +46,8 @@ class CommunityTracker:
         self._names = list(map(nodes.names.__getitem__, order.tolist()))
         """The id of each number, or None once that node is deleted."""
         self._slots = order
-        """The slots of the first so many numbers. The others are looked up when they are needed."""
-        self._ties = Ties(graph, order, weighted=rules.weights)
+        """The slot of each number, for the first numbers only. `_all_slots` adds the rest."""
+        self._memory = CoverMemory(graph, order, weighted=rules.weights)
 
     @classmethod
     def find(
@@ -61,21 +62,23 @@ class CommunityTracker:
         order = np.array(sorted(nodes.slots.values(), key=name_in), np.uint32)
         tracker = cls(rules, graph, nodes, order)
         groups, last_id = (former.groups(), former._last_id) if former else (Groups.none(), 0)
-        tracker._find(groups._replace(members=tracker._ties.number[groups.members]), last_id)
+        tracker._find(groups._replace(members=tracker._memory.number[groups.members]), last_id)
         return tracker
 
     @classmethod
     def restore(cls, state: CommunityState, graph: Graph, nodes: NodeTable) -> Self:
         """Carry on from a `snapshot`."""
         tracker = cls(state.rules, graph, nodes, state.order)
-        members = tracker._ties.number[state.groups.members]
+        members = tracker._memory.number[state.groups.members]
         tracker._adopt(state.groups._replace(members=members), state.wear, state.last_id)
         return tracker
 
     def snapshot(self) -> CommunityState:
         """A copy of the present state."""
-        slots, wear = self._all_slots(), self._ties.cover.table[self._rows(), WEAR]
-        return CommunityState(self.rules, self.groups(), wear, slots[self._living()], self._last_id)
+        slots, wear = self._all_slots(), self._memory.cover.table[self._rows(), WEAR]
+        return CommunityState(
+            self.rules, self.groups(), wear, slots[self._present_numbers()], self._last_id
+        )
 
     def groups(self) -> Groups:
         """The communities, with their members by slot."""
@@ -83,7 +86,7 @@ class CommunityTracker:
         return groups._replace(members=self._all_slots()[groups.members])
 
     def listing(self) -> Listing:
-        """The communities by node id. It is good until the next change."""
+        """The communities by node id. The result is valid until the next change."""
         if self._listing is None:
             self._listing = Listing(self.groups(), self._nodes.names, self._nodes.present())
         return self._listing
@@ -105,8 +108,8 @@ class CommunityTracker:
                 self._change(number, NOBODY, 0.0)
 
     def begin_file(self) -> None:
-        """The events of a file follow. If the graph has no edges, none is adapted to by itself."""
-        self._loading = not self._ties.cover.ties.degree.any()
+        """Note that a file's events follow. In a graph without edges, AFOCS is skipped for them."""
+        self._loading = not self._memory.cover.arcs.degree.any()
 
     def end_file(self) -> None:
         """The file is complete. If it came into an empty graph, find its communities at once."""
@@ -114,7 +117,7 @@ class CommunityTracker:
             self.rebuild()
 
     def rebuild(self) -> None:
-        """Find the communities from scratch. Those that are much as before keep their ids."""
+        """Find the communities from scratch. One that resembles an earlier one keeps its id."""
         self._loading, self._listing, last_id = False, None, self._last_id
         order = np.array([self._numbers[name] for name in sorted(self._numbers)], np.uint32)
         self._find(self._renumber(order), last_id)
@@ -125,13 +128,13 @@ class CommunityTracker:
 
     @property
     def _last_id(self) -> int:
-        return int(self._ties.cover.counters[LAST_ID])
+        return int(self._memory.cover.counters[LAST_ID])
 
     def _change(self, u: int, v: int, weight: float) -> None:
-        cover, agenda = self._ties.cover, self._ties.agenda
-        gain = change_edge(cover, self._ties.given, agenda, u, v, weight, self._ties.directed)
+        cover, work = self._memory.cover, self._memory.work
+        gain = change_edge(cover, work, u, v, weight, self._memory.directed)
         if gain and not self._loading:
-            adapt(cover, agenda, u, v, self.rules.overlap, gain > 0)
+            adapt(cover, work, u, v, self.rules.overlap, gain > 0)
 
     def _make_room(self, source: str, target: str) -> None:
         for name in source, target:
@@ -139,35 +142,28 @@ class CommunityTracker:
                 self._numbers[name] = len(self._names)
                 self._names.append(name)
         if not (
-            self._ties.widen(self._numbers[source]) and self._ties.widen(self._numbers[target])
+            self._memory.widen(self._numbers[source]) and self._memory.widen(self._numbers[target])
         ):
-            wear, last_id = self._ties.cover.table[self._rows(), WEAR], self._last_id
-            self._adopt(self._renumber(self._living()), wear, last_id)
+            wear, last_id = self._memory.cover.table[self._rows(), WEAR], self._last_id
+            self._adopt(self._renumber(self._present_numbers()), wear, last_id)
 
     def _renumber(self, order: Indices) -> Groups:
-        """Lay the ties out anew, without communities. Returns those by the new numbers."""
+        """Allocate a new, empty cover. Returns the former communities in the new numbering."""
         groups = self._numbered_groups()
-        self._ties = Ties(self._ties.as_graph(len(self._names)), order, weighted=True)
+        self._memory = CoverMemory(self._memory.as_graph(len(self._names)), order, weighted=True)
         self._names = [self._names[old] for old in order.tolist()]
         del self._numbers
         self._slots = self._slots[:0]
-        return groups._replace(members=self._ties.number[groups.members])
+        return groups._replace(members=self._memory.number[groups.members])
 
     def _find(self, former: Groups, last_id: int) -> None:
-        cover, agenda = self._ties.cover, self._ties.agenda
+        cover, work = self._memory.cover, self._memory.work
         cover.counters[LAST_ID] = last_id
-        find_communities(
-            cover,
-            agenda,
-            self.rules.overlap,
-            np.arange(len(self._names), dtype=np.uint32),
-            former.ids,
-            former.sizes,
-            former.members,
-        )
+        nodes = np.arange(len(self._names), dtype=np.uint32)
+        find_communities(cover, work, self.rules.overlap, nodes, former)
 
     def _adopt(self, groups: Groups, wear: Integers, last_id: int) -> None:
-        cover = self._ties.cover
+        cover = self._memory.cover
         read_members(cover, groups.sizes, groups.members)
         rows = cover.table[: len(wear)]
         rows[:, ID], rows[:, WEAR] = groups.ids, wear
@@ -175,18 +171,18 @@ class CommunityTracker:
 
     def _rows(self) -> Integers:
         """The rows of the table that hold a community, oldest first."""
-        cover = self._ties.cover
+        cover = self._memory.cover
         rows = np.flatnonzero(cover.table[: cover.counters[ROWS_USED], SIZE])
         return rows[np.argsort(cover.table[rows, SERIAL])]
 
     def _numbered_groups(self) -> Groups:
-        cover, rows = self._ties.cover, self._rows()
+        cover, rows = self._memory.cover, self._rows()
         ids, sizes, inner = (cover.table[rows, column] for column in (ID, SIZE, INNER))
         members = np.empty(sizes.sum(), np.uint32)
         write_members(cover, rows, members)
         return Groups(ids, sizes, inner, members)
 
-    def _living(self) -> Indices:
+    def _present_numbers(self) -> Indices:
         return np.fromiter(self._numbers.values(), np.uint32, len(self._numbers))
 
     def _all_slots(self) -> Indices:

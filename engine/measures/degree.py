@@ -1,4 +1,4 @@
-"""Degree centrality."""
+"""Degree centrality: the number of edges at a node, divided by the number of other nodes."""
 
 import numpy as np
 

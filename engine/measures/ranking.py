@@ -63,7 +63,10 @@ class Ranking:
         return items
 
     def _first_by_id(self, tie: int, count: int) -> list[int]:
-        """Sorting by id is left until a tie is asked for: most of a graph can be tied at 0."""
+        """The first `count` slots of a group of tied nodes, in the order of their ids.
+
+        A group is sorted only when it is asked for, because most of a graph can be tied at 0.
+        """
         if tie not in self._ties:
             slots: list[int] = self._order[self._starts[tie] : self._starts[tie + 1]].tolist()
             if len(slots) == 1:

@@ -12,7 +12,7 @@ Fixed = Mapping[str, Mapping[str, Value]]
 
 
 class Variant(NamedTuple):
-    """Every parameter has its value here, so equal variants give equal scores on any graph."""
+    """A measure with a value for every parameter, so that no graph's defaults can change it."""
 
     name: str
     values: tuple[tuple[str, Value], ...]
@@ -22,7 +22,7 @@ class Variant(NamedTuple):
 
 
 def resolve(text: str, fixed: Fixed, given: Mapping[str, object] | None = None) -> Variant:
-    """The variant that is meant. `given` beats the text, which beats what is `fixed`."""
+    """The variant that a text stands for. `given` overrides the text, which overrides `fixed`."""
     name, *written = str(text).split(":")
     measure = find_measure(name)
     chosen: dict[str, object] = {

@@ -1,7 +1,8 @@
 """A node order in which consecutive nodes are close to each other.
 
-Sources that are close reach most nodes at about the same level, so their lanes share the most
-work. Neighbours also end up near each other in memory.
+Up to 64 sources are searched together, each in a *lane*. Sources that are close reach most nodes at
+about the same level, so their lanes share the most work. Neighbours also end up near each other in
+memory.
 """
 
 from typing import NamedTuple
@@ -13,11 +14,20 @@ from engine.runtime.arrays import Flags, Indices
 from engine.runtime.jit import inline, kernel, signed, step
 
 
-class Listing(NamedTuple):
+class NodeOrder(NamedTuple):
     """Nodes in the order in which they were taken, and a flag for each node that is taken."""
 
     taken: Flags
     order: Indices
+
+
+class _Orders(NamedTuple):
+    components: NodeOrder
+    """The connected component that is being cut into clusters, in breadth-first order."""
+    clusters: NodeOrder
+    """The result."""
+    ends: Indices
+    """Where each component ends in the result."""
 
 
 def cluster_order(out_arcs: Adjacency, in_arcs: Adjacency, lanes: int) -> tuple[Indices, Indices]:
@@ -29,8 +39,8 @@ def cluster_order(out_arcs: Adjacency, in_arcs: Adjacency, lanes: int) -> tuple[
     order, ends = np.empty(size, np.uint32), np.empty(size, np.uint32)
     seen, placed = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
     roots = np.argsort(~(out_arcs.degree + in_arcs.degree), kind="stable").astype(np.uint32)
-    components, clusters = Listing(seen, np.empty(size, np.uint32)), Listing(placed, order)
-    count = _order(out_arcs, in_arcs, roots, lanes, components, clusters, ends)
+    components, clusters = NodeOrder(seen, np.empty(size, np.uint32)), NodeOrder(placed, order)
+    count = _order(out_arcs, in_arcs, roots, lanes, _Orders(components, clusters, ends))
     return order[: ends[count - 1] if count else 0], ends[:count]
 
 
@@ -48,10 +58,13 @@ def _take(arcs: Adjacency, node: int, taken: Flags, order: Indices, end: int, li
 
 @step
 def _grow(
-    out_arcs: Adjacency, in_arcs: Adjacency, seed: int, listing: Listing, first: int, limit: int
+    out_arcs: Adjacency, in_arcs: Adjacency, seed: int, ordering: NodeOrder, first: int, limit: int
 ) -> int:
-    """List the free nodes around a seed, nearest first, from position `first` up to `limit`."""
-    taken, order = listing
+    """Append the nodes around `seed` that are not yet taken, nearest first.
+
+    They go to the positions from `first` up to `limit`. Returns the position after the last.
+    """
+    taken, order = ordering
     order[first], taken[seed] = seed, True
     end = first + 1
     while first < end < limit:
@@ -67,10 +80,9 @@ def _order(
     in_arcs: Adjacency,
     roots: Indices,
     lanes: int,
-    components: Listing,
-    clusters: Listing,
-    ends: Indices,
+    orders: _Orders,
 ) -> int:
+    components, clusters, ends = orders
     count = end = signed(0)
     for root in roots:
         if components.taken[root] or out_arcs.degree[root] + in_arcs.degree[root] == 0:
@@ -86,7 +98,7 @@ def _order(
 
 @kernel
 def gather_neighbours(
-    out_arcs: Adjacency, in_arcs: Adjacency, nodes: Indices, lanes: int, scratch: Listing
+    out_arcs: Adjacency, in_arcs: Adjacency, nodes: Indices, lanes: int, scratch: NodeOrder
 ) -> None:
     """Reorder some nodes into clusters. `scratch.taken` is all true before and after."""
     for node in nodes:

@@ -1,8 +1,21 @@
-"""The group that sits on the most shortest paths: branch and bound, after Lara Sarmiento (2017).
+"""The group that lies on the most shortest paths, by branch and bound (Lara Sarmiento, 2017).
 
-`score_with_endpoints` is monotone and submodular, so r more nodes can add no more to a group than
-the r largest gains that single nodes would. That bound prunes the search, and what is left
-unsearched at a time limit still has it.
+`score_with_endpoints` is monotone and submodular. So adding r nodes to a group gains at most the
+sum of the r largest gains of single nodes. The search starts from the greedy group, and skips each
+branch whose bound does not beat the best group so far. If time runs out, the largest bound of the
+remaining branches is the `upper_bound` of the result.
+
+    k, the size of the group    `size`
+    U, a partial group          `_Branch.group`
+    bc(U)                       `_Branch.value`
+    bc(U + x) - bc(U)           `_Branch.gains`
+
+On a path of six nodes, c and d have the highest betweenness, but b and e are the best pair:
+
+>>> from engine import LiveGraph
+>>> best = LiveGraph(list(zip("abcde", "bcdef"))).best_group(2)
+>>> sorted(best.nodes), best.score_with_endpoints, best.optimal
+(['b', 'e'], 30.0, True)
 """
 
 from dataclasses import dataclass
@@ -16,8 +29,8 @@ from engine.errors import InvalidParameterError
 from engine.runtime.arrays import Floats, Integers
 
 _TIE = 1 + 1e-12
-_MOST_HELD = 20_000_000
-"""The search holds a list of candidates for each member. Past this many, it is left out."""
+_MOST_CANDIDATES = 20_000_000
+"""Branch and bound keeps size × nodes candidates in memory. Above this, only greedy runs."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +85,7 @@ def best_group(
     all_pairs = float(core.totals_for("closeness").reach_out.sum() + len(core.nodes))
     group, covered, bound = _greedy(scorer, root, size, effort)
     bound = min(bound, all_pairs)
-    if bound > covered.score_with_endpoints * _TIE and size * len(core.nodes) <= _MOST_HELD:
+    if bound > covered.score_with_endpoints * _TIE and size * len(core.nodes) <= _MOST_CANDIDATES:
         better, unsearched = _branch_and_bound(
             scorer, root, size, covered.score_with_endpoints, effort
         )
@@ -88,7 +101,10 @@ def best_group(
 def _greedy(
     scorer: GroupScorer, root: _Branch, size: int, effort: Effort
 ) -> tuple[list[int], Covered, float]:
-    """Add the node that gains most, again and again, or all the rest at once if time is short."""
+    """Add the node with the largest gain until the group is full. Also returns an upper bound.
+
+    If time is short, all missing nodes are added in one step.
+    """
     branch, bound = root, root.bound(size)
     while True:
         missing = size - len(branch.group)
@@ -106,7 +122,7 @@ def _greedy(
 def _branch_and_bound(
     scorer: GroupScorer, root: _Branch, size: int, best: float, effort: Effort
 ) -> tuple[list[int] | None, float]:
-    """A group that beats `best` if there is one, and a bound for all that was left unsearched."""
+    """Returns a group that beats `best` or None, and a bound on the branches not searched."""
     better, stack, opening_gap = None, [root], max(root.bound(size) - best, 1e-9)
     while stack:
         branch = stack[-1]

@@ -1,4 +1,17 @@
-"""Group betweenness (Everett and Borgatti, 1999), in memory that is linear in the graph."""
+"""Group betweenness (Everett and Borgatti, 1999), in memory that is linear in the graph.
+
+It is the sum of g(s, t | C) / g(s, t) over pairs of nodes s and t. The kernels are in `coverage`.
+
+    C, the group                                  `member`
+    g(s, t), the number of shortest paths         `counts`
+    g(s, t | C), those of them that touch C       `touched`
+
+On the path a-b-c-d-e, the group {b, d} lies between all three pairs of the other nodes:
+
+>>> from engine import LiveGraph
+>>> LiveGraph(list(zip("abcd", "bcde"))).group_betweenness(["b", "d"])
+GroupScore(score=3.0, score_with_endpoints=22.0)
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -29,9 +42,9 @@ class GroupScore:
     """How many shortest paths a group of nodes sits on."""
 
     score: float
-    """Between two nodes outside the group, each undirected pair counted once."""
+    """The sum over the pairs with both ends outside the group. An undirected pair counts once."""
     score_with_endpoints: float
-    """Between all ordered pairs that have a path, a node and itself included."""
+    """The sum over all ordered pairs that have a path, including each node paired with itself."""
 
 
 class Covered(NamedTuple):
@@ -52,7 +65,7 @@ class GroupScorer:
         self._executor = core.executor if graph.arc_count > _ARCS_WORTH_THREADS else Executor(1)
         self._layout = Layout(arcs_of(graph))
         self._spaces = self._layout.new_spaces(self._executor.threads)
-        # A node without an arc that leaves it is no source, and has only the path to itself.
+        # No search starts at a node without outgoing arcs. Its only path is that to itself.
         self._unsearched = self._present & (graph.out_arcs.degree[: len(self._present)] == 0)
 
     def score(self, slots: Sequence[int], progress: Progress | None = None) -> Covered:
@@ -97,4 +110,5 @@ def group_betweenness(
 ) -> GroupScore:
     """The exact scores of one group."""
     slots = core.nodes.slots_of(nodes)
-    return GroupScore(*GroupScorer(core).score(slots, progress)[:2])
+    covered = GroupScorer(core).score(slots, progress)
+    return GroupScore(covered.score, covered.score_with_endpoints)

@@ -1,7 +1,8 @@
-"""How many shortest paths a group of nodes touches, and how many more each other node would.
+"""Counts the shortest paths that touch a group, and how many more each other node would add.
 
-Counting, beside all paths, those that have met the group gives the first. Brandes' sweep over the
-paths that avoid it gives the second. `cover_in_lanes` is fast, and `cover_one_by_one` always works.
+A forward pass counts all shortest paths, and also those that have touched the group. That gives the
+group's score. Brandes' backward sweep over the paths that avoid the group gives the gain of each
+other node. `cover_in_lanes` is fast but may give up, and `cover_one_by_one` always works.
 """
 
 from typing import NamedTuple
@@ -79,13 +80,11 @@ def _cover_group(
 def cover_in_lanes(
     region: Region, sources: Indices, member: Flags, work: LaneWork, sums: Coverage
 ) -> int:
-    """Add the paths from up to 64 sources, and return for how many of them that was possible."""
-    (out_arcs, in_arcs, allowed), (lanes, paths) = region, work
-    visited = search_lanes(out_arcs, in_arcs, allowed, sources, sources[:0], lanes)
-    set_all(lanes.waiting, allowed, NO_LANES)
-    if visited == TOO_THIN or not trace(
-        out_arcs, in_arcs, lanes, lanes.visits, visited, True, paths
-    ):
+    """Add the paths from up to 64 sources. Returns how many of the sources it has handled."""
+    lanes, paths = work
+    visited = search_lanes(region, sources, sources[:0], lanes)
+    set_all(lanes.waiting, region.nodes, NO_LANES)
+    if visited == TOO_THIN or not trace(region, lanes, lanes.visits, visited, True, paths):
         return 0
     for first_lane in range(0, len(sources), WIDTH):
         if not count_group(lanes, sources, first_lane, paths):
@@ -98,7 +97,10 @@ def cover_in_lanes(
 def cover_one_by_one(
     region: Region, sources: Indices, member: Flags, work: SingleWork, sums: Coverage
 ) -> int:
-    """Add the paths from some sources, one search for each. `dag.demand` is the touched share."""
+    """Add the paths from some sources, with one search for each.
+
+    Here `dag.demand` holds the share of the paths to each node that have touched the group.
+    """
     (out_arcs, in_arcs, allowed), (search, dag) = region, work
     search.distance[:] = BARRED
     for source in sources:

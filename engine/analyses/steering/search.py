@@ -1,8 +1,20 @@
-"""Proposes edge edits that bring some nodes' scores near their targets. A heuristic.
+"""Proposes edge edits that bring the scores of some nodes near their targets.
 
-Each candidate is judged by making the edit on a copy, which is one incremental update, and
-undoing it. The best is kept, until the budget is spent. Then each kept edit in turn is taken back
-and replaced by the best that there is, for as long as that helps.
+This is a heuristic that follows no single paper: a greedy search, and then a local search by swaps.
+A candidate is judged by making the edit on a copy, which is one incremental update, and undoing it.
+The best edit is kept, until the budget is spent. Then each kept edit in turn is taken back and
+replaced by the best candidate, for as long as that helps.
+
+    the objective, the sum of |score - target|    `_Search._loss`
+    the present solution                          `_Search.kept`
+    a greedy step, and a swap                     `keep_best`, `replace_oldest`
+
+To take betweenness away from b, connect its two neighbours:
+
+>>> from engine import LiveGraph
+>>> proposal = LiveGraph([("a", "b"), ("b", "c")]).steer("betweenness", {"b": 0}, allow="insert")
+>>> proposal.events, proposal.before, proposal.after
+([{'op': 'insert', 'source': 'a', 'target': 'c'}], {'b': 1.0}, {'b': 0.0})
 """
 
 import math
@@ -25,7 +37,7 @@ class Proposal:
     """Edits, and the targets' scores without and with them."""
 
     events: list[dict[str, str]]
-    """They can be applied as they stand. They may be fewer than the budget."""
+    """The edits, in the form that `apply` takes. There may be fewer than the budget allows."""
     before: dict[str, float]
     after: dict[str, float]
     timed_out: bool
@@ -43,7 +55,7 @@ def steer(
     time_limit_seconds: float | None,
     progress: Progress | None = None,
 ) -> Proposal:
-    """Minimise the summed distance to the targets, in which `max` counts as minus the score."""
+    """Minimise the sum of |score - target|. For the target `max`, the term is minus the score."""
     allow = [allow] if isinstance(allow, str) else allow
     if not allow or not set(allow) <= {"insert", "delete"}:
         raise InvalidParameterError(f"allow is {allow!r}. Use insert, delete or both of them.")
@@ -126,7 +138,10 @@ class _Search:
         return best is not None
 
     def replace_oldest(self) -> bool:
-        """Take the oldest edit back, and put a better one or else the same last. True if better."""
+        """Take back the oldest edit, and try to find a better one. True if the solution changed.
+
+        If there is no better one, the same edit is made again and becomes the newest.
+        """
         with_it, edit = self._loss(), self.kept.pop(0)
         self._apply(_undoing(edit))
         if self.keep_best(0.75, to_beat=with_it) or not self._is_below(with_it, self._loss()):
@@ -150,7 +165,7 @@ class _Search:
         return float(np.where(self._maximised, -values, np.abs(values - self._goals)).sum())
 
     def _is_below(self, loss: float, other: float) -> bool:
-        """By more than rounding, which is relative to the scores that `_loss` saw last."""
+        """Whether a loss is below another by more than the rounding error of the latest scores."""
         return loss < other - max(TIE_TOLERANCE * self._scale, 2 * math.ulp(min(loss, other)))
 
 

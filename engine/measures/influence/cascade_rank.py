@@ -1,7 +1,20 @@
-"""The independent cascade rank.
+"""The independent cascade rank (García Rodríguez, 2019).
 
-A cascade reaches what its start reaches over the arcs that fire (Kempe, Kleinberg and Tardos,
-2003). So each run draws those arcs once, and counts every node's reach in one search of them.
+In a cascade, each arc that leaves an active node fires with a fixed probability and activates its
+head. The score is the mean size of a cascade from a node, divided by the largest such mean.
+
+It makes no difference if all arcs are drawn beforehand (Kempe, Kleinberg and Tardos, 2003). So each
+run draws the arcs once, and then counts how many nodes each node reaches over them.
+
+    p, the chance that an arc fires    `probability`
+    the live arcs of one run           `fired`
+    σ({v}), the expected size          `_sizes[v] / runs`
+
+If every arc fires, a cascade has all nodes that its start can reach:
+
+>>> from engine import LiveGraph
+>>> LiveGraph(list(zip("abc", "bcd")), directed=True).scores("icr", probability=1)
+{'a': 1.0, 'b': 0.75, 'c': 0.5, 'd': 0.25}
 """
 
 from hashlib import blake2b
@@ -20,7 +33,10 @@ from engine.runtime.executor import Executor
 
 
 class CascadeRank(Scorer):
-    """An arc's luck is a hash of its ends' ids, so neither threads nor history change a score."""
+    """Whether an arc fires is decided by a hash of the ids of its ends, the seed and the run.
+
+    So the scores depend neither on the number of threads nor on the order of earlier events.
+    """
 
     def __init__(
         self,
@@ -45,10 +61,10 @@ class CascadeRank(Scorer):
         tails, heads = arc_tails(arcs), arcs.targets[arc_positions(arcs)]
         ids = ((name or "").encode(errors="surrogatepass") for name in self._nodes.names)
         keys = np.frombuffer(b"".join(blake2b(each, digest_size=8).digest() for each in ids), "<u8")
-        luck = _mix(_mix(keys[tails]) ^ keys[heads])
+        arc_hashes = _mix(_mix(keys[tails]) ^ keys[heads])
         self._sizes = np.full(slots, float(self._runs))
         for salt in _mix(np.arange(self._runs, dtype=np.uint64) + np.uint64(self._seed << 32)):
-            fires = (_mix(luck ^ salt) >> np.uint64(11)) < self._probability * 2**53
+            fires = (_mix(arc_hashes ^ salt) >> np.uint64(11)) < self._probability * 2**53
             if fires.any():
                 fired = Arcs(slots, tails[fires], heads[fires], directed=True)
                 self._sizes += count_reach(fired, self._executor)

@@ -1,6 +1,18 @@
 """The linear threshold model, with fading and a bound on steps (García Rodríguez, 2019).
 
-A node becomes active once its active in-neighbours have a majority of its incoming weight.
+A node becomes active once its active in-neighbours have a majority of its incoming weight. One run
+of the model from a start set is a *spread*.
+
+    the threshold of i, ⌊W(i) / 2⌋ + 1      `Model.threshold[i]`
+    the fading factor                       `Model.fading`
+    p, the last step                        `Model.max_steps`
+    the nodes that are active at step t     `Spread.active[: Spread.step_ends[t]]`
+
+The node c needs two of its three neighbours, and d then follows c:
+
+>>> from engine import LiveGraph
+>>> LiveGraph([("a", "c"), ("b", "c"), ("c", "d")]).spread(["a", "b"])
+[['a', 'b'], ['c'], ['d']]
 """
 
 import math
@@ -19,7 +31,7 @@ _ROUNDING = 1e-12
 class Model(NamedTuple):
     """What a spread depends on, besides the graph."""
 
-    need: Floats
+    threshold: Floats
     """The weight that activates each node."""
     fading: float
     max_steps: int
@@ -29,20 +41,30 @@ class Spread(NamedTuple):
     """One thread's state. A spread resets only what it has touched."""
 
     received: Floats
-    """Minus infinity once a node is active, which no further weight can lift over its need."""
-    heard_at: Distances
+    """The weight from each node's active in-neighbours. Minus infinity marks an active node."""
+    received_at: Distances
+    """The step at which `received` last grew, from which its fading is computed."""
     active: Indices
     """In order of activation."""
     step_ends: Integers
 
 
-class Seeding(NamedTuple):
+class StartRule(NamedTuple):
     """A graph, and which neighbours of a seed start a spread together with it."""
 
     outgoing: WeightedArcs
     in_arcs: Adjacency
     forward: bool
     backward: bool
+
+
+class Activated(NamedTuple):
+    """The nodes that the spreads from some seeds activate beyond their start sets."""
+
+    nodes: Indices
+    """Those of the first seed, then those of the second, and so on."""
+    counts: Integers
+    """How many of `nodes` belong to each seed, or -1 if there was no room for them."""
 
 
 def new_spread(size: int) -> Spread:
@@ -56,15 +78,20 @@ def new_spread(size: int) -> Spread:
 
 
 @kernel
-def find_needs(incoming: WeightedArcs, nodes: Indices, need: Floats) -> None:
-    """Half the incoming weight rounded down, plus 1. For fractional weights, just over half."""
+def find_thresholds(incoming: WeightedArcs, nodes: Indices, threshold: Floats) -> None:
+    """Set each threshold to half the incoming weight, rounded down, plus 1.
+
+    If a node has a weight that is not a whole number, its threshold is just over half.
+    """
     for node in nodes:
         half, whole = 0.0, True
         for position in row(incoming.arcs, node):
             half += weight_at(incoming, position) / 2
             whole &= weight_at(incoming, position) == np.floor(weight_at(incoming, position))
         exact = whole and half < 1 / _ROUNDING / 4
-        need[node] = (np.floor(half) + 1) * (1 - _ROUNDING) if exact else half * (1 + _ROUNDING)
+        threshold[node] = (
+            (np.floor(half) + 1) * (1 - _ROUNDING) if exact else half * (1 + _ROUNDING)
+        )
 
 
 @inline
@@ -85,11 +112,11 @@ def _run(outgoing: WeightedArcs, model: Model, spread: Spread, count: int) -> in
             for position in row(outgoing.arcs, tail):
                 head = outgoing.arcs.targets[position]
                 if model.fading < 1 and received[head] > 0:
-                    received[head] *= model.fading ** float(now - spread.heard_at[head])
+                    received[head] *= model.fading ** float(now - spread.received_at[head])
                 if model.fading < 1:
-                    spread.heard_at[head] = now
+                    spread.received_at[head] = now
                 received[head] += weight_at(outgoing, position)
-                if received[head] >= model.need[head]:
+                if received[head] >= model.threshold[head]:
                     count = _activate(spread, head, count)
         if count == spread.step_ends[now]:
             break
@@ -111,7 +138,7 @@ def _reset(out_arcs: Adjacency, spread: Spread, count: int) -> None:
 
 @kernel
 def spread_from(outgoing: WeightedArcs, model: Model, start: Indices, spread: Spread) -> int:
-    """Spread from some nodes, and return the last step. `spread` is then used up."""
+    """Spread from some nodes, and return the last step. `spread` is not reset afterwards."""
     count = signed(0)
     for node in start:
         count = _activate(spread, node, count)
@@ -120,20 +147,18 @@ def spread_from(outgoing: WeightedArcs, model: Model, start: Indices, spread: Sp
 
 @kernel
 def rank_seeds(
-    seeding: Seeding,
+    start_rule: StartRule,
     model: Model,
     seeds: Indices,
     spread: Spread,
     sizes: Floats,
-    won: Indices,
-    won_counts: Integers,
+    activated: Activated,
 ) -> int:
-    """Spread from each seed with its neighbours, and set its entry in `sizes`.
+    """Spread from each seed with its neighbours, and write the number of active nodes to `sizes`.
 
-    The nodes that each wins beyond its start are appended to `won`, whose length in use is
-    returned. `won_counts` gets their number for each seed, or -1 if they did not fit.
+    Fills `activated`, and returns how many entries of `activated.nodes` are in use.
     """
-    (outgoing, in_arcs, forward, backward), used = seeding, 0
+    (outgoing, in_arcs, forward, backward), used = start_rule, 0
     for index, seed in enumerate(seeds):
         count = _activate(spread, seed, signed(0))
         if forward:
@@ -143,11 +168,11 @@ def rank_seeds(
             for position in row(in_arcs, seed):
                 count = _activate(spread, in_arcs.targets[position], count)
         end = spread.step_ends[_run(outgoing, model, spread, count)]
-        sizes[seed], won_counts[index] = end, -1
-        if used + end - count <= len(won):
-            won_counts[index] = end - count
+        sizes[seed], activated.counts[index] = end, -1
+        if used + end - count <= len(activated.nodes):
+            activated.counts[index] = end - count
             for node in spread.active[count:end]:
-                won[used] = node
+                activated.nodes[used] = node
                 used += 1
         _reset(outgoing.arcs, spread, end)
     return used

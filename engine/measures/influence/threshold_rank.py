@@ -1,4 +1,18 @@
-"""The linear threshold ranks."""
+"""The linear threshold ranks (García Rodríguez, 2019).
+
+The score of a node is the share of all nodes that end up active, when a spread starts from that
+node and its neighbours. `linear_threshold` has the model.
+
+    i, the node that is ranked      the *seed*
+    its start set                   `StartRule`
+    the number of active nodes      `_sizes[i]`
+
+From a, the start set is a and b. That does not activate c, which needs both of its neighbours:
+
+>>> from engine import LiveGraph
+>>> LiveGraph(list(zip("abc", "bcd"))).scores("ltr")
+{'a': 0.5, 'b': 1.0, 'c': 1.0, 'd': 0.5}
+"""
 
 from collections import defaultdict
 
@@ -9,10 +23,11 @@ from engine.graph.graph import Graph
 from engine.graph.net_change import NetChange
 from engine.graph.nodes import NodeTable
 from engine.measures.influence.linear_threshold import (
+    Activated,
     Model,
-    Seeding,
     Spread,
-    find_needs,
+    StartRule,
+    find_thresholds,
     new_spread,
     rank_seeds,
 )
@@ -26,22 +41,25 @@ _MOST_HEADS = 48
 _SEEDS_WORTH_THREADS = 256
 _PIECES = 32
 _REMEMBERED_PER_ITEM = 4
-"""How many won nodes are remembered, for each node and arc of the graph."""
+"""How many activated nodes are recorded in all, for each node and arc of the graph."""
 
 
 def new_model(graph: Graph, fading: float, max_steps: int | None) -> Model:
     """The model of a graph as it is."""
-    need = np.empty(graph.size)
-    find_needs(graph.weighted(graph.in_rows), np.arange(graph.size, dtype=np.uint32), need)
-    return Model(need, float(fading), graph.size if max_steps is None else max_steps)
+    threshold = np.empty(graph.size)
+    find_thresholds(
+        graph.weighted(graph.in_rows), np.arange(graph.size, dtype=np.uint32), threshold
+    )
+    return Model(threshold, float(fading), graph.size if max_steps is None else max_steps)
 
 
 class ThresholdRank(Scorer):
-    """Each node is a *seed*, which starts a spread together with its neighbours.
+    """After a change, runs only those spreads again that the change can affect.
 
-    A change to the arcs into v alters a spread only if v is activated differently. That takes
-    enough weight from the nodes that the spread had, so these are remembered: the start set is
-    plain from the graph, and the rest is a list of (seed, won node) that stays linear in size.
+    A change to the arcs into v affects a spread only if the nodes of that spread can give v enough
+    weight to activate it. So the nodes of each spread must be known. Its start set can be read from
+    the graph. The others are recorded: the seed `_activated_by[i]` activates `_activated[i]`. This
+    record has a bounded size. A seed that did not fit is `_unrecorded`, and runs at every change.
     """
 
     forward = backward = True
@@ -72,7 +90,7 @@ class ThresholdRank(Scorer):
             u, v = self._graph.ends(edge)
             for tail, head in [(u, v)] if self._graph.directed else [(u, v), (v, u)]:
                 changed[head][tail] = before
-        dirty = self._forgotten.copy() if changed else np.zeros(self._graph.size, np.bool_)
+        dirty = self._unrecorded.copy() if changed else np.zeros(self._graph.size, np.bool_)
         dirty[list(net.names)] = True
         for head, earlier in changed.items():
             dirty |= self._may_activate(head, earlier)
@@ -87,29 +105,35 @@ class ThresholdRank(Scorer):
         self._model = new_model(self._graph, *self._options)
         self._spreads: list[Spread] = [new_spread(size) for _ in range(self._executor.threads)]
         self._sizes = np.zeros(size)
-        self._winners = self._won = np.empty(0, np.uint32)
-        self._forgotten: Flags = np.zeros(size, np.bool_)
+        self._activated_by = self._activated = np.empty(0, np.uint32)
+        self._unrecorded: Flags = np.zeros(size, np.bool_)
         self._rank(np.ones(size, np.bool_))
 
     def _may_activate(self, head: int, earlier: dict[int, float]) -> Flags:
-        """The seeds from whose nodes a head can get its old or its new need. Updates that need."""
-        graph, need = self._graph, self._model.need
-        out_arcs, in_arcs, old_need = graph.out_arcs, graph.in_arcs, need[head]
-        find_needs(graph.weighted(graph.in_rows), np.array([head], np.uint32), need)
+        """Flag the seeds whose spread can reach the old or the new threshold of `head`.
+
+        `earlier` has the former weight of each changed arc into it, by tail. The threshold is
+        updated.
+        """
+        graph, threshold = self._graph, self._model.threshold
+        out_arcs, in_arcs, old_threshold = graph.out_arcs, graph.in_arcs, threshold[head]
+        find_thresholds(graph.weighted(graph.in_rows), np.array([head], np.uint32), threshold)
         places, weight = _places(in_arcs, [head]), np.zeros(graph.size)
         weight[in_arcs.targets[places]] = graph.table.columns.weight[graph.in_rows.edges[places]]
         weight[list(earlier)] = np.maximum(weight[list(earlier)], list(earlier.values()))
-        tails, from_won = np.flatnonzero(weight), weight[self._won]
-        relevant = np.flatnonzero(from_won)
-        received = weight + np.bincount(self._winners[relevant], from_won[relevant], graph.size)
-        # The seeds that start with a node are its neighbours the other way round.
-        holders = [in_arcs] * self._uses_forward() + [out_arcs] * self._uses_backward()
-        for arcs in holders:
+        tails, from_activated = np.flatnonzero(weight), weight[self._activated]
+        relevant = np.flatnonzero(from_activated)
+        received = weight + np.bincount(
+            self._activated_by[relevant], from_activated[relevant], graph.size
+        )
+        # To find the seeds whose start set has a node, follow the arcs in the opposite direction.
+        towards_seeds = [in_arcs] * self._uses_forward() + [out_arcs] * self._uses_backward()
+        for arcs in towards_seeds:
             seeds = arcs.targets[_places(arcs, tails)]
             received += np.bincount(seeds, np.repeat(weight[tails], arcs.degree[tails]), graph.size)
-        for arcs in holders:
+        for arcs in towards_seeds:
             received[arcs.targets[_places(arcs, [head])]] = 0
-        enough: Flags = received >= min(old_need, need[head]) * (1 - 1e-9)
+        enough: Flags = received >= min(old_threshold, threshold[head]) * (1 - 1e-9)
         return enough
 
     def _uses_forward(self) -> bool:
@@ -120,26 +144,34 @@ class ThresholdRank(Scorer):
 
     def _rank(self, dirty: Flags) -> None:
         graph, seeds = self._graph, np.flatnonzero(dirty).astype(np.uint32)
-        kept = ~dirty[self._winners]
-        winners, won = [self._winners[kept]], [self._won[kept]]
+        kept = ~dirty[self._activated_by]
+        activated_by, activated = [self._activated_by[kept]], [self._activated[kept]]
         count = _PIECES if len(seeds) > _SEEDS_WORTH_THREADS else 1
-        room = max(_REMEMBERED_PER_ITEM * (graph.size + graph.arc_count) - len(won[0]), 0) // count
+        room = (
+            max(_REMEMBERED_PER_ITEM * (graph.size + graph.arc_count) - len(activated[0]), 0)
+            // count
+        )
         outgoing = graph.weighted(graph.out_rows)
-        seeding = Seeding(outgoing, graph.in_arcs, self._uses_forward(), self._uses_backward())
+        start_rule = StartRule(outgoing, graph.in_arcs, self._uses_forward(), self._uses_backward())
         found: dict[int, tuple[Indices, Indices]] = {}
 
         def run(thread: int, piece: int) -> None:
             mine = seeds[piece::count].copy()
             nodes, counts = np.empty(room, np.uint32), np.empty(len(mine), np.int64)
             used = rank_seeds(
-                seeding, self._model, mine, self._spreads[thread], self._sizes, nodes, counts
+                start_rule,
+                self._model,
+                mine,
+                self._spreads[thread],
+                self._sizes,
+                Activated(nodes, counts),
             )
-            self._forgotten[mine] = counts < 0
+            self._unrecorded[mine] = counts < 0
             found[piece] = np.repeat(mine, np.maximum(counts, 0)), nodes[:used]
 
         self._executor.run_all(run, range(count))
-        self._winners = np.concatenate(winners + [each[0] for each in found.values()])
-        self._won = np.concatenate(won + [each[1] for each in found.values()])
+        self._activated_by = np.concatenate(activated_by + [each[0] for each in found.values()])
+        self._activated = np.concatenate(activated + [each[1] for each in found.values()])
         self.spreads_run += len(seeds)
 
 

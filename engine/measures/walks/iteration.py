@@ -10,7 +10,7 @@ from engine.graph.graph import Graph
 from engine.runtime.arrays import Floats
 
 _TOLERANCE = 1e-13
-"""Far below that of a tie, so that where an iteration starts never shows in the ranks."""
+"""Far below the tolerance of a tie, so that the start of an iteration never affects the ranks."""
 
 _QUICK_STEPS = 300
 _MOST_STEPS = 50_000
@@ -32,7 +32,7 @@ def solve(matrix: csr_array, last: Floats) -> Floats:
     with np.errstate(all="ignore"):
         x, change = _iterate(matrix, x, _QUICK_STEPS)
         if change >= _TOLERANCE:
-            # Near the limit of convergence, plain steps take thousands of times longer than this.
+            # When alpha is near its limit, BiCGSTAB is thousands of times faster than iterating.
             ones = np.ones(len(x))
             jumped, _ = bicgstab(eye_array(len(x)) - matrix, ones, x, rtol=1e-14, maxiter=1000)
             jumped, left = _iterate(matrix, jumped, _QUICK_STEPS)

@@ -1,4 +1,17 @@
-"""Katz centrality."""
+"""Katz centrality (Katz, 1953), as networkx defines it: x = alpha · Aᵀ x + 1, scaled to length 1.
+
+    the attenuation factor            `alpha`
+    Aᵀ, without weights               `adjacency`
+    λ, the largest eigenvalue of A    `radius`
+    x, before it is scaled            `_walks`
+
+One walk of length 1 ends at b, so its score is 1 + alpha times that of a:
+
+>>> from engine import LiveGraph
+>>> scores = LiveGraph([("a", "b")], directed=True).scores("katz", alpha=0.5)
+>>> round(scores["b"] / scores["a"], 9)
+1.5
+"""
 
 import contextlib
 import math
@@ -21,7 +34,7 @@ _DENSE_UP_TO = 200
 
 
 class Katz(Scorer):
-    """The sum converges only for an `alpha` below 1 over the adjacency's largest eigenvalue."""
+    """The sum over all walks converges only if `alpha` is below 1 / λ. If not, `scores` raises."""
 
     def __init__(self, graph: Graph, nodes: NodeTable, executor: Executor, *, alpha: float) -> None:
         super().__init__(graph, nodes, executor)
@@ -55,7 +68,7 @@ class Katz(Scorer):
 
 
 def _largest_eigenvalue(adjacency: csr_array) -> float:
-    """Only arcs on cycles count."""
+    """Only the arcs inside strongly connected components affect it, so the rest is dropped."""
     _, component = connected_components(adjacency, connection="strong")
     cyclic = np.flatnonzero(np.bincount(component)[component] > 1)
     arcs = adjacency[cyclic][:, cyclic].tocoo()
@@ -65,8 +78,9 @@ def _largest_eigenvalue(adjacency: csr_array) -> float:
     matrix, x = arcs.tocsr(), np.ones(len(cyclic))
     with contextlib.suppress(ArpackError):
         return float(eigs(matrix, 1, which="LR", v0=x, maxiter=100, tol=1e-10)[0][0].real)
-    # On a thin graph the eigenvalues crowd together. The largest is the one nearest to a bound
-    # from above (Collatz and Wielandt), and such a graph is cheap to factorise.
+    # On a long, thin graph the eigenvalues are too close together for that method. So we find an
+    # upper bound (Collatz and Wielandt), and then the eigenvalue nearest to it. That needs a
+    # factorisation, which is cheap for such a graph.
     for _ in range(2000):
         x = np.maximum((matrix @ x + x) / x.max(), 1e-200)
     bound = float(np.max(matrix @ x / x))

@@ -1,4 +1,16 @@
-"""PageRank."""
+"""PageRank (Brin and Page, 1998), as networkx defines it.
+
+    d, the damping factor          `alpha`
+    1 / C(T), a link's share       an entry of `matrix`: the arc's share of its tail's weight
+    PR, before it is scaled        `_visits`, which solves x = matrix · x + 1
+
+The node b gets as many random jumps as a, and also half of the visits to a:
+
+>>> from engine import LiveGraph
+>>> scores = LiveGraph([("a", "b")], directed=True).scores("pagerank", alpha=0.5)
+>>> round(scores["a"], 9), round(scores["b"], 9)
+(0.4, 0.6)
+"""
 
 import numpy as np
 
@@ -12,7 +24,11 @@ from engine.runtime.executor import Executor
 
 
 class PageRank(Scorer):
-    """Jumps, from dead ends too, land anywhere alike. That only scales the solution."""
+    """A jump lands on every node with the same chance, also from a node without outgoing arcs.
+
+    Such jumps only multiply the solution by a constant. So the matrix leaves them out, and the
+    scores are scaled to sum to 1.
+    """
 
     def __init__(self, graph: Graph, nodes: NodeTable, executor: Executor, *, alpha: float) -> None:
         super().__init__(graph, nodes, executor)
@@ -22,7 +38,8 @@ class PageRank(Scorer):
     def refresh(self, net: NetChange | None) -> None:
         matrix = incoming(self._graph)
         tails = matrix.indices
-        # Scaling each node's weights first keeps their sum a float, however large they are.
+        # Dividing by each node's largest weight first keeps the sum of its weights from
+        # overflowing.
         largest = np.zeros(self._graph.size)
         np.maximum.at(largest, tails, matrix.data)
         matrix.data /= largest[tails]

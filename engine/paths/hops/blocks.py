@@ -1,8 +1,21 @@
 """Biconnected components ("blocks") of the undirected form of a graph.
 
 `decompose` is Hopcroft and Tarjan's depth-first search (1973). `join` keeps the result valid as
-edges arrive, after Westbrook and Tarjan (1992). A deletion is simply ignored: the forest then
-describes a graph with more edges, whose blocks are unions of the true ones.
+edges arrive, after Westbrook and Tarjan (1992). Deletions are ignored. The forest then describes a
+graph with more edges, whose blocks are unions of the true ones. An update is still correct with
+those.
+
+    NUMBER(v), LOWPT(v)     `DepthFirst.number`, `DepthFirst.low`
+    the block tree          `BlockForest`
+    an articulation point   the `top` of a block, unless that is a root with only one block
+
+The triangle 0-1-2 is one block. The edge to 3 is another, whose top is the node 2:
+
+>>> from engine import LiveGraph
+>>> graph = LiveGraph([(0, 1), (1, 2), (2, 0), (2, 3)])._core.graph
+>>> forest, _ = find_blocks(graph.out_arcs, graph.in_arcs, directed=False)
+>>> forest.block[:4].tolist(), forest.top[:2].tolist()
+([-1, 1, 1, 0], [2, 0])
 """
 
 from typing import NamedTuple
@@ -22,8 +35,9 @@ class BlockForest(NamedTuple):
     block: Distances
     top: Distances
     blocks: Integers
+    """One entry: the number of blocks."""
     stamp: Integers
-    """Scratch for `join`: which climb last passed each node, then each block, then the clock."""
+    """Scratch for `join`: when it last passed each node and each block. The last entry is now."""
 
 
 class DepthFirst(NamedTuple):
@@ -31,7 +45,7 @@ class DepthFirst(NamedTuple):
 
     preorder: Indices
     below: Integers
-    """How many nodes each node cuts off from its root, itself included."""
+    """For each node, 1 + the number of nodes whose every path to the root passes through it."""
     number: Distances
     low: Distances
     cursor: Integers
@@ -132,7 +146,7 @@ def _above(forest: BlockForest, place: int) -> int:
 
 @step
 def _bridge(forest: BlockForest, u: int, v: int) -> int:
-    """Make v the root of its tree, and hang that from u by a new block."""
+    """Join two trees: make v the root of its tree, and attach it to u by a new block."""
     bridge: int = forest.blocks[0]
     forest.blocks[0] += 1
     block, top, node = bridge, u, v
@@ -161,7 +175,7 @@ def join(forest: BlockForest, u: int, v: int) -> int:
     if meeting == NONE:
         return _bridge(forest, u, v)
 
-    # The edge closes a cycle through every block between its ends. The highest absorbs the rest.
+    # The edge closes a cycle through every block between its ends. They all merge into one.
     survivor = NONE
     for place in (u, v):
         while place != meeting:

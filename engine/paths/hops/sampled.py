@@ -12,7 +12,7 @@ from engine.runtime.arrays import Arrays, resized
 
 
 class SampledSourcesBackend(HopBackend):
-    """The same searches and the same update, from the sources alone."""
+    """Runs the searches and the update of `HopBackend`, but only from the nodes of the sample."""
 
     def __init__(self, method: SampledSources, context: Context) -> None:
         super().__init__(method, context)

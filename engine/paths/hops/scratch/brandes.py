@@ -36,7 +36,10 @@ from engine.runtime.vector import WIDTH, keep, lane, load, splat, store, total
 
 
 class Multiplicities(NamedTuple):
-    """How many nodes each node stands for, and the sum of their distances to it or from it."""
+    """How many nodes of the full graph each node stands for, as a source and as a target.
+
+    The two farness arrays have the summed distances between those nodes and the node itself.
+    """
 
     as_source: Floats
     as_target: Floats
@@ -75,7 +78,7 @@ def _sum_distances(
         gather(multiplicities.as_source, group),
         gather(multiplicities.source_farness, group),
     )
-    reach = farness = nearness = splat(0.0)
+    reach = farness = harmonic = splat(0.0)
     count = pick(visits.mask[:visited], first_lane, paths.picked)
     lanes.work[0] += visited + 4 * count
     # The first visits are the sources themselves.
@@ -90,12 +93,12 @@ def _sum_distances(
             sums.reach_in[node] += total(keep(bits, multiplicity))
             sums.farness_in[node] += total(keep(bits, multiplicity * level + hanging_farness))
         if kept.harmonic:
-            nearness += keep(bits, 1.0 / level)
+            harmonic += keep(bits, 1.0 / level)
             sums.harmonic_in[node] += total(keep(bits, 1.0 / level))
     for index, source in enumerate(group):
         sums.reach_out[source] = lane(reach, index)
         sums.farness_out[source] = lane(farness, index)
-        sums.harmonic_out[source] = lane(nearness, index)
+        sums.harmonic_out[source] = lane(harmonic, index)
 
 
 @step
@@ -112,16 +115,16 @@ def _set_demand(
 def sum_in_lanes(
     region: Region, sources: Indices, summing: Summing, work: LaneWork, sums: Sums
 ) -> int:
-    """Add the paths from up to 64 sources, and return for how many of them that was possible.
+    """Add the paths from up to 64 sources. Returns how many of the sources it has handled.
 
-    The region must hold all that the sources reach.
+    The region must contain every node that the sources reach.
     """
-    (out_arcs, in_arcs, allowed), (multiplicities, kept, _), (lanes, paths) = region, summing, work
-    visited = search_lanes(out_arcs, in_arcs, allowed, sources, sources[:0], lanes)
-    set_all(lanes.waiting, allowed, NO_LANES)
+    (multiplicities, kept, _), (lanes, paths) = summing, work
+    visited = search_lanes(region, sources, sources[:0], lanes)
+    set_all(lanes.waiting, region.nodes, NO_LANES)
     if visited == TOO_THIN:
         return 0
-    if kept.betweenness and not trace(out_arcs, in_arcs, lanes, lanes.visits, visited, True, paths):
+    if kept.betweenness and not trace(region, lanes, lanes.visits, visited, True, paths):
         return 0
     for first_lane in range(0, len(sources), WIDTH):
         group = sources[first_lane : first_lane + WIDTH]
@@ -147,7 +150,7 @@ def sum_one_by_one(
             multiplicities.as_source[source],
             multiplicities.source_farness[source],
         )
-        reach = farness = nearness = 0.0
+        reach = farness = harmonic = 0.0
         for node in search.order[1:reached]:
             level = search.distance[node]
             reach += multiplicities.as_target[node]
@@ -156,10 +159,10 @@ def sum_one_by_one(
             sums.farness_in[node] += multiplicity * level + hanging_farness
             dag.wanted[node] = kept.betweenness
             if kept.harmonic:
-                nearness += 1.0 / level
+                harmonic += 1.0 / level
                 sums.harmonic_in[node] += 1.0 / level
         sums.reach_out[source], sums.farness_out[source] = reach, farness
-        sums.harmonic_out[source] = nearness
+        sums.harmonic_out[source] = harmonic
         if kept.betweenness:
             count_paths(in_arcs, search, reached, dag)
             for node in search.order[1:reached]:

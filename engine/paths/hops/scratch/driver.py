@@ -9,7 +9,7 @@ import numpy as np
 from engine.graph.graph import Graph
 from engine.paths.hops.scratch.brandes import Sums
 from engine.paths.hops.scratch.leaves import LeafFold
-from engine.paths.hops.scratch.searches import Problem, Searches, plain
+from engine.paths.hops.scratch.searches import Problem, Searches, symmetric_multiplicities
 from engine.paths.hops.scratch.split import BlockSplit
 from engine.paths.hops.search.lanes import LANES
 from engine.paths.hops.search.layout import Arcs
@@ -39,7 +39,7 @@ def compute_from_sources(
 
 def count_reach(arcs: Arcs, executor: Executor) -> Floats:
     """How many other nodes each slot reaches."""
-    problem = Problem(arcs, plain(np.ones(arcs.slots)))
+    problem = Problem(arcs, symmetric_multiplicities(np.ones(arcs.slots)))
     return Searches(problem, DISTANCES_ONLY).run(executor)[0].reach_out
 
 
@@ -60,7 +60,8 @@ def _run(
     with_paths = passes[0].kept.betweenness
     remote = executor.would_go_remote(sources // LANES, graph.arc_count, with_paths=with_paths)
     if remote:
-        # The other processes work on such a copy, and all must cut it into the same batches.
+        # Dask workers rebuild the graph from its keys. We use the same copy, so that every process
+        # divides the sources into the same batches.
         graph = Graph.from_keys(graph.keys(), graph.size, directed=graph.directed)
     for each in passes:
         problem, fill = each.reduce(graph)
@@ -74,7 +75,7 @@ def _run(
 
 @dataclass(frozen=True)
 class _Pass(ABC):
-    """One search from every source. It is the `Recipe` for other processes too."""
+    """One search from every source. A Dask worker gets this object as its `Recipe`."""
 
     kept: KeptSums
 
@@ -95,7 +96,7 @@ class _WholeGraph(_Pass):
             totals.harmonic[:] = sums.harmonic_in if graph.directed else sums.harmonic_out
             totals.betweenness[:] = sums.betweenness / (1 if graph.directed else 2)
 
-        return Problem(arcs_of(graph), plain(np.ones(graph.size))), fill
+        return Problem(arcs_of(graph), symmetric_multiplicities(np.ones(graph.size))), fill
 
 
 class _WithoutLeaves(_Pass):
@@ -118,7 +119,7 @@ class _BlockByBlock(_Pass):
 
         split = BlockSplit(graph)
         arcs = Arcs(len(split.multiplicity), split.tails, split.heads, directed=False)
-        return Problem(arcs, plain(split.multiplicity)), fill
+        return Problem(arcs, symmetric_multiplicities(split.multiplicity)), fill
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,9 @@ class _FromSources(_Pass):
             totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
             totals.harmonic[:], totals.betweenness[:] = sums.harmonic_in, sums.betweenness
 
-        return Problem(arcs_of(graph), plain(np.ones(graph.size)), self.sources), fill
+        return Problem(
+            arcs_of(graph), symmetric_multiplicities(np.ones(graph.size)), self.sources
+        ), fill
 
 
 class _ToSources(_FromSources):

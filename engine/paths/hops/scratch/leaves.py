@@ -1,4 +1,18 @@
-"""Folds the leaves of a directed graph into the nodes that they hang off."""
+"""Folds the leaves of a directed graph into their neighbours, so that fewer nodes are searched.
+
+This is the removal of degree-1 vertices (Sarıyüce et al., 2013), adapted to directed graphs.
+
+    a degree-1 vertex              a *leaf*
+    its only neighbour             its `_anchor`
+    the nodes that v stands for    `multiplicities`, counted separately as sources and as targets
+
+The leaves a and b point to c, and c points to the leaf d. No edge is left to search:
+
+>>> from engine import LiveGraph
+>>> graph = LiveGraph([("a", "c"), ("b", "c"), ("c", "d")], directed=True)
+>>> len(LeafFold(graph._core.graph).tails), graph.scores("betweenness")["c"]
+(0, 2.0)
+"""
 
 import numpy as np
 
@@ -61,7 +75,11 @@ class LeafFold:
         return np.bincount(self._anchor[leaves], minlength=len(leaves)).astype(np.float64)
 
     def _pass_on(self, leaves: Flags, also_back: Flags, reach: Integers, farness: Integers) -> None:
-        """A leaf has its anchor's paths, each a step longer, but none to itself."""
+        """Set the reach and farness of leaves from those of their anchors.
+
+        A leaf has a path to its anchor, and each path of the anchor with one more step. The path
+        back to the leaf itself does not count.
+        """
         anchor, itself = self._anchor[leaves], also_back[leaves]
         farness[leaves] = farness[anchor] + reach[anchor] + 1 - 2 * itself
         reach[leaves] = reach[anchor] + 1 - itself

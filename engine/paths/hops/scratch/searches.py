@@ -29,8 +29,8 @@ class Problem(NamedTuple):
     """Every node by default."""
 
 
-def plain(multiplicity: Floats) -> Multiplicities:
-    """Nodes that count the same at both ends of a path, and add nothing to its length."""
+def symmetric_multiplicities(multiplicity: Floats) -> Multiplicities:
+    """Multiplicities that are the same for sources and targets, and that add no distance."""
     return Multiplicities(multiplicity, multiplicity, *np.zeros((2, len(multiplicity))))
 
 
@@ -44,7 +44,7 @@ def sum_batch(batch: SourceBatch, summing: Summing, space: Workspace, sums: Sums
 
 
 class _Part(NamedTuple):
-    """The sums of some batches, each as positions and values. Many are 0 but at the sources."""
+    """The sums of some batches, as positions and values. Many sums are 0 except at the sources."""
 
     rows: list[tuple[Integers | slice, Floats]]
     steps: int
@@ -73,9 +73,10 @@ class Searches:
         remote: tuple[Graph, Recipe] | None = None,
         report: Report | None = None,
     ) -> tuple[Sums, int]:
-        """The sums by slot, over ordered pairs, and the steps that they took.
+        """The sums by slot, over ordered pairs, and the number of steps taken.
 
-        With `remote`, from which another process can make the same searches, that may run them.
+        `remote` has what a Dask worker needs to make the same searches. With it, the executor may
+        run them there.
         """
         layout = self._layout
         spaces = layout.new_spaces(executor.threads)
@@ -95,7 +96,7 @@ class Searches:
         return Sums(*summed), sum(space.take_steps() for space in spaces)
 
     def run_some(self, batches: Iterable[int]) -> _Part:
-        """What `run` absorbs for some batches. Several threads may call this at once."""
+        """Search some batches on a Dask worker. Several threads may call this at once."""
         [space] = self._layout.new_spaces(1)
         part = np.zeros((len(Sums._fields), len(self._layout.order)))
         for batch in batches:

@@ -1,7 +1,21 @@
 """Cuts an undirected graph into its blocks, so that each can be searched on its own.
 
-The idea is that of Puzis et al. (2012) and Sarıyüce et al. (2013). A leaf is a block of two
-nodes, so trees fold away with no rule of their own.
+The idea is that of Puzis et al. (2012) and Sarıyüce et al. (2013). A leaf and its neighbour are a
+block of two nodes, so trees need no rule of their own.
+
+    a biconnected component              a *block*
+    an articulation vertex               a *cut node*, which gets a copy in each of its blocks
+    the nodes that a copy stands for     `multiplicity`
+
+Two triangles share the node c. In each triangle, its copy stands for three nodes:
+
+>>> from engine import LiveGraph
+>>> graph = LiveGraph([tuple(edge) for edge in ("ab", "bc", "ca", "cd", "de", "ec")])
+>>> split = BlockSplit(graph._core.graph)
+>>> sorted(split.multiplicity[np.union1d(split.tails, split.heads)].tolist())
+[1.0, 1.0, 1.0, 1.0, 3.0, 3.0]
+>>> graph.scores("betweenness")["c"]
+4.0
 """
 
 import numpy as np
@@ -34,18 +48,19 @@ class BlockSplit:
         self.tails, self.heads = self._in_block_of(tails, heads), self._in_block_of(heads, tails)
 
     def farness(self, within: Floats) -> Integers:
-        """Every slot's farness, from each node's weighted farness within its block."""
-        demand, tops = within[: self._size].astype(np.int64), within[self._size :].astype(np.int64)
-        # A root's way to any node crosses each block between them from its top. A step from the
-        # top of a block to another of its nodes changes only the distances within that block.
+        """Every slot's farness, given each node's farness within its block, with multiplicities."""
+        own, tops = within[: self._size].astype(np.int64), within[self._size :].astype(np.int64)
+        # A path from a root enters each block at its top, so the root's farness is the sum of the
+        # farness of all tops. Any other node differs from the top of its block only in its
+        # distances within that block.
         root = self._from_above(np.where(self._placed, 0, np.arange(self._size)))
         steps = np.zeros(self._size, np.int64)
         np.add.at(steps, root[self._top], tops)
-        steps[self._placed] = demand[self._placed] - tops[self._forest.block[self._placed]]
+        steps[self._placed] = own[self._placed] - tops[self._forest.block[self._placed]]
         return self._from_above(steps)
 
     def betweenness(self, within: Floats) -> Floats:
-        """Every slot's betweenness, from each node's weighted betweenness within its block."""
+        """Every slot's betweenness, given each node's within its block, with multiplicities."""
         slot = np.concatenate([np.arange(self._size), self._top])
         # A cut node also lies between all pairs from two of its branches.
         branch = self._component[slot] - self.multiplicity

@@ -5,6 +5,16 @@ by asking each unseen node for a parent. The search takes the way that reads few
 
     frontier    `order[first:end]`
     m_u         `unexplored`, the arcs into the nodes that are not yet seen
+
+A search from the node 0 of the square 0-1-2-3 reaches all four nodes:
+
+>>> import numba
+>>> from engine import LiveGraph
+>>> graph = LiveGraph([(0, 1), (1, 2), (2, 3), (3, 0)])._core.graph
+>>> search, nodes = new_search(graph.size), np.arange(4, dtype=np.uint32)
+>>> run = numba.njit(search_from.py_func)  # Python cannot call a `step` directly.
+>>> run(graph.out_arcs, graph.in_arcs, nodes, search, 0), search.distance[:4].tolist()
+(4, [0, 1, 2, 1])
 """
 
 from typing import NamedTuple
@@ -16,10 +26,10 @@ from engine.runtime.arrays import Distances, Indices
 from engine.runtime.jit import inline, signed, step, unsigned
 
 UNSEEN = 1 << 29
-"""The distance of a node that a search may enter but has not. Sums of three stay in 32 bits."""
+"""The distance of a node that a search has not reached yet. Three of these still fit 32 bits."""
 
 BARRED = -2
-"""The distance of a node that a search may not enter. It is nobody's parent, not even a seed's."""
+"""The distance of a node that a search may not enter. With -1 it would pass for a seed's parent."""
 
 
 class Search(NamedTuple):
@@ -39,7 +49,7 @@ class Region(NamedTuple):
 
 def new_search(size: int) -> Search:
     """Room for a search of `size` nodes, all of them barred."""
-    # The loops write a candidate first and count it afterwards, hence the spare place.
+    # The loops write a candidate before they decide to keep it, so they need a spare place.
     return Search(np.full(size, BARRED, np.int32), np.empty(size + 1, np.uint32))
 
 
@@ -118,7 +128,7 @@ def search_from(
 
 @step
 def walk_from(out_arcs: Adjacency, allowed: Indices, search: Search, source: int) -> int:
-    """The same with a plain queue, which is faster where levels are many and narrow."""
+    """Like `search_from`, but with a plain queue. That is faster if there are many small levels."""
     distance, order = search
     for node in allowed:
         distance[node] = UNSEEN

@@ -1,13 +1,20 @@
 """Path counts and Brandes' backward sweep (2001) on the shortest paths of one search.
 
-A chain of 1,100 diamonds has more shortest paths than a float can count, so the number of paths
-to x (σ in the papers) is `counts[x] * 2 ** scale[x]`.
+A chain of 1,100 diamonds has more shortest paths than a float can count, so the number of paths to
+x (σ in the papers) is `counts[x] * 2 ** scale[x]`.
 
     σ(s, x)    `counts`, `scale`
     P_s(x)     the arcs from `tail` to `head`
     δ_s(x)     `dependency`
 
 Brandes gives each target the value 1. Here that value is its `demand`, which may be any number.
+
+Three shortest paths lead from s to t, so each node between them gets a third of that pair:
+
+>>> from engine import LiveGraph
+>>> edges = [tuple(edge) for edge in ("sa", "sb", "sc", "at", "bt", "ct")]
+>>> round(LiveGraph(edges, directed=True).scores("betweenness")["a"], 3)
+0.333
 """
 
 import math
@@ -36,7 +43,7 @@ class PathDag(NamedTuple):
     counts: Floats
     scale: Distances
     demand: Floats
-    """What all paths to each node count together. Set between `count_paths` and `sweep`."""
+    """The value that the paths to each node share. Set it between `count_paths` and `sweep`."""
     dependency: Floats
 
 
@@ -115,7 +122,7 @@ def count_paths(in_arcs: Adjacency, search: Search, reached: int, dag: PathDag) 
 
 @step
 def sweep(dag: PathDag, scores: Floats, skip: int) -> None:
-    """Give each node but `skip` its share of the demand that lies strictly beyond it."""
+    """Add each node's dependency to `scores`, except that of `skip`, which is the source."""
     for arc in range(dag.size[1]):
         tail, head = dag.tail[arc], dag.head[arc]
         share = scaled(dag.counts[tail] / dag.counts[head], dag.scale[tail] - dag.scale[head])

@@ -1,8 +1,13 @@
-"""Path counts and Brandes' backward sweep for a search from 64 sources.
+"""Path counts and Brandes' backward sweep (2001) for a search from 64 sources.
 
 `trace` records the arcs that lie on wanted shortest paths, each with the lanes that use it. The
 arithmetic then runs over that record for one *group* of `WIDTH` lanes at a time, in vector
-instructions and with one cache line for each node.
+instructions and with one cache line for each node. `dag` does the same for a single source, and has
+an example.
+
+    σ(s, x)              `counts[x]`, with a column for each source s of the group
+    P_s(x)               `LaneArcs`
+    δ_s(x) / σ(s, x)     `dependency[x]`
 """
 
 from typing import Any, NamedTuple
@@ -10,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.graph.adjacency import Adjacency, row
+from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.search.dag import LARGEST_COUNT
 from engine.paths.hops.search.lanes import (
     NO_LANES,
@@ -61,12 +67,13 @@ class LanePaths(NamedTuple):
     front: Indices
     """Scratch for `trace`. After `count_group`, the first `size[GROUP_NODES]` are its nodes."""
     need: Masks
+    """Scratch for `trace`: the lanes whose paths to each node of the present level are wanted."""
     picked: Indices
     """Scratch with room for every visit."""
     group_arcs: Masks
     counts: Floats
     demand: Floats
-    """What one path to each node counts. Set before `sweep_group`."""
+    """The value of one path to each node. Set it before `sweep_group`."""
     dependency: Floats
     """Brandes' δ, divided by the node's count of paths."""
 
@@ -165,18 +172,14 @@ def _link_downward(
 
 @step
 def trace(
-    out_arcs: Adjacency,
-    in_arcs: Adjacency,
-    lanes: Lanes,
-    ends: Visits,
-    count: int,
-    complete: bool,
-    paths: LanePaths,
+    region: Region, lanes: Lanes, ends: Visits, count: int, complete: bool, paths: LanePaths
 ) -> bool:
     """Record the shortest paths to the first `count` visits of `ends`. False if they do not fit.
 
-    `complete` promises that these are all the visits, so none has to be found as an ancestor.
+    Pass `complete` if those are all visits of the search. Their ancestors then need not be looked
+    for.
     """
+    out_arcs, in_arcs = region.out_arcs, region.in_arcs
     arcs, need = paths.arcs, paths.need
     set_all(paths.involved, paths.nodes[: paths.size[_NODES]], NO_LANES)
     nodes = recorded = width = signed(0)

@@ -1,10 +1,23 @@
 """Breadth-first search from 64 sources at once, after Then et al. (2014).
 
-Each source has a *lane*: one bit of a machine word. One pass over an arc serves every lane that
-stands at its tail.
+Each source has a *lane*: one bit of a machine word. One pass over an arc serves every lane that has
+reached its tail.
 
     seen[v]                the complement of `Lanes.waiting[v]`
     visit, visitNext       `Lanes.visits`, in which all levels are kept
+
+A search from both ends of the path 0-1-2 reaches the node 1 in one visit, with both lanes:
+
+>>> import numba
+>>> from engine import LiveGraph
+>>> graph = LiveGraph([(0, 1), (1, 2)])._core.graph
+>>> nodes, lanes = np.arange(3, dtype=np.uint32), new_lanes(graph.size, switching=True)
+>>> region = Region(graph.out_arcs, graph.in_arcs, nodes)
+>>> run = numba.njit(search_lanes.py_func)  # Python cannot call a `step` directly.
+>>> run(region, nodes[[0, 2]], nodes[:0], lanes)
+5
+>>> int(lanes.visits.node[2]), bin(lanes.visits.mask[2]), int(lanes.visits.level[2])
+(1, '0b11', 1)
 """
 
 from typing import NamedTuple
@@ -12,7 +25,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.graph.adjacency import Adjacency, row
-from engine.paths.hops.search.bfs import arc_count
+from engine.paths.hops.search.bfs import Region, arc_count
 from engine.runtime.arrays import Distances, Indices, Integers, Masks
 from engine.runtime.jit import inline, signed, step, unsigned
 
@@ -20,7 +33,10 @@ LANES = 64
 NO_LANES = np.uint64(0)
 ALL_LANES = ~NO_LANES
 TOO_THIN = -1
-"""The lanes share so little that their record does not fit. Search from each source alone."""
+"""Returned if the lanes share so few visits that there is no room to record them all.
+
+That happens on long, thin graphs. The caller then searches from each source alone.
+"""
 
 _VISITS_PER_NODE = 32
 
@@ -37,7 +53,7 @@ class Lanes(NamedTuple):
     """The state of a search, reused from one to the next."""
 
     waiting: Masks
-    """The lanes that have yet to reach each node. None for a node that is out of bounds."""
+    """The lanes that have yet to reach each node. Empty for a node outside the region."""
     marks: Masks
     """Scratch for each node, left empty by whoever uses it."""
     visits: Visits
@@ -62,7 +78,7 @@ def new_visits(size: int) -> Visits:
 
 
 def new_lanes(size: int, *, switching: bool) -> Lanes:
-    """Room for a search of `size` nodes, all of them out of bounds."""
+    """Room for a search of `size` nodes. At first, all of them are outside the region."""
     return Lanes(
         waiting=np.zeros(size, np.uint64),
         marks=np.zeros(size, np.uint64),
@@ -88,7 +104,10 @@ def first_lanes(count: int) -> np.uint64:
 
 @inline
 def mark(marks: Masks, nodes: Indices, count: int, node: int, mask: np.uint64) -> int:
-    """Add lanes to a node's mark, list the node if they are its first, and return the count."""
+    """Add lanes to a node's mark. If the mark was empty, append the node to `nodes[:count]`.
+
+    Returns the new count.
+    """
     before = marks[node]
     marks[node] = before | mask
     nodes[unsigned(count)] = node
@@ -150,19 +169,13 @@ def _bottom_up(
 
 
 @step
-def search_lanes(
-    out_arcs: Adjacency,
-    in_arcs: Adjacency,
-    allowed: Indices,
-    sources: Indices,
-    targets: Indices,
-    lanes: Lanes,
-) -> int:
-    """Search the `allowed` nodes, and return the number of visits or `TOO_THIN`.
+def search_lanes(region: Region, sources: Indices, targets: Indices, lanes: Lanes) -> int:
+    """Search a region from some sources, and return the number of visits or `TOO_THIN`.
 
-    A lane stops once it has reached all of `targets`, if any are given. `waiting` must be empty
-    for the nodes that are not allowed, and afterwards shows which pairs have no path.
+    A lane stops once it has reached all of `targets`, if any are given. `waiting` must be empty for
+    the nodes outside the region. Afterwards it shows which pairs have no path.
     """
+    out_arcs, in_arcs, allowed = region
     waiting, visits = lanes.waiting, lanes.visits
     active = first_lanes(len(sources))
     set_all(waiting, allowed, active)

@@ -52,7 +52,7 @@ class Workspace:
         self.lanes.work[0] += steps
 
     def take_steps(self) -> int:
-        """The steps that kernels have taken here since the last call, which ends a job."""
+        """Return the steps taken since the last call, and reset this workspace for a new job."""
         self._batches_to_skip = 0
         steps, self.lanes.work[0] = int(self.lanes.work[0]), 0
         return steps

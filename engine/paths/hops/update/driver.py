@@ -27,11 +27,14 @@ from engine.paths.totals import DISTANCES_ONLY, KeptSums
 from engine.runtime.arrays import Flags
 
 _DELETES_BEFORE_NEW_BLOCKS = 64
-"""Deletions leave the blocks coarse, which costs time but never accuracy."""
+"""After deletions the stored blocks may be too large. That costs time but never accuracy."""
 
 
 class EdgeUpdater(ABC):
-    """Updates a backend's totals, for as long as the graph `fits` and changes only through it."""
+    """Updates a backend's totals for one edge at a time.
+
+    It stays valid while `fits` is true, provided that it has seen every change to the edges.
+    """
 
     def __init__(self, backend: IncrementalBackend, filters: Filters) -> None:
         graph, totals, threads = backend.graph, backend.totals, backend.executor.threads
@@ -48,7 +51,8 @@ class EdgeUpdater(ABC):
         self._totals = Totals(
             Reach(totals.reach_out, totals.farness_out),
             Reach(totals.reach_in, totals.farness_in),
-            # A node between two of its neighbours shares that pair with at most n - 3 others.
+            # A betweenness above 0 is at least 1 / n: the node lies between two of its neighbours,
+            # and shares that pair with at most n - 3 other nodes.
             RoundedScores(totals.betweenness, totals.betweenness_rounding, least=1 / size),
             RoundedScores(totals.harmonic, totals.harmonic_rounding, least=1.0),
             backend.changed,
@@ -77,7 +81,7 @@ class EdgeUpdater(ABC):
     def _update(self, u: int, v: int, sign: int) -> bool: ...
 
     def repair(self) -> bool:
-        """Recompute the scores that are in doubt. False if it is better to recompute all."""
+        """Recompute the scores with too much rounding error. False if all should be recomputed."""
         return False
 
     def _find_blocks(self) -> BlockForest:
@@ -106,7 +110,12 @@ class EdgeUpdater(ABC):
         """Steps 4 and 5."""
         (out_arcs, in_arcs, block), rounds = pairs.region, self._rounds
         found = Tallies(
-            pairs.kept, one_way, len(block), rounds.threads_used, self._gained, rounds.lost
+            kept=pairs.kept,
+            one_way=one_way,
+            block_size=len(block),
+            threads_used=rounds.threads_used,
+            gained=self._gained,
+            lost=rounds.lost,
         )
         return apply_tallies(out_arcs, in_arcs, self._sides, found, sign, totals)
 
@@ -132,7 +141,8 @@ class SampledUpdater(EdgeUpdater):
     """For sums over the paths that start at some sources."""
 
     def __init__(self, backend: IncrementalBackend, filters: Filters, sources: Flags) -> None:
-        # Hanging nodes and twins differ in whether they are sources, so none can stand for another.
+        # One node cannot stand for its hanging nodes or its twins here, because some of them may be
+        # in the sample and others not.
         super().__init__(backend, filters._replace(blocks=False, twins=False))
         self._sources = sources
         exact = self._totals

@@ -9,10 +9,10 @@ class Filters(NamedTuple):
     blocks: bool = True
     """Search only the biconnected component of the edge."""
     strict: bool = True
-    """Without betweenness, leave out the nodes for which the edge only ties."""
+    """If betweenness is not kept, skip the nodes to which the edge gives no shorter path."""
     twins: bool = True
     """Search once for nodes with the same neighbours."""
     switching: bool = True
     """Search bottom-up where that takes fewer steps."""
     rounds: bool = True
-    """After each round of searches, drop the far ends that no later round can affect."""
+    """After each round of searches, drop the nodes of the other side that need no more work."""

@@ -1,4 +1,7 @@
-"""Steps 4 and 5 of an update: credit the new paths, and carry the tallies into the totals."""
+"""Steps 4 and 5 of an update: credit the new paths, and add the result to the totals.
+
+Step 3 has left a *tally* for each affected node: the sums over the changed pairs that end there.
+"""
 
 from typing import NamedTuple
 
@@ -45,13 +48,13 @@ class Tallies(NamedTuple):
 
     kept: KeptSums
     one_way: bool
-    """If not, each pair also stands for the way back."""
+    """False if each pair (s, t) also stands for (t, s), as in an undirected graph."""
     block_size: int
     threads_used: int
     gained: Floats
     """Scratch by node, all zero between updates."""
     lost: Floats
-    """By thread and node."""
+    """For each thread and node, the betweenness that the edge takes away from the node."""
 
 
 @step
@@ -75,7 +78,7 @@ def _credit_paths(inward: Adjacency, side: Side, inside: int, joined: bool, gain
     sweep(dag, gained, _NOBODY)
     if not joined:
         return
-    # Newly joined pairs also run through the hanging parts, from each of their nodes inwards.
+    # Pairs that had no path before also pass through the parts that hang off the block.
     hanging = side.hanging.order[inside : side.ends.size[HANGING]]
     for node in hanging:
         dag.wanted[node] = tally[side.anchor[node], REACH] != 0
@@ -99,7 +102,7 @@ def _move_distances(side: Side, sign: int, reach: Reach, changed: Flags) -> None
 def _move_scores(
     scores: RoundedScores, sign: int, gained: Floats, lost: Floats, changed: Flags
 ) -> bool:
-    """Apply and clear `gained` and `lost`. False if a score is in doubt."""
+    """Apply and clear `gained` and `lost`. False if a score may have too much rounding error."""
     is_exact = True
     for node in range(len(gained)):
         amount = abs(gained[node]) + lost[node]

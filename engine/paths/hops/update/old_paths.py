@@ -1,9 +1,12 @@
-"""Step 3 of an update: search from the near ends, and tally the pairs that the edge changes.
+"""Step 3 of an update: find the pairs that the edge changes, and what their old paths lose.
 
-For a pair (s, t), `via` is the length of the way over the edge and `share` (f in the paper) the
-part of its shortest paths that take it. The paths that lose this share are swept into `lost`.
-`search_in_lanes` and `search_one_by_one` give the same sums. The first is fast, and the
-second always works.
+The searches start from the affected nodes of one side of the edge, the *near* ends. The affected
+nodes of the other side are the *far* ends. Either side can be the near one.
+
+For a pair (s, t), `via` is the length of the path over the edge. `share` (f in the paper) is the
+part of the pair's shortest paths that use the edge. The nodes on the old paths lose this share,
+which Brandes' sweep adds up in `lost`. `search_in_lanes` and `search_one_by_one` give the same
+sums. The first is fast but may give up, and the second always works.
 """
 
 from functools import cached_property
@@ -59,7 +62,7 @@ from engine.runtime.vector import (
 
 
 class Pairs(NamedTuple):
-    """The pairs between the pending ends of two sides. Out-arcs lead away from the near ones."""
+    """The pairs between the pending ends of two sides. The searches follow `region.out_arcs`."""
 
     region: Region
     near: Endpoints
@@ -71,17 +74,17 @@ class Output(NamedTuple):
     """Where one thread writes."""
 
     thread: int
-    """Its number, which is its part of each `tally`."""
+    """The number of the thread, which is its index in each `tally`."""
     lost: Floats
-    """For each node, the paths that the edge takes away from it."""
+    """For each node, the betweenness that the edge takes away from it."""
 
 
 class Hits(NamedTuple):
-    """The visits at which a lane meets a far end by a way no shorter than that over the edge."""
+    """The visits to far ends for which the path over the edge is shorter, or as short."""
 
     visits: Visits
     within: Masks
-    """The lanes whose source lies within each depth."""
+    """For each depth, the lanes whose source is at most that far from the edge."""
 
 
 def new_hits(size: int) -> Hits:
@@ -90,7 +93,7 @@ def new_hits(size: int) -> Hits:
 
 
 class PairSearch:
-    """One thread's means to tally pairs."""
+    """Runs step 3 on one thread, with that thread's work arrays."""
 
     def __init__(self, space: Workspace, output: Output) -> None:
         self.space = space
@@ -115,15 +118,8 @@ class PairSearch:
 
 
 @step
-def _find_hits(
-    near: Endpoints,
-    far: Endpoints,
-    sources: Indices,
-    lanes: Lanes,
-    visited: int,
-    ties: bool,
-    hits: Hits,
-) -> int:
+def _find_hits(pairs: Pairs, sources: Indices, lanes: Lanes, visited: int, hits: Hits) -> int:
+    near, far, ties = pairs.near, pairs.far, pairs.kept.betweenness
     lowest = highest = near.depth[sources[0]]
     for source in sources:
         lowest, highest = min(lowest, near.depth[source]), max(highest, near.depth[source])
@@ -216,16 +212,16 @@ def _tally_joined(
 def search_in_lanes(
     pairs: Pairs, sources: Indices, work: LaneWork, hits: Hits, output: Output
 ) -> int:
-    """Tally the pairs of up to 64 near ends, and return for how many of them that was possible."""
-    (out_arcs, in_arcs, allowed), near, far, kept = pairs
+    """Tally the pairs of up to 64 near ends. Returns how many of those it has handled."""
+    region, near, far, kept = pairs
     (lanes, paths), (thread, lost) = work, output
     targets = far.pending[: far.size[PENDING]]
     lanes.waiting[:] = NO_LANES
-    visited = search_lanes(out_arcs, in_arcs, allowed, sources, targets, lanes)
+    visited = search_lanes(region, sources, targets, lanes)
     if visited == TOO_THIN:
         return 0
-    count = _find_hits(near, far, sources, lanes, visited, kept.betweenness, hits)
-    if kept.betweenness and not trace(out_arcs, in_arcs, lanes, hits.visits, count, False, paths):
+    count = _find_hits(pairs, sources, lanes, visited, hits)
+    if kept.betweenness and not trace(region, lanes, hits.visits, count, False, paths):
         return 0
     found = Visits(hits.visits.node, hits.visits.mask[:count], hits.visits.level)
     pathless = NO_LANES

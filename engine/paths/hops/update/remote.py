@@ -1,4 +1,4 @@
-"""One round of an update's searches, in a form that can run in another process."""
+"""One round of an update's searches, in a form that can be sent to a Dask worker."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Tallied(NamedTuple):
 
 @dataclass(frozen=True)
 class Round:
-    """Pairs without their graph. Its size is that of the sides, not that of the edges."""
+    """`Pairs` without the graph, which the worker has already. Its size is linear in the nodes."""
 
     backward: bool
     allowed: Indices

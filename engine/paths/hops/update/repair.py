@@ -1,4 +1,4 @@
-"""Recomputes single scores in which rounding may have piled up.
+"""Recomputes single scores that may have too much rounding error.
 
 That happens to a small score that was once huge. Few sources have a path through a node with a
 small betweenness, so this is far cheaper than recomputing all scores.
@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.graph.graph import Graph
 from engine.paths.hops.scratch.brandes import Summing, Sums
-from engine.paths.hops.scratch.searches import plain, sum_batch
+from engine.paths.hops.scratch.searches import sum_batch, symmetric_multiplicities
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.search.lanes import (
     LANES,
@@ -26,11 +26,11 @@ from engine.runtime.arrays import Distances, Flags, Indices
 from engine.runtime.jit import kernel
 
 _LARGEST_SHARE = 1 / 8
-"""With more of the nodes to search from than this, a recomputation on all cores is as good."""
+"""If more than this share of the nodes must be searched from, recomputing all is as fast."""
 
 
 def repair(graph: Graph, totals: PathTotals, space: Workspace) -> bool:
-    """Make the scores that are in doubt exact again. False if that is not worth it."""
+    """Recompute the scores whose rounding error is infinite. False if that costs too much."""
     out_arcs, everyone = graph.out_arcs, np.arange(graph.size, dtype=np.uint32)
     forward = Region(out_arcs, graph.in_arcs, everyone)
     most = max(int(graph.size * _LARGEST_SHARE), 4 * LANES)
@@ -59,7 +59,7 @@ def repair(graph: Graph, totals: PathTotals, space: Workspace) -> bool:
 
 def _sum_from(sources: Indices, region: Region, kept: KeptSums, space: Workspace) -> Sums:
     sums = Sums(*np.zeros((len(Sums._fields), space.size)))
-    summing = Summing(plain(np.ones(space.size)), kept, by_target=False)
+    summing = Summing(symmetric_multiplicities(np.ones(space.size)), kept, by_target=False)
     for first in range(0, len(sources), LANES):
         sum_batch(SourceBatch(sources[first : first + LANES], region), summing, space, sums)
     return sums
@@ -71,9 +71,10 @@ def _find_sources_through(
 ) -> bool:
     """Flag the sources that reach one of `star[1:]` by a shortest path through `star[0]`.
 
-    Those must be out-neighbours of it. False if the graph is too thin for the lanes.
+    `star[1:]` must be out-neighbours of `star[0]`. False if the search returns `TOO_THIN`.
     """
-    visited = search_lanes(region.in_arcs, region.out_arcs, region.nodes, star, star[:0], lanes)
+    backward = Region(region.in_arcs, region.out_arcs, region.nodes)
+    visited = search_lanes(backward, star, star[:0], lanes)
     set_all(lanes.waiting, region.nodes, NO_LANES)
     if visited == TOO_THIN:
         return False

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.graph.adjacency import Adjacency
 from engine.graph.graph import Graph
-from engine.paths.clusters import Listing, gather_neighbours
+from engine.paths.clusters import NodeOrder, gather_neighbours
 from engine.paths.costs import update_cost
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.search.lanes import LANES
@@ -21,7 +21,7 @@ from engine.runtime.arrays import Indices
 from engine.runtime.executor import Executor, RemoteWork
 
 _SHALLOW = 6
-"""Ends that lie deeper than this are regrouped, so that neighbours share a batch."""
+"""Ends further than this from the edge are reordered, so that neighbours share a batch."""
 
 _LARGE_SAMPLE = 2 * LANES
 
@@ -46,20 +46,21 @@ class Rounds:
         self._executor = executor
         self._filters = filters
         self.lost = np.zeros((executor.threads, size))
-        """For each thread and node, the paths that the edge takes away from it."""
+        """For each thread and node, the betweenness that the edge takes away from the node."""
         self.searchers = [
             PairSearch(Workspace(size, arcs, switching=filters.switching), Output(thread, lost))
             for thread, lost in enumerate(self.lost)
         ]
         self._twins = new_twins(size), new_twins(size)
-        self._gathering = Listing(np.ones(size, np.bool_), np.empty(size, np.uint32))
+        self._gathering = NodeOrder(np.ones(size, np.bool_), np.empty(size, np.uint32))
         self.threads_used = 0
 
     def run(self, pairs: Pairs, *, overflows: bool, partial_sources: bool) -> float:
         """Tally all changed pairs, and return what that cost.
 
-        With `partial_sources` the near ends are only some of the affected sources. They then cannot
-        rule out any target.
+        With `partial_sources`, `pairs.near` has only the affected sources that are in a sample. A
+        target that none of those affects may still be affected by a more distant one, so no target
+        is dropped.
         """
         sources = near = SearchSide(pairs.near, pairs.region.out_arcs, self._twins[0])
         far = SearchSide(pairs.far, pairs.region.in_arcs, self._twins[1])
@@ -69,7 +70,7 @@ class Rounds:
         self.threads_used = batches = 1
         cost = 0.0
         while near.ends.size[PENDING] and far.ends.size[PENDING]:
-            # The nearest targets rule out most of a large sample, so they get the first round.
+            # A round from the nearest targets lets us drop most sources of a large sample.
             targets_first = partial_sources and not cost and near.ends.size[PENDING] > _LARGE_SAMPLE
             if targets_first or near.ends.size[PENDING] > far.ends.size[PENDING]:
                 near, far = far, near

@@ -23,18 +23,20 @@ from engine.paths.hops.search.dag import PathDag, count_paths, new_dag
 from engine.runtime.arrays import Distances, Flags, Floats, Indices, Integers
 from engine.runtime.jit import hot_kernel, step, unsigned
 
-# The columns of a tally: what the changed pairs add up to for one node. `DEEPEST` is no sum: it
-# is 1 + the greatest depth of a partner, or 0 without one.
+# The columns of a tally, which has the sums over the changed pairs that end at one node. `THROUGH`
+# sums the shares that use the edge. The next three are changes of those totals. `DEEPEST` is 1 +
+# the greatest depth of the other end of such a pair, or 0 if there is none.
+# The entries of `Endpoints.size`: the members, the pending members, and the nodes in `hanging`.
 THROUGH, FARNESS, REACH, HARMONIC, DEEPEST = range(5)
-# The entries of `Ends.size`.
+# The entries of `Endpoints.size`.
 MEMBERS, PENDING, HANGING = range(3)
 
 
 class Endpoints(NamedTuple):
-    """The nodes of a side as ends of pairs."""
+    """The affected nodes of one side, which are its *members*, as the ends of changed pairs."""
 
     pending: Indices
-    """The members that may still have unaccounted pairs, nearest to the edge first."""
+    """The members that may be in pairs which are not yet tallied, nearest to the edge first."""
     size: Integers
     depth: Distances
     """How far each pending member is from the edge. `UNSEEN` for the rest of the region."""
@@ -55,6 +57,7 @@ class Side(NamedTuple):
     members: Indices
     dag: PathDag
     hanging: Search
+    """A search outwards from the block. A node outside the block *hangs off* one node in it."""
     anchor: Indices
     """The node of the region that each hanging node hangs off."""
 
@@ -77,7 +80,7 @@ class Change(NamedTuple):
     whole_graph: bool
     """Search all nodes, and not only the block of the edge."""
     with_ties: bool
-    """A node is also affected if the way over the edge is only as good as another."""
+    """Whether a node also counts as affected if the edge gives it a path of the same length."""
     with_counts: bool
     """Count the shortest paths between the affected nodes and the edge."""
 
@@ -111,7 +114,7 @@ def mirror_side(side: Side, arcs: int) -> Side:
 
 @step
 def _mark_region(forest: BlockForest, block: int, whole: bool, region: Indices) -> int:
-    """Put the nodes of a block first in `region` and the others last, and count the former."""
+    """Fill `region` with the nodes of a block and then all others. Returns the block's size."""
     inside, outside = 0, len(region) - 1
     for node in range(len(region)):
         within = whole | (forest.block[node] == block) | (node == forest.top[block])
@@ -145,7 +148,10 @@ def _find_hanging(
 def _filter(
     ends: Endpoints, reached: int, other_way: Distances, ties: bool, members: Indices
 ) -> None:
-    """Keep the nodes for which the edge is a short cut to its far end, or with `ties` as good."""
+    """Keep the nodes for which the edge shortens the path to its other end.
+
+    With `ties`, also keep those for which it adds a path of the same length.
+    """
     count = unsigned(0)
     for node in ends.pending[:reached]:
         members[count] = node
@@ -155,7 +161,7 @@ def _filter(
 
 @step
 def _start_pending(inward: Adjacency, side: Side, reached: int, counted: bool) -> bool:
-    """Make the members the pending ends. True if their path counts are past a float."""
+    """Make the members the pending ends. True if a path count is too large for a plain float."""
     ends, members = side.ends, side.members[: side.ends.size[MEMBERS]]
     for node in members:
         side.dag.wanted[node] = True
@@ -214,10 +220,11 @@ def find_sides(
 
 @hot_kernel
 def drop_searched(near: Endpoints, far: Endpoints, searched: int, prune: bool) -> None:
-    """Drop the first `searched` pending ends of `near`, and the far ends that they rule out.
+    """Drop the first `searched` pending ends of `near`. With `prune`, drop far ends too.
 
-    If a pair changes, so does every pair that lies closer to the edge along its path. So a far end
-    that no near end of some depth affects cannot be affected by a deeper one.
+    If the edge changes the pair (s, t), it also changes (x, t) for every x on a shortest path from
+    s to the edge. So if no near end at some depth is in a changed pair with t, no deeper one can
+    be, and t is dropped.
     """
     for node in near.pending[:searched]:
         near.depth[node] = UNSEEN

@@ -1,7 +1,23 @@
 """Identical vertices (Sarıyüce et al., 2013): ends with the same neighbours are searched once.
 
-Two nodes are twins if their arcs towards the changed edge lead to the same nodes, with or without
-counting each node as its own neighbour. They then have the same paths to every other node.
+Two nodes are twins if their arcs towards the changed edge lead to the same nodes. They then have
+the same paths to every other node.
+
+    type-I identical vertices     the same neighbours; `closed` is false
+    type-II identical vertices    the same, if each counts as its own neighbour; `closed` is true
+    the representative            `Twins.kept`
+
+The leaves 1, 2 and 3 of a star are twins. Only the first stays pending, and stands for all three:
+
+>>> from engine import LiveGraph
+>>> from engine.paths.hops.update.sides import new_side
+>>> star = LiveGraph([(0, 1), (0, 2), (0, 3)])._core.graph
+>>> near, far = (new_side(star.size, star.arc_count, 1).ends for _ in range(2))
+>>> near.pending[:3], near.size[PENDING] = [1, 2, 3], 3
+>>> near.depth[:], near.multiplicity[:], near.hanging_farness[:], far.depth[:] = 1, 1, 0, UNSEEN
+>>> fold_twins(star.out_arcs, near, far, new_twins(star.size))
+>>> near.pending[: near.size[PENDING]].tolist(), float(near.multiplicity[1])
+([1], 3.0)
 """
 
 from typing import NamedTuple
@@ -65,7 +81,7 @@ def _are_twins(inward: Adjacency, a: int, b: int, closed: bool, marked: Flags) -
 def _find_or_enter(
     inward: Adjacency, node: int, key: np.uint64, closed: bool, room: int, twins: Twins
 ) -> int:
-    """The twin that has a hash, or else the node itself, which is then entered under it."""
+    """Look for a twin of a node in the hash table. If there is none, add the node and return it."""
     place = (key >> np.uint64(32)) * np.uint64(room) >> np.uint64(32)
     while twins.table[place] != _EMPTY:
         other: int = twins.table[place]
@@ -85,7 +101,8 @@ def fold_twins(inward: Adjacency, near: Endpoints, far: Endpoints, twins: Twins)
     twins.table[:room] = _EMPTY
     for node in near.pending[: near.size[PENDING]]:
         kept = node
-        # The edge sets its own end apart, and twins differ in their distance to each other.
+        # An end of the changed edge has no twin, because of that edge. A node that is also a far
+        # end is not folded, because its distance to itself differs from that to its twin.
         if near.depth[node] > 0 and far.depth[node] == UNSEEN:
             key = np.uint64(0)
             for position in row(inward, node):
@@ -109,7 +126,7 @@ def fold_twins(inward: Adjacency, near: Endpoints, far: Endpoints, twins: Twins)
 
 @kernel
 def unfold_twins(ends: Endpoints, twins: Twins) -> None:
-    """Give each folded end its part of what its twin has tallied."""
+    """Give each folded end its part of the tally of its representative."""
     for index in range(twins.size[0] - 1, -1, -1):
         node, kept = twins.folded[index], twins.kept[index]
         for thread in range(len(ends.tally)):

@@ -1,4 +1,4 @@
-"""The work arrays of the community kernels, and their lists of what is still to be looked at."""
+"""The work arrays of the community kernels, and the queues of what they have yet to look at."""
 
 from typing import NamedTuple
 
@@ -7,63 +7,68 @@ import numpy as np
 from engine.runtime.arrays import Flags, Indices, Integers
 from engine.runtime.jit import inline, signed, unsigned
 
-# The columns of `Agenda.counts`. A node's links are *open* until a community that it has chosen
-# accounts for them. `WITHIN` is 1 for its present communities.
-LINKS, OPEN_LINKS, OPEN_WORTH, WITHIN = range(4)
-# The rows of `Agenda.flags`, of `Agenda.nodes` and of `Agenda.communities`.
+# The columns of `CommunityWork.counts`, which describe one node's edges into each community.
+# `LINKS` is the number of those edges. An edge is *open* until the node chooses a community that
+# has its other end. `WITHIN` is 1 for the communities that the node is in at present.
+LINKS, OPEN_LINKS, OPEN_WEIGHT, WITHIN = range(4)
+# The rows of `CommunityWork.flags`, of `CommunityWork.nodes` and of `CommunityWork.communities`.
 NEAR, INSIDE, PICKED = range(3)
 MEMBERS, SHARED, FORMER, PARTNERS = range(4)
-TOUCHED, RIVALS = range(2)
+TOUCHED, CANDIDATES = range(2)
 
 
 class Queue(NamedTuple):
-    """First in, first out, and nothing twice. `items` is a ring, read at `ends[0]`."""
+    """A first-in, first-out queue that holds each item at most once.
+
+    `items` is a ring buffer. It is read at `ends[0]` and written at `ends[1]`.
+    """
 
     items: Indices
     queued: Flags
     ends: Integers
 
 
-class Agenda(NamedTuple):
-    """Between events all queues are empty, all flags false and all counts zero."""
+class CommunityWork(NamedTuple):
+    """Scratch memory. Between events all queues are empty, all flags false and all counts zero."""
 
     unsettled: Queue
-    """Nodes whose neighbourhood has changed."""
+    """Nodes that must choose their communities again, because their neighbourhood has changed."""
     changed: Queue
     """Communities that may now have to merge or dissolve."""
     unnamed: Queue
-    """Communities whose id is due."""
+    """Communities that need an id when the event is over."""
     worn: Queue
-    """Communities that may have to be found anew."""
+    """Communities whose wear has grown, so that they may have to be found again from scratch."""
     counts: Integers
-    """By community."""
+    """A row for each community."""
     flags: Flags
-    """By node."""
+    """Several rows, each with a flag for every node."""
     nodes: Indices
     """Lists of nodes."""
     communities: Indices
     """Lists of communities."""
-    worth: Integers
-    """What each tie of one node counts for."""
-    handed_in: Integers
-    """The ids of the communities that this event has changed, and where their members end in:"""
+    relative_weights: Integers
+    """The weight of each edge of one node, relative to the mean weight of that node's edges."""
+    released: Integers
+    """For each community that this event has changed: its id, and its end in `former_members`."""
     former_members: Indices
+    """The members that those communities had before the event, one community after another."""
 
 
-def new_agenda(nodes: int, communities: int) -> Agenda:
-    """Room for that many nodes, and that many communities or memberships."""
-    return Agenda(
+def new_work(nodes: int, communities: int) -> CommunityWork:
+    """Allocate the arrays. `communities` bounds both the communities and the memberships."""
+    return CommunityWork(
         unsettled=_new_queue(nodes),
         changed=_new_queue(communities),
         unnamed=_new_queue(communities),
         worn=_new_queue(communities),
         counts=np.zeros((communities, WITHIN + 1), np.int64),
         flags=np.zeros((PICKED + 1, nodes), np.bool_),
-        # The loops write a candidate first and count it afterwards, hence the spare places.
+        # The loops write a candidate before they decide to keep it, so they need spare places.
         nodes=np.empty((PARTNERS + 1, nodes + 2), np.uint32),
-        communities=np.empty((RIVALS + 1, communities + 1), np.uint32),
-        worth=np.empty(nodes, np.int64),
-        handed_in=np.zeros((communities + 1, 2), np.int64),
+        communities=np.empty((CANDIDATES + 1, communities + 1), np.uint32),
+        relative_weights=np.empty(nodes, np.int64),
+        released=np.zeros((communities + 1, 2), np.int64),
         former_members=np.empty(communities, np.uint32),
     )
 
@@ -132,7 +137,11 @@ def list_flagged(flags: Flags, nodes: Indices, listed: Indices) -> int:
 
 @inline
 def count_link(counts: Integers, touched: Indices, known: int, community: int) -> int:
-    """Count a link into a community, list it if that is its first, and return the new length."""
+    """Count one edge into a community.
+
+    `touched[:known]` lists the communities that have a count. A community is appended at its first
+    edge. Returns the new length of that list.
+    """
     touched[unsigned(known)] = community
     counts[community, LINKS] += 1
     return known + signed(counts[community, LINKS] == 1)
