@@ -1,1 +1,1 @@
-"""Models of everything that crosses a wire: HTTP bodies, stream entries and notifications."""
+"""The models of HTTP requests, HTTP answers and notifications."""

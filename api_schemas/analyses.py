@@ -1,4 +1,4 @@
-"""Questions that take time, and their answers."""
+"""The requests and the results of analyses."""
 
 from collections.abc import Callable
 from typing import Annotated, Literal
@@ -11,7 +11,10 @@ from api_schemas.measures import Parameters
 from api_schemas.notifications import Move
 
 TimeLimit = Annotated[
-    float, Field(ge=0, le=86_400, description="When to settle for the best that has been found.")
+    float,
+    Field(
+        ge=0, le=86_400, description="After this many seconds, the best result so far is returned."
+    ),
 ]
 Goal = Annotated[float, Field(allow_inf_nan=False)] | Literal["max", "min"]
 Edit = Literal["insert", "delete"]
@@ -43,7 +46,7 @@ class WhatIfRequest(Request):
     """List only this many of the largest changes."""
 
     def unknown_node(self, exists: Callable[[str], bool]) -> str | None:
-        """A node that an event would delete, or delete an edge of, although it never existed."""
+        """The first node that a delete names, although neither the graph nor an insert has it."""
         inserted: set[str] = set()
         for event in self.events:
             named = [event.source, event.target] if isinstance(event, EdgeEvent) else [event.node]
@@ -55,7 +58,7 @@ class WhatIfRequest(Request):
 
 
 class SteerRequest(Request):
-    """Which edits bring these nodes nearest to their targets? The answer is a heuristic's."""
+    """Which edge edits bring the scores of these nodes nearest to their targets? A heuristic."""
 
     kind: Literal["steer"]
     measure: str = "betweenness"
@@ -66,7 +69,7 @@ class SteerRequest(Request):
 
 
 class SpreadRequest(Request):
-    """Whom do these nodes win over, step by step, under the linear threshold model?"""
+    """Which nodes do these nodes activate, step by step, under the linear threshold model?"""
 
     kind: Literal["spread"]
     nodes: list[NodeId] = Field(min_length=1, examples=[["ada", "bob"]])
@@ -106,7 +109,7 @@ REQUESTS: TypeAdapter[AnalysisRequest] = TypeAdapter(
 
 
 def measures_in(request: AnalysisRequest) -> list[str]:
-    """The measures whose scores the result rests on."""
+    """The measures whose scores the result is computed from."""
     if isinstance(request, CompareRequest):
         return request.measures
     return [request.measure] if isinstance(request, WhatIfRequest | SteerRequest) else []
@@ -116,9 +119,9 @@ class GroupResult(Answer):
     """A group's scores."""
 
     score: float
-    """Over the pairs with both ends outside the group, each undirected pair once."""
+    """The sum over the pairs with both ends outside the group. An undirected pair counts once."""
     score_with_endpoints: float
-    """Over all ordered pairs that have a path, a node and itself included."""
+    """The sum over all ordered pairs that have a path, including each node paired with itself."""
 
 
 class BestGroupResult(GroupResult):
@@ -126,6 +129,7 @@ class BestGroupResult(GroupResult):
 
     nodes: list[str]
     optimal: bool
+    """Whether the search has proven that no group of this size is better."""
     upper_bound: float
     """No group of this size has a greater `score_with_endpoints`."""
 
@@ -137,7 +141,7 @@ class ScoreMove(Move):
 
 
 class WhatIfResult(Answer):
-    """The largest change of score comes first."""
+    """What the events would change. The largest change of score comes first."""
 
     total: int
     changes: list[ScoreMove]
@@ -152,7 +156,7 @@ class WhatIfResult(Answer):
 
 
 class SteerResult(Answer):
-    """Events that can be posted as they stand, and the targets' scores without and with them."""
+    """The edits as events that are ready to post, and the targets' scores before and after them."""
 
     events: list[dict[str, str | float]]
     before: dict[str, float]
@@ -170,7 +174,7 @@ class SpreadResult(Answer):
 
 
 class Summary(Answer):
-    """The spread of one measure's values."""
+    """How much the values of one measure differ from each other."""
 
     std: float | None
     distinct: int
@@ -181,7 +185,7 @@ Matrix = dict[str, dict[str, float | None]]
 
 
 class CompareResult(Answer):
-    """Each is by measure, or by one measure and then another. What is not defined is null."""
+    """`summary` is keyed by measure, and the correlations by two. An undefined value is null."""
 
     summary: dict[str, Summary]
     spearman: Matrix
@@ -189,7 +193,10 @@ class CompareResult(Answer):
     kendall: Matrix
     kendall_p: Matrix
     migration: dict[str, dict[str, dict[str, Matrix]]]
-    """`by_position` or `by_value`, two measures, and a class under each of them."""
+    """The share of a class under one measure that is in a class under another measure.
+
+    The keys are `by_position` or `by_value`, then the two measures, and then the two classes.
+    """
 
 
 Result = BestGroupResult | GroupResult | WhatIfResult | SteerResult | SpreadResult | CompareResult
@@ -204,7 +211,7 @@ class Analysis(Answer):
     progress: float
     """An estimate of the share that is done."""
     version: Version | None
-    """The state of the graph that it is about, once it has started."""
+    """The version of the graph that is analysed. Null until the analysis has started."""
     result: Result | None
     error: str | None
     estimate: Estimated = None

@@ -20,7 +20,7 @@ Version = Annotated[
 
 
 class Request(BaseModel):
-    """Input from a user: nothing is coerced, and a field that is not known is a mistake."""
+    """Input from a user. No value is converted to another type, and an unknown field is refused."""
 
     model_config = ConfigDict(
         extra="forbid", strict=True, frozen=True, use_attribute_docstrings=True
@@ -28,13 +28,13 @@ class Request(BaseModel):
 
 
 class Answer(BaseModel):
-    """Output. A reader skips the fields that a later release adds."""
+    """Output. A client ignores the fields that a later release adds."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
 
 def is_unused(value: object) -> bool:
-    """For `exclude_if`: a field stays out of answers until it has something to say."""
+    """For `exclude_if`: leaves a field out of answers while it is empty."""
     return not value
 
 
@@ -58,7 +58,7 @@ Estimated = Annotated[
 
 
 def version_key(version: str) -> tuple[int, int]:
-    """Versions in an order that compares: as text, "9-0" would come after "10-0"."""
+    """A version as numbers, for comparing. As text, "9-0" would come after "10-0"."""
     milliseconds, sequence = version.split("-")
     return int(milliseconds), int(sequence)
 

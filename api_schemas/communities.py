@@ -12,19 +12,23 @@ class CommunitySettings(Request):
     """How communities are found. `{}` gives the defaults."""
 
     overlap: float = Field(default=0.7, gt=0, le=2)
-    """Two communities merge once their shared nodes and shared ties score this, out of 2."""
+    """Two communities merge once their overlap score, which is from 0 to 2, reaches this.
+
+    The score adds the share of common nodes and the share of common edges, each relative to the
+    smaller community.
+    """
     weights: bool = True
-    """Whether the strength of ties counts."""
+    """Whether the weights of edges are used."""
 
 
 class Community(Answer):
-    """A group of nodes that are closely tied."""
+    """A group of nodes that are densely connected."""
 
     id: int = Field(examples=[1])
-    """Stays as the community grows or shrinks. The largest part keeps it in a merge or a split."""
+    """It stays as members come and go. In a merge or a split, the largest part keeps it."""
     nodes: list[str] = Field(examples=[["ada", "bob", "cy", "di"]])
     density: float = Field(examples=[1.0])
-    """The share of its pairs of nodes that have a tie."""
+    """The share of its pairs of nodes that have an edge."""
 
 
 class CommunityDetail(Community, Versioned):
@@ -80,7 +84,7 @@ class CommunityEvent(Answer):
     joined: list[str]
     left: list[str]
     sources: list[int]
-    """For `merged` the communities that it has absorbed, and for `split` the one it is part of."""
+    """For `merged`, the communities that it has absorbed. For `split`, the one it came from."""
 
 
 class CommunityChange(Answer):

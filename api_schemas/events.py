@@ -40,7 +40,7 @@ class EdgeEvent(Request):
     source: NodeId
     target: NodeId
     weight: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
-    """The strength of the tie: 1 for a new edge unless given. Shortest paths count hops."""
+    """The strength of the edge. A new edge has 1 by default. Shortest paths do not use weights."""
     time: Time | None = None
     """Unix seconds, or ISO 8601 (UTC unless it names an offset)."""
 

@@ -32,18 +32,19 @@ class GraphSettings(Request):
     """For some measures, the values that this graph uses in place of their defaults."""
     window_seconds: Span | None = None
     """An edge expires unless it is inserted again within this span of event time."""
-    # Until they are used these are left out of answers, which an earlier client would refuse.
+    # An earlier client would refuse these fields, so answers omit them until a graph uses them.
     clock: Clock = Field(default="mixed", exclude_if=lambda clock: clock == "mixed")
-    """When an event without `time` happens: `mixed` on its arrival, `event` at the event time.
+    """When an event without `time` happens.
 
-    `event` also refuses a time that is more than a day in the future.
+    With `mixed` it happens when it arrives. With `event` it happens at the newest time seen so far,
+    and a time that is more than a day in the future is refused.
     """
     communities: CommunitySettings | None = Field(default=None, exclude_if=is_unused)
     """`{}` keeps overlapping communities current."""
     sample_rate: Rate | None = Field(default=None, exclude_if=is_unused)
     """Estimate the measures of shortest paths from that share of the nodes. 1 is exact."""
     sample_seed: Seed = Field(default=0, exclude_if=is_unused)
-    """With the nodes' ids, decides which are in the sample."""
+    """Decides which nodes are in the sample. It is hashed together with each node's id."""
 
 
 class GraphPatch(Request):
@@ -52,17 +53,17 @@ class GraphPatch(Request):
     model_config = ConfigDict(json_schema_extra={"examples": [{"measures": ["harmonic"]}]})
 
     directed: bool | None = None
-    """Accepted only if it is what the graph already has."""
+    """It cannot change, so only the graph's present value is accepted."""
     measures: list[str] | None = Field(default=None, min_length=1, max_length=64)
     parameters: dict[str, Parameters] | None = None
-    """Replaces all that the graph had."""
+    """Replaces the graph's parameters for all measures."""
     window_seconds: Span | None = None
     """Null turns the window off."""
     clock: Clock | None = None
     communities: CommunitySettings | None = None
-    """Null turns communities off. With other values they are found from scratch."""
+    """Null turns communities off. After any other change they are found from scratch."""
     sample_rate: Rate | None = None
-    """Null makes the scores exact. A change calls off a computation that is under way."""
+    """Null makes the scores exact. A change cancels a computation that is running."""
     sample_seed: Seed | None = None
 
     def applied_to(self, settings: GraphSettings) -> GraphSettings:
@@ -88,7 +89,7 @@ class Computation(Answer):
     """The share that is done."""
     seconds_left: float
     suggested_sample_rate: float | None
-    """If exact scores take long: a rate that would give estimates soon."""
+    """A sample rate that would give estimates soon. Null unless exact scores will take long."""
 
 
 class GraphStatus(Answer):
@@ -99,16 +100,19 @@ class GraphStatus(Answer):
     nodes: int
     edges: int
     weighted: bool = False
-    """Whether any edge has another weight than 1."""
+    """Whether any edge has a weight other than 1."""
     version: Version
     event_time: float | None
     """With a window: the newest time seen, in Unix seconds."""
     follows_clock: bool = True
-    """Whether event time goes on by itself, because the last event took the time of its arrival."""
+    """Whether event time advances while the graph is idle.
+
+    It does if the setting `clock` is `mixed` and the last event had no `time`.
+    """
     backlog: int
     """How many events are accepted but not yet reflected in reads."""
     lag_seconds: float = 0
-    """How long the oldest of those has waited."""
+    """How long the oldest event of the backlog has waited."""
     owned: bool
     """Whether an engine holds the graph's lease."""
     stale: bool
@@ -117,11 +121,11 @@ class GraphStatus(Answer):
     """How many malformed stream entries were skipped."""
     recent_rejections: list[Rejection]
     events: int = 0
-    """Events that the present owner has applied."""
+    """How many events the engine has applied since it took the graph over."""
     updates: int
-    """Edge changes that the present owner applied one by one."""
+    """How many edge changes that engine has applied by an incremental update."""
     recomputations: int
-    """How often the present owner computed from scratch."""
+    """How often that engine has computed the scores from scratch."""
     drift: float | None
     """The largest relative error that the last check against a recomputation found."""
     measure_errors: dict[str, str]
@@ -131,7 +135,7 @@ class GraphStatus(Answer):
     estimate: Estimated = None
     computing: Computation | None = None
     cluster_error: str | None = None
-    """Why its engine computes locally although it was given a Dask scheduler."""
+    """Why the engine computes locally, although it was given a Dask scheduler."""
 
 
 class GraphList(Answer):

@@ -14,7 +14,7 @@ class Health(Answer):
 
 
 class Readiness(Answer):
-    """Redis answers, and an engine is at work."""
+    """Redis answers, and at least one engine is running."""
 
     status: Literal["ready"] = "ready"
     engines: int
@@ -34,4 +34,4 @@ class Problem(Answer):
     position: int | None = None
     """Which event of the batch is at fault, counted from 0."""
     limit: str | None = None
-    """The setting whose limit was passed."""
+    """The name of the limit that the request exceeds."""

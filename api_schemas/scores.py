@@ -57,7 +57,7 @@ class NodeDetail(Versioned):
     node: str = Field(examples=["ada"])
     measures: dict[str, Standing] = Field(examples=[{"betweenness": {"score": 2.0, "rank": 1}}])
     reachable: int | None
-    """How many other nodes have a path to this one. Null unless a live measure counts paths."""
+    """How many other nodes have a path to this one. Null if no live measure uses shortest paths."""
     farness: int | None
     """The sum of their distances to it."""
     reachable_out: int | None
@@ -112,5 +112,5 @@ class Subgraph(Versioned):
     nodes: list[SubgraphNode]
     edges: list[Edge]
     edges_at_node: list[Edge] = Field(default=[], exclude_if=is_unused)
-    """The edges from each `node` to listed nodes that `max_edges` has kept out of `edges`."""
+    """The edges between a requested `node` and other listed nodes that did not fit into `edges`."""
     estimate: Estimated = None

@@ -12,7 +12,7 @@ from api_schemas.notifications import RankChange
 from api_schemas.scores import Ranking
 
 Topic = Literal["ranks", "communities"]
-News = Ranking | RankChange | CommunityList | CommunityChange
+Notification = Ranking | RankChange | CommunityList | CommunityChange
 
 
 class NewWebhook(Request):
@@ -27,9 +27,9 @@ class NewWebhook(Request):
     topic: Topic = "ranks"
     """With `communities`, leave out the fields below."""
     measure: str | None = None
-    """A live measure. By default the graph's first."""
+    """A live measure. By default the first of the graph's live measures."""
     top: Annotated[int, Field(ge=1, le=10_000)] | None = None
-    """10 unless `nodes` are given."""
+    """How many of the top nodes to watch. By default 10, or none if `nodes` are given."""
     nodes: list[NodeId] = Field(default=[], max_length=10_000)
 
 
@@ -37,7 +37,7 @@ class DeliveryStatus(Answer):
     """How a webhook is doing."""
 
     state: Literal["active", "retrying", "paused", "disabled"] = "active"
-    """`paused` while what it watches is not live, and `disabled` once the receiver answers 410."""
+    """`paused` while the measure is not live or communities are off. `disabled` after a 410."""
     delivered: int = 0
     """How many messages the receiver has acknowledged."""
     delivered_version: Version | None = None
@@ -61,7 +61,7 @@ class Webhook(Answer):
 
 
 class CreatedWebhook(Webhook):
-    """The only answer that has the secret."""
+    """A new webhook. No later answer includes its secret."""
 
     secret: str = Field(examples=["whsec_..."])
     """Verifies the messages, with any Standard Webhooks library."""
@@ -81,4 +81,4 @@ class WebhookMessage(Answer):
     graph: str
     sequence: int
     """Counts from 1. A message may come twice, and then has the same number and `webhook-id`."""
-    data: News
+    data: Notification

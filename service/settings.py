@@ -45,6 +45,7 @@ class Settings(BaseSettings):
     compute_seconds: PositiveFloat = 300
     compute_megabytes: PositiveInt = 8000
     analysis_workers: PositiveInt = 2
+    """How many analyses an engine runs at once. Despite the name, these are not Dask workers."""
     result_seconds: PositiveInt = 3600
     idempotency_seconds: PositiveInt = 86_400
 

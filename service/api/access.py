@@ -36,7 +36,7 @@ class Tokens:
         return bool(self._roles)
 
     def role_of(self, token: bytes) -> Role:
-        """What a token allows. The time taken gives away nothing, not even a length."""
+        """What a token allows. The time that this takes reveals nothing about the valid tokens."""
         digest = _digest(token)
         matches = [role for known, role in self._roles if hmac.compare_digest(known, digest)]
         return max(matches, default=Role.NONE)

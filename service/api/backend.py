@@ -7,14 +7,14 @@ from fastapi import Request
 
 from api_schemas.base import reaches
 from engine.measures.variants import Variant
-from service.api.computed import ComputedBoards
+from service.api.computed import ComputedLeaderboards
 from service.errors import (
     TimedOutError,
     UnavailableError,
     failed_graph,
 )
-from service.reading.board import Board
 from service.reading.followers import Followers
+from service.reading.leaderboard import Leaderboard
 from service.reading.view import View
 from service.settings import Settings
 from service.store.catalog import Catalog
@@ -33,7 +33,7 @@ class Backend:
         self.catalog = Catalog(self.client, settings)
         self.intake = Intake(self.client, settings)
         self.followers = Followers(self.client)
-        self.computed = ComputedBoards(self.client, self.catalog)
+        self.computed = ComputedLeaderboards(self.client, self.catalog)
         self.webhooks = Webhooks(self.client)
         self.jobs = Jobs(self.client, settings)
         self.large_batches = asyncio.Semaphore(2)
@@ -41,7 +41,7 @@ class Backend:
         self.has_been_ready = False
 
     async def view(self, graph: str, min_version: str | None, seconds: float) -> View:
-        """A graph's newest view, after waiting some seconds for `min_version` if need be."""
+        """A graph's newest view. Waits up to `seconds` for the graph to reach `min_version`."""
         view = await self.followers.latest(graph)
         if view and (min_version is None or reaches(view.version, min_version)):
             return view
@@ -64,7 +64,7 @@ class Backend:
 
     async def board(
         self, view: View, variant: Variant, min_version: str | None, seconds: float
-    ) -> tuple[Board, str]:
+    ) -> tuple[Leaderboard, str]:
         """The ranks under any measure, and the version that they are for."""
         if view.has(variant):
             return view.board(variant.name), view.version

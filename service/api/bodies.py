@@ -56,7 +56,7 @@ async def read_body(request: Request, settings: Settings, setting: str = "max_bo
 
 
 async def read_json_text(request: Request, settings: Settings) -> bytes:
-    """A body that is small and flat enough to be parsed on the spot. None counts as `{}`."""
+    """A JSON body that is small enough to parse in the event loop. An empty one counts as `{}`."""
     tighter = min("max_request_bytes", "max_body_bytes", key=lambda name: getattr(settings, name))
     body = await read_body(request, settings, tighter)
     _check_depth(body, settings)

@@ -1,29 +1,29 @@
-"""Ranks under measures that are not live: asked of an engine, and cached by version."""
+"""Ranks under measures that are not live. An engine computes them, and they are cached here."""
 
 import asyncio
 
 from service.errors import ConflictError, TimedOutError, UnavailableError
-from service.reading.board import Board
+from service.reading.leaderboard import Leaderboard
 from service.reading.view import View
 from service.store.catalog import Catalog
 from service.store.connection import AsyncClient
 from service.store.questions import Asker, Question, Scores
 
-_CACHED_BOARDS = 32
+_CACHED_LEADERBOARDS = 32
 
 
-class ComputedBoards:
-    """The latest answer to each of the questions that were asked last."""
+class ComputedLeaderboards:
+    """Keeps the latest result for each graph and measure that was asked for recently."""
 
     def __init__(self, client: AsyncClient, catalog: Catalog) -> None:
         self._asker = Asker(client)
         self._catalog = catalog
-        self._cache: dict[Question, tuple[Scores, Board]] = {}
+        self._cache: dict[Question, tuple[Scores, Leaderboard]] = {}
 
     async def get(
         self, view: View, measure: str, version: str, seconds: float
-    ) -> tuple[Board, str]:
-        """A board for that version or a later one, and the version that it is for."""
+    ) -> tuple[Leaderboard, str]:
+        """The ranks at `version` or later, and the version that they are for."""
         question = Question(view.name, measure)
         cached = self._cache.get(question)
         if cached is None or not cached[0].answers(view.incarnation, version):
@@ -33,9 +33,9 @@ class ComputedBoards:
             self._cache.pop(question, None)
             cached = self._cache[question] = (
                 answer,
-                Board.computed(measure.partition(":")[0], answer),
+                Leaderboard.computed(measure.partition(":")[0], answer),
             )
-            if len(self._cache) > _CACHED_BOARDS:
+            if len(self._cache) > _CACHED_LEADERBOARDS:
                 del self._cache[next(iter(self._cache))]
         return cached[1], cached[0].version
 

@@ -15,7 +15,7 @@ def wants_csv(request: Request, chosen: str | None) -> bool:
 def download(
     text: str, media_type: str, view: View, version: str, measures: Sequence[str]
 ) -> Response:
-    """Scores in a format that has no place for the version, or for remarks."""
+    """An answer whose format has no place for the version or for notes. They go into headers."""
     headers = {"Centralive-Version": version, "Centralive-Stale": str(view.stale).lower()}
     if estimate := view.estimate(*measures):
         headers["Centralive-Estimate"] = ", ".join(f"{name}={value}" for name, value in estimate)

@@ -97,7 +97,7 @@ def advice_on(name: str, value: str, known: set[str], measure: str) -> str | Non
         return None
     if spelt := [each for each in known if _plain(each) == _plain(name)]:
         return f"Use {spelt[0]}."
-    # Turning off what is off anyway asks for just the scores that are given.
+    # An option that turns off something we never do, such as endpoints=false, changes nothing.
     uses_weights = (found := MEASURES.get(measure.partition(":")[0])) is None or found.uses_weights
     if value.lower() in _OFF and (
         option is _ENDPOINTS or (option is _WEIGHTS and not uses_weights)

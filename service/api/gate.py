@@ -1,4 +1,4 @@
-"""Checks every request's right to be here, before any of its body is read."""
+"""Checks that a request is allowed, before any of its body is read."""
 
 import ipaddress
 from functools import lru_cache
@@ -14,13 +14,13 @@ from service.errors import ForbiddenError, ServiceError, UnauthorizedError
 from service.settings import Settings
 
 OPEN_PATHS = frozenset({"/healthz", "/readyz", "/openapi.json"})
-"""These, and the pages, say nothing about any graph."""
+"""These paths need no token, and neither do the pages. They reveal nothing about any graph."""
 
 _READING = frozenset({"GET", "HEAD"})
 
 
 class Gate:
-    """With tokens, a request needs one. Without, it must not come from a foreign web page."""
+    """If tokens are set, a request needs one. If not, it must not come from a foreign web page."""
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app

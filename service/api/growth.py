@@ -10,7 +10,7 @@ from service.store.topology import Topology
 
 
 def actual_growth(batch: EventBatch, view: View | None) -> Growth:
-    """The distinct nodes and edges that a batch inserts and a view lacks."""
+    """Count the distinct nodes and edges that a batch inserts and that the graph does not have."""
     topology = view.publication.topology if view else Topology()
     known, unused = topology.nodes.slots, len(topology.nodes.names)
     slots = np.array(

@@ -14,7 +14,7 @@ _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
-# The browser asks again each time, so that after an upgrade no old script meets a new one.
+# The browser revalidates each file, so that it never mixes the scripts of two releases.
 _HEADERS = {"Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff"}
 _PAGES = {
     # Under trusted types the browser refuses to make markup of any string.

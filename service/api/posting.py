@@ -16,17 +16,18 @@ from service.store.intake import Receipt
 async def acknowledge(
     backend: Backend, graph: str, receipt: Receipt, response: Response, wait_seconds: float | None
 ) -> None:
-    """Leave the status at 202, or make it 200 if reads reflect the events within some time."""
+    """With `wait_seconds`, wait until reads reflect the events, and then change the 202 to 200."""
     if receipt.repeated:
         response.headers["Idempotent-Replayed"] = "true"
     if wait_seconds is not None:
-        # From here on no trouble may look like a refusal, or the client would post twice.
+        # The events are stored. An error now would look like a refusal, and the client would post
+        # them again.
         with contextlib.suppress(TimedOutError, UnavailableError, *OUTAGES):
             await backend.view(graph, receipt.version, wait_seconds)
             response.status_code = HTTPStatus.OK
 
 
 def id_for(prefix: str, incarnation: str, idempotency_key: str | None) -> str:
-    """The id of something that a post creates: the same for the same key, and otherwise new."""
+    """The id of something that a post creates. The same idempotency key gives the same id."""
     seed = f"{incarnation} {idempotency_key or secrets.token_hex()}"
     return f"{prefix}_{hashlib.sha256(seed.encode()).hexdigest()[:20]}"

@@ -132,7 +132,7 @@ def spread(
     url: options.Url = options.DEFAULT_URL,
     output: options.Output = options.Format.TABLE,
 ) -> None:
-    """Show whom some nodes win over, step by step, if each node follows its majority."""
+    """Show which nodes some nodes activate, step by step, if each node follows its majority."""
     request = {"kind": "spread", "nodes": node, "fading": fading, "max_steps": max_steps}
     _ask(request, file, reading, url, graph, output)
 
@@ -152,7 +152,7 @@ def compare(
     url: options.Url = options.DEFAULT_URL,
     output: options.Output = options.Format.TABLE,
 ) -> None:
-    """Compare measures: their spread of values, their order, and whom they put on top."""
+    """Compare measures: how much their values vary, their order, and their top nodes."""
     _ask({"kind": "compare", "measures": measure or _USUAL}, file, reading, url, graph, output)
 
 

@@ -1,4 +1,4 @@
-"""Gets an analysis done, here or by a service."""
+"""Runs an analysis on a file, or asks a running service for it."""
 
 from pathlib import Path
 from typing import Any
@@ -76,7 +76,7 @@ def ask_service(request: AnalysisRequest, url: str, graph: str) -> Analysis:
 
 
 def _at_event_time(request: WhatIfRequest, client: Client) -> WhatIfRequest:
-    """Without a time, the events would move a window over past data to the present."""
+    """Give the events the graph's event time. The present time could expire all its edges."""
     status = client.status()
     if status.event_time is None or status.follows_clock:
         return request

@@ -1,4 +1,4 @@
-"""The command line's way to a running service."""
+"""The HTTP client that commands use to talk to a running service."""
 
 import os
 import secrets
@@ -28,7 +28,7 @@ _CHUNK = 2**20
 
 
 class Client:
-    """Requests about one graph. A refusal becomes an error with the service's own words."""
+    """Requests about one graph. A refusal is raised as an error with the service's message."""
 
     def __init__(self, url: str, graph: str) -> None:
         self._url = url.rstrip("/") if "://" in url else f"http://{url}"
@@ -61,7 +61,11 @@ class Client:
     def post(
         self, path: str, body: bytes, report: Callable[[float], None] | None = None, **query: Any
     ) -> bytes:
-        """Post exactly once. A busy service is waited for, and one that has gone for a while."""
+        """Post with an idempotency key, and retry.
+
+        While the service is busy, there is no limit on the retries. If it has answered before and
+        is now unavailable, they go on for about 30 seconds.
+        """
         headers = {"idempotency-key": secrets.token_hex(16), "content-length": str(len(body))}
         outages = 0
         while True:
@@ -121,7 +125,7 @@ class Client:
         self, method: str, path: str, query: dict[str, Any], **request: Any
     ) -> Iterator[httpx.Response]:
         params = {name: value for name, value in query.items() if value is not None}
-        # Subscriptions get a keep-alive every 15 s, and only an import takes long by itself.
+        # A subscription gets a keep-alive every 15 s. Only an import can be silent for long.
         patience = 3600 if path == "/import" else 60 + query.get("timeout", 0)
         request["timeout"] = httpx.Timeout(patience, connect=5)
         try:

@@ -53,7 +53,7 @@ _OPTIONS = {
 
 
 def reads_a_file(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command these options in place of its parameter `reading`, which then gets them."""
+    """Add the file options to a command. It receives their values in its parameter `reading`."""
     own = [
         each for each in inspect.signature(command).parameters.values() if each.name != "reading"
     ]

@@ -13,7 +13,7 @@ _SECONDS_BETWEEN_LINES = 30
 
 
 class ForecastLine:
-    """One line that is rewritten on a terminal, and elsewhere a line now and then."""
+    """On a terminal, one line that is rewritten. Anywhere else, a new line every 30 seconds."""
 
     def __init__(self, advice: str) -> None:
         """`advice` says how to use the sample rate `{rate}`."""

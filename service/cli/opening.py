@@ -80,7 +80,7 @@ def open_graph(
 
 
 def build_graph(contents: GraphFile, **settings: Any) -> "LiveGraph":
-    """The graph that a file comes to, with no live measure."""
+    """The graph after all events of a file, with no live measure."""
     from engine import LiveGraph
     from service.cli.printing import tell
     from service.scoring.forecast import COMPILER
@@ -97,7 +97,7 @@ def remarks(info: FileInfo) -> list[str]:
 
 @contextmanager
 def _no_collecting() -> Iterator[None]:
-    """A million rows hold no cycle, and looking for one takes as long as reading them."""
+    """Pause the garbage collector, which would take as long as the reading and find nothing."""
     gc.disable()
     try:
         yield
@@ -107,7 +107,7 @@ def _no_collecting() -> Iterator[None]:
 
 @contextmanager
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
-    """A bar on a terminal, which takes the share that is done and goes away afterwards."""
+    """Show a progress bar on a terminal. Yields a function that takes the share that is done."""
     console, hidden = Console(stderr=True), not sys.stderr.isatty()
     with Progress(console=console, transient=True, disable=hidden, redirect_stdout=False) as bar:
         task = bar.add_task(escape(doing), total=1)

@@ -39,7 +39,8 @@ Clock = Annotated[
     Literal["mixed", "event"] | None,
     Option(
         envvar="CENTRALIVE_CLOCK",
-        help="When an event without a time happens: mixed on arrival, event at the newest time.",
+        help="When an event without a time happens: on arrival (mixed), or at the newest "
+        "time seen so far (event).",
         show_default="mixed",
     ),
 ]
@@ -53,7 +54,7 @@ AllowNoToken = Annotated[
 ]
 Threads = Annotated[int | None, Option(help="How many cores to compute on.", show_default="all")]
 Scheduler = Annotated[
-    str | None, Option(help="Spread long computations over this Dask cluster: tcp://HOST:8786.")
+    str | None, Option(help="Run long computations on this Dask cluster: tcp://HOST:8786.")
 ]
 SampleRate = Annotated[
     float | None,

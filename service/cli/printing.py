@@ -19,7 +19,7 @@ from service.files.writers.csv_text import ranking_as_csv, write_csv
 
 
 def tell(message: str | None) -> None:
-    """Say something beside the result, where a pipe does not pick it up."""
+    """Print a message on standard error, so that it does not end up in a piped result."""
     if message:
         print(message, file=sys.stderr, flush=True)
 
@@ -34,7 +34,7 @@ def describe_estimate(estimate: Estimate) -> str:
 
 
 def tell_estimate(estimate: Estimate | None) -> None:
-    """Say so beside the result, if they are not."""
+    """If the scores are estimates, say so on standard error."""
     if estimate:
         tell(describe_estimate(estimate))
 
@@ -55,7 +55,7 @@ def print_ranking(ranking: Ranking, output: Format) -> None:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Print rows for people: numbers rounded and to the right, and text only ever as text."""
+    """Print a table for people. Numbers are rounded, and text is never read as markup."""
     texts = [any(isinstance(row[index], str) for row in rows) for index in range(len(header))]
     columns = (
         Column(name, justify="left" if text else "right", overflow="fold")
@@ -78,7 +78,11 @@ def _column_as_text(cells: Sequence[object]) -> list[str]:
 
 
 def _style_for(smallest: float, largest: float) -> str:
-    """Six digits of the largest number or two decimals, and at least two of the smallest."""
+    """The format for a column of numbers.
+
+    It shows two decimals if the largest number is 100 or more, and otherwise six digits of it. It
+    also shows at least two digits of the smallest number.
+    """
     decimals = 2 if largest >= 100 else 5 - math.floor(math.log10(largest))
     decimals = max(decimals, 1 - math.floor(math.log10(smallest)))
     return f",.{decimals}f" if decimals <= 12 else ".5e"
@@ -120,7 +124,7 @@ def print_info(info: FileInfo, output: Format) -> None:
 
 
 def print_timeline(measure: str, points: Iterable[TimelinePoint], output: Format) -> None:
-    """Print the points of a timeline, each as soon as it is there, unless as JSON."""
+    """Print each point of a timeline as soon as it is computed. JSON is printed at the end."""
     if output is Format.JSON:
         print(to_json({"measure": measure, "points": list(points)}).decode())
         return

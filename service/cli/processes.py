@@ -50,7 +50,7 @@ def serve(
 ) -> None:
     """Run everything: embedded Valkey, an engine and the API."""
     from service.cli.serve.main import run_service
-    from service.cli.serve.seed import Seed
+    from service.cli.serve.starting_graph import StartingGraph
     from service.settings import load_settings
 
     settings = load_settings(
@@ -72,7 +72,7 @@ def serve(
         "sample_rate": sample_rate,
     }
     given = {name: value for name, value in wanted.items() if value not in (None, [])}
-    run_service(settings, Seed(graph, file, reading, given, demo))
+    run_service(settings, StartingGraph(graph, file, reading, given, demo))
 
 
 def api(

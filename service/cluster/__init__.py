@@ -18,7 +18,10 @@ def require_dask(settings: Settings) -> None:
 
 
 def source_of_executors(settings: Settings, tell: Callable[[str], None]) -> Callable[[], Executor]:
-    """A function that makes each graph's executor. All share one connection, whose news is told."""
+    """Return a function that makes an executor for a graph.
+
+    All executors share one connection to Dask. `tell` gets a message when it is lost or restored.
+    """
     if not settings.scheduler:
         return lambda: Executor(settings.threads)
     require_dask(settings)

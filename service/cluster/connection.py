@@ -14,7 +14,7 @@ _SECONDS_BETWEEN_ATTEMPTS = 10
 
 
 class Cluster:
-    """Any thread may use it. It says once when it is lost, and once when it is back."""
+    """Any thread may use this connection. It reports once that it is lost, and once it is back."""
 
     def __init__(self, address: str, tell: Callable[[str], None]) -> None:
         # A graph goes out as an argument on purpose: see `Shipper`.
@@ -31,7 +31,7 @@ class Cluster:
         self.reach()
 
     def reach(self) -> tuple[Client, int] | None:
-        """A client and its number of threads, unless there are none or were none a moment ago."""
+        """The client and the cluster's number of threads. None while the cluster cannot be used."""
         with self._lock:
             if time.monotonic() < self._next_attempt:
                 return None

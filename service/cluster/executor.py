@@ -10,7 +10,7 @@ from distributed import Client, Future
 
 from engine.runtime.executor import AbandonedError, Executor, Piece, RemoteWork, Report
 from service.cluster.connection import Cluster, count_threads
-from service.cluster.shipping import Shipper, carry_out
+from service.cluster.shipping import Shipper, run_task
 
 _SECONDS_PER_ARC = {True: 60e-9, False: 10e-9}
 """About what one batch of searches takes on one core, with all of its paths and without."""
@@ -20,7 +20,7 @@ _FEWEST_PIECES, _MOST_PIECES = 8, 64
 _LOOK_SECONDS = 0.5
 _FETCH_SECONDS = 60
 _SECONDS_WITHOUT_WORKERS = 5
-"""Dask starts a worker that has died again, so it is given that long."""
+"""How long to wait for Dask to restart its workers, before the work is done locally."""
 
 
 def task_count(threads: int, pieces: int) -> int:
@@ -71,25 +71,29 @@ class DaskExecutor(Executor):
     def _results(
         self, client: Client, threads: int, remote: RemoteWork, pieces: int
     ) -> Generator[tuple[range, object], None, None]:
-        """Each task's pieces with their result, and now and then none. Trouble ends it early."""
+        """Yield the numbers of each task's pieces, with its result.
+
+        While it waits it yields an empty range, so that the caller can cancel. If the cluster
+        fails, it ends early.
+        """
         count = task_count(threads, pieces)
         tasks: dict[Future, range] = {}
         try:
-            cargo = self._shipper.ship(client, remote.graph, remote.recipe)
+            arguments = self._shipper.ship(client, remote.graph, remote.recipe)
             for first in range(count):
                 numbers = range(first, pieces, count)
-                tasks[client.submit(carry_out, *cargo, numbers, pure=False)] = numbers
+                tasks[client.submit(run_task, *arguments, numbers, pure=False)] = numbers
             ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
             for task in tasks:
                 task.add_done_callback(ended.put)
-            staffed_at = time.monotonic()
+            had_workers_at = time.monotonic()
             while tasks:
                 try:
                     task = ended.get(timeout=_LOOK_SECONDS)
                 except queue.Empty:
                     if count_threads(client):
-                        staffed_at = time.monotonic()
-                    elif time.monotonic() - staffed_at > _SECONDS_WITHOUT_WORKERS:
+                        had_workers_at = time.monotonic()
+                    elif time.monotonic() - had_workers_at > _SECONDS_WITHOUT_WORKERS:
                         self._cluster.lose("its workers are gone")
                         return
                     yield range(0), None

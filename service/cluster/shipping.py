@@ -1,4 +1,4 @@
-"""Gets a graph to Dask's workers: whole once, and after that as its difference from that."""
+"""Sends a graph to Dask's workers: all edges once, and then only those that have changed since."""
 
 import hashlib
 import pickle
@@ -18,7 +18,7 @@ from engine.runtime.executor import Recipe
 Built = TypeVar("Built")
 
 _USABLE = "pending", "finished", "lost"
-"""The scheduler makes a lost result again, but forgets all when it is restarted."""
+"""The states in which a sent graph can be used. The scheduler rebuilds a lost one."""
 
 _KEPT = 2
 _LARGEST_DIFFERENCE = 1 / 4
@@ -46,10 +46,10 @@ class Assignment:
 
 
 class Shipper:
-    """One graph's shipments.
+    """Sends one graph.
 
-    They are results of tasks and not scattered data, so that the scheduler can make them again
-    when the workers that had them are gone.
+    The data is sent as the result of a task, and not with `scatter`. The scheduler can then rebuild
+    it when the workers that had it are gone.
     """
 
     def __init__(self) -> None:
@@ -57,7 +57,7 @@ class Shipper:
         self._sent: tuple[Keys, Future] | None = None
 
     def ship(self, client: Client, graph: Graph, recipe: Recipe) -> tuple[Future, Future]:
-        """The first two arguments of `carry_out`."""
+        """The first two arguments of `run_task`."""
         keys = graph.keys()
         with self._lock:
             if self._sent and self._sent[1].client is client and self._sent[1].status in _USABLE:
@@ -79,8 +79,8 @@ def _hold(client: Client, value: object, name: str) -> Future:
     )
 
 
-class _Latest:
-    """Keeps the last few things that a worker has built. Its threads wait for each other's."""
+class _BuildCache:
+    """The last few objects that a Dask worker has built. Only one of its threads builds each."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -95,10 +95,10 @@ class _Latest:
             return built
 
 
-_GRAPHS, _RECIPES = _Latest(), _Latest()
+_GRAPHS, _RECIPES = _BuildCache(), _BuildCache()
 
 
-def carry_out(edges: Keys, assignment: Assignment, pieces: Iterable[int]) -> object:
+def run_task(edges: Keys, assignment: Assignment, pieces: Iterable[int]) -> object:
     """The task that a worker runs. No graph is ever changed, since a late task may still use it."""
     digest, size, directed, toggled = assignment.changes
 

@@ -85,7 +85,7 @@ class Analyst(threading.Thread):
 
 
 def fit_to_limit(request: AnalysisRequest, compute_seconds: float) -> AnalysisRequest:
-    """A search that stops by itself has something to show, and one that is killed has not."""
+    """Shorten a search's time limit, so that it returns its best result before it is killed."""
     if not isinstance(request, BestGroupRequest | SteerRequest):
         return request
     seconds = min(request.time_limit_seconds, 0.8 * compute_seconds)
@@ -93,7 +93,11 @@ def fit_to_limit(request: AnalysisRequest, compute_seconds: float) -> AnalysisRe
 
 
 def _analyse(send: Send, settings: Settings, job: Job) -> None:
-    """Sending nothing has the job tried again: a restarted Redis has no scores yet."""
+    """Run a job in the child process.
+
+    After Redis restarts, no scores are published for a moment. Nothing is sent then, and the job is
+    tried again.
+    """
     if (snapshot := take_snapshot(job.graph, settings)) is None:
         return
     if snapshot.incarnation != job.incarnation:
@@ -116,7 +120,7 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
         send(_Report(version, error=str(error)))
         return
     if now is not None:
-        result = _minding_the_window(request, result, snapshot.published, now)
+        result = _account_for_window(request, result, snapshot.published, now)
     estimate = estimate_for(core.estimate(), *measures_in(request))
     sample = estimate.model_dump_json() if estimate else None
     send(
@@ -124,10 +128,13 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
     )
 
 
-def _minding_the_window(
+def _account_for_window(
     request: AnalysisRequest, result: Result, published: Publication, now: float
 ) -> Result:
-    """Under the mixed clock, an event without a time moves a graph of past data to the present."""
+    """Under `clock: mixed`, an event without a time moves a graph of past data to the present.
+
+    So proposed edits get the graph's event time, and a preview gets the warning that a post would.
+    """
     span, event_time = published.settings.window_seconds, published.progress.event_time
     if span is None or event_time is None:
         return result

@@ -18,7 +18,7 @@ from service.store.checkpoints import Checkpoints
 from service.store.connection import OUTAGES
 from service.store.entries import StreamReader, append_tick, read_head, read_latest_settings
 from service.store.leases import Lease
-from service.store.progress import Activity, Underway
+from service.store.progress import Activity, ComputationStatus
 from service.store.publications import Publisher, Results
 from service.store.rules import method_of
 from service.store.stream import decode_entry
@@ -37,7 +37,7 @@ class SupersededError(Exception):
 
 
 class GraphRun:
-    """After any error this object is done for. The next one starts again from what is stored."""
+    """After any error this object must be discarded. A new one starts from what Redis holds."""
 
     def __init__(self, lease: Lease, settings: Settings, executor: Executor) -> None:
         self._name = lease.name
@@ -114,7 +114,7 @@ class GraphRun:
                 if self._has_new_sample():
                     raise SupersededError
                 self._publisher.forecast(
-                    Underway(computation=computation, cluster_error=self._executor.trouble)
+                    ComputationStatus(computation=computation, cluster_error=self._executor.trouble)
                 )
 
     def _has_new_sample(self) -> bool:
@@ -147,14 +147,15 @@ class GraphRun:
         )
 
     def _publish(self, patch: Patch | None) -> None:
-        """Publish the scores, with a change to the nodes and edges or else with all of them."""
+        """Publish the scores, with a patch to the nodes and edges or else with all of them."""
         replica = self._replica
         if patch is None or self._publisher.needs_whole():
             whole = list(encode_patch(replica.core.patch()))
             self._publisher.publish(self._results(replica.vectors()), whole, whole=True)
             return
         patches = list(encode_patch(patch))
-        # Events that net out, and a rebuild, leave no patch and can still change communities.
+        # Events that cancel each other leave no patch, and neither does a rebuild. Both can still
+        # change the communities.
         vectors = replica.vectors() if patches or replica.settings.communities else None
         if not self._publisher.publish(self._results(vectors), patches, whole=False):
             self._publish(None)

@@ -10,7 +10,7 @@ from engine.runtime.executor import Executor
 from service.engine_process.owner import Owner
 from service.settings import Settings
 from service.store.connection import OUTAGES, Client
-from service.store.leases import Lease, Roster
+from service.store.leases import EngineRegistry, Lease
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class LeaseManager:
     ) -> None:
         self._new_executor = new_executor
         self._settings = settings
-        self._roster = Roster(client, settings.lease_seconds)
+        self._registry = EngineRegistry(client, settings.lease_seconds)
         self._owners: dict[str, Owner] = {}
 
     def leases(self) -> list[Lease]:
@@ -41,7 +41,7 @@ class LeaseManager:
                 if not reachable:
                     log.info("Redis is back")
                 reachable = True
-                self._roster.wait_for_news(min(self._settings.lease_seconds / 5, 0.5))
+                self._registry.wait_for_news(min(self._settings.lease_seconds / 5, 0.5))
             except OUTAGES as error:
                 if reachable:
                     log.warning("lost Redis; trying again", extra={"cause": str(error)})
@@ -51,23 +51,23 @@ class LeaseManager:
 
     def _review(self) -> None:
         self._owners = {name: owner for name, owner in self._owners.items() if owner.is_alive()}
-        for lease in self._roster.renew([owner.lease for owner in self._owners.values()]):
+        for lease in self._registry.renew([owner.lease for owner in self._owners.values()]):
             log.info("no longer owns a graph", extra={"graph": lease.name})
             self._owners.pop(lease.name).abandon()
-        roll = self._roster.beat()
+        existing = self._registry.heartbeat()
         staying = [owner for owner in self._owners.values() if not owner.leaving.is_set()]
-        room = math.ceil(len(roll.graphs) / roll.engines) - len(staying)
+        room = math.ceil(len(existing.graphs) / existing.engines) - len(staying)
         for owner in staying[len(staying) + room :]:
             owner.leaving.set()
-        for name in self._roster.unowned(roll.graphs):
-            if room > 0 and (taken := self._roster.acquire(name)):
+        for name in self._registry.unowned(existing.graphs):
+            if room > 0 and (taken := self._registry.acquire(name)):
                 self._owners[name] = Owner(taken, self._settings, self._new_executor())
                 self._owners[name].start()
                 room -= 1
 
     def _leave(self) -> None:
         try:
-            self._roster.leave()
+            self._registry.leave()
         except OUTAGES:
             return
         for end in (lambda owner: owner.leaving.set(), Owner.abandon):

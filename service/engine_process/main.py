@@ -47,16 +47,16 @@ def run_engine(settings: Settings) -> NoReturn:
 
 
 def _load_kernels() -> None:
-    """If they have yet to be compiled, a second process takes on half of that."""
+    """Load the kernels. If they must be compiled, a second process compiles the community ones."""
     notice = threading.Timer(4, log.info, ["compiling kernels; only the first start does this"])
     notice.daemon = True
     notice.start()
-    helper = multiprocessing.get_context("spawn").Process(target=warm_up_communities, daemon=True)
+    second = multiprocessing.get_context("spawn").Process(target=warm_up_communities, daemon=True)
     if not communities_are_compiled():
-        helper.start()
+        second.start()
     warm_up_measures()
-    if helper.pid:
-        helper.join()
+    if second.pid:
+        second.join()
     warm_up_communities()
     notice.cancel()
 

@@ -56,7 +56,7 @@ class Owner(threading.Thread):
             if not will_pass(error):
                 self._fail(f"Redis refuses the engine's commands: {error}", unexpected=True)
                 return _SECONDS_AFTER_FAILURE
-            # Redis may come back with less than it had, so what is in memory counts for nothing.
+            # Redis may have lost data when it comes back, so the graph is loaded from it again.
             log.debug("lost Redis", extra={"graph": self.lease.name, "cause": str(error)})
             return _SECONDS_AFTER_OUTAGE
         except StoredDataError as error:

@@ -80,7 +80,7 @@ class Replica:
         return None if reconfigured or is_large else self.core.patch(net)
 
     def is_due_to_expire(self, time: float) -> bool:
-        """Whether an edge would expire if the clock's time, and nothing else, were to come next."""
+        """Whether the graph follows the clock, and an edge expires by that time."""
         return self.progress.follows_clock and self.core.is_due(time)
 
     def vectors(self) -> Arrays:
@@ -124,11 +124,12 @@ class Replica:
             self._single_events.clear()
 
     def _warn_of_jump(self, event: CheckedEvent, arrival: float) -> None:
-        """The API warns of the batches that it accepts. Other programs get no answer."""
+        """Log the warning for an event that was written straight to the stream."""
         span, time = self.settings.window_seconds, event.time
         if span is None or time is None or self.settings.clock != "mixed":
             return
-        # What is collected can only have moved event time on, so most events need no closer look.
+        # The collected events can only move event time forward. So they have to be staged first
+        # only if this event looks like a jump without them.
         if (before := self.core.event_time()) is None or time - before > span:
             self._stage_collected()
             before = self.core.event_time()

@@ -20,7 +20,7 @@ Send = Callable[[Any], None]
 _START_SECONDS = 120
 _BEAT_SECONDS = 0.25
 _IDLE_SECONDS = 120
-"""The child stays for the next task this long, and then gives its memory back."""
+"""The child waits this long for another task. Then it is ended, to free its memory."""
 
 
 class OverLimitError(Exception):

@@ -1,4 +1,4 @@
-"""A graph of one's own, made from what its owner has published."""
+"""A private copy of a graph, built from what its owner has published."""
 
 import asyncio
 import contextlib
@@ -21,7 +21,7 @@ class Snapshot(NamedTuple):
 
 
 def take_snapshot(graph: str, settings: Settings) -> Snapshot | None:
-    """The latest state with its live scores, so nothing is computed. None if there is none."""
+    """The latest published state, with its live scores. None if nothing is published."""
     mirror = asyncio.run(_read(graph, settings))
     if mirror.incarnation is None or (published := mirror.latest) is None:
         return None

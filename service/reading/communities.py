@@ -6,7 +6,7 @@ from dataclasses import asdict
 from api_schemas.communities import Community, CommunityChange, CommunityEvent, CommunityList
 from engine.communities.changes import Members, changes_between
 from service.reading.view import View
-from service.store.webhooks import ToldCommunities
+from service.store.webhooks import CommunitySubscriberState
 
 _OUTLIERS_LISTED = 10_000
 
@@ -27,8 +27,8 @@ def describe(view: View, ids: Sequence[int], total: int, outliers: Sequence[str]
 class CommunityWatch:
     """One subscriber to communities. As with ranks, a message is a difference between states."""
 
-    def __init__(self, told: ToldCommunities | None = None) -> None:
-        """Start anew, or from what an earlier watch had `told`."""
+    def __init__(self, told: CommunitySubscriberState | None = None) -> None:
+        """Start a new watch, or continue from the `subscriber_state` of an earlier one."""
         listed = told.communities if told else {}
         self._before: Members = {each: frozenset(nodes) for each, nodes in listed.items()}
 
@@ -39,7 +39,7 @@ class CommunityWatch:
         return cls()
 
     def obstacle(self, view: View) -> str | None:
-        """Why there is nothing to watch in a view, if that is so."""
+        """The reason why the watch cannot go on in this view, or None if it can."""
         return None if view.settings.communities else "Communities are turned off."
 
     def snapshot(self, view: View) -> CommunityList:
@@ -58,7 +58,7 @@ class CommunityWatch:
         events = view.last_comparison[1]
         return CommunityChange(version=view.version, changes=events) if events else None
 
-    def told(self, version: str) -> ToldCommunities:
+    def subscriber_state(self, version: str) -> CommunitySubscriberState:
         """What the subscriber knows after the last message, which was about that version."""
         listed = {each: list(nodes) for each, nodes in self._before.items()}
-        return ToldCommunities(version=version, communities=listed)
+        return CommunitySubscriberState(version=version, communities=listed)

@@ -10,13 +10,13 @@ from service.store.connection import OUTAGES, AsyncClient
 from service.store.publications import Mirror
 
 _FETCH_SHARE = 0.1
-"""The most of their time that plain reads spend on fetching while events stream without pause."""
+"""While events arrive without pause, plain reads spend at most this share of time fetching."""
 
 _FETCH_BURST_SECONDS = 0.05
 
 
 class Follower:
-    """Fetches when a notice says that there is news, and somebody wants it."""
+    """Fetches a graph's latest state when a notice has announced one and a reader needs it."""
 
     def __init__(self, client: AsyncClient, name: str) -> None:
         self._name = name
@@ -27,7 +27,7 @@ class Follower:
         self._error: Exception | None = None
         self._changed = asyncio.Event()
         self._waiting = 0
-        self._rested_at = 0.0
+        self._budget_full_at = 0.0
         self._closed = False
         self.used_at = time.monotonic()
 
@@ -42,7 +42,7 @@ class Follower:
         return self._mirror.failure
 
     def notify(self, *, urgent: bool = False) -> None:
-        """Note that there may be news. If it is `urgent`, no read may do without it."""
+        """Note that there may be a new state. If `urgent`, the next read must fetch it first."""
         self._notices += 1
         if urgent:
             self._urgent = self._notices
@@ -57,7 +57,7 @@ class Follower:
     async def latest(self) -> View | None:
         """The newest view, or None if no engine has published one."""
         now = self.used_at = time.monotonic()
-        spent = (self._rested_at - now) * _FETCH_SHARE > _FETCH_BURST_SECONDS
+        spent = (self._budget_full_at - now) * _FETCH_SHARE > _FETCH_BURST_SECONDS
         if not spent or self._view is None or self._error or self._fetched < self._urgent:
             wanted = self._notices
             while self._fetched < wanted:
@@ -67,7 +67,7 @@ class Follower:
         return self._view
 
     async def until(self, condition: Callable[[View], bool]) -> View:
-        """The first view that meets a condition. Outages of Redis are sat out."""
+        """Wait for the first view that meets a condition, even through an outage of Redis."""
         self._waiting += 1
         try:
             while True:
@@ -100,9 +100,11 @@ class Follower:
         finally:
             self._fetch = None
         now = time.monotonic()
-        self._rested_at = max(self._rested_at, now) + (now - began) / _FETCH_SHARE
-        # However slow a fetch was, the reads after it are not kept from fetching for long.
-        self._rested_at = min(self._rested_at, now + 2 * _FETCH_BURST_SECONDS / _FETCH_SHARE)
+        self._budget_full_at = max(self._budget_full_at, now) + (now - began) / _FETCH_SHARE
+        # Even after a very slow fetch, reads may fetch again within half a second.
+        self._budget_full_at = min(
+            self._budget_full_at, now + 2 * _FETCH_BURST_SECONDS / _FETCH_SHARE
+        )
 
         old, new = self._view, mirror.latest
         if new is None or mirror.incarnation is None:

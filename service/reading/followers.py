@@ -12,7 +12,7 @@ from service.store.connection import OUTAGES, AsyncClient
 from service.store.publications import notices
 
 _RECHECK_SECONDS = 1
-"""A lease runs out without a notice, and a notice can be lost."""
+"""Each graph is checked this often. A notice can be lost, and an expired lease sends none."""
 
 _FORGET_SECONDS = 600
 

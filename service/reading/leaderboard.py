@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from service.reading.view import View
 
 
-class Board:
-    """The ranks under one measure. Sorted once, however many ask."""
+class Leaderboard:
+    """The ranks under one measure. They are sorted once, and shared by all readers."""
 
     def __init__(
         self, measure: str, ranking: Ranking, slots: Mapping[str, int], estimate: Estimate | None
@@ -29,7 +29,7 @@ class Board:
         self._top: list[RankedNode] = []
 
     @classmethod
-    def computed(cls, measure: str, answer: Scores) -> "Board":
+    def computed(cls, measure: str, answer: Scores) -> "Leaderboard":
         """The board of a measure that is not live."""
         ranking = Ranking(answer.names, answer.values, np.ones(len(answer.names), np.bool_))
         slots = {name: slot for slot, name in enumerate(answer.names)}
@@ -55,10 +55,12 @@ class Board:
         own = [self._slots.get(name or "", -1) for name in nodes.names]
         return np.append(self._ranking.ranks, 0)[own]
 
-    def among(self, nodes: Iterable[str]) -> "Board":
+    def among(self, nodes: Iterable[str]) -> "Leaderboard":
         """The ranks that some nodes have among themselves."""
         slots = {node: self._slots[node] for node in nodes if node in self._slots}
-        return Board(self.measure, self._ranking.among(list(slots.values())), slots, self.estimate)
+        return Leaderboard(
+            self.measure, self._ranking.among(list(slots.values())), slots, self.estimate
+        )
 
     def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
         """Up to `limit` nodes, after the first `offset`."""

@@ -9,14 +9,14 @@ import numpy as np
 from api_schemas.scores import Edge, Subgraph, SubgraphNode
 from engine.graph.edges import Edges
 from engine.runtime.arrays import Indices, Integers
-from service.reading.board import Board
+from service.reading.leaderboard import Leaderboard
 from service.reading.view import View
 
 _NODES_PER_LEADER = 8
 
 
 def subgraph(
-    view: View, board: Board, wanted: Sequence[str], most_nodes: int, most_edges: int
+    view: View, board: Leaderboard, wanted: Sequence[str], most_nodes: int, most_edges: int
 ) -> Subgraph:
     """The whole graph if it is small. The `wanted` nodes are in it if they exist."""
     names, slots, ranks = view.nodes.names, view.nodes.slots, board.ranks_in(view.nodes)
@@ -35,7 +35,7 @@ def subgraph(
     inside, home = [slots[each.node] for each in nodes], np.zeros(len(names), np.int64)
     home[inside] = [(each.communities or [0])[0] for each in nodes]
     edges = view.publication.topology.edges_among(inside)
-    kept = _most_telling(edges, ranks, home, most_edges)
+    kept = _edges_to_draw(edges, ranks, home, most_edges)
     is_wanted = view.publication.topology.flags([slots[node] for node in wanted if node in slots])
     at_wanted = np.flatnonzero(is_wanted[edges.tails] | is_wanted[edges.heads])
     return Subgraph(
@@ -61,7 +61,7 @@ def _both_ways(edges: Edges) -> tuple[Indices, Indices]:
 
 
 def _turns(owners: Indices, *keys: np.typing.NDArray[Any]) -> Integers:
-    """Each item's place among those of its owner, by some keys, the most important last."""
+    """Number the items of each owner from 0, sorted by `keys`. The last key is the primary one."""
     order = np.lexsort((*keys, owners))
     turns = np.empty(len(order), np.int64)
     turns[order] = np.arange(len(order)) - owners[order].searchsorted(owners[order])
@@ -80,8 +80,11 @@ def _neighbours_in_turn(view: View, centres: list[int], ranks: Integers, most: i
     return neighbours
 
 
-def _most_telling(edges: Edges, ranks: Integers, home: Integers, most: int) -> Integers:
-    """Each node's best edge, then its second: in its community, strong, and to a high rank."""
+def _edges_to_draw(edges: Edges, ranks: Integers, home: Integers, most: int) -> Integers:
+    """Choose up to `most` edges: the best edge of each node, then the second best, and so on.
+
+    An edge inside the node's community comes first, then a heavier one, then one to a higher rank.
+    """
     ends, others = _both_ways(edges)
     turns = _turns(ends, ranks[others], -np.tile(edges.weights, 2), home[ends] != home[others])
     return np.sort(np.argsort(turns.reshape(2, -1).min(axis=0), kind="stable")[:most])

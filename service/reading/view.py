@@ -16,14 +16,14 @@ from engine.measures.variants import Variant, resolve
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Floats
 from service.errors import ConflictError, NotFoundError, communities_are_off
-from service.reading.board import Board
+from service.reading.leaderboard import Leaderboard
 from service.scoring.measures import is_estimable
 from service.scoring.remarks import note_on_weights
 from service.store.publications import Publication
 
 
 class View:
-    """A publication with its boards."""
+    """A publication, with the leaderboards that have been built from it so far."""
 
     def __init__(
         self, name: str, incarnation: str, publication: Publication, earlier: "View | None"
@@ -35,9 +35,9 @@ class View:
         self.settings = publication.settings
         self.nodes = publication.topology.nodes
         self.answers: dict[object, bytes] = {}
-        """Finished answers about this view, for whoever serves it to keep."""
+        """A cache of encoded answers about this view. The API fills it."""
         unchanged = earlier is not None and earlier.publication.revision == publication.revision
-        self._boards: dict[str, Board] = earlier._boards if earlier and unchanged else {}
+        self._boards: dict[str, Leaderboard] = earlier._boards if earlier and unchanged else {}
         self._listing: Listing | None = None
         self.last_comparison: tuple[Members, list[CommunityEvent]] | None = None
         """Some earlier communities, and what has become of them here."""
@@ -58,11 +58,11 @@ class View:
         """The live measures that have scores at this version."""
         return [name for name in self.settings.measures if name not in self.publication.errors]
 
-    def board(self, measure: str) -> Board:
+    def board(self, measure: str) -> Leaderboard:
         """The board of a measure that this view `has`."""
         if measure not in self._boards:
             ranking = Ranking(self.nodes.names, self.scores(measure), self.nodes.present)
-            self._boards[measure] = Board(
+            self._boards[measure] = Leaderboard(
                 measure, ranking, self.nodes.slots, self.estimate(measure)
             )
         return self._boards[measure]
@@ -80,7 +80,7 @@ class View:
         return self.publication.progress.estimate if any(map(is_estimable, measures)) else None
 
     def note(self, *measures: str) -> str | None:
-        """Says so if any of some measures or variants ignores the graph's weights."""
+        """The note for users if the graph has weights that one of these measures does not use."""
         return note_on_weights(measures, weighted=self.publication.progress.weighted)
 
     def has_node(self, node: str) -> bool:
@@ -100,7 +100,7 @@ class View:
         return self._listing
 
     def community(self, community: int) -> Community:
-        """One of them."""
+        """The community with an id."""
         try:
             return self.communities()[community]
         except UnknownCommunityError as error:

@@ -6,7 +6,7 @@ from api_schemas.notifications import Move, RankChange
 from api_schemas.scores import Ranking
 from engine.measures.ranking import RankedNode
 from service.errors import ConflictError
-from service.reading.board import Board
+from service.reading.leaderboard import Leaderboard
 from service.reading.view import View
 from service.store.webhooks import SubscriberState
 
@@ -24,11 +24,11 @@ class Watch:
     def __init__(
         self, measure: str, top: int, nodes: Sequence[str], told: SubscriberState | None = None
     ) -> None:
-        """Start anew, or from what an earlier watch had `told`."""
+        """Start a new watch, or continue from the `subscriber_state` of an earlier one."""
         self.measure = measure
         self.top = top
         self._nodes = nodes
-        self._before: Board | SubscriberState | None = told
+        self._before: Leaderboard | SubscriberState | None = told
         self._listed = set(told.listed if told else ())
         self._watched = told.watched if told else {}
 
@@ -48,7 +48,7 @@ class Watch:
         return cls(measure, top or (0 if nodes else _DEFAULT_TOP), nodes)
 
     def obstacle(self, view: View) -> str | None:
-        """Why there is nothing to watch in a view, if that is so."""
+        """The reason why the watch cannot go on in this view, or None if it can."""
         return None if view.is_live(self.measure) else f"{self.measure} is no longer live."
 
     def snapshot(self, view: View) -> Ranking:
@@ -78,7 +78,7 @@ class Watch:
                     )
                 except LookupError:
                     return self.snapshot(view)
-            # A node that a tie has pushed off the list stays watched while its rank is a top one.
+            # A tie can push a node off the list without changing its rank. It then stays watched.
             if rank is not None and (rank <= self.top or node in places):
                 watched[node] = rank
         self._before, self._listed, self._watched = board, set(places), watched
@@ -89,9 +89,9 @@ class Watch:
             version=view.version, measure=self.measure, changes=moves, estimate=board.estimate
         )
 
-    def told(self, version: str) -> SubscriberState:
+    def subscriber_state(self, version: str) -> SubscriberState:
         """What the subscriber knows after the last message, which was about that version."""
-        assert isinstance(self._before, Board)
+        assert isinstance(self._before, Leaderboard)
         leaders = self._before.page(self.top + _RUNNERS_UP) if self.top else []
         return SubscriberState(
             version=version,
@@ -101,13 +101,17 @@ class Watch:
             complete=len(leaders) == len(self._before),
         )
 
-    def _places(self, board: Board) -> dict[str, RankedNode]:
+    def _places(self, board: Leaderboard) -> dict[str, RankedNode]:
         named = filter(None, map(board.find, self._nodes))
         return {place.node: place for place in (*board.page(self.top), *named)}
 
     def _old_rank(self, node: str) -> int | None:
-        """Raises `LookupError` if that is not known: null would claim that the node is new."""
-        if isinstance(self._before, Board):
+        """A node's rank in the previous state, or None if it did not exist.
+
+        Raises `LookupError` if the rank is not known, because None would claim that the node is
+        new.
+        """
+        if isinstance(self._before, Leaderboard):
             place = self._before.find(node)
             return place.rank if place else None
         if self._before is None:

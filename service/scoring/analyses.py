@@ -52,12 +52,12 @@ def run_analysis(
             targets = dict[NodeId, float | str](request.targets.items())
             proposal = steer(
                 core,
-                request.measure,
-                targets,
-                request.budget,
-                request.allow,
-                request.time_limit_seconds,
-                progress,
+                measure=request.measure,
+                targets=targets,
+                budget=request.budget,
+                allow=request.allow,
+                time_limit_seconds=request.time_limit_seconds,
+                progress=progress,
             )
             return SteerResult(**asdict(proposal))
         case SpreadRequest():
@@ -71,7 +71,7 @@ def run_analysis(
 
 
 def note_on(request: AnalysisRequest, core: Core) -> str | None:
-    """Says so if the result ignores the graph's weights."""
+    """The note for users if the graph has weights that the analysis does not use."""
     is_group = isinstance(request, GroupBetweennessRequest | BestGroupRequest)
     measures = ["betweenness"] if is_group else measures_in(request)
     return note_on_weights(measures, weighted=core.summary().weighted)

@@ -1,4 +1,4 @@
-"""Says how long a computation will take, and when that is long enough to call for a sample."""
+"""Estimates how long a computation will take, and suggests a sample if that is too long."""
 
 import time
 from collections.abc import Callable
@@ -13,7 +13,7 @@ _FEWEST_SOURCES = 256
 
 
 class _Compiler(event.Listener):  # type: ignore[misc]
-    """Follows numba's compiling, which says nothing about how long a computation takes."""
+    """Notes when numba compiles, so that this time is left out of a forecast."""
 
     def __init__(self) -> None:
         self.finished_at = 0.0
@@ -41,7 +41,7 @@ class Forecast:
         self._first_share = 0.0
 
     def update(self, share: float, nodes: int, *, exact: bool) -> Computation | None:
-        """What to tell users, if a computation has gone on for a while and it is time to."""
+        """Take a progress report. Returns a forecast at most once per pause, and otherwise None."""
         now, pause = time.monotonic(), min(self._patience / 30, 1)
         if share == 0 or COMPILER.finished_at > self._began:
             self._began = self._told = now
@@ -49,7 +49,7 @@ class Forecast:
         if now - self._told < pause or not self._first_share < share < 1:
             return None
         self._told, seconds = now, (now - self._began) / (share - self._first_share)
-        # A sample gains less than its rate suggests, since nothing can be folded away.
+        # A sample saves less time than its rate suggests, because it cannot fold leaves or blocks.
         rate = float(f"{max(self._patience / 6 / seconds, _FEWEST_SOURCES / nodes):.1g}")
         is_worthwhile = exact and seconds > self._patience and rate < 0.5
         return Computation(

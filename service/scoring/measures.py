@@ -42,7 +42,7 @@ def require_variant(
 
 
 def is_estimable(text: str) -> bool:
-    """Whether a measure or a variant comes from shortest paths, and so from a sample if any."""
+    """Whether a measure or a variant uses shortest paths, so that a sample would estimate it."""
     return MEASURES[text.partition(":")[0]].read is not None
 
 

@@ -32,7 +32,8 @@ local stream = describe_stream(events)
 local done = cjson.decode(progress or '{"entries":0,"totals":[0,0,0,0,0],"nodes":0,"edges":0}')
 local unread = stream['entries-added'] - done.entries
 totals = numbers(totals or '0 0 0 0 0')
--- The engine's totals lack the entries that it skipped, so they count only while entries wait.
+-- What is waiting is our running totals less the engine's. If the engine has skipped a malformed
+-- entry, its totals stay behind. So the difference is used only while some entry is unread.
 local waiting = {}
 for i, total in ipairs(totals) do waiting[i] = unread == 0 and 0 or total - done.totals[i] end
 local backlog = unread + waiting[1]
@@ -69,7 +70,8 @@ for i = 2, #ARGV, 2 do
     redis.call('HSET', record, 'totals', text, 'format', request.format)
 end
 
--- How far the batch moves event time, which the engine may not have caught up with yet.
+-- Work out how far the batch moves event time, for the warning. The engine may not have applied
+-- earlier batches yet, so the event time after the last accepted batch is kept in accepted_time.
 local step
 local window = tonumber(settings.window_seconds)
 if window and settings.clock ~= 'event' and request.count > 0 then

@@ -2,7 +2,7 @@
 
 import secrets
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
@@ -12,7 +12,7 @@ from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
-from service.store.progress import Activity, Progress, Underway
+from service.store.progress import Activity, ComputationStatus, Progress
 
 LUA_CATALOG = f"""
 local function obstacle_to_creating(graphs, events, new)
@@ -93,9 +93,26 @@ class GraphRecord:
     activity: Activity
     progress: Progress
     incarnation: str
-    """Tells this graph from an earlier one with the same name."""
+    """A random id that tells this graph from an earlier one with the same name.
+
+    The service's own stream entries carry it in their field `seal`.
+    """
     origin: str
     """What `serve` created it from, if it did."""
+
+
+class _Stored(NamedTuple):
+    """What Redis has about a graph."""
+
+    fields: dict[str, str]
+    """The graph's record."""
+    entries: int
+    """How many entries its stream has ever had."""
+    lag_seconds: float
+    holder: bytes | None
+    """The token in its lease."""
+    owner: bytes | None
+    """The token of the engine that published its scores."""
 
 
 class Catalog:
@@ -160,7 +177,10 @@ class Catalog:
         }
         done = Activity.model_validate_json(activity or "{}")
         progress = Progress.model_validate_json(fields.get("progress", "{}"))
-        status = _status(name, fields, progress, done, entries, lag / 1000, holder, owner)
+        stored = _Stored(
+            fields=fields, entries=entries, lag_seconds=lag / 1000, holder=holder, owner=owner
+        )
+        status = _status(name, stored, progress, done)
         return GraphRecord(status, done, progress, fields["incarnation"], fields["origin"])
 
     async def get(self, name: str) -> GraphRecord:
@@ -212,23 +232,18 @@ def check_graph_name(name: str) -> None:
     GraphKeys(name)
 
 
-def _status(
-    name: str,
-    fields: dict[str, str],
-    progress: Progress,
-    activity: Activity,
-    entries: int,
-    lag_seconds: float,
-    holder: bytes | None,
-    owner: bytes | None,
-) -> GraphStatus:
+def _status(name: str, stored: _Stored, progress: Progress, activity: Activity) -> GraphStatus:
+    fields, holder = stored.fields, stored.holder
     surplus = int(fields.get("totals", "0").split()[0])
-    # The totals lack the entries that were skipped, so they count only while entries wait.
-    waiting = entries - progress.entries
+    # If the engine has skipped a malformed entry, its totals stay behind the API's. So the
+    # difference is used only while some entry is unread.
+    waiting = stored.entries - progress.entries
     backlog = waiting and waiting + surplus - progress.totals.surplus
-    newer = str(newer_format("It", stored)) if (stored := int(fields["format"])) > FORMAT else None
+    newer = str(newer_format("It", number)) if (number := int(fields["format"])) > FORMAT else None
     token, _, forecast = fields.get("computing", "").partition(" ")
-    underway = Underway.model_validate_json(forecast if token.encode() == holder else "{}")
+    computing = ComputationStatus.model_validate_json(
+        forecast if token.encode() == holder else "{}"
+    )
     return GraphStatus(
         name=name,
         # A later release may have written settings that this one lacks. The engine reports that.
@@ -240,9 +255,9 @@ def _status(
         event_time=progress.event_time,
         follows_clock=progress.follows_clock,
         backlog=max(backlog, 0),
-        lag_seconds=lag_seconds,
+        lag_seconds=stored.lag_seconds,
         owned=holder is not None,
-        stale=holder is None or holder != owner,
+        stale=holder is None or holder != stored.owner,
         rejected=progress.rejected,
         recent_rejections=progress.recent_rejections,
         events=activity.events,
@@ -252,6 +267,6 @@ def _status(
         measure_errors=progress.measure_errors,
         error=newer or fields.get("error"),
         estimate=progress.estimate,
-        computing=underway.computation,
-        cluster_error=(underway if underway.computation else activity).cluster_error,
+        computing=computing.computation,
+        cluster_error=(computing if computing.computation else activity).cluster_error,
     )

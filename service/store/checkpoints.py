@@ -171,15 +171,16 @@ def _decode(data: bytes) -> Checkpoint:
             if name.startswith("paths.")
         }
         columns = {name: arrays[name] for name in Edges._fields if name in arrays}
-        # They also have no edge ids.
+        # Formats 1 and 2 have no edge ids, so their edges are numbered here.
         edges = Edges.between(columns["tails"], columns["heads"])._replace(**columns)
+        rules = config.communities
         state = GraphState(
-            config,
-            header.names,
-            edges,
-            sums or None,
-            header.progress.event_time,
-            _communities(config.communities, header, arrays) if config.communities else None,
+            config=config,
+            names=header.names,
+            edges=edges,
+            sums=sums or None,
+            event_time=header.progress.event_time,
+            communities=_communities(rules, header, arrays) if rules else None,
         )
     return Checkpoint(header.settings, header.progress, state)
 
@@ -187,7 +188,10 @@ def _decode(data: bytes) -> Checkpoint:
 def _communities(
     rules: CommunityRules, header: _Header, arrays: Mapping[str, Any]
 ) -> CommunityState:
-    *groups, wear, order = (
-        arrays[f"communities.{name}"] for name in (*Groups._fields, "wear", "order")
+    return CommunityState(
+        rules=rules,
+        groups=Groups._make(arrays[f"communities.{name}"] for name in Groups._fields),
+        wear=arrays["communities.wear"],
+        order=arrays["communities.order"],
+        last_id=header.last_community,
     )
-    return CommunityState(rules, Groups(*groups), wear, order, header.last_community)

@@ -14,7 +14,7 @@ from engine.graph.batch import EventBatch
 
 _CHECKSUM = struct.Struct("<I")
 _HEADER = struct.Struct("<HHI")
-"""The number of events, a bit for each of the `_OPTIONAL` columns, and the bytes of the ids."""
+"""The number of events, a bit for each `_OPTIONAL` column, and the size of the ids in bytes."""
 
 _OPTIONAL = ("weights", "times")
 

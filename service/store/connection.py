@@ -19,7 +19,7 @@ Client = redis.Redis
 AsyncClient = redis.asyncio.Redis
 
 OUTAGES = (redis.RedisError,)
-"""Redis failed a command. Nearly always it `will_pass`."""
+"""The errors of a failed Redis command. `will_pass` says whether one is temporary."""
 
 LUA_PRELUDE = """
 local function without_persistence() redis.set_repl(redis.REPL_NONE) end
@@ -37,13 +37,13 @@ local function whole(number) return string.format('%.0f', number) end
 """Shared by the scripts. Derived data is written without persistence, so it costs no fsync."""
 
 LUA_ENGINE_PRELUDE = f"#!lua flags=allow-oom{LUA_PRELUDE}"
-"""An engine carries on while Redis is full, because only its checkpoints can make room."""
+"""An engine's scripts run even when Redis is full, because only a checkpoint can make room."""
 
 _OPTIONS: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": 2}
 
 
 def connect(settings: Settings) -> Client:
-    """A client for threads. Like the other, it never retries: that could repeat an XADD."""
+    """A client for threads. It never retries a command, because that could repeat an XADD."""
     never = redis.retry.Retry(NoBackoff(), 0)
     pool = _pool(
         redis.ConnectionPool, settings, retry=never, max_connections=2**16, socket_timeout=30
@@ -52,7 +52,7 @@ def connect(settings: Settings) -> Client:
 
 
 def connect_async(settings: Settings) -> AsyncClient:
-    """A client for an event loop. Requests queue for its few connections."""
+    """A client for an event loop. It never retries either. Requests share a few connections."""
     never = redis.asyncio.retry.Retry(NoBackoff(), 0)
     pool = _pool(
         redis.asyncio.BlockingConnectionPool,

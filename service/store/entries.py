@@ -85,7 +85,7 @@ class StreamReader:
             pipeline.xread({self._key: self._version}, count=_PAGE, block=int(wait_seconds * 1000))
         else:
             pipeline.xrange(self._key, f"({self._version}", end, count=_PAGE)
-        # Described after it is read: a stream that is whole now was whole then.
+        # The stream is checked after it is read. If it has no gap now, it had none during the read.
         pipeline.hget(self._record, "totals")
         pipeline.xinfo_stream(self._key)
         found, totals, stream = pipeline.execute(raise_on_error=False)

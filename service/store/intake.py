@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 _ACCEPT = LUA_PRELUDE + LUA_CATALOG + files(__package__).joinpath("accept.lua").read_text()
 
 _FINGERPRINT_PREFIX = "3:"
-"""Formats 1 and 2 have none. Their fingerprints are those of JSON."""
+"""Marks a fingerprint of columns. Formats 1 and 2 hashed the events as JSON, without a prefix."""
 
 
 class Growth(NamedTuple):
@@ -58,7 +58,7 @@ class Submission(NamedTuple):
 
     @classmethod
     def of(cls, batch: EventBatch) -> Self:
-        """Encode a batch. The bound on its growth needs no look at the graph."""
+        """Encode a batch. Its growth is an upper bound, found without reading the graph."""
         counts = np.bincount(batch.ops, minlength=INSERT_NODE + 1).tolist()
         nodes = min(2 * counts[INSERT] + counts[INSERT_NODE], len(batch.ids))
         return cls(batch, encode_entries(batch), Growth(nodes, counts[INSERT]))
@@ -78,7 +78,7 @@ class GraphFullError(ConflictError):
 
 
 class GraphNearlyFullError(BusyError):
-    """The batch might do so, depending on what the events in the backlog come to."""
+    """The batch may take the graph past a limit, depending on the events in the backlog."""
 
 
 class CreatedMeanwhileError(BusyError):
@@ -86,7 +86,7 @@ class CreatedMeanwhileError(BusyError):
 
 
 class Intake:
-    """The way into the streams."""
+    """Appends batches to the streams of graphs."""
 
     def __init__(self, client: AsyncClient, settings: Settings) -> None:
         self._settings = settings

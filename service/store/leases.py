@@ -14,7 +14,7 @@ from redis.commands.core import Script
 from service.store.connection import LUA_ENGINE_PRELUDE, Client
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, PUBLISHED_CHANNEL, GraphKeys
 
-_BEAT = f"""{LUA_ENGINE_PRELUDE}
+_HEARTBEAT = f"""{LUA_ENGINE_PRELUDE}
 without_persistence()
 local time = redis.call('TIME')
 local now = time[1] + time[2] / 1e6
@@ -89,29 +89,29 @@ class Lease:
 
 
 @dataclass(frozen=True, slots=True)
-class Census:
+class EnginesAndGraphs:
     """The engines that are alive and the graphs that exist."""
 
     engines: int
     graphs: list[str]
 
 
-class Roster:
-    """One engine's place among the others."""
+class EngineRegistry:
+    """Registers one engine among the others, and takes and renews its leases."""
 
     def __init__(self, client: Client, seconds: float) -> None:
         self._client = client
         self._seconds = seconds
         self._id = secrets.token_hex(8)
-        self._beat = client.register_script(_BEAT)
+        self._heartbeat = client.register_script(_HEARTBEAT)
         self._acquire = client.register_script(_ACQUIRE)
         self._renew = client.register_script(_RENEW)
         self._notices = client.pubsub(ignore_subscribe_messages=True)
 
-    def beat(self) -> Census:
-        """Say that this engine is alive."""
-        engines, graphs = self._beat([ENGINES, GRAPHS], [self._id, self._seconds])
-        return Census(engines, sorted(name.decode() for name in graphs))
+    def heartbeat(self) -> EnginesAndGraphs:
+        """Record that this engine is alive, and return which engines and graphs exist."""
+        engines, graphs = self._heartbeat([ENGINES, GRAPHS], [self._id, self._seconds])
+        return EnginesAndGraphs(engines, sorted(name.decode() for name in graphs))
 
     def acquire(self, name: str) -> Lease | None:
         """Take a graph's lease, if the graph exists and nobody holds it."""

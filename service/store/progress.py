@@ -8,7 +8,7 @@ from service.store.stream import Totals
 
 
 class Progress(BaseModel):
-    """A position in the stream, and what the entries up to it came to. Part of a checkpoint."""
+    """A position in the stream, and a summary of the graph at that point. Part of a checkpoint."""
 
     version: str = NO_VERSION
     entries: int = 0
@@ -20,7 +20,7 @@ class Progress(BaseModel):
     estimate: Estimate | None = None
     event_time: float | None = None
     follows_clock: bool = True
-    """Whether the last event had no time of its own. Only then does idle time count."""
+    """Whether the last event took the time of its arrival. Only then do edges expire when idle."""
     measure_errors: dict[str, str] = {}
     rejected: int = 0
     rejected_before_totals: int = 0
@@ -28,8 +28,8 @@ class Progress(BaseModel):
     recent_rejections: list[Rejection] = []
 
 
-class Underway(BaseModel):
-    """What an owner tells in the middle of a long computation."""
+class ComputationStatus(BaseModel):
+    """What an owner reports while a long computation is running."""
 
     computation: Computation | None = None
     cluster_error: str | None = None

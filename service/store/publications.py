@@ -22,7 +22,7 @@ from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, PUBLISHED_CHANNEL, GraphKeys
 from service.store.leases import Lease
-from service.store.progress import Activity, Progress, Underway
+from service.store.progress import Activity, ComputationStatus, Progress
 from service.store.rules import config_of, method_of
 from service.store.topology import Topology
 
@@ -95,9 +95,9 @@ class Publisher:
         """Whether the log of patches is missing, or has grown larger than a fresh one would be."""
         return not self._started or self._patch_bytes > max(self._whole_bytes, 2**18)
 
-    def forecast(self, underway: Underway) -> None:
+    def forecast(self, computing: ComputationStatus) -> None:
         """Show in the graph's status how far a computation has got, until the next `publish`."""
-        self._lease.fenced(_FORECAST, [self._lease.keys.record], [underway.model_dump_json()])
+        self._lease.fenced(_FORECAST, [self._lease.keys.record], [computing.model_dump_json()])
 
     def publish(self, results: Results, patches: Sequence[bytes], *, whole: bool) -> bool:
         """Publish a state atomically.
@@ -149,6 +149,7 @@ class Publication:
     revision: str
     """Changes when the vectors or the topology do."""
     epoch: str
+    """Changes when the log of patches is replaced by a new one."""
 
     @property
     def version(self) -> str:
@@ -205,42 +206,48 @@ class Mirror:
         if incarnation.decode() != self.incarnation:
             self.incarnation, old = incarnation.decode(), None
         self.failure = failure and failure.decode()
-        new = _publication(old, *state) if state else None
+        new = _publication(old, _Fetched._make(state)) if state else None
         # A restarted Redis has no publication, or an old one, until an engine is back.
         if old and (new is None or (new.stale and not reaches(new.version, old.version))):
             new = replace(old, stale=True)
         self.latest = new
 
 
-def _publication(
-    old: Publication | None,
-    current: int | None,
-    reached: bytes,
-    settings: bytes,
-    epoch: bytes,
-    revision: bytes,
-    vectors: list[list[bytes]],
-    patches: list[bytes],
-) -> Publication:
-    progress = Progress.model_validate_json(reached)
-    if old and old.revision == revision.decode():
-        return replace(old, progress=progress, stale=not current)
-    earlier = old.topology if old and old.epoch == epoch.decode() else Topology()
+class _Fetched(NamedTuple):
+    """What the script `_FETCH` returns about a publication."""
+
+    current: int | None
+    """Whether the engine that published it still holds the lease."""
+    progress: bytes
+    settings: bytes
+    epoch: bytes
+    revision: bytes
+    vectors: list[list[bytes]]
+    """The name, type and bytes of each vector. Empty if the reader has this revision."""
+    patches: list[bytes]
+
+
+def _publication(old: Publication | None, fetched: _Fetched) -> Publication:
+    progress, stale = Progress.model_validate_json(fetched.progress), not fetched.current
+    epoch, revision, vectors = fetched.epoch.decode(), fetched.revision.decode(), fetched.vectors
+    if old and old.revision == revision:
+        return replace(old, progress=progress, stale=stale)
+    earlier = old.topology if old and old.epoch == epoch else Topology()
     return Publication(
         progress=progress,
-        stale=not current,
-        settings=GraphSettings.model_validate_json(settings, extra="ignore"),
-        topology=earlier.extended(patches),
+        stale=stale,
+        settings=GraphSettings.model_validate_json(fetched.settings, extra="ignore"),
+        topology=earlier.extended(fetched.patches),
         vectors={name.decode(): np.frombuffer(data, kind.decode()) for name, kind, data in vectors},
-        revision=revision.decode(),
-        epoch=epoch.decode(),
+        revision=revision,
+        epoch=epoch,
     )
 
 
 async def notices(client: AsyncClient) -> AsyncIterator[tuple[str | None, bool]]:
-    """The graph that has news, and whether that is more than new scores.
+    """Yield the name of each graph that has changed, and whether more than its scores changed.
 
-    The name is None at first: until the subscription stands, any graph may have had news.
+    The first name is None, which means any graph: changes before the subscription were missed.
     """
     async with client.pubsub() as channels:
         await channels.subscribe(PUBLISHED_CHANNEL, CATALOG_CHANNEL)

@@ -1,7 +1,7 @@
 """Requests for measures that are not live, and their answers.
 
-An API process asks, again and again while it waits. Any engine may claim the question, and if that
-engine dies its claim runs out and the next asking reaches another.
+An API process repeats its question while it waits. Any engine may claim the question. If that
+engine dies, its claim expires, and another engine gets the question when it is next repeated.
 """
 
 from dataclasses import dataclass
@@ -85,12 +85,12 @@ class Asker:
             fields: Any = await self._client.hgetall(key)
             if fields:
                 return Scores(
-                    fields[b"incarnation"].decode(),
-                    fields[b"version"].decode(),
-                    from_json(fields[b"names"]),
-                    np.frombuffer(fields[b"values"], "<f8"),
-                    fields[b"failure"].decode(),
-                    _ESTIMATE.validate_json(fields.get(b"estimate", b"null")),
+                    incarnation=fields[b"incarnation"].decode(),
+                    version=fields[b"version"].decode(),
+                    names=from_json(fields[b"names"]),
+                    values=np.frombuffer(fields[b"values"], "<f8"),
+                    failure=fields[b"failure"].decode(),
+                    estimate=_ESTIMATE.validate_json(fields.get(b"estimate", b"null")),
                 )
         await self._ask([QUESTIONS, keys.claim(question.measure)], [str(question)])
         return None

@@ -13,7 +13,7 @@ def method_of(settings: GraphSettings) -> PathMethod:
 
 
 def config_of(settings: GraphSettings) -> GraphConfig:
-    """All that concerns the engine."""
+    """The settings that the engine needs."""
     return GraphConfig(
         directed=settings.directed,
         measures=tuple(settings.measures),

@@ -8,9 +8,11 @@ An entry is one of five things:
     seal S tick 1                              time has passed for an idle graph with a window
     seal S rebuild 1                           find the communities from scratch
 
+Only the service may write the last four kinds, because it updates other records with them. Their
+`seal` shows that it did: S is the graph's `incarnation`, a random id.
+
 Formats 1 and 2 have `events`, a JSON array, in place of `columns`. The first entry of a file also
-has `file first`, and its last `file last`, or one has both words. The service keeps other records
-in step with the last four kinds, so they need the graph's seal.
+has `file first`, and its last has `file last`. A file of one entry has both words.
 """
 
 import contextlib
@@ -38,10 +40,13 @@ _BATCH_FIELDS = {b"seal", b"columns", b"totals"}, {b"seal", b"events", b"totals"
 
 
 class Totals(NamedTuple):
-    """Running sums over all batches that the API accepted. What is pending is a difference."""
+    """Running sums over all batches that the API accepted.
+
+    The backlog is the difference between the API's sums and those that the engine has reached.
+    """
 
     surplus: int = 0
-    """Events, less the entries that hold them."""
+    """The number of events minus the number of entries that hold them."""
     nodes: int = 0
     """The most nodes that the batches can add."""
     edges: int = 0
@@ -123,7 +128,10 @@ def _decode_batch(fields: Mapping[bytes, bytes]) -> EventBatch:
 
 
 def _first_fault(objects: list[Any], max_id_length: float) -> BadEventError:
-    """The schema follows the same rules as the engine, and words a fault as the API does."""
+    """The error for events that the engine's check has refused.
+
+    The schema follows the same rules, and its error has the field and the position that users get.
+    """
     try:
         parse_events(objects, max_id_length)
     except BadEventError as fault:

@@ -42,7 +42,7 @@ class Target(BaseModel):
 
 
 class SubscriberState(BaseModel):
-    """What a subscriber knows, in a form that outlasts the process."""
+    """What a subscriber to ranks has been told, in a form that can be stored."""
 
     version: str
     watched: dict[str, int]
@@ -50,11 +50,11 @@ class SubscriberState(BaseModel):
     runners_up: dict[str, int]
     """The ranks of the nodes that are most likely to enter the list."""
     complete: bool
-    """Whether these are all the nodes that there were."""
+    """Whether `listed` and `runners_up` together have every node of the graph."""
 
 
-class ToldCommunities(BaseModel):
-    """The same for a subscriber to communities."""
+class CommunitySubscriberState(BaseModel):
+    """What a subscriber to communities has been told, in a form that can be stored."""
 
     version: str
     communities: dict[int, list[str]]
@@ -64,8 +64,8 @@ class Outbox(BaseModel):
     """A message is stored here before it is sent, and stays until it is acknowledged."""
 
     pending: WebhookMessage | None
-    told: SubscriberState | ToldCommunities
-    """As of the pending message."""
+    told: SubscriberState | CommunitySubscriberState
+    """What the receiver knows once it has the pending message."""
     status: DeliveryStatus = DeliveryStatus()
 
 

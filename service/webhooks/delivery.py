@@ -9,14 +9,14 @@ from typing import Any, Literal
 from api_schemas.base import reaches
 from api_schemas.communities import CommunityChange
 from api_schemas.notifications import RankChange
-from api_schemas.webhooks import DeliveryStatus, News, WebhookMessage
+from api_schemas.webhooks import DeliveryStatus, Notification, WebhookMessage
 from service.reading.communities import CommunityWatch
 from service.reading.followers import Followers
 from service.reading.view import View
 from service.reading.watch import Watch
 from service.settings import Settings
 from service.store.leases import Lease
-from service.store.webhooks import Outbox, Target, ToldCommunities, Webhooks
+from service.store.webhooks import CommunitySubscriberState, Outbox, Target, Webhooks
 from service.webhooks.sender import Failure, Sender
 
 _TYPES: dict[type, Literal["rank_change", "community_change"]] = {
@@ -25,10 +25,10 @@ _TYPES: dict[type, Literal["rank_change", "community_change"]] = {
 }
 _FIRST_RETRY_SECONDS = 0.5
 _SECONDS_BETWEEN_LOOKS = 0.02
-"""Ranking shares the engine's process, and must not crowd out a fast stream."""
+"""Ranking runs in the engine process. This pause keeps it from slowing down a fast stream."""
 
 
-def new_message(graph: str, sequence: int, data: News) -> WebhookMessage:
+def new_message(graph: str, sequence: int, data: Notification) -> WebhookMessage:
     """A message that is made now."""
     return WebhookMessage(
         type=_TYPES.get(type(data), "snapshot"),
@@ -39,8 +39,8 @@ def new_message(graph: str, sequence: int, data: News) -> WebhookMessage:
     )
 
 
-class Courier:
-    """A message is made only once the last has arrived, so a dead receiver costs no memory."""
+class DeliveryLoop:
+    """Makes a message only when the last one has arrived, so a dead receiver costs no memory."""
 
     def __init__(
         self, lease: Lease, target: Target, outbox: Outbox, store: Webhooks, settings: Settings
@@ -52,7 +52,7 @@ class Courier:
         self._longest_pause = settings.webhook_retry_seconds
         self._watch = (
             CommunityWatch(outbox.told)
-            if isinstance(outbox.told, ToldCommunities)
+            if isinstance(outbox.told, CommunitySubscriberState)
             else Watch(str(target.measure), target.top, target.nodes, outbox.told)
         )
         self._seen: View | None = None
@@ -79,14 +79,15 @@ class Courier:
         anew = paused and isinstance(self._watch, CommunityWatch)
         if live and (data := self._watch.snapshot(view) if anew else self._watch.advance(view)):
             outbox.pending = new_message(view.name, outbox.status.delivered + 1, data)
-            outbox.told = self._watch.told(view.version)
+            outbox.told = self._watch.subscriber_state(view.version)
         if outbox.pending or live == paused:
             await self._save(state="active" if live else "paused", last_error=reason)
         else:
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
 
     async def _attempt(self, sender: Sender, message: WebhookMessage) -> None:
-        # A former owner that wakes up here must not send what its successor has long delivered.
+        # Check the lease first. An engine that was paused and has lost the graph must not send a
+        # message that the new owner has already delivered.
         await self._store.save(self._lease, self._target.id, None)
         body = message.model_dump_json().encode()
         message_id = "msg_" + hashlib.sha256(self._target.id.encode() + body).hexdigest()[:24]

@@ -1,4 +1,4 @@
-"""Keeps a courier at work for each webhook of the graphs that this engine owns."""
+"""Runs a delivery loop for each webhook of the graphs that this engine owns."""
 
 import asyncio
 import contextlib
@@ -12,7 +12,7 @@ from service.settings import Settings
 from service.store.connection import OUTAGES, connect_async
 from service.store.leases import Lease, LeaseLostError
 from service.store.webhooks import Webhooks
-from service.webhooks.courier import Courier
+from service.webhooks.delivery import DeliveryLoop
 from service.webhooks.sender import Sender
 
 log = logging.getLogger(__name__)
@@ -22,7 +22,7 @@ _SECONDS_AFTER_FAILURE = 30
 
 
 class Dispatcher(threading.Thread):
-    """Each courier is a task of its own, so a slow receiver delays no other, and no graph."""
+    """Each loop is a separate task, so a slow receiver delays no other webhook and no graph."""
 
     def __init__(self, settings: Settings, leases: Callable[[], list[Lease]]) -> None:
         super().__init__(name="webhooks", daemon=True)
@@ -31,7 +31,7 @@ class Dispatcher(threading.Thread):
         client = connect_async(settings)
         self._store, self._followers = Webhooks(client), Followers(client)
         self._sender = Sender(settings)
-        self._couriers: dict[tuple[Lease, str], asyncio.Task[None]] = {}
+        self._loops: dict[tuple[Lease, str], asyncio.Task[None]] = {}
 
     def run(self) -> None:
         asyncio.run(self._dispatch())
@@ -39,10 +39,10 @@ class Dispatcher(threading.Thread):
     async def _dispatch(self) -> None:
         while True:
             await self._review()
-            if self._couriers:
+            if self._loops:
                 # Without webhooks the engine does not listen to its own publications.
                 async with self._followers.running():
-                    while self._couriers:
+                    while self._loops:
                         await self._review()
 
     async def _review(self) -> None:
@@ -53,18 +53,18 @@ class Dispatcher(threading.Thread):
             wanted = {
                 (lease, each) for lease, ids in zip(leases, listed, strict=True) for each in ids
             }
-            for key, task in list(self._couriers.items()):
+            for key, task in list(self._loops.items()):
                 if task.done() or key not in wanted:
-                    self._couriers.pop(key).cancel()
-            for key in wanted - self._couriers.keys():
-                self._couriers[key] = asyncio.create_task(self._deliver(*key))
+                    self._loops.pop(key).cancel()
+            for key in wanted - self._loops.keys():
+                self._loops[key] = asyncio.create_task(self._deliver(*key))
 
     async def _deliver(self, lease: Lease, webhook: str) -> None:
         """After any trouble the task ends, and the next review starts one from what is stored."""
         try:
             target, outbox = await self._store.get(lease.name, webhook)
-            courier = Courier(lease, target, outbox, self._store, self._settings)
-            await courier.run(self._followers, self._sender)
+            loop = DeliveryLoop(lease, target, outbox, self._store, self._settings)
+            await loop.run(self._followers, self._sender)
         except (LeaseLostError, NotFoundError, *OUTAGES):
             return
         except Exception:

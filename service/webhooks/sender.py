@@ -20,7 +20,7 @@ from service.webhooks import targets
 
 _SECRET_PREFIX = "whsec_"
 
-# A look-up cannot be cancelled, so those of dead hosts must not fill a pool that others need.
+# A DNS look-up cannot be cancelled. The pool is large, so that dead hosts do not block others.
 _LOOKUPS = ThreadPoolExecutor(256, thread_name_prefix="dns")
 
 

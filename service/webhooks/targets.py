@@ -16,7 +16,7 @@ _NAT64 = IPv6Network("64:ff9b::/96")
 
 
 def parse_url(text: str, allowed: Networks) -> httpx.URL:
-    """Check what can be checked without DNS. The answer that counts is that at each delivery."""
+    """Check all that can be checked without DNS. The address is checked again at each delivery."""
     try:
         url = httpx.URL(text)
         host = url.raw_host.decode()

@@ -1,4 +1,4 @@
-"""Asking questions that take time."""
+"""Starting, reading and cancelling analyses."""
 
 import asyncio
 import time
@@ -33,7 +33,7 @@ from service.scoring.measures import require_variant
 
 router = APIRouter(route_class=Route, tags=["analyses"])
 
-Wait = Annotated[bool, Query(description="Answer once the analysis is over, or after `timeout`.")]
+Wait = Annotated[bool, Query(description="Answer when the analysis has ended, or after `timeout`.")]
 AnalysisId = Annotated[str, Path(pattern="^[a-z0-9_]{1,40}$")]
 
 _KINDS = "group_betweenness, best_group, what_if, steer, spread or compare"
@@ -43,7 +43,7 @@ _BODY = {"schema": {"oneOf": [schema_of(model) for model in get_args(AnalysisReq
 @router.post(
     "/v1/graphs/{graph}/analyses",
     status_code=HTTPStatus.ACCEPTED,
-    responses={200: {"model": Analysis, "description": "With `wait`: it is over."}},
+    responses={200: {"model": Analysis, "description": "With `wait`: the analysis has ended."}},
     openapi_extra={"requestBody": {"required": True, "content": {"application/json": _BODY}}},
 )
 async def start_analysis(
@@ -55,7 +55,7 @@ async def start_analysis(
     timeout: Timeout = DEFAULT_TIMEOUT,
     idempotency_key: IdempotencyKey = None,
 ) -> Analysis:
-    """Start an analysis. It runs on a snapshot, and neither changes nor holds up the graph."""
+    """Start an analysis. It runs on a copy, so it neither changes the graph nor delays events."""
     backend = backend_of(request)
     wanted = _parse(await read_json_text(request, backend.settings))
     view = await backend.view(graph, min_version, timeout)
@@ -87,7 +87,7 @@ async def get_analysis(
 
 @router.delete("/v1/graphs/{graph}/analyses/{analysis}", status_code=HTTPStatus.NO_CONTENT)
 async def delete_analysis(request: Request, graph: GraphName, analysis: AnalysisId) -> None:
-    """Cancel an analysis, or forget one that is over."""
+    """Cancel an analysis, or delete the result of one that has ended."""
     await get_analysis(request, graph, analysis)
     await backend_of(request).jobs.cancel(graph, analysis)
 
@@ -114,7 +114,7 @@ def _parse(body: bytes) -> AnalysisRequest:
 
 
 def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
-    """Refuse now what could only fail later."""
+    """Refuse a request that is certain to fail, before it is queued."""
     if isinstance(wanted, WhatIfRequest | SteerRequest):
         require_variant(wanted.measure, view.settings.parameters, dict(wanted).get("parameters"))
     for measure in wanted.measures if isinstance(wanted, CompareRequest) else ():

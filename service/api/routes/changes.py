@@ -40,7 +40,7 @@ async def _subscribe(
     request: Request,
     graph: GraphName,
     measure: Annotated[
-        str | None, Query(description="A live measure. By default the graph's first.")
+        str | None, Query(description="A live measure. By default the first of them.")
     ] = None,
     top: Annotated[
         int | None, Query(ge=1, le=LARGEST_PAGE, description="10 unless `node` is given.")

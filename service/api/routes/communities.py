@@ -120,8 +120,9 @@ async def watch_communities(
 ) -> AsyncIterator[ServerSentEvent]:
     """Server-sent events: a `snapshot` of all communities, then each `community_change`.
 
-    To keep them: drop the `sources` of a merge, give each `id` its `nodes`, and drop it if it has
-    none. `end` comes last if the graph goes away or its communities are turned off.
+    To keep a copy current, remove the `sources` of each `merged` change. Then set the members of
+    each `id` to its `nodes`, and remove the community if that list is empty. `end` comes last if
+    the graph is deleted or its communities are turned off.
     """
     async for message in subscription.messages("community_change"):
         yield message
@@ -139,7 +140,7 @@ async def rebuild_communities(
     wait: Annotated[bool, Query(description="Answer once reads reflect the rebuild.")] = False,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Accepted:
-    """Find the communities from scratch, at this point of the stream. Alike ones keep their ids."""
+    """Find the communities from scratch. One that resembles an earlier one keeps its id."""
     backend = backend_of(request)
     record = await backend.catalog.get(graph)
     if record.status.settings.communities is None:

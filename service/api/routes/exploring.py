@@ -1,4 +1,4 @@
-"""Finding one's way in a graph: searching its ids, and a part of it to draw."""
+"""Searching the ids of a graph, and choosing a part of it to draw."""
 
 import asyncio
 import heapq
@@ -33,7 +33,7 @@ async def search_nodes(
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> NodeList:
-    """Ids that have some text in them: that very id first, then those that start with it."""
+    """The ids that contain a text. An exact match comes first, then the ids that start with it."""
     view = await backend_of(request).view(graph, min_version, timeout)
     total, nodes = await asyncio.to_thread(_search, view.nodes.slots, search, limit)
     return NodeList(version=view.version, stale=view.stale, total=total, nodes=nodes)
@@ -43,26 +43,28 @@ def _search(ids: Collection[str], text: str, limit: int) -> tuple[int, list[str]
     folded = text.casefold()
     found = [node for node in ids if folded in node.casefold()]
 
-    def closeness(node: str) -> tuple[bool, bool, int, str]:
+    def relevance(node: str) -> tuple[bool, bool, int, str]:
         return node != text, not node.casefold().startswith(folded), len(node), node
 
-    return len(found), heapq.nsmallest(limit, found, key=closeness)
+    return len(found), heapq.nsmallest(limit, found, key=relevance)
 
 
 @router.get("/v1/graphs/{graph}/subgraph")
 async def get_subgraph(
     request: Request,
     graph: GraphName,
-    measure: Annotated[str | None, Query(description="By default the graph's first.")] = None,
+    measure: Annotated[str | None, Query(description="By default the first live measure.")] = None,
     node: Nodes = None,
     max_nodes: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 200,
     max_edges: Annotated[int, Query(ge=0, le=10 * LARGEST_PAGE)] = 700,
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Subgraph:
-    """The graph with scores and communities, or if it is large, the leaders and their neighbours.
+    """A part of the graph to draw, with scores and communities.
 
-    Each `node` counts as a leader. Past `max_edges`, each node keeps its most telling edges.
+    A small graph is returned whole. Of a large one, the part has each `node`, the top nodes, and
+    their neighbours. If there are more than `max_edges` edges between them, each node keeps first
+    the edges inside its community, then the strongest, and then those to high-ranked nodes.
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)

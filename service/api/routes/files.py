@@ -38,7 +38,7 @@ class _ImportQuery(ReadOptions):
     name: str = Field(default="the file", min_length=1, max_length=255)
     """The file's name, for messages and as a hint at its format."""
     sample_rate: Rate | None = None
-    """Changes that setting of the graph first, so that exact scores are never begun."""
+    """Sets the graph's sample rate with the import, so that no exact computation starts."""
     wait: bool = False
     """Answer once reads reflect the file."""
     timeout: Timeout = DEFAULT_TIMEOUT
@@ -111,12 +111,12 @@ async def get_edges(
     offset: Offset = 0,
     format: Annotated[  # noqa: A002
         Literal["json", "csv", "graphml", "gexf"] | None,
-        Query(description="All but JSON have the nodes' live scores too."),
+        Query(description="Every format except JSON includes the live scores of the nodes."),
     ] = None,
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Response:
-    """The graph, or a node's neighbourhood."""
+    """All edges of the graph, or the edges at one node."""
     view = await backend_of(request).view(graph, min_version, timeout)
     chosen = "csv" if wants_csv(request, format) else format or "json"
     return await asyncio.to_thread(

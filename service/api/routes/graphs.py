@@ -30,7 +30,9 @@ async def list_graphs(request: Request) -> GraphList:
 @router.put(
     "/v1/graphs/{graph}",
     status_code=HTTPStatus.CREATED,
-    responses={200: {"model": GraphStatus, "description": "It exists, with the same settings."}},
+    responses={
+        200: {"model": GraphStatus, "description": "A graph with the same settings exists."}
+    },
     openapi_extra=json_body(GraphSettings, required=False),
 )
 async def create_graph(request: Request, response: Response, graph: GraphName) -> GraphStatus:
@@ -68,10 +70,10 @@ async def get_graph(
 async def change_graph(
     request: Request, graph: GraphName, timeout: Timeout = DEFAULT_TIMEOUT
 ) -> GraphStatus:
-    """Change any setting but `directed`.
+    """Change any setting except `directed`.
 
-    The change goes through the stream like an event. The answer comes once an engine has applied
-    it, after `timeout`, or at once if no engine is running.
+    The change goes through the stream like an event. The answer comes when an engine has applied
+    it, or after `timeout`. If no engine is running, it comes at once.
     """
     backend = backend_of(request)
     patch = await read_model(request, GraphPatch, backend.settings)
@@ -106,7 +108,7 @@ def _checked(settings: GraphSettings) -> GraphSettings:
 
 
 def _meaning(settings: GraphSettings) -> object:
-    """Equal for settings that differ only in the order of measures, or in stating a default."""
+    """A value that is equal for settings with the same effect, such as reordered measures."""
     variants = [resolve(name, settings.parameters) for name in MEASURES]
     return dict(settings) | {
         "measures": set(settings.measures),

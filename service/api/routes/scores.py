@@ -11,6 +11,7 @@ from starlette.convertors import PathConvertor, register_url_convertor
 from api_schemas.measures import MeasureList
 from api_schemas.scores import NodeDetail, Ranking
 from engine.measures import MEASURES
+from service.api.answer_cache import CachingRoute, cache_answer
 from service.api.backend import backend_of
 from service.api.downloads import download, wants_csv
 from service.api.parameters import (
@@ -23,7 +24,6 @@ from service.api.parameters import (
     Offset,
     Timeout,
 )
-from service.api.remembering import RememberingRoute, remember
 from service.api.route import Route
 from service.errors import NotFoundError
 from service.files.writers.csv_text import ranking_as_csv
@@ -81,7 +81,7 @@ async def get_ranking(
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Response:
-    """Nodes by falling score, or with `node` the places of those alone.
+    """Nodes by falling score. With `node`, only the named nodes are listed.
 
     A measure that is not live is computed first, which takes time.
     """
@@ -100,7 +100,7 @@ async def get_ranking(
         return download(ranking_as_csv(ranking), "text/csv", view, version, [variant.name])
     body = to_json(ranking)
     if view.has(variant):
-        remember(request, view, body)
+        cache_answer(request, view, body)
     return Response(body, media_type="application/json")
 
 
@@ -109,7 +109,7 @@ router.add_api_route(
     get_ranking,
     response_model=Ranking,
     responses=_ALSO_CSV,
-    route_class_override=RememberingRoute,
+    route_class_override=CachingRoute,
 )
 
 

@@ -18,7 +18,7 @@ from service.reading.view import View
 from service.reading.watch import Watch
 from service.scoring.measures import require_measure
 from service.store.webhooks import Outbox, Target
-from service.webhooks.courier import new_message
+from service.webhooks.delivery import new_message
 from service.webhooks.sender import new_secret
 from service.webhooks.targets import parse_url
 
@@ -37,7 +37,7 @@ async def create_webhook(
     timeout: Timeout = DEFAULT_TIMEOUT,
     idempotency_key: IdempotencyKey = None,
 ) -> CreatedWebhook:
-    """Have a `snapshot` and then every change pushed to a URL. Keep the `secret`."""
+    """Push a `snapshot` and then every change to a URL. Only this answer shows the `secret`."""
     backend = backend_of(request)
     wanted = await read_model(request, NewWebhook, backend.settings)
     url = parse_url(wanted.url, backend.settings.allowed_webhook_networks())
@@ -55,7 +55,8 @@ async def create_webhook(
         secret=new_secret(),
     )
     outbox = Outbox(
-        pending=new_message(graph, 1, watch.snapshot(view)), told=watch.told(view.version)
+        pending=new_message(graph, 1, watch.snapshot(view)),
+        told=watch.subscriber_state(view.version),
     )
     limit = backend.settings.max_webhooks
     if not await backend.webhooks.add(graph, view.incarnation, target, outbox, limit):

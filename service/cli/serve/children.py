@@ -12,8 +12,8 @@ log = logging.getLogger(__name__)
 _GRACE_SECONDS = 8
 _HEALTHY_SECONDS = 10
 
-# Its input ends when this process does, even by SIGKILL. It is there for Valkey's sake, which
-# cannot be taught to watch its parent, and unlike PR_SET_PDEATHSIG it is not Linux's alone.
+# This script stops a child when we die, even by SIGKILL: its input then ends. Valkey cannot watch
+# its parent by itself, and PR_SET_PDEATHSIG exists only on Linux.
 _WATCHDOG = """
 read -r _
 kill "$1"; kill -CONT "$1"
@@ -45,7 +45,7 @@ class Child:
         return self._deaths > 0 or self._process.poll() is not None
 
     async def keep_alive(self) -> None:
-        """Start the command again whenever it ends, and less eagerly if it keeps doing so."""
+        """Restart the command whenever it ends. If it keeps ending, wait longer each time."""
         pause = 0.0
         while True:
             await self._ended()
@@ -57,7 +57,7 @@ class Child:
             self._start()
 
     async def stop(self) -> None:
-        """Ask the command to end, and then insist."""
+        """Send SIGTERM, and SIGKILL if the command has not ended after a grace period."""
         self._process.terminate()
         try:
             await asyncio.wait_for(self._ended(), _GRACE_SECONDS)

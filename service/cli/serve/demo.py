@@ -17,19 +17,19 @@ SETTINGS: dict[str, Any] = {"communities": {"overlap": 0.6}}
 _TEAMS = ("amber", "birch", "coral", "delta", "ember", "fjord", "grove", "heath")
 _TEAM_SIZE = 25
 _SECONDS_BETWEEN_EVENTS = 0.2
-_PASSING_TIES = 100
+_PASSING_EDGES = 100
 _SHARE_BETWEEN_TEAMS = 0.15
 
 Edge = tuple[str, str]
 
 
 def _lasting_edges() -> list[Edge]:
-    """Teams that have grown around their first members, each tied to three others."""
-    chance, edges = random.Random(1), list[Edge]()
+    """The edges that the demo never deletes. Each team is connected to three others."""
+    rng, edges = random.Random(1), list[Edge]()
     for index, team in enumerate(_TEAMS):
         ends = [1]
         for number in range(2, _TEAM_SIZE + 1):
-            for other in sorted(set(chance.choices(ends, k=4))):
+            for other in sorted(set(rng.choices(ends, k=4))):
                 edges.append((f"{team}-{number}", f"{team}-{other}"))
                 ends += number, other
         edges.append((f"{team}-1", f"{_TEAMS[index - 1]}-2"))
@@ -47,14 +47,14 @@ def first_events() -> EventBatch:
 
 
 async def stream_demo(intake: Intake, graph: str, edges: list[Edge]) -> None:
-    """Open ties and close old ones, until the graph is deleted. `edges` are those that it has."""
-    chance, lasting = random.Random(), set(map(frozenset, _lasting_edges()))
+    """Insert and delete edges until the graph is deleted. `edges` are its edges at the start."""
+    rng, lasting = random.Random(), set(map(frozenset, _lasting_edges()))
     people = {node for edge in lasting for node in edge}
     passing = deque(edge for edge in edges if people >= {*edge} and {*edge} not in lasting)
     while True:
-        if len(passing) > _PASSING_TIES:
+        if len(passing) > _PASSING_EDGES:
             op, edge = "delete", passing.popleft()
-        elif {*(edge := _random_tie(chance))} in lasting:
+        elif {*(edge := _random_edge(rng))} in lasting:
             continue
         else:
             op = "insert"
@@ -67,7 +67,7 @@ async def stream_demo(intake: Intake, graph: str, edges: list[Edge]) -> None:
             return
 
 
-def _random_tie(chance: random.Random) -> Edge:
-    team, other = chance.sample(_TEAMS, 2)
-    one, two = chance.sample(range(1, _TEAM_SIZE + 1), 2)
-    return f"{team}-{one}", f"{other if chance.random() < _SHARE_BETWEEN_TEAMS else team}-{two}"
+def _random_edge(rng: random.Random) -> Edge:
+    team, other = rng.sample(_TEAMS, 2)
+    one, two = rng.sample(range(1, _TEAM_SIZE + 1), 2)
+    return f"{team}-{one}", f"{other if rng.random() < _SHARE_BETWEEN_TEAMS else team}-{two}"

@@ -17,7 +17,7 @@ from service.cli.forecasts import ForecastLine
 from service.cli.printing import describe_estimate
 from service.cli.serve.children import Child
 from service.cli.serve.demo import stream_demo
-from service.cli.serve.seed import Seed
+from service.cli.serve.starting_graph import StartingGraph
 from service.cli.serve.valkey import EmbeddedValkey
 from service.cluster import require_dask
 from service.errors import StoredDataError, UnavailableError
@@ -30,27 +30,33 @@ from service.store.intake import Intake
 _SECONDS_TO_REACH_REDIS = 5
 
 
-def run_service(settings: Settings, seed: Seed) -> None:
+def run_service(settings: Settings, starting_graph: StartingGraph) -> None:
     """Run until SIGTERM, SIGINT or SIGHUP."""
-    seed.check()
+    starting_graph.check()
     require_dask(settings)
     set_up_logs("serve", settings)
     valkey = None
     if settings.redis_url is None:
         # The demo has a folder of its own, so that it is never resumed in place of one's own file.
-        folder = settings.data_dir or Path(".centralive/demo" if seed.demo else ".centralive")
+        folder = settings.data_dir or Path(
+            ".centralive/demo" if starting_graph.demo else ".centralive"
+        )
         valkey = EmbeddedValkey(folder, settings.redis_port)
         settings = settings.model_copy(update={"redis_url": SecretStr(valkey.url)})
     with listen(settings) as listener:
-        asyncio.run(_Service(settings, seed, valkey, listener).run())
+        asyncio.run(_Service(settings, starting_graph, valkey, listener).run())
 
 
 class _Service:
     def __init__(
-        self, settings: Settings, seed: Seed, valkey: EmbeddedValkey | None, listener: socket.socket
+        self,
+        settings: Settings,
+        starting_graph: StartingGraph,
+        valkey: EmbeddedValkey | None,
+        listener: socket.socket,
     ) -> None:
         self._settings = settings
-        self._seed = seed
+        self._starting_graph = starting_graph
         self._valkey = valkey
         self._listener = listener
         self._client: AsyncClient = connect_async(settings)
@@ -82,12 +88,14 @@ class _Service:
         await self._reach_redis()
         try:
             intake = Intake(self._client, self._settings)
-            done, notes = await self._seed.plant(self._catalog, intake, self._settings)
+            done, notes = await self._starting_graph.create_or_resume(
+                self._catalog, intake, self._settings
+            )
         except OUTAGES as error:
             raise UnavailableError(
                 f"Redis failed while the graph was being set up: {error}"
             ) from None
-        # Only now, or the API would call itself ready before it knows of the graph.
+        # The API starts after the graph exists, or it would report that it is ready too early.
         self._start("api", self._listener.fileno())
         children = [*self._processes, *([self._server] if self._server else [])]
         tasks = [asyncio.create_task(child.keep_alive()) for child in children]
@@ -95,7 +103,7 @@ class _Service:
             with ForecastLine("stop with Ctrl-C and add --sample-rate {rate}.") as line:
                 status = await self._until_ready(line)
             self._announce(done, status, notes)
-            if self._seed.demo:
+            if self._starting_graph.demo:
                 await self._run_demo()
             await asyncio.gather(*tasks)
         finally:
@@ -117,7 +125,7 @@ class _Service:
             except OUTAGES as error:
                 if self._valkey and self._server and self._server.has_died:
                     raise StoredDataError(
-                        f"Valkey did not start. {self._valkey.last_words()}"
+                        f"Valkey did not start. {self._valkey.log_tail()}"
                     ) from None
                 if not self._valkey and not is_loading(error) and time.monotonic() > deadline:
                     raise UnavailableError(
@@ -136,7 +144,7 @@ class _Service:
                 writer.write(b"GET /healthz HTTP/1.0\r\n\r\n")
                 answered = await reader.read()
                 writer.close()
-                record = await self._catalog.find(self._seed.graph)
+                record = await self._catalog.find(self._starting_graph.graph)
                 line.show(record.status.computing if record else None)
                 if answered and (record is None or not record.status.stale or record.status.error):
                     return record.status if record else None
@@ -165,11 +173,11 @@ class _Service:
     async def _run_demo(self) -> None:
         from service.store.publications import Mirror
 
-        mirror, edges = Mirror(self._client, self._seed.graph), []
+        mirror, edges = Mirror(self._client, self._starting_graph.graph), []
         with contextlib.suppress(*OUTAGES):
             await mirror.refresh()
         if mirror.latest:
             names, found = mirror.latest.topology.nodes.names, mirror.latest.topology.edges
             ends = zip(found.tails, found.heads, strict=True)
             edges = [(str(names[u]), str(names[v])) for u, v in ends]
-        await stream_demo(Intake(self._client, self._settings), self._seed.graph, edges)
+        await stream_demo(Intake(self._client, self._settings), self._starting_graph.graph, edges)

@@ -23,7 +23,7 @@ _NO_ORIGIN = "an empty start"
 
 
 @dataclass(frozen=True, slots=True)
-class Seed:
+class StartingGraph:
     """What the command line asked for."""
 
     graph: str
@@ -44,14 +44,15 @@ class Seed:
 
             require_measure(measure, InvalidError, "--measure")
 
-    async def plant(
+    async def create_or_resume(
         self, catalog: Catalog, intake: Intake, settings: Settings
     ) -> tuple[str, list[str]]:
         """Create the graph unless it is stored. Returns what was done, and notes for the user."""
         stored = await catalog.find(self.graph)
         if stored and not ((self.file or self.demo) and _is_placeholder(stored)):
             notes = self._notes_on_resuming(stored)
-            # Unlike the other settings, this may be the only way to get the graph ready at all.
+            # This setting alone is applied to a stored graph, because exact scores may take so long
+            # that the service would never be ready for a PATCH.
             if rate := self.wanted.get("sample_rate"):
                 await catalog.change_sample_rate(stored, rate)
             return "Resumed", notes
@@ -71,7 +72,7 @@ class Seed:
         try:
             await intake.append(self.graph, submission)
         except CreatedMeanwhileError:
-            return await self.plant(catalog, intake, settings)
+            return await self.create_or_resume(catalog, intake, settings)
         return f"Loaded {self.file.name} as" if self.file else "Created", notes
 
     def _origin(self) -> str:
@@ -108,7 +109,7 @@ class Seed:
 
 
 def _is_placeholder(stored: GraphRecord) -> bool:
-    """Whether `serve` created a graph for want of a file, and nothing has been written to it."""
+    """Whether `serve` created this graph empty, and nothing has been written to it since."""
     untouched = stored.status.version == NO_VERSION and not stored.status.backlog
     return untouched and stored.origin == _NO_ORIGIN
 
@@ -116,7 +117,7 @@ def _is_placeholder(stored: GraphRecord) -> bool:
 async def _read(
     path: Path, reading: Reading, settings: Settings
 ) -> tuple[bool, EventBatch, list[str]]:
-    """The direction, the events and the remarks. Ctrl-C need not wait for them."""
+    """Read a file's direction, events and notes, in a thread that Ctrl-C does not wait for."""
     from service.cli.opening import name_of, open_graph, remarks
     from service.files.loads import Load, prepare_load
 

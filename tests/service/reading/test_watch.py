@@ -38,7 +38,7 @@ def test_applying_the_messages_gives_the_top_even_among_ties(seed):
             for subscriber in trimming, hoarding:
                 subscriber.apply("rank_change", change.model_dump())
         if seed % 2:
-            watch = Watch("betweenness", k, [], watch.told("1-0"))
+            watch = Watch("betweenness", k, [], watch.subscriber_state("1-0"))
         assert trimming.top == hoarding.top[:k] == competition_ranks(scores)[:k]
 
 
@@ -52,7 +52,11 @@ def test_a_resumed_watch_sends_a_snapshot_when_an_old_rank_is_not_known():
     scores = {f"n{index}": 5000 - index for index in range(2000)}
     watch = Watch("betweenness", 1, [])
     watch.snapshot(view_of(scores))
-    near = Watch("betweenness", 1, [], watch.told("1-0")).advance(view_of(scores | {"n500": 9000}))
-    far = Watch("betweenness", 1, [], watch.told("1-0")).advance(view_of(scores | {"n1500": 9000}))
+    near = Watch("betweenness", 1, [], watch.subscriber_state("1-0")).advance(
+        view_of(scores | {"n500": 9000})
+    )
+    far = Watch("betweenness", 1, [], watch.subscriber_state("1-0")).advance(
+        view_of(scores | {"n1500": 9000})
+    )
     assert (near.changes[0].node, near.changes[0].old_rank) == ("n500", 501)
     assert [item.node for item in far.items] == ["n1500"]

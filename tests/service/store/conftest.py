@@ -8,7 +8,7 @@ from service.engine_process.graph_run import GraphRun
 from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import connect, connect_async
-from service.store.leases import Roster
+from service.store.leases import EngineRegistry
 from service.store.publications import Mirror
 
 
@@ -19,7 +19,7 @@ class Store:
         self.settings = Settings(redis_url=server.url)
         self.client = connect(self.settings)
         self.call(lambda client: Catalog(client, self.settings).create("g", GraphSettings()))
-        self.lease = Roster(self.client, 600).acquire("g")
+        self.lease = EngineRegistry(self.client, 600).acquire("g")
         self.keys = self.lease.keys
 
     def call(self, use):

@@ -6,7 +6,7 @@ import pytest
 from service.errors import StoredDataError
 from service.store import checkpoints
 from service.store.formats import FORMAT
-from service.store.leases import LeaseLostError, Roster
+from service.store.leases import EngineRegistry, LeaseLostError
 from tests.support.oracles import assert_scores_equal, networkx_scores, new_model
 
 EDGES = list(pairwise(map(str, range(200))))
@@ -124,7 +124,7 @@ def test_a_newer_format_is_an_error_and_is_left_alone(saved):
 def test_a_former_owner_can_write_nothing(saved):
     former = saved.start()
     saved.client.delete(saved.keys.lease)
-    roster = Roster(saved.client, 600)
+    roster = EngineRegistry(saved.client, 600)
     successor = roster.acquire("g")
     saved.add("xy")
     before = {key: saved.client.dump(key) for key in saved.keys.lasting()}
