@@ -7,18 +7,16 @@
     β                       `overlap`
     the fitness of C        `INNER / VOLUME`
 
-Two cliques that share the node d are two communities. When one of them loses two edges it is no
-longer dense, and dissolves:
+Two cliques that share the node d are two communities. A new node with edges into one joins it:
 
 >>> from itertools import combinations
 >>> from engine import LiveGraph
 >>> graph = LiveGraph([*combinations("abcd", 2), *combinations("defg", 2)], communities={})
->>> sorted(each.nodes for each in graph.communities())
-[['a', 'b', 'c', 'd'], ['d', 'e', 'f', 'g']]
->>> graph.delete_edge("e", "f")
->>> graph.delete_edge("f", "g")
->>> [each.nodes for each in graph.communities("a")], "f" in graph.outliers()
-([['a', 'b', 'c', 'd']], True)
+>>> sorted("".join(each.nodes) for each in graph.communities())
+['abcd', 'defg']
+>>> graph.apply([{"source": "h", "target": node} for node in "efg"])
+>>> sorted("".join(each.nodes) for each in graph.communities())
+['abcd', 'defgh']
 """
 
 from engine.communities.belonging import settle_cover

@@ -10,12 +10,15 @@ remaining branches is the `upper_bound` of the result.
     bc(U)                       `_Branch.value`
     bc(U + x) - bc(U)           `_Branch.gains`
 
-On a path of six nodes, c and d have the highest betweenness, but b and e are the best pair:
+On the path a-b-c-d-e-f, c and d have the highest betweenness, but they are not the best pair:
 
 >>> from engine import LiveGraph
->>> best = LiveGraph(list(zip("abcde", "bcdef"))).best_group(2)
->>> sorted(best.nodes), best.score_with_endpoints, best.optimal
-(['b', 'e'], 30.0, True)
+>>> graph = LiveGraph(list(zip("abcde", "bcdef")))
+>>> graph.group_betweenness(["c", "d"]).score_with_endpoints
+28.0
+>>> best = graph.best_group(2)
+>>> best.score_with_endpoints, best.optimal
+(30.0, True)
 """
 
 from dataclasses import dataclass
