@@ -1,7 +1,9 @@
 """The examples in the README and the guides run as they are written."""
 
 import ast
+import importlib
 import json
+import random
 import re
 import runpy
 from pathlib import Path
@@ -11,9 +13,14 @@ import pytest
 
 from api_schemas.files import ReadOptions
 from engine import LiveGraph
+from engine.core import Core
+from engine.graph.events import check_events
 from engine.measures import MEASURES
+from engine.runtime.executor import Executor
+from engine.state import GraphConfig, GraphState
 from service.files.readers import FORMATS, Format, read_graph
 from service.files.source import FileError
+from tests.support.oracles import new_model, random_event
 from tests.support.processes import eventually
 
 ROOT = Path(__file__).parents[2]
@@ -83,3 +90,24 @@ def test_every_link_leads_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles
             ]
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_path_backend_of_the_guide_works(directed, tmp_path, monkeypatch):
+    [source] = [each for each in blocks("docs/extending.md", "python") if "PathBackend" in each]
+    (tmp_path / "guide_backend.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    method = importlib.import_module("guide_backend").Recomputing()
+    config = GraphConfig(directed, ("betweenness", "closeness"), method=method)
+    core, model = Core(GraphState(config), Executor(1)), new_model(directed)
+    rng, names = random.Random(1), [str(node) for node in range(30)]
+    for _ in range(60):
+        core.apply(check_events([random_event(rng, model, names, 2) for _ in range(3)]))
+        assert core.summary().updates == 0
+        core = Core(core.snapshot(), core.executor)
+        for measure, expected in (
+            ("betweenness", nx.betweenness_centrality(model, normalized=False)),
+            ("closeness", nx.closeness_centrality(model)),
+        ):
+            assert dict(zip(*core.named_scores(measure), strict=True)) == pytest.approx(expected)
+        assert core.summary().recomputations == 0, "the snapshot was not restored"
