@@ -10,7 +10,7 @@ from distributed import Client, Future
 
 from engine.runtime.executor import AbandonedError, Executor, Piece, RemoteWork, Report
 from service.cluster.connection import Cluster, count_threads
-from service.cluster.shipping import Shipper, run_task
+from service.cluster.shipping import Shipper, carry_out
 
 _SECONDS_PER_ARC = {True: 60e-9, False: 10e-9}
 """About what one batch of searches takes on one core, with all of its paths and without."""
@@ -82,7 +82,7 @@ class DaskExecutor(Executor):
             arguments = self._shipper.ship(client, remote.graph, remote.recipe)
             for first in range(count):
                 numbers = range(first, pieces, count)
-                tasks[client.submit(run_task, *arguments, numbers, pure=False)] = numbers
+                tasks[client.submit(carry_out, *arguments, numbers, pure=False)] = numbers
             ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
             for task in tasks:
                 task.add_done_callback(ended.put)

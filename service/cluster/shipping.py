@@ -57,7 +57,7 @@ class Shipper:
         self._sent: tuple[Keys, Future] | None = None
 
     def ship(self, client: Client, graph: Graph, recipe: Recipe) -> tuple[Future, Future]:
-        """The first two arguments of `run_task`."""
+        """The first two arguments of `carry_out`."""
         keys = graph.keys()
         with self._lock:
             if self._sent and self._sent[1].client is client and self._sent[1].status in _USABLE:
@@ -98,7 +98,7 @@ class _BuildCache:
 _GRAPHS, _RECIPES = _BuildCache(), _BuildCache()
 
 
-def run_task(edges: Keys, assignment: Assignment, pieces: Iterable[int]) -> object:
+def carry_out(edges: Keys, assignment: Assignment, pieces: Iterable[int]) -> object:
     """The task that a worker runs. No graph is ever changed, since a late task may still use it."""
     digest, size, directed, toggled = assignment.changes
 
