@@ -18,19 +18,21 @@ if TYPE_CHECKING:
     from engine.analyses.groups.best import BestGroup
     from engine.analyses.groups.betweenness import GroupScore
     from engine.analyses.steering.search import Proposal
-    from engine.analyses.what_if import ScoreChange, WhatIf
+    from engine.analyses.what_if import BeforeAndAfter, EdgeScoreChange, ScoreChange, WhatIf
     from engine.communities.listing import Community
     from engine.communities.quality import CommunityScore
     from engine.graph.events import Event
     from engine.live_graph import LiveGraph
-    from engine.measures.ranking import RankedNode
+    from engine.measures.ranking import RankedEdge, RankedNode
 
 __all__ = [
+    "BeforeAndAfter",
     "BestGroup",
     "Community",
     "CommunityScore",
     "Comparison",
     "DivergenceError",
+    "EdgeScoreChange",
     "EngineError",
     "Event",
     "GroupScore",
@@ -38,6 +40,7 @@ __all__ = [
     "InvalidParameterError",
     "LiveGraph",
     "Proposal",
+    "RankedEdge",
     "RankedNode",
     "ScoreChange",
     "UnknownCommunityError",
@@ -47,14 +50,17 @@ __all__ = [
 ]
 
 _HOMES = {
+    "BeforeAndAfter": "analyses.what_if",
     "BestGroup": "analyses.groups.best",
     "Community": "communities.listing",
     "CommunityScore": "communities.quality",
     "Comparison": "analyses.compare",
+    "EdgeScoreChange": "analyses.what_if",
     "Event": "graph.events",
     "GroupScore": "analyses.groups.betweenness",
     "LiveGraph": "live_graph",
     "Proposal": "analyses.steering.search",
+    "RankedEdge": "measures.ranking",
     "RankedNode": "measures.ranking",
     "ScoreChange": "analyses.what_if",
     "WhatIf": "analyses.what_if",

@@ -56,11 +56,16 @@ class Core:
         self.executor = executor
         self.counters = Counters()
         self.nodes = NodeTable(state.names)
-        self.graph = Graph(len(state.names), state.edges, directed=config.directed)
+        has_lengths = config.method.metric.has_lengths
+        self.graph = Graph(
+            len(state.names), state.edges, directed=config.directed, has_lengths=has_lengths
+        )
         self._staging = Staging(self.graph, self.nodes)
         if config.window_seconds is not None:
             self._staging.open_window(config.window_seconds, state.event_time, state.edges)
         self._kept = sums_for(config.measures)
+        self._failure: str | None = None
+        """Why the graph as it is has no path totals, if so."""
         self.paths = self._new_backend(self._kept or DISTANCES_ONLY)
         if self._kept and state.sums is not None:
             self.paths.restore(state.sums)
@@ -89,6 +94,7 @@ class Core:
         if (kept, config.method) != (self._kept, former.method):
             self._kept, self.paths = kept, self._new_backend(kept or DISTANCES_ONLY)
             self._backends_on_demand.clear()
+            self._failure = None
         live = set(map(self.variant, config.measures))
         self._scorers = {key: scorer for key, scorer in self._scorers.items() if key in live}
         if config.window_seconds != former.window_seconds:
@@ -104,7 +110,9 @@ class Core:
         After a `configure`, the net change may lack what was staged before that.
         """
         net = self._apply_staged()
-        self._compute_if_needed()
+        if self._kept and not self.paths.is_current:
+            with contextlib.suppress(DivergenceError):  # Reading the scores raises it again.
+                self._compute_if_needed()
         return net
 
     def apply(self, batch: EventBatch) -> NetChange:
@@ -176,12 +184,14 @@ class Core:
         They are good until the next change.
         """
         vectors, errors = dict(self.paths.published()), {}
-        if self._kept is None:
+        if not self.paths.is_current:
             vectors = {name: vectors[name] for name in vectors.keys() - PathTotals.names()}
         for name in self.config.measures:
             try:
                 if find_measure(name).scorer:
                     vectors[name] = self.scores(name)
+                else:
+                    self._compute_if_needed()
             except DivergenceError as error:
                 errors[name] = str(error)
         if self.communities:
@@ -218,7 +228,7 @@ class Core:
         return resolve(measure, self.config.parameters, parameters)
 
     def scores(self, measure: str, **parameters: object) -> Floats:
-        """A new array of the score in each slot. What is not live is computed now."""
+        """A new array of the score by slot, or by edge id. What is not live is computed now."""
         variant = self.variant(measure, **parameters)
         found = find_measure(variant.name)
         if found.read:
@@ -234,10 +244,14 @@ class Core:
             scorers[variant] = scorer
         return scorers[variant].scores()[: len(self.nodes.names)]
 
-    def named_scores(self, measure: str) -> tuple[list[str], Floats]:
-        """The id of every node, and its score."""
-        names = [name for name in self.nodes.names if name is not None]
-        return names, self.scores(measure)[self.nodes.present()]
+    def named_scores(self, measure: str, **parameters: object) -> tuple[list[Any], Floats]:
+        """The id of every node with its score, or the ids of both ends of every edge."""
+        names, scores = self.nodes.names, self.scores(measure, **parameters)
+        if not find_measure(self.variant(measure).name).on_edges:
+            return list(self.nodes.slots), scores[list(self.nodes.slots.values())]
+        edges = self.graph.sorted_edges()
+        ends = zip(edges.tails.tolist(), edges.heads.tolist(), strict=True)
+        return [(names[u], names[v]) for u, v in ends], scores[edges.ids]
 
     def start_scorers(self) -> None:
         """Compute the live measures now, and not when they are first read."""
@@ -264,6 +278,7 @@ class Core:
         net = self._staging.close()
         self.paths.update(net)
         if net:
+            self._failure = None
             self._scorers_on_demand.clear()
             self._backends_on_demand.clear()
             for scorer in self._scorers.values():
@@ -271,8 +286,14 @@ class Core:
         return net
 
     def _compute_if_needed(self) -> None:
+        if self._failure:
+            raise DivergenceError(self._failure)
         if self._kept and not self.paths.is_current:
-            self.paths.compute()
+            try:
+                self.paths.compute()
+            except DivergenceError as error:
+                self._failure = str(error)
+                raise
 
     def _new_backend(self, kept: KeptSums, counters: Counters | None = None) -> PathBackend:
         context = Context(self.graph, self.nodes, kept, self.executor, counters or self.counters)

@@ -22,12 +22,12 @@ from engine.errors import InvalidEventError, InvalidParameterError
 from engine.graph.batch import INSERT_NODE, EventBatch, interleave
 from engine.graph.events import Event, NodeId, check_event, check_events, check_id, check_time
 from engine.graph.inputs import check_edges, read_edges
-from engine.graph.values import MOST_SECONDS_AHEAD, check_span, too_far_ahead
+from engine.graph.metric import Metric
+from engine.graph.values import DEFAULT_RESOLUTION, MOST_SECONDS_AHEAD, check_span, too_far_ahead
 from engine.measures import find_measure
-from engine.measures.ranking import RankedNode, Ranking
+from engine.measures.ranking import EdgeKeys, Ranking
 from engine.measures.variants import Fixed
 from engine.paths.sampled_sources import choose_method
-from engine.runtime.arrays import Floats
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
 
@@ -55,6 +55,10 @@ class LiveGraph:
             not, unless `edges` is a directed graph.
         measures: The measures to update on every change. Any other is computed when asked for.
         parameters: Values in place of some measures' defaults: `{"ltr": {"fading": 0.5}}`.
+        distance: How long an edge is: one hop, its `length`, or 1 / its weight. With `length`,
+            the third item of each of the `edges` is its length.
+        length_resolution: Lengths are rounded to multiples of it, so that ties are exact.
+        cutoff: Count only the pairs that are at most this far apart.
         window_seconds: Let an edge expire unless it is inserted again within this span of
             event time, which is the newest `time` that any event has had.
         clock: With `event`, a time more than a day in the future is refused, so that one wrong
@@ -74,6 +78,9 @@ class LiveGraph:
         directed: bool | None = None,
         measures: Iterable[str] = ("betweenness", "closeness"),
         parameters: Fixed | None = None,
+        distance: Literal["hops", "length", "inverse_weight"] = "hops",
+        length_resolution: float = DEFAULT_RESOLUTION,
+        cutoff: float | None = None,
         window_seconds: float | None = None,
         clock: Literal["mixed", "event"] = "mixed",
         communities: Mapping[str, object] | None = None,
@@ -85,12 +92,14 @@ class LiveGraph:
         if clock not in ("mixed", "event"):
             raise InvalidParameterError(f"clock is {clock!r}. Use mixed or event.")
         self._clock = clock
+        self._metric = Metric.of(distance, length_resolution, cutoff)
+        third = "length" if self._metric.has_lengths else "weight"
         given = read_edges(edges, directed)
         config = GraphConfig(
             directed=bool(given.directed),
             measures=(measures,) if isinstance(measures, str) else tuple(measures),
             parameters=parameters or {},
-            method=choose_method(sample_rate, sample_seed),
+            method=choose_method(self._metric, sample_rate, sample_seed),
             window_seconds=check_span(window_seconds),
         )
         executor = threads if isinstance(threads, Executor) else Executor(threads)
@@ -98,7 +107,9 @@ class LiveGraph:
         listed = chain([nodes] if isinstance(nodes, str) else nodes, given.nodes)
         ids = [check_id(node, "node") for node in listed]
         self._core.stage(EventBatch.from_columns(interleave(ids, ids), [INSERT_NODE] * len(ids)))
-        self._core.apply(self._timely(check_edges(given.rows, directed=config.directed)))
+        self._core.apply(
+            self._fitting(check_edges(given.rows, third, directed=config.directed), "edge")
+        )
         self.set_communities(communities)
         self._core.start_scorers()
 
@@ -143,10 +154,17 @@ class LiveGraph:
     def edges(self) -> list[tuple[str, str, float]]:
         """`(source, target, weight)` for every edge."""
         names: list[Any] = self._core.nodes.names
-        edges = self._core.graph.edges()
-        edges = edges.select(np.lexsort((edges.heads, edges.tails)))
+        edges = self._core.graph.sorted_edges()
         columns = edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist()
         return [(names[u], names[v], weight) for u, v, weight in zip(*columns, strict=True)]
+
+    def lengths(self) -> dict[tuple[str, str], float]:
+        """The length of every edge under the graph's distance, before it is rounded."""
+        edges, pairs = self._core.graph.sorted_edges(), [edge[:2] for edge in self.edges()]
+        inverse = 1 / edges.weights if self._metric.distance != "hops" else np.ones(len(pairs))
+        return dict(
+            zip(pairs, (inverse if edges.lengths is None else edges.lengths).tolist(), strict=True)
+        )
 
     def has_edge(self, source: NodeId, target: NodeId) -> bool:
         """Whether that edge exists."""
@@ -154,9 +172,16 @@ class LiveGraph:
         u, v = slots.get(check_id(source, "source")), slots.get(check_id(target, "target"))
         return u is not None and v is not None and self._core.graph.has_edges([(u, v)])[0]
 
-    def insert_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
-        """Add an edge and any missing node. An existing edge takes the weight, if one is given."""
-        self._apply_one(Event("insert", source, target, weight))
+    def insert_edge(
+        self,
+        source: NodeId,
+        target: NodeId,
+        weight: float | None = None,
+        *,
+        length: float | None = None,
+    ) -> None:
+        """Add an edge and any missing node. An existing edge takes the values that are given."""
+        self._apply_one(Event("insert", source, target, weight, length=length))
 
     def delete_edge(self, source: NodeId, target: NodeId) -> None:
         """Remove an edge, if it exists. Its nodes stay."""
@@ -183,16 +208,19 @@ class LiveGraph:
         batches = [check_events(events)]
         if until is not None:
             batches.append(EventBatch.tick(check_time(until)))
-        for batch in [self._timely(batch) for batch in batches]:
+        for batch in [self._fitting(batch) for batch in batches]:
             self._core.stage(batch)
         self._core.commit()
 
     def scores(
         self, measure: str, *, normalized: bool = False, **parameters: float | None
-    ) -> dict[str, float]:
-        """Every node's score. `normalized` scales betweenness and harmonic to at most 1."""
-        values = self._scores(measure, normalized, parameters).tolist()
-        return {name: values[slot] for name, slot in self._core.nodes.slots.items()}
+    ) -> dict[Any, float]:
+        """Every node's score, or under `edge_betweenness` that of every `(source, target)`.
+
+        `normalized` scales the betweennesses and harmonic by the number of pairs or nodes.
+        """
+        keys, scores = self._core.named_scores(measure, **parameters)
+        return dict(zip(keys, (scores * self._factor(measure, normalized)).tolist(), strict=True))
 
     def top(
         self,
@@ -202,20 +230,26 @@ class LiveGraph:
         normalized: bool = False,
         community: int | None = None,
         **parameters: float | None,
-    ) -> list[RankedNode]:
-        """The `k` highest-ranked nodes, or all of them if `k` is None. Ties are listed by id.
+    ) -> list[Any]:
+        """The `k` highest `RankedNode`s or `RankedEdge`s, or all if `k` is None. Ties go by id.
 
-        With `community`, its members are ranked among themselves.
+        With `community`, its members, or the edges between them, are ranked among themselves.
         """
         if k is not None and k < 0:
             raise InvalidParameterError(f"k is {k}. Use 0 or more, or None for all nodes.")
-        nodes = self._core.nodes
-        ranking = Ranking(
-            nodes.names, self._scores(measure, normalized, parameters), nodes.present()
-        )
+        core = self._core
+        scores = core.scores(measure, **parameters) * self._factor(measure, normalized)
+        members = core.nodes.present()
         if community is not None:
-            ranking = ranking.among(self._tracker().listing().slots(community))
-        return ranking.page(len(ranking) if k is None else k)
+            members[:] = False
+            members[self._tracker().listing().slots(community)] = True
+        if find_measure(core.variant(measure).name).on_edges:
+            edges = core.graph.edges()
+            inside = edges.select(members[edges.tails] & members[edges.heads])
+            ranking = Ranking(EdgeKeys(core.nodes.names, inside), scores[inside.ids])
+        else:
+            ranking = Ranking(core.nodes.names, scores, members)
+        return [place.spelt_out() for place in ranking.page(len(ranking) if k is None else k)]
 
     def communities(self, node: NodeId | None = None) -> list[Community]:
         """All communities, or those of one node, the largest first."""
@@ -276,7 +310,7 @@ class LiveGraph:
     ) -> WhatIf:
         """The changes of score and rank that some events would cause, the largest first."""
         variant = str(self._core.variant(measure, **parameters))
-        return what_if(self._core, self._timely(check_events(events)), variant)
+        return what_if(self._core, self._fitting(check_events(events)), variant)
 
     def steer(
         self,
@@ -312,19 +346,19 @@ class LiveGraph:
         return self._core.communities
 
     def _apply_one(self, event: Event) -> None:
-        self._core.apply(EventBatch.from_rows([check_event(event)]))
+        batch = EventBatch.from_rows([check_event(event)])
+        is_plain = self._metric.distance == "hops" and event.length is None
+        self._core.apply(batch if is_plain else self._fitting(batch, ""))
 
-    def _timely(self, batch: EventBatch) -> EventBatch:
-        """Refuse a batch with a time that the graph's clock does not allow."""
+    def _fitting(self, batch: EventBatch, noun: str = "event") -> EventBatch:
+        """Refuse a batch with a length or a time that this graph's settings do not allow."""
+        if fault := self._metric.first_fault(batch):
+            raise InvalidEventError(f"{noun} {fault.position}: " * bool(noun) + fault.reason)
         newest = batch.newest_time() if self._clock == "event" else None
         if newest and newest > datetime.now(UTC).timestamp() + MOST_SECONDS_AHEAD:
             raise InvalidEventError(too_far_ahead(newest))
         return batch
 
-    def _scores(self, measure: str, normalized: bool, parameters: Mapping[str, object]) -> Floats:
-        scores = self._core.scores(measure, **parameters)
-        if normalized:
-            scores *= find_measure(self._core.variant(measure).name).normalizer(
-                self.node_count, self.directed
-            )
-        return scores
+    def _factor(self, measure: str, normalized: bool) -> float:
+        found = find_measure(self._core.variant(measure).name)
+        return found.normalizer(self.node_count, self.directed) if normalized else 1.0

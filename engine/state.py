@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from engine.communities.state import CommunityRules, CommunityState
 from engine.graph.edges import Edges
 from engine.measures.variants import Fixed
-from engine.paths.method import ExactHops, PathMethod
+from engine.paths.method import AllPairs, PathMethod
 from engine.runtime.arrays import Arrays
 
 
@@ -17,7 +17,7 @@ class GraphConfig:
     measures: tuple[str, ...] = ()
     """The live ones."""
     parameters: Fixed = field(default_factory=dict)
-    method: PathMethod = field(default_factory=ExactHops)
+    method: PathMethod = field(default_factory=AllPairs)
     window_seconds: float | None = None
     communities: CommunityRules | None = None
 

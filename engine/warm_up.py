@@ -6,9 +6,15 @@ from engine.communities.cover import read_members
 from engine.communities.state import CommunityRules
 from engine.core import Core
 from engine.graph.events import Event, check_events
+from engine.graph.metric import Metric
 from engine.live_graph import LiveGraph
 from engine.paths.hops.search.workspace import Workspace
 from engine.paths.hops.update.repair import repair
+from engine.paths.lengths.network import networks, steps_by_id
+from engine.paths.lengths.scratch import distances_from
+from engine.paths.lengths.update.new_paths import pour
+from engine.paths.lengths.workspace import Room
+from engine.paths.lengths.workspace import Workspace as LengthWorkspace
 from engine.paths.totals import PathTotals
 from engine.runtime.executor import Executor
 from engine.runtime.jit import is_cached
@@ -21,6 +27,7 @@ def warm_up() -> None:
     """Run each kernel once. That takes about a minute after an installation, and then a moment."""
     warm_up_measures()
     warm_up_communities()
+    warm_up_lengths()
 
 
 def warm_up_communities() -> None:
@@ -51,3 +58,16 @@ def warm_up_measures() -> None:
     totals = PathTotals.zeros(core.graph.size, directed=False)
     totals.betweenness_rounding[2] = np.inf
     repair(core.graph, totals, Workspace(core.graph.size, core.graph.arc_count))
+
+
+def warm_up_lengths() -> None:
+    """The kernels for lengths, a cutoff and scores on edges."""
+    ring = [(node, (node + 1) % 200, 1) for node in range(200)]
+    graph = LiveGraph(ring, distance="length", measures=["edge_betweenness"], threads=2)
+    graph.insert_edge(0, 100, length=1)
+    graph.group_betweenness([0])
+    LiveGraph(ring, distance="length", sample_rate=0.5, threads=1).delete_edge(0, 1)
+    space = LengthWorkspace.of(Room.around(graph._core.graph, with_edges=False))
+    steps = steps_by_id(graph._core.graph, Metric())
+    distances_from(networks(graph._core.graph, steps)[0], 0, 1, space)
+    pour(space.flows.nodes, space.flows.nodes)

@@ -25,6 +25,7 @@ from scipy import stats
 from engine.analyses.effort import Progress
 from engine.core import Core
 from engine.errors import InvalidParameterError
+from engine.measures import require_node_measure
 from engine.measures.ranking import Ranking
 from engine.runtime.arrays import Floats, Integers
 
@@ -57,7 +58,7 @@ def compare(core: Core, measures: Sequence[str], progress: Progress | None = Non
     if not labels:
         raise InvalidParameterError("measures is empty. Name at least one.")
     for label in labels:
-        core.variant(label)
+        require_node_measure(core.variant(label).name, "compare")
     ranks, values = {}, {}
     for done, label in enumerate(labels):
         if progress:

@@ -1,13 +1,18 @@
 """The changes that some events would cause."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from engine.core import Core
 from engine.errors import DivergenceError
 from engine.graph.batch import EventBatch
 from engine.graph.journal import CHANGED
 from engine.graph.net_change import NetChange
-from engine.measures.ranking import TIE_TOLERANCE, RankedNode, Ranking
+from engine.measures import sums_for
+from engine.measures.ranking import TIE_TOLERANCE, Key, Ranking
+from engine.paths.totals import PathTotals
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,55 +26,106 @@ class ScoreChange:
     score: float | None
 
 
-class WhatIf(list[ScoreChange]):
-    """Every node whose score or rank would change, the largest change of score first."""
+@dataclass(frozen=True, slots=True)
+class EdgeScoreChange:
+    """The same for an edge."""
 
-    no_effect: list[dict[str, str | float]]
+    source: str
+    target: str
+    old_rank: int | None
+    new_rank: int | None
+    old_score: float | None
+    score: float | None
+
+
+class BeforeAndAfter(NamedTuple):
+    """A figure without and with the events."""
+
+    before: float | None
+    after: float | None
+
+
+class WhatIf(list[Any]):
+    """A `ScoreChange` or an `EdgeScoreChange` for all that would change, the largest first.
+
+    The last three attributes are None if no measure of shortest paths is asked for or live.
+    """
+
+    no_effect: list[dict[str, Any]]
     """The events that would change nothing, such as deleting an edge that does not exist."""
     new_nodes: list[str]
     """The nodes that the events would create. A misspelt id shows up here."""
     expired: int
     """How many edges the window would drop, because the events move event time on."""
+    connected_pairs: BeforeAndAfter | None = None
+    """The ordered pairs of nodes that have a path."""
+    mean_distance: BeforeAndAfter | None = None
+    """Over those pairs. It is None where there are none."""
+    cut_off: list[str] | None = None
+    """The nodes that would lose over half of those that they reach, or of those that reach them."""
+
+
+_Standing = tuple[int, float] | tuple[None, None]
 
 
 def what_if(core: Core, batch: EventBatch, measure: str, now: float | None = None) -> WhatIf:
     """Apply events to a copy. Those without a time happen at `now`, or else at the event time."""
-    copy = Core(core.state_for(measure), core.executor)
-    before = _places(copy, measure)
-    played = batch if now is None else batch.with_default_time(now)
-    effects = copy.stage(played).effects & CHANGED
+    with_reach = sums_for([*core.config.measures, core.variant(measure).name]) is not None
+    copy = Core(core.state_for(*["closeness"] * with_reach, measure), core.executor)
+    slots, before = copy.nodes.slots.copy(), _standings(copy, measure)
+    old_totals = copy.totals_for("closeness") if with_reach else None
+    effects = copy.stage(batch if now is None else batch.with_default_time(now)).effects & CHANGED
     expired = _count_expired(copy, copy.commit())
     try:
-        after = _places(copy, measure)
+        result = WhatIf(_changes(before, _standings(copy, measure)))
+        if old_totals:
+            _compare_reach(result, old_totals, copy.totals_for("closeness"))
+            result.cut_off = _cut_off(slots, old_totals, copy)
     except DivergenceError as error:
         raise DivergenceError(f"After these events: {error}") from None
-    changes = filter(None, (_change(before.get(x), after.get(x)) for x in before | after))
-    result = WhatIf(
-        sorted(
-            changes, key=lambda each: (-abs((each.score or 0) - (each.old_score or 0)), each.node)
-        )
-    )
     result.no_effect = [e.as_dict() for e, effect in zip(batch, effects, strict=True) if not effect]
-    result.new_nodes = sorted(after.keys() - before.keys())
+    result.new_nodes = sorted(copy.nodes.slots.keys() - slots.keys())
     result.expired = expired
     return result
+
+
+def _standings(core: Core, measure: str) -> dict[Key, _Standing]:
+    keys, scores = core.named_scores(measure)
+    ranks = Ranking(keys, scores).ranks
+    return dict(zip(keys, zip(ranks.tolist(), scores.tolist(), strict=True), strict=True))
+
+
+def _changes(before: dict[Key, _Standing], after: dict[Key, _Standing]) -> list[Any]:
+    found: list[tuple[Any, ...]] = []
+    for key in before | after:
+        (old_rank, old), (rank, new) = before.get(key, (None, None)), after.get(key, (None, None))
+        size = abs((new or 0) - (old or 0))
+        if rank != old_rank or size > TIE_TOLERANCE * (old or 0):
+            found.append((-size, key, old_rank, rank, old, new))
+    return [
+        ScoreChange(key, *rest) if isinstance(key, str) else EdgeScoreChange(*key, *rest)
+        for _, key, *rest in sorted(found, key=lambda each: each[:2])
+    ]
+
+
+def _compare_reach(result: WhatIf, *totals: PathTotals) -> None:
+    pairs = [round(float(each.reach_in.sum())) for each in totals]
+    lengths = [float(each.farness_in.sum(dtype=float)) for each in totals]
+    result.connected_pairs = BeforeAndAfter(*pairs)
+    result.mean_distance = BeforeAndAfter(
+        *(length / count if count else None for length, count in zip(lengths, pairs, strict=True))
+    )
+
+
+def _cut_off(slots: dict[str, int], old: PathTotals, core: Core) -> list[str]:
+    """A node that is still there has the slot that it had."""
+    new, count = core.totals_for("closeness"), len(old.reach_in)
+    loses = (2 * new.reach_in[:count] < old.reach_in) | (2 * new.reach_out[:count] < old.reach_out)
+    names = (core.nodes.names[slot] for slot in np.flatnonzero(loses))
+    return sorted(name for name in names if name in slots)
 
 
 def _count_expired(core: Core, net: NetChange) -> int:
     span, now = core.config.window_seconds, core.event_time()
     times = core.graph.table.edges(net.deleted).times
     return 0 if span is None or now is None or times is None else int((times <= now - span).sum())
-
-
-def _change(old: RankedNode | None, new: RankedNode | None) -> ScoreChange | None:
-    if old and new:
-        is_same = old.rank == new.rank and abs(old.score - new.score) <= TIE_TOLERANCE * old.score
-        return None if is_same else ScoreChange(old.node, old.rank, new.rank, old.score, new.score)
-    if old:
-        return ScoreChange(old.node, old.rank, None, old.score, None)
-    return new and ScoreChange(new.node, None, new.rank, None, new.score)
-
-
-def _places(core: Core, measure: str) -> dict[str, RankedNode]:
-    ranking = Ranking(core.nodes.names, core.scores(measure), core.nodes.present())
-    return {name: ranking.at(slot) for name, slot in core.nodes.slots.items()}

@@ -31,6 +31,7 @@ class CheckedEvent(NamedTuple):
     target: str
     weight: float | None = None
     time: float | None = None
+    length: float | None = None
 
     def as_dict(self) -> dict[str, str | float]:
         """The event as a user would write it."""
@@ -64,6 +65,7 @@ class EventBatch:
     """For each event, the positions of its source and its target in `ids`."""
     weights: Floats
     times: Floats
+    lengths: Floats
 
     @classmethod
     def from_columns(
@@ -72,6 +74,7 @@ class EventBatch:
         ops: ArrayLike | None = None,
         weights: ArrayLike | Sequence[float | None] | None = None,
         times: ArrayLike | Sequence[float | None] | None = None,
+        lengths: ArrayLike | Sequence[float | None] | None = None,
     ) -> Self:
         """`ends` has source, target, source, target and so on. By default all are inserts."""
         size, positions = len(ends) // 2, dict(zip(dict.fromkeys(ends), count()))
@@ -79,8 +82,10 @@ class EventBatch:
             list(positions),
             np.zeros(size, np.uint8) if ops is None else np.array(ops, np.uint8),
             np.fromiter(map(positions.__getitem__, ends), np.uint32, 2 * size).reshape(-1, 2),
-            np.full(size, np.nan) if weights is None else np.array(weights, np.float64),
-            np.full(size, np.nan) if times is None else np.array(times, np.float64),
+            *(
+                np.full(size, np.nan) if column is None else np.array(column, np.float64)
+                for column in (weights, times, lengths)
+            ),
         )
 
     @classmethod
@@ -88,19 +93,20 @@ class EventBatch:
         """The batch of some events."""
         if len(events) == 1:
             return cls._from_row(events[0])
-        ops, sources, targets, weights, times = zip(*events, strict=True) if events else [()] * 5
-        return cls.from_columns(interleave(sources, targets), ops, weights, times)
+        ops, sources, targets, *numbers = zip(*events, strict=True) if events else [()] * 6
+        return cls.from_columns(interleave(sources, targets), ops, *numbers)
 
     @classmethod
     def _from_row(cls, event: CheckedEvent) -> Self:
         """Making new arrays would take a good part of the time of a small update."""
-        op, source, target, weight, time = event
+        op, source, target, weight, time, length = event
         return cls(
             [source] if source == target else [source, target],
             _ONE_OP[op],
             _ONE_NODE if source == target else _TWO_NODES,
             _NOT_GIVEN if weight is None else np.array([weight], np.float64),
             _NOT_GIVEN if time is None else np.array([time], np.float64),
+            _NOT_GIVEN if length is None else np.array([length], np.float64),
         )
 
     @classmethod
@@ -122,12 +128,17 @@ class EventBatch:
             ends.astype(np.uint32).reshape(-1, 2),
             self.weights[part],
             self.times[part],
+            self.lengths[part],
         )
 
     def __iter__(self) -> Iterator[CheckedEvent]:
-        columns = self.ops.tolist(), self.ends.tolist(), self.weights.tolist(), self.times.tolist()
-        for op, (u, v), weight, time in zip(*columns, strict=True):
-            yield CheckedEvent(op, self.ids[u], self.ids[v], _given(weight), _given(time))
+        numbers = self.weights.tolist(), self.times.tolist(), self.lengths.tolist()
+        for op, (u, v), weight, time, length in zip(
+            self.ops.tolist(), self.ends.tolist(), *numbers, strict=True
+        ):
+            yield CheckedEvent(
+                op, self.ids[u], self.ids[v], _given(weight), _given(time), _given(length)
+            )
 
     def newest_time(self) -> float | None:
         """The latest of the times that are given."""

@@ -20,7 +20,7 @@ _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 class EdgeColumns(NamedTuple):
-    """The first five arrays are indexed by edge id."""
+    """The first six arrays are indexed by edge id."""
 
     tail: Indices
     head: Indices
@@ -28,6 +28,8 @@ class EdgeColumns(NamedTuple):
     weight: Floats
     time: Floats
     """Empty unless the graph has a window."""
+    length: Floats
+    """Empty unless edges have lengths."""
     cells: Indices
     """The hash table. A cell holds an id plus 1, or 0. At most half of the cells are taken."""
     free: Indices
@@ -39,20 +41,23 @@ class EdgeColumns(NamedTuple):
 class EdgeTable:
     """Owns the columns, and makes them longer when they are full."""
 
-    def __init__(self, edges: Edges) -> None:
+    def __init__(self, edges: Edges, *, has_lengths: bool) -> None:
         used = int(edges.ids.max()) + 1 if len(edges.ids) else 0
         tail, head = np.zeros((2, used), np.uint32)
         exists, weight = np.zeros(used, np.bool_), np.zeros(used)
         tail[edges.ids], head[edges.ids] = edges.tails, edges.heads
         exists[edges.ids], weight[edges.ids] = True, edges.weights
+        length = np.zeros(used * has_lengths)
+        if edges.lengths is not None:
+            length[edges.ids] = edges.lengths
         free = np.flatnonzero(~exists).astype(np.uint32)
         counters = np.array([used, len(free), np.count_nonzero(edges.weights != 1)])
         # Many copies are only searched, so `reserve` builds the index when it is first needed.
         unbuilt = np.empty(0, np.uint32)
         self.columns = EdgeColumns(
-            tail, head, exists, weight, np.empty(0), unbuilt, resized(free, used), counters
+            tail, head, exists, weight, np.empty(0), length, unbuilt, resized(free, used), counters
         )
-        self._is_timed = False
+        self._is_timed, self._has_lengths = False, has_lengths
 
     @property
     def capacity(self) -> int:
@@ -77,6 +82,7 @@ class EdgeTable:
             exists=resized(old.exists, size),
             weight=resized(old.weight, size),
             time=resized(old.time, size * self._is_timed),
+            length=resized(old.length, size * self._has_lengths),
             cells=np.zeros(1 << (2 * size - 1).bit_length(), np.uint32),
             free=resized(old.free, size),
             counters=old.counters,
@@ -104,7 +110,8 @@ class EdgeTable:
         columns = self.columns
         ids = np.flatnonzero(columns.exists).astype(np.uint32) if ids is None else ids.copy()
         times = columns.time[ids] if self._is_timed else None
-        return Edges(ids, columns.tail[ids], columns.head[ids], columns.weight[ids], times)
+        lengths = columns.length[ids] if self._has_lengths else None
+        return Edges(ids, columns.tail[ids], columns.head[ids], columns.weight[ids], times, lengths)
 
 
 @inline

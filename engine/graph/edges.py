@@ -20,6 +20,7 @@ class Edges(NamedTuple):
     weights: Floats
     times: Floats | None = None
     """Under a window, when each was last inserted. Minus infinity until any time is known."""
+    lengths: Floats | None = None
 
     @classmethod
     def between(cls, tails: Indices, heads: Indices, weights: Floats | None = None) -> Self:

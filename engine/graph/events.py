@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.errors import InvalidEventError
 from engine.graph.batch import DELETE, INSERT, OPS, CheckedEvent, EventBatch, interleave
-from engine.graph.values import node_id, positive_number, unix_seconds
+from engine.graph.values import edge_length, node_id, positive_number, unix_seconds
 
 Value = TypeVar("Value")
 
@@ -32,6 +32,8 @@ class Event(NamedTuple):
     node: NodeId | None = None
     time: float | str | datetime | None = None
     """Unix seconds, ISO 8601 or a datetime, in UTC unless it has an offset."""
+    length: float | None = None
+    """For an insert into a graph whose `distance` is `length`."""
 
 
 def check_events(events: Iterable[Any], noun: str = "event") -> EventBatch:
@@ -67,6 +69,7 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
             [_EDGE_OPS[op] for op in columns["op"]] if "op" in columns else None,
             _check_numbers(columns.get("weight"), positive_number),
             _check_numbers(columns.get("time"), unix_seconds),
+            _check_numbers(columns.get("length"), edge_length),
         )
         return batch if all(batch.ids) else None
     return None
@@ -74,7 +77,7 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
 
 def check_event(event: Event | Mapping[str, Any]) -> CheckedEvent:
     """Check one event."""
-    op, source, target, weight, node, time = (
+    op, source, target, weight, node, time, length = (
         event if isinstance(event, Event) else _from_mapping(event)
     )
     if op in ("insert", "delete"):
@@ -86,10 +89,11 @@ def check_event(event: Event | Mapping[str, Any]) -> CheckedEvent:
             check_id(target, "target"),
             None if weight is None else _follow(positive_number, weight, "weight"),
             check_time(time),
+            None if length is None else _follow(edge_length, length, "length"),
         )
     if op in ("insert_node", "delete_node"):
-        if (source, target, weight) != (None, None, None):
-            raise InvalidEventError(f"{op} takes node, not source, target or weight.")
+        if (source, target, weight, length) != (None,) * 4:
+            raise InvalidEventError(f"{op} takes node, not source, target, weight or length.")
         name = check_id(node, "node")
         return CheckedEvent(OPS[op], name, name, None, check_time(time))
     raise InvalidEventError(f"op is {op!r}. Use insert, delete, insert_node or delete_node.")
@@ -140,10 +144,6 @@ def _check_numbers(column: Sequence[Any] | None, rule: Callable[[object], float]
 def _from_mapping(fields: object) -> Event:
     if not isinstance(fields, Mapping):
         raise InvalidEventError(f"{fields!r} is not an event. Use an Event or a dict.")
-    if "length" in fields:
-        raise InvalidEventError(
-            "length is reserved: paths count hops. Use weight for a tie's strength."
-        )
     if unknown := [name for name in fields if name not in Event._fields]:
         raise InvalidEventError(f"{unknown[0]!r} is not a field. Use {', '.join(Event._fields)}.")
     return Event(**fields)

@@ -37,10 +37,12 @@ class Graph:
     edge_count: int
     """How many edges the neighbour lists have."""
 
-    def __init__(self, size: int, edges: Edges, *, directed: bool) -> None:
+    def __init__(
+        self, size: int, edges: Edges, *, directed: bool, has_lengths: bool = False
+    ) -> None:
         self.directed = directed
         self.size = max(size, _SMALLEST_SIZE)
-        self.table = EdgeTable(edges)
+        self.table = EdgeTable(edges, has_lengths=has_lengths)
         self._pack(edges.ids)
 
     @classmethod
@@ -110,6 +112,11 @@ class Graph:
     def edges(self) -> Edges:
         """A copy of the linked edges, ordered by their tails."""
         return self.table.edges(self._linked())
+
+    def sorted_edges(self) -> Edges:
+        """The same, ordered by their heads too."""
+        edges = self.edges()
+        return edges.select(np.argsort(edge_keys(edges.tails, edges.heads)))
 
     def _linked(self) -> Indices:
         places = arc_positions(self.out_arcs)

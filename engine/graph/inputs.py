@@ -18,6 +18,10 @@ from engine.graph.events import Event, check_columns, check_events
 
 _AS_EDGES = "(source, target) or (source, target, weight)"
 _FRAME_ADVICE = 'Pass its columns: zip(frame["source"], frame["target"]).'
+_ARRAY_ADVICE = (
+    " If the array has an edge in each column, pass array.T. If it is an adjacency matrix, pass"
+    " zip(*matrix.nonzero())."
+)
 _ADVICE = {
     "pandas": _FRAME_ADVICE,
     "polars": _FRAME_ADVICE,
@@ -46,10 +50,11 @@ def read_edges(edges: Any, directed: bool | None) -> EdgeInput:
     packages = {kind.__module__.partition(".")[0] for kind in type(edges).__mro__}
     kind = type(edges).__name__
     if "networkx" in packages and hasattr(edges, "is_multigraph"):
-        rows = edges.edges(data="weight")
+        rows = edges.edges(data=True)
         return _graph({node: node for node in edges}, rows, edges.is_directed(), directed)
     if "networkx" in packages and "Edge" in kind:
-        return EdgeInput(_without_keys(edges), (), directed)
+        has_arcs = kind.startswith(("In", "Out"))
+        return EdgeInput(_without_keys(edges), (), has_arcs if directed is None else directed)
     if "igraph" in packages and hasattr(edges, "get_edgelist"):
         return _from_igraph(edges, directed)
     if _is_container_of_something_else(edges, packages):
@@ -59,47 +64,58 @@ def read_edges(edges: Any, directed: bool | None) -> EdgeInput:
         raise InvalidEventError(
             f"edges is a {kind}. Pass a list of {_AS_EDGES}. The commands read files."
         )
+    if _may_be_no_edge_list(edges):
+        raise InvalidEventError(
+            f"edges is an array of shape {edges.shape}, which can be read in several ways. If each "
+            f"row is an edge, pass array.tolist().{_ARRAY_ADVICE}"
+        )
     if isinstance(edges, Event) or not isinstance(edges, Iterable):
         raise InvalidEventError(f"edges is {edges!r:.80}. Pass a list of {_AS_EDGES}.")
     return EdgeInput(_from_mapping(edges) if isinstance(edges, Mapping) else edges, (), directed)
 
 
-def check_edges(rows: Iterable[Any], *, directed: bool) -> EventBatch:
-    """The events that a list of edges stands for."""
+def check_edges(rows: Iterable[Any], third: str, *, directed: bool) -> EventBatch:
+    """The events that a list of edges stands for. `third` names the field of a third item."""
     if isinstance(rows, EventBatch):
         return rows
     listed, events = list(rows), []
     if set(map(type, listed)) <= {tuple, list} and set(map(len, listed)) in ({2}, {3}):
-        names = ("source", "target", "weight")[: len(listed[0])]
+        names = ("source", "target", third)[: len(listed[0])]
         columns = {name: [row[place] for row in listed] for place, name in enumerate(names)}
         if batch := check_columns(columns):
             return batch
     for position, row in enumerate(listed):
         try:
-            events.append(_as_event(row, directed=directed))
+            events.append(_as_event(row, third, directed=directed))
         except InvalidEventError as error:
             raise InvalidEventError(f"edge {position}: {error}") from None
     return check_events(events, "edge")
 
 
-def _as_event(row: Any, *, directed: bool) -> Event | Mapping[str, Any]:
+def _as_event(row: Any, third: str, *, directed: bool) -> Event | Mapping[str, Any]:
     """One item of a list of edges. A dict is an event."""
     if isinstance(row, Event | Mapping):
         return row
     names = getattr(row, "_fields", None) or getattr(getattr(row, "dtype", None), "names", None)
     if hasattr(row, "keys") and hasattr(row, "index"):  # A row of a data frame.
         names = tuple(row.keys())
-    if names and {"source", "target"} <= set(names) <= {*Event._fields, "length"}:
+    if names and {"source", "target"} <= set(names) <= {*Event._fields}:
         return dict(zip(names, row, strict=True))
     if names and names[0] in ("Index", "index"):
         raise InvalidEventError(f"{row!r} starts with its row number. Pass index=False.")
     if isinstance(row, Set) and (directed or len(row) != 2):
         raise InvalidEventError(f"{row!r} is a set, which has no order. Use {_AS_EDGES}.")
     if isinstance(row, str | bytes) or not hasattr(row, "__len__") or len(row) not in (2, 3):
-        raise InvalidEventError(f"{row!r:.80} is not {_AS_EDGES}.{_hint_for(row)}")
+        hint = _ARRAY_ADVICE if getattr(row, "ndim", 0) else ""
+        raise InvalidEventError(f"{row!r:.80} is not {_AS_EDGES}.{hint}")
     source, target, *rest = row
-    weight = rest[0] if rest else None
-    return Event("insert", source, target, _weight_in(weight))
+    # networkx gives an edge's attributes as a dict.
+    given = (
+        rest[0] if rest and isinstance(rest[0], Mapping) else dict(zip([third], rest, strict=False))
+    )
+    return {"source": source, "target": target} | {
+        name: given.get(name) for name in ("weight", third)
+    }
 
 
 def _is_container_of_something_else(edges: Any, packages: set[str]) -> bool:
@@ -111,6 +127,14 @@ def _is_container_of_something_else(edges: Any, packages: set[str]) -> bool:
     return bool(packages & _ADVICE.keys())
 
 
+def _may_be_no_edge_list(edges: Any) -> bool:
+    """A small array of integers may hold an edge in each column, or an adjacency matrix."""
+    shape = getattr(edges, "shape", None)
+    if shape not in ((2, 3), (3, 3)) or edges.dtype.kind not in "iu":
+        return False
+    return bool(edges.max() <= 1 or (shape == (2, 3) and edges[0, 2] in edges[:, :2]))
+
+
 def _graph(
     labels: Mapping[Any, Any], rows: Iterable[Any], has_arcs: bool, directed: bool | None
 ) -> EdgeInput:
@@ -119,17 +143,16 @@ def _graph(
     for name, count in Counter(ids.values()).most_common(1):
         if count > 1:
             raise InvalidEventError(f"{count} nodes would have the id {name!r}. Rename them.")
-    edges = [(ids[source], ids[target], weight) for source, target, weight in rows]
+    edges = [(ids[source], ids[target], data) for source, target, data in rows]
     if directed and not has_arcs:
-        edges += [(target, source, weight) for source, target, weight in edges]
+        edges += [(target, source, data) for source, target, data in edges]
     return EdgeInput(edges, ids.values(), has_arcs if directed is None else directed)
 
 
 def _from_igraph(graph: Any, directed: bool | None) -> EdgeInput:
-    named, weighted = "name" in graph.vs.attributes(), "weight" in graph.es.attributes()
+    named = "name" in graph.vs.attributes()
     labels = dict(enumerate(graph.vs["name"] if named else range(graph.vcount())))
-    weights = graph.es["weight"] if weighted else [None] * graph.ecount()
-    rows = ((*ends, weight) for ends, weight in zip(graph.get_edgelist(), weights, strict=True))
+    rows = ((*edge.tuple, edge.attributes()) for edge in graph.es)
     return _graph(labels, rows, graph.is_directed(), directed)
 
 
@@ -154,17 +177,3 @@ def _from_mapping(edges: Mapping[Any, Any]) -> list[tuple[Any, ...]]:
                 "weight. For a dict of neighbours, pass [(u, v) for u in d for v in d[u]]."
             )
     return [(*pair, value) for pair, value in edges.items()]
-
-
-def _weight_in(value: Any) -> Any:
-    """networkx gives an edge's attributes as a dict."""
-    return value.get("weight") if isinstance(value, Mapping) else value
-
-
-def _hint_for(row: Any) -> str:
-    if getattr(row, "ndim", 0) == 0:
-        return ""
-    return (
-        " If the array has an edge in each column, pass array.T. If it is an adjacency matrix,"
-        " pass zip(*matrix.nonzero())."
-    )

@@ -35,10 +35,11 @@ class Journal(NamedTuple):
     """The events since the last `close_journal` have the serial numbers 1, 2, 3 and so on."""
 
     marks: Bytes
-    """By edge id, like the next two."""
+    """By edge id, like the next three."""
     inserted_at: Indices
     """The serial number of the latest insert, or 0."""
     old_weight: Floats
+    old_length: Floats
     touched: Indices
     """The ids of the edges that have marks."""
     listed: Indices
@@ -56,6 +57,7 @@ class Events(NamedTuple):
     ends: Indices
     weights: Floats
     times: Floats
+    lengths: Floats
     slots: Indices
 
 
@@ -71,9 +73,18 @@ def new_journal(edges: int, slots: int) -> Journal:
     """An empty journal. Its arrays take up memory only once they are written to."""
     inserted_at, touched, listed = np.zeros((3, edges), np.uint32)
     deleted_at, deleted_nodes = np.zeros((2, slots), np.uint32)
+    old_weight, old_length = np.zeros((2, edges))
     marks, counters = np.zeros(edges, np.uint8), np.zeros(3, np.int64)
     return Journal(
-        marks, inserted_at, np.zeros(edges), touched, listed, deleted_at, deleted_nodes, counters
+        marks,
+        inserted_at,
+        old_weight,
+        old_length,
+        touched,
+        listed,
+        deleted_at,
+        deleted_nodes,
+        counters,
     )
 
 
@@ -81,7 +92,7 @@ def grown(journal: Journal, edges: int, slots: int) -> Journal:
     """The same journal with more room."""
     if not journal.counters[SERIAL]:
         return new_journal(edges, slots)
-    sizes = [edges] * 5 + [slots] * 2 + [len(journal.counters)]
+    sizes = [edges] * 6 + [slots] * 2 + [len(journal.counters)]
     return Journal._make(map(resized, journal, sizes))  # type: ignore[arg-type]
 
 
@@ -91,6 +102,8 @@ def _touch(table: EdgeColumns, journal: Journal, edge: int) -> None:
     if not journal.marks[edge]:
         journal.marks[edge] = _TOUCHED | _EXISTED * table.exists[edge]
         journal.old_weight[edge] = table.weight[edge]
+        if len(table.length):
+            journal.old_length[edge] = table.length[edge]
         journal.touched[journal.counters[EDGES_TOUCHED]] = edge
         journal.counters[EDGES_TOUCHED] += 1
 
@@ -117,14 +130,14 @@ def _delete_edge(table: EdgeColumns, journal: Journal, window: Window, edge: int
 def _insert_edge(
     table: EdgeColumns, journal: Journal, window: Window, edge: int, weight: float, time: float
 ) -> bool:
-    """True if the edge is new, or has got another weight."""
+    """True if the edge is new, has got another weight, or now lasts longer."""
     _touch(table, journal, edge)
     is_new = not _is_alive(table, journal, edge)
     if math.isnan(weight):
         weight = 1.0 if is_new else table.weight[edge]
     changed = is_new or weight != table.weight[edge]
     if window.is_open and (is_new or time > table.time[edge]):
-        table.time[edge] = time
+        table.time[edge], changed = time, True
         journal.marks[edge] |= _RETIMED
         schedule(window, table.time, edge, not table.exists[edge])
     table.exists[edge], table.weight[edge] = True, weight
@@ -176,12 +189,10 @@ def play_events(
                 _advance(table, journal, window, time)
             while window.size[0] and has_passed(window, table.time[window.heap[0]]):
                 edge = signed(window.heap[0])
-                if _delete_edge(table, journal, window, edge):
-                    changed = True
-                    if expired < len(outcome.expiries):
-                        entry = outcome.expiries[expired]
-                        entry[0], entry[1], entry[2] = index, table.time[edge], edge
-                        expired += 1
+                if _delete_edge(table, journal, window, edge) and expired < len(outcome.expiries):
+                    entry = outcome.expiries[expired]
+                    entry[0], entry[1], entry[2] = index, table.time[edge], edge
+                    expired += 1
         u, v = events.slots[events.ends[index, 0]], events.slots[events.ends[index, 1]]
         if u > v and not directed:
             u, v = v, u
@@ -192,6 +203,9 @@ def play_events(
             if u != v and not late:
                 edge = find_or_add(table, u, v)
                 changed |= _insert_edge(table, journal, window, edge, events.weights[index], time)
+                if len(table.length):
+                    changed |= table.length[edge] != events.lengths[index]
+                    table.length[edge] = events.lengths[index]
         elif op == DELETE:
             edge = find_edge(table, u, v)
             changed |= edge != NO_EDGE and _delete_edge(table, journal, window, edge)
@@ -228,7 +242,8 @@ def _kind_of_change(table: EdgeColumns, journal: Journal, edge: int) -> int:
     existed = journal.marks[edge] & _EXISTED != 0
     if existed != table.exists[edge]:
         return _DELETED if existed else _INSERTED
-    if existed and table.weight[edge] != journal.old_weight[edge]:
+    has_new_length = len(table.length) > 0 and table.length[edge] != journal.old_length[edge]
+    if existed and (has_new_length or table.weight[edge] != journal.old_weight[edge]):
         return _MODIFIED
     return _REFRESHED if existed and journal.marks[edge] & _RETIMED else _UNCHANGED
 

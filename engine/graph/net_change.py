@@ -20,7 +20,7 @@ class NetChange:
     inserted: Indices
     deleted: Indices
     modified: Indices
-    """The edges that stay, with another weight."""
+    """The edges that stay, with another weight or length."""
     refreshed: Indices
     """The edges that stay as they were, but now expire at another time."""
     old_weights: Floats

@@ -88,7 +88,12 @@ class Staging:
         """Apply a batch."""
         slots = list(map(self._nodes.slots.get, batch.ids, repeat(NO_SLOT)))
         events = Events(
-            batch.ops, batch.ends, batch.weights, batch.times, np.array(slots, np.uint32)
+            batch.ops,
+            batch.ends,
+            batch.weights,
+            batch.times,
+            batch.lengths,
+            np.array(slots, np.uint32),
         )
         if NO_SLOT in slots:
             self._give_slots(batch.ids, events)

@@ -1,4 +1,4 @@
-"""The rules for ids, times and weights. The library, HTTP and event files all use these.
+"""The rules for ids, times, weights and lengths. The library, HTTP and event files use these.
 
 A rule returns the value as the engine keeps it, or raises a `ValueError` whose message is
 the advice alone. The caller adds the name of the field. This module imports no numpy, so that a
@@ -19,6 +19,11 @@ LATEST_TIME = 253_402_300_800
 
 MOST_SECONDS_AHEAD = 86_400
 """Under `clock: event`, a time may be this far past the present and no further."""
+
+DISTANCES = ("hops", "length", "inverse_weight")
+DEFAULT_RESOLUTION = 1e-6
+RESOLUTIONS = 1e-100, 1e100
+"""The least and the largest `length_resolution`."""
 
 COMPACT_DATE = re.compile(
     r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d[0-5]\d([0-5]\d)?)?"
@@ -41,25 +46,32 @@ def unix_seconds(value: object) -> float:
         value = _read_time(value)
     if isinstance(value, datetime):
         value = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
-    if EARLIEST_TIME < (seconds := _as_float(value)) < LATEST_TIME:
+    if EARLIEST_TIME < (seconds := as_float(value)) < LATEST_TIME:
         return seconds
     raise ValueError("Use Unix seconds (not milliseconds) or ISO 8601")
 
 
 def positive_number(value: object) -> float:
-    """A weight, or any other amount that must be finite and above 0."""
-    if 0 < (number := _as_float(value)) < math.inf:
+    """A weight."""
+    if 0 < (number := as_float(value)) < math.inf:
         return number
     raise ValueError("Use a finite number above 0")
 
 
+def edge_length(value: object) -> float:
+    """A length. How large it may be depends on the graph."""
+    if 0 <= (number := as_float(value)) < math.inf:
+        return number
+    raise ValueError("Use a finite number from 0 up")
+
+
 def check_span(seconds: object) -> float | None:
     """The length of a window, or None for no window."""
-    if seconds is not None and not 1e-3 <= _as_float(seconds) < 1e12:
+    if seconds is not None and not 1e-3 <= as_float(seconds) < 1e12:
         raise InvalidParameterError(
             f"window_seconds is {seconds!r}. Use a number from 0.001 up, or None."
         )
-    return None if seconds is None else _as_float(seconds)
+    return None if seconds is None else as_float(seconds)
 
 
 def too_far_ahead(time: float) -> str:
@@ -86,7 +98,7 @@ def _read_time(text: str) -> float | datetime:
     raise ValueError("Use Unix seconds or ISO 8601, such as 2026-01-31T12:00:00Z")
 
 
-def _as_float(value: object) -> float:
+def as_float(value: object) -> float:
     """NaN, which is within no range, for anything that is not a number."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         with contextlib.suppress(OverflowError):

@@ -2,11 +2,17 @@
 
 from collections.abc import Iterable
 
-from engine.errors import UnknownMeasureError
+from engine.errors import InvalidParameterError, UnknownMeasureError
 from engine.measures.degree import DEGREE
 from engine.measures.influence import ICR, LTR, LTR_BACKWARD, LTR_FORWARD
 from engine.measures.measure import Measure
-from engine.measures.shortest_paths import BETWEENNESS, CLOSENESS, CLOSENESS_OUT, HARMONIC
+from engine.measures.shortest_paths import (
+    BETWEENNESS,
+    CLOSENESS,
+    CLOSENESS_OUT,
+    EDGE_BETWEENNESS,
+    HARMONIC,
+)
 from engine.measures.walks import KATZ, PAGERANK
 from engine.paths.totals import KeptSums
 
@@ -24,6 +30,7 @@ MEASURES = {
         LTR_FORWARD,
         LTR_BACKWARD,
         ICR,
+        EDGE_BETWEENNESS,
     )
 }
 
@@ -40,3 +47,9 @@ def sums_for(measures: Iterable[str]) -> KeptSums | None:
     on_paths = [measure for measure in map(find_measure, measures) if measure.read]
     sums = {name for measure in on_paths for name in measure.sums}
     return KeptSums(*(name in sums for name in KeptSums._fields)) if on_paths else None
+
+
+def require_node_measure(name: str, purpose: str) -> None:
+    """Refuse a measure of edges where only nodes will do."""
+    if find_measure(name).on_edges:
+        raise InvalidParameterError(f"{purpose} takes measures of nodes, and {name} scores edges.")

@@ -41,7 +41,7 @@ def _already_normalized(node_count: int, directed: bool) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Measure:
-    """A score for every node. It is either `read` from the path totals, or has a `scorer`."""
+    """A score for each node or edge. It is either `read` from path totals, or has a `scorer`."""
 
     name: str
     summary: str
@@ -52,6 +52,8 @@ class Measure:
     scorer: str = ""
     """`module:Class` of a `Scorer`. It is only named, so that the registry loads no numba."""
     uses_weights: bool = False
+    on_edges: bool = False
+    """Whether its scores are by edge id, and not by slot."""
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     normalizer: Callable[[int, bool], float] = _already_normalized
     """The factor for `normalized=True`, given the node count and whether edges are directed."""

@@ -1,7 +1,8 @@
 """The measures that are read from the path totals.
 
-Betweenness is Freeman's (1977), and harmonic centrality is that of Marchiori and Latora (2000).
-Closeness is scaled by the reachable part of the graph, as in Wasserman and Faust (1994):
+Betweenness is Freeman's (1977), and that of edges is Girvan and Newman's (2002). Harmonic
+centrality is that of Marchiori and Latora (2000). Closeness is scaled by the reachable part of the
+graph, as in Wasserman and Faust (1994):
 
     C(x) = r / f * r / (n - 1)
 
@@ -25,7 +26,7 @@ def _per_pair(node_count: int, directed: bool) -> float:
 
 
 def _closeness(reach: Integers, farness: Integers, node_count: int) -> Floats:
-    return reach / np.maximum(farness, 1) * (reach / max(node_count - 1, 1))
+    return reach / np.where(reach, farness, 1) * (reach / max(node_count - 1, 1))
 
 
 BETWEENNESS = Measure(
@@ -34,6 +35,15 @@ BETWEENNESS = Measure(
     read=lambda totals, _: totals.betweenness.copy(),
     sums=frozenset({"betweenness"}),
     normalizer=_per_pair,
+)
+
+EDGE_BETWEENNESS = Measure(
+    name="edge_betweenness",
+    summary="How many shortest paths run along an edge.",
+    read=lambda totals, _: totals.edge_betweenness.copy(),
+    sums=frozenset({"betweenness", "edge_betweenness"}),
+    normalizer=lambda count, directed: (1 if directed else 2) / max(count * (count - 1), 1),
+    on_edges=True,
 )
 
 CLOSENESS = Measure(

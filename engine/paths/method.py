@@ -4,11 +4,12 @@ A method is a small value that loads no kernel. So a process that only reads pub
 use it too, to turn them into totals.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from engine.paths.totals import PathTotals
+from engine.graph.metric import Metric
+from engine.paths.totals import KeptSums, PathTotals
 from engine.runtime.arrays import Arrays
 
 if TYPE_CHECKING:
@@ -29,24 +30,40 @@ class PathMethod:
 
     backend: ClassVar[str]
     """`module:Class`. It is only named here, because importing it loads numba."""
+    general_backend: ClassVar[str | None] = None
+    """The one for lengths, a cutoff and scores on edges, if `backend` cannot do those."""
     is_exact: ClassVar[bool] = True
+
+    metric: Metric = field(default_factory=Metric, kw_only=True)
 
     def new_backend(self, context: "Context") -> "PathBackend":
         """A backend that has yet to `compute` or `restore`."""
-        backend: PathBackend = resolve_name(self.backend)(self, context)
+        backend: PathBackend = resolve_name(self._backend_for(context.kept))(self, context)
         return backend
 
     def totals(self, sums: Arrays, extent: Extent) -> PathTotals:
-        """The totals that the sums of a backend stand for."""
-        return PathTotals.of(sums, extent.slots, directed=extent.directed)
+        """The totals that the sums of a backend stand for. Those count lengths in steps."""
+        edges, step = len(sums.get("edge_betweenness", ())), self.metric.step
+        found = PathTotals.of(sums, extent.slots, directed=extent.directed, edges=edges)
+        if step == 1:
+            return found
+        farness: dict[str, Any] = {
+            name: getattr(found, name) * step for name in ("farness_out", "farness_in")
+        }
+        return replace(found, harmonic=found.harmonic / step, **farness)
 
     def estimate(self, sums: Arrays) -> dict[str, Any] | None:
         """What users are told about the sample behind some sums. None if they are exact."""
         return None
 
+    def _backend_for(self, kept: KeptSums) -> str:
+        is_plain = self.metric.is_plain and not kept.edge_betweenness
+        return self.backend if is_plain else self.general_backend or self.backend
+
 
 @dataclass(frozen=True, slots=True)
-class ExactHops(PathMethod):
-    """All pairs count, and a path is as long as it has edges."""
+class AllPairs(PathMethod):
+    """The exact totals."""
 
     backend = "engine.paths.hops.backend:HopBackend"
+    general_backend = "engine.paths.lengths.backend:LengthBackend"

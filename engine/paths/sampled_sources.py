@@ -14,13 +14,14 @@ True
 import hashlib
 import numbers
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from engine.errors import InvalidParameterError
-from engine.paths.method import ExactHops, Extent, PathMethod
+from engine.graph.metric import Metric
+from engine.paths.method import AllPairs, Extent, PathMethod
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Arrays, Flags
 
@@ -28,7 +29,7 @@ LEAST_SHARE = 1e-9
 """A node's share of the paths from some sources has no lower bound. Under half of this it is 0."""
 
 
-def choose_method(sample_rate: object, sample_seed: object = 0) -> PathMethod:
+def choose_method(metric: Metric, sample_rate: object, sample_seed: object = 0) -> PathMethod:
     """Check the settings that decide how a graph gets its path totals."""
     rate, seed = sample_rate, sample_seed
     if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
@@ -36,19 +37,20 @@ def choose_method(sample_rate: object, sample_seed: object = 0) -> PathMethod:
             f"sample_seed is {seed!r}. Use a whole number from 0 to {2**32 - 1}."
         )
     if rate is None:
-        return ExactHops()
+        return AllPairs(metric=metric)
     if isinstance(rate, bool) or not isinstance(rate, numbers.Real) or not 1e-9 <= rate <= 1:  # type: ignore[operator]
         raise InvalidParameterError(
             f"sample_rate is {rate!r}. Use a number from 1e-9 up to 1, which is exact."
         )
-    return SampledSources(float(rate), seed) if rate < 1 else ExactHops()
+    return SampledSources(float(rate), seed, metric=metric) if rate < 1 else AllPairs(metric=metric)
 
 
 @dataclass(frozen=True, slots=True)
 class SampledSources(PathMethod):
     """Whether a node is a source depends on its id alone, so restarts and new nodes change none."""
 
-    backend = "engine.paths.hops.sampled:SampledSourcesBackend"
+    backend = "engine.paths.hops.backend:SampledHopBackend"
+    general_backend = "engine.paths.lengths.backend:SampledLengthBackend"
     is_exact = False
 
     rate: float
@@ -72,16 +74,17 @@ class SampledSources(PathMethod):
         # Reach and farness are scaled by the sample's real size, so no node reaches more than all.
         # They are then no longer whole numbers, which no measure needs them to be.
         each: Any = (extent.nodes - 1) / np.maximum(np.count_nonzero(sources) - sources, 1)
+        each_pair = self.rate * (1 if extent.directed else 2)
         shares = np.where(found.betweenness < LEAST_SHARE / 2, 0, found.betweenness)
-        return PathTotals(
+        return replace(
+            found,
             reach_out=found.reach_out * each,
             farness_out=found.farness_out * each,
             reach_in=found.reach_in * each,
             farness_in=found.farness_in * each,
-            betweenness=shares / (self.rate * (1 if extent.directed else 2)),
+            betweenness=shares / each_pair,
             harmonic=found.harmonic / self.rate,
-            betweenness_rounding=found.betweenness_rounding,
-            harmonic_rounding=found.harmonic_rounding,
+            edge_betweenness=found.edge_betweenness / each_pair,
         )
 
     def estimate(self, sums: Arrays) -> dict[str, Any]:

@@ -13,6 +13,8 @@ class KeptSums(NamedTuple):
 
     betweenness: bool
     harmonic: bool
+    edge_betweenness: bool = False
+    """It needs `betweenness` too."""
 
 
 DISTANCES_ONLY = KeptSums(betweenness=False, harmonic=False)
@@ -33,21 +35,24 @@ class PathTotals:
     betweenness_rounding: Floats
     """How much rounding error each score may hold. `RoundedScores` has the details."""
     harmonic_rounding: Floats
+    edge_betweenness: Floats
+    """By edge id, like its rounding error. Both are empty unless they are kept."""
+    edge_betweenness_rounding: Floats
 
     @classmethod
-    def zeros(cls, size: int, *, directed: bool) -> Self:
+    def zeros(cls, size: int, *, directed: bool, edges: int = 0) -> Self:
         """The totals of a graph without edges."""
         outgoing = np.zeros((2, size), np.int64)
         incoming = np.zeros((2, size), np.int64) if directed else outgoing
-        return cls(*outgoing, *incoming, *np.zeros((4, size)))
+        return cls(*outgoing, *incoming, *np.zeros((4, size)), *np.zeros((2, edges)))
 
     @classmethod
-    def of(cls, sums: Arrays, size: int, *, directed: bool) -> Self:
+    def of(cls, sums: Arrays, size: int, *, directed: bool, edges: int = 0) -> Self:
         """A copy of some named sums, cut or filled up to a size. A sum that is missing is 0."""
-        totals = cls.zeros(size, directed=directed)
+        totals = cls.zeros(size, directed=directed, edges=edges)
         for name, array in totals.arrays().items():
             if name in sums:
-                array[: len(sums[name])] = sums[name][:size]
+                array[: len(sums[name])] = sums[name][: len(array)]
         return totals
 
     @classmethod

@@ -7,7 +7,7 @@ import pytest
 
 from engine.core import Core
 from engine.graph.events import check_events
-from engine.paths.method import ExactHops
+from engine.paths.method import AllPairs
 from engine.paths.sampled_sources import SampledSources
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
@@ -17,7 +17,7 @@ NAMES = [str(node) for node in range(60)]
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("method", [ExactHops(), SampledSources(0.4)], ids=repr)
+@pytest.mark.parametrize("method", [AllPairs(), SampledSources(0.4)], ids=repr)
 def test_a_backend_reports_every_slot_that_changed(directed, method, always_update):
     chance, model, reported = random.Random(1), new_model(directed), []
     core = Core(GraphState(GraphConfig(directed, ALL_MEASURES, method=method)), Executor(1))

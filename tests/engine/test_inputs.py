@@ -69,6 +69,7 @@ def test_a_networkx_graph_keeps_its_direction_and_all_its_nodes(kind):
     assert (graph.directed, graph.node_count, graph.edge_count) == (model.is_directed(), 10, 12)
     expected = networkx_scores(nx.relabel_nodes(model, str), "betweenness")
     assert_scores_equal(graph.scores("betweenness"), expected)
+    assert LiveGraph(kind([(1, 2)]).edges(data=True)).directed == model.is_directed()
     assert LiveGraph(model, directed=True).edge_count == model.to_directed().number_of_edges()
 
 
@@ -91,6 +92,8 @@ def test_timed_events_in_the_list_of_edges_pass_through_the_window():
         (nx.Graph([(1, "1")]), "Rename"),
         (scipy.sparse.csr_array(MATRIX), "zip(m.row, m.col, m.data)"),
         (MATRIX, "zip(*matrix.nonzero())"),
+        (np.array([[0, 1, 2], [1, 2, 3]]), "array.T"),
+        (np.array([[0, 1, 1], [1, 0, 1], [1, 1, 1]]), "zip(*matrix.nonzero())"),
         ([b"ab"], "is not (source, target)"),
         ([{"a", "b", "c"}], "no order"),
         (Path("edges.csv"), "commands read files"),

@@ -85,7 +85,9 @@ def best_group(
         )
     effort, scorer = Effort(time_limit_seconds, progress), GroupScorer(core)
     root = _Branch.of([], scorer.score([]), np.flatnonzero(core.nodes.present()))
-    all_pairs = float(core.totals_for("closeness").reach_out.sum() + len(core.nodes))
+    # A sample only estimates how many pairs have a path, and an estimate is no bound.
+    reach = core.totals_for("closeness").reach_out.sum() if core.is_exact() else np.inf
+    all_pairs = float(reach + len(core.nodes))
     group, covered, bound = _greedy(scorer, root, size, effort)
     bound = min(bound, all_pairs)
     if bound > covered.score_with_endpoints * _TIE and size * len(core.nodes) <= _MOST_CANDIDATES:

@@ -18,8 +18,9 @@ To take betweenness away from b, connect its two neighbours:
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from engine.core import Core
 from engine.errors import DivergenceError, InvalidParameterError
 from engine.graph.batch import DELETE, INSERT, OP_NAMES, OPS, CheckedEvent, EventBatch
 from engine.graph.events import NodeId
+from engine.measures import require_node_measure
 from engine.measures.ranking import TIE_TOLERANCE
 
 
@@ -61,6 +63,12 @@ def steer(
         raise InvalidParameterError(f"allow is {allow!r}. Use insert, delete or both of them.")
     if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
         raise InvalidParameterError(f"budget is {budget!r}. Use a whole number from 1 up.")
+    require_node_measure(core.variant(measure).name, "steer")
+    if "insert" in allow and core.config.method.metric.has_lengths:
+        raise InvalidParameterError(
+            "The graph's distance is length, and steering has no length for a new edge. "
+            "Set allow to delete, or try an edge with a length in what-if."
+        )
     state = core.state_for(measure)
     copy = Core(replace(state, config=replace(state.config, window_seconds=None)), core.executor)
     search = _Search(copy, measure, targets, allow, Effort(time_limit_seconds, progress))
@@ -109,8 +117,7 @@ class _Search:
         self.kept: list[CheckedEvent] = []
         self.in_time = True
         # The first update may have kernels to compile, which is no part of the time limit.
-        for op, (u, v) in candidate_edits(core, self._slots, allow)[:1]:
-            edit = CheckedEvent(OPS[op], str(core.nodes.names[u]), str(core.nodes.names[v]))
+        for edit in islice(self._candidates(), 1):
             self._apply(edit)
             self._apply(_undoing(edit))
         effort.begin()
@@ -121,10 +128,9 @@ class _Search:
 
     def keep_best(self, share_done: float, to_beat: float = math.inf) -> bool:
         """Make the best edit. False if none improves on the present state and on `to_beat`."""
-        best, least, names = None, min(self._loss(), to_beat), self._core.nodes.names
-        for op, (u, v) in candidate_edits(self._core, self._slots, self._allow):
-            edit = CheckedEvent(OPS[op], str(names[u]), str(names[v]))
-            if _undoing(edit) in self.kept:
+        best, least = None, min(self._loss(), to_beat)
+        for edit in self._candidates():
+            if any((kept.source, kept.target) == (edit.source, edit.target) for kept in self.kept):
                 continue
             self.in_time = self._effort.allows_another(share_done)
             if not self.in_time:
@@ -148,6 +154,17 @@ class _Search:
             return True
         self._make(edit)
         return False
+
+    def _candidates(self) -> Iterator[CheckedEvent]:
+        """A delete carries its edge's weight and length, so that undoing it restores them."""
+        names, table = self._core.nodes.names, self._core.graph.table
+        for op, (u, v) in candidate_edits(self._core, self._slots, self._allow):
+            edit = CheckedEvent(OPS[op], str(names[u]), str(names[v]))
+            if edit.op == DELETE:
+                edge = table.edges(table.find(np.array([[u, v]], np.uint32)).astype(np.uint32))
+                length = None if edge.lengths is None else edge.lengths.item()
+                edit = edit._replace(weight=edge.weights.item(), length=length)
+            yield edit
 
     def _apply(self, edit: CheckedEvent) -> None:
         self._core.apply(EventBatch.from_rows([edit]))

@@ -7,7 +7,7 @@ import pytest
 
 from engine import InvalidParameterError, LiveGraph, UnknownNodeError
 from engine.analyses.effort import Effort
-from engine.analyses.groups import betweenness
+from engine.analyses.groups import in_hops
 from tests.engine.test_extremes import diamonds
 
 
@@ -57,7 +57,7 @@ def test_all_connected_graphs_of_up_to_7_nodes_match_enumeration():
 @pytest.mark.parametrize("alone", [False, True])
 def test_directed_and_disconnected_graphs_match_enumeration(directed, alone, monkeypatch):
     if alone:
-        monkeypatch.setattr(betweenness, "cover_in_lanes", lambda *_: 0)
+        monkeypatch.setattr(in_hops, "cover_in_lanes", lambda *_: 0)
     chance = random.Random(2)
     for _ in range(40):
         model = nx.gnm_random_graph(9, chance.randint(0, 20), seed=chance, directed=directed)

@@ -1,8 +1,5 @@
 """Path counts and Brandes' backward sweep (2001) on the shortest paths of one search.
 
-A chain of 1,100 diamonds has more shortest paths than a float can count, so the number of paths to
-x (σ in the papers) is `counts[x] * 2 ** scale[x]`.
-
     σ(s, x)    `counts`, `scale`
     P_s(x)     the arcs from `tail` to `head`
     δ_s(x)     `dependency`
@@ -17,19 +14,15 @@ Three shortest paths lead from s to t, so each node between them gets a third of
 0.333
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.graph.adjacency import Adjacency, row
+from engine.paths.counts import add_paths, share_of
 from engine.paths.hops.search.bfs import Search
 from engine.runtime.arrays import Distances, Flags, Floats, Indices, Integers
-from engine.runtime.jit import inline, step, unsigned
-
-_SCALE_STEP = 256
-LARGEST_COUNT = 2.0**_SCALE_STEP
-"""Counts stay below this, so that a product of three is still a float."""
+from engine.runtime.jit import step, unsigned
 
 
 class PathDag(NamedTuple):
@@ -69,27 +62,6 @@ def new_dag(size: int, arcs: int) -> PathDag:
     )
 
 
-@inline
-def scaled(value: float, power: int) -> float:
-    """`value * 2 ** power`."""
-    return value if power == 0 else math.ldexp(value, power)
-
-
-@inline
-def _add_paths(dag: PathDag, tail: int, head: int) -> None:
-    count, scale = dag.counts[tail], dag.scale[tail]
-    if dag.scale[head] == scale:
-        count += dag.counts[head]
-    else:
-        scale = max(scale, dag.scale[head])
-        count = scaled(count, dag.scale[tail] - scale) + scaled(
-            dag.counts[head], dag.scale[head] - scale
-        )
-    if count > LARGEST_COUNT:
-        count, scale = count / LARGEST_COUNT, scale + _SCALE_STEP
-    dag.counts[head], dag.scale[head] = count, scale
-
-
 @step
 def count_paths(in_arcs: Adjacency, search: Search, reached: int, dag: PathDag) -> None:
     """Collect and count the shortest paths to the `wanted` nodes, and clear those flags."""
@@ -117,7 +89,7 @@ def count_paths(in_arcs: Adjacency, search: Search, reached: int, dag: PathDag) 
             dag.wanted[dag.tail[arc]] = True
     dag.size[0], dag.size[1] = nodes, arcs
     for index in range(dag.size[1] - 1, -1, -1):
-        _add_paths(dag, dag.tail[index], dag.head[index])
+        add_paths(dag.counts, dag.scale, dag.tail[index], dag.head[index])
 
 
 @step
@@ -125,7 +97,7 @@ def sweep(dag: PathDag, scores: Floats, skip: int) -> None:
     """Add each node's dependency to `scores`, except that of `skip`, which is the source."""
     for arc in range(dag.size[1]):
         tail, head = dag.tail[arc], dag.head[arc]
-        share = scaled(dag.counts[tail] / dag.counts[head], dag.scale[tail] - dag.scale[head])
+        share = share_of(dag.counts, dag.scale, tail, head)
         dag.dependency[tail] += share * (dag.demand[head] + dag.dependency[head])
     for node in dag.nodes[: dag.size[0]]:
         if node != skip:

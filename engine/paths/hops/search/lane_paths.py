@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.graph.adjacency import Adjacency, row
+from engine.paths.counts import LARGEST_COUNT
 from engine.paths.hops.search.bfs import Region
-from engine.paths.hops.search.dag import LARGEST_COUNT
 from engine.paths.hops.search.lanes import (
     NO_LANES,
     Lanes,

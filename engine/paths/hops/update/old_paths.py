@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.paths.counts import scaled
 from engine.paths.hops.search.bfs import BARRED, UNSEEN, Region, arc_count, walk_from
-from engine.paths.hops.search.dag import PathDag, SingleWork, count_paths, scaled, sweep
+from engine.paths.hops.search.dag import PathDag, SingleWork, count_paths, sweep
 from engine.paths.hops.search.lane_paths import (
     LanePaths,
     LaneWork,
@@ -50,6 +51,7 @@ from engine.runtime.arrays import Floats, Indices, Masks
 from engine.runtime.jit import hot_kernel, inline, kernel, signed, step, unsigned
 from engine.runtime.vector import (
     WIDTH,
+    equal,
     keep,
     lane,
     largest,
@@ -57,7 +59,6 @@ from engine.runtime.vector import (
     splat,
     store,
     total,
-    zero_lanes,
 )
 
 
@@ -168,7 +169,7 @@ def _tally_shortened(
         if kept.betweenness:
             old = load(paths.counts, target)
             new = counts * far.counts[target]
-            share = new / (new + keep(zero_lanes(change), old))
+            share = new / (new + keep(equal(change, 0.0), old))
             demand = keep(bits, share * multiplicity * far.multiplicity[target])
             through += demand
             tally[target, THROUGH] += total(demand)

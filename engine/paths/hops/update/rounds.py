@@ -8,7 +8,7 @@ import numpy as np
 from engine.graph.adjacency import Adjacency
 from engine.graph.graph import Graph
 from engine.paths.clusters import NodeOrder, gather_neighbours
-from engine.paths.costs import update_cost
+from engine.paths.hops.costs import update_cost
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.search.lanes import LANES
 from engine.paths.hops.search.workspace import Workspace
