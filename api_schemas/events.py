@@ -41,6 +41,7 @@ class EdgeEvent(Request):
     target: NodeId
     weight: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     """The strength of the edge. A new edge has 1 by default. Shortest paths do not use weights."""
+    length: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
     time: Time | None = None
     """Unix seconds, or ISO 8601 (UTC unless it names an offset)."""
 

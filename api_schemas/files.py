@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from api_schemas.base import Answer
+from api_schemas.base import Answer, is_unused
 from api_schemas.events import Accepted
 
 FileFormat = Literal[
@@ -23,6 +23,8 @@ FileFormat = Literal[
     "adjlist",
     "matrix",
     "lgl",
+    "tntp",
+    "dimacs",
 ]
 
 
@@ -35,7 +37,9 @@ class ReadOptions(BaseModel):
     directed: bool | None = None
     """Overrides what the file declares."""
     columns: str | None = Field(default=None, max_length=1000, examples=["source=3,target=5"])
-    """Source, target, weight, time and op, by name or by position from 1."""
+    """Source, target, weight, time, op and length, by name or by position from 1."""
+    length: str | None = Field(default=None, min_length=1, max_length=200, examples=["km"])
+    """The column or edge attribute that holds the lengths. A column may be given by position."""
     weights: bool = True
     """False ignores the weights that the file declares."""
     header: bool | None = None
@@ -56,6 +60,7 @@ class FileInfo(Answer):
     edges: int
     directed: bool
     weighted: bool
+    has_lengths: bool = Field(default=False, exclude_if=is_unused)
     timed: bool
     self_loops: int
     """How many were dropped. Their nodes are kept."""

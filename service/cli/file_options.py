@@ -31,6 +31,9 @@ _OPTIONS = {
     "columns": _option(
         str, "--columns", "By name or position: source=from,target=to,weight=3,time=4,op=5."
     ),
+    "length": _option(
+        str, "--length", "The column or edge attribute that holds the lengths.", metavar="NAME"
+    ),
     "weights": _option(
         bool, "--weights/--no-weights", "Whether to read the weights that the file declares."
     ),
@@ -47,7 +50,7 @@ _OPTIONS = {
         str,
         "--input-format",
         "edgelist, adjlist, matrix, sif, lgl, xlsx, parquet, pajek, metis, mtx, gml, graphml, "
-        "gexf, json or ndjson.",
+        "gexf, json, ndjson, tntp or dimacs.",
     ),
 }
 

@@ -27,6 +27,8 @@ class GraphFile:
     """The rows that stand for two arcs if the graph is read as directed."""
     format: FileFormat = "edgelist"
     notes: list[str] = field(default_factory=list)
+    lengths: list[float | None] | None = None
+    """None if no lengths are read. Otherwise each row that inserts an edge has one."""
 
     def declare_directions(self, directed: list[bool], default: bool | None) -> None:
         """Record which rows are arcs. A graph with at least one arc is directed."""
@@ -52,6 +54,7 @@ class GraphFile:
         elif directed and self.directed is False:
             self.notes.append("The file is undirected. Each edge became one arc, as it is listed.")
         self.directed, self.both_ways = directed, []
+        self._settle_parallel_lengths()
 
     def sort_by_time(self) -> list[float]:
         """Sort the rows by time and return the sorted times. Every row must have a time."""
@@ -71,12 +74,37 @@ class GraphFile:
             edges=edges,
             directed=bool(self.directed),
             weighted=any(self.weights or ()),
+            has_lengths=self.lengths is not None,
             timed=any(time is not None for time in self.times or ()),
             self_loops=self_loops,
             repeats=repeats,
             format=self.format,
             notes=self.notes,
         )
+
+    def _settle_parallel_lengths(self) -> None:
+        """Give parallel edges the shortest of their lengths, unless they are changes over time."""
+        if not self.lengths:
+            return
+        edges = list(map(self._key, self.sources, self.targets))
+        shortest: dict[tuple[str, str], float] = {}
+        parallel = 0
+        for edge, length in zip(edges, self.lengths, strict=True):
+            if length is not None:
+                parallel += edge in shortest and edge[0] != edge[1]
+                shortest[edge] = min(length, shortest.get(edge, length))
+        if not parallel:
+            return
+        has_times = any(time is not None for time in self.times or ())
+        if has_times or {"delete", "delete_node"}.intersection(self.ops or ()):
+            rule = "The file has times or deletes, so the last length counts."
+        else:
+            rule = "Of such parallel edges, the shortest counts."
+            self.lengths = [
+                None if length is None else shortest[edge]
+                for edge, length in zip(edges, self.lengths, strict=True)
+            ]
+        self.notes.append(f"{parallel:,} edges join the same nodes as an earlier one. {rule}")
 
     def _count(self) -> tuple[int, int, int, int]:
         ids = dict.fromkeys(chain(self.nodes, self.sources, self.targets))
@@ -114,5 +142,6 @@ class GraphFile:
 
     def _select_details(self, rows: list[int]) -> None:
         self.weights = self.weights and [self.weights[row] for row in rows]
+        self.lengths = self.lengths and [self.lengths[row] for row in rows]
         self.times = self.times and [self.times[row] for row in rows]
         self.ops = self.ops and [self.ops[row] for row in rows]

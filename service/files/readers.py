@@ -8,6 +8,7 @@ from api_schemas.files import FileFormat, ReadOptions
 from service.errors import ConflictError
 from service.files.formats import (
     adjacency_list,
+    dimacs,
     edge_list,
     gexf,
     gml,
@@ -21,11 +22,14 @@ from service.files.formats import (
     pajek,
     parquet,
     sif,
+    tntp,
     xlsx,
 )
 from service.files.formats.foreign import refuse_foreign
 from service.files.graph_file import GraphFile
 from service.files.source import Source
+from service.files.tables.columns import is_position
+from service.files.tables.length_column import adopt_length_role
 from service.files.unpacking import unpack
 
 
@@ -61,6 +65,8 @@ FORMATS: dict[FileFormat, Format] = {
     "gexf": Format(gexf.read, gexf.recognizes, (".gexf",), ("ids", "dates")),
     "mtx": Format(matrix_market.read, matrix_market.recognizes, (".mtx",)),
     "pajek": Format(pajek.read, pajek.recognizes, ()),
+    "tntp": Format(tntp.read, tntp.recognizes, ()),
+    "dimacs": Format(dimacs.read, dimacs.recognizes, ()),
     "gml": Format(gml.read, gml.recognizes, (".gml",), ("ids",)),
     "json": Format(node_link.read, node_link.recognizes, (".cyjs",), ("ids",)),
     "ndjson": Format(ndjson.read, ndjson.recognizes, (".ndjson", ".jsonl", ".json"), ("dates",)),
@@ -83,16 +89,23 @@ def read_graph(
     max_bytes: int,
     *,
     needs_time: bool = False,
+    wants_lengths: bool = False,
     report: Callable[[float], None] | None = None,
 ) -> GraphFile:
-    """Read a whole file, or raise a `FileError`. Call `choose_direction` on the result next."""
+    """Read a whole file, or raise a `FileError`. Call `choose_direction` on the result next.
+
+    With `wants_lengths` the file must have lengths, even if the options do not name them.
+    """
     source = Source(name, unpack(name, data, max_bytes), options, max_bytes, needs_time, report)
+    source.wants_lengths = wants_lengths
     chosen = options.format or _find_format(source)
     _check_options(source, chosen)
+    adopt_length_role(source)
     graph = FORMATS[chosen].read(source)
     # The readers of edge lists and workbooks hand an adjacency matrix on to its own reader.
     chosen = "matrix" if graph.format == "matrix" else chosen
     graph.format, graph.notes = chosen, source.notes
+    _require_lengths(source, graph)
     _note_lookalikes(graph)
     times = [time for time in graph.times or () if time is not None]
     if (
@@ -146,6 +159,18 @@ def _check_options(source: Source, chosen: FileFormat) -> None:
             source.notes.append(f"{flag} has no effect on the format {chosen}.")
 
 
+def _require_lengths(source: Source, graph: GraphFile) -> None:
+    if not source.needs_lengths or graph.lengths is not None:
+        return
+    if "insert" in (graph.ops or ["insert"] * len(graph.sources)):
+        raise source.error(
+            None,
+            f"the format of this file is {graph.format}, which has no lengths. "
+            "Use a table with a column of lengths, or a graph that counts hops.",
+        )
+    graph.lengths = [None] * len(graph.sources)
+
+
 def _note_lookalikes(graph: GraphFile) -> None:
     columns = graph.nodes, graph.sources, graph.targets
     if all(text.isascii() and " " not in text for text in map("".join, columns)):
@@ -166,11 +191,12 @@ def _find_format(source: Source) -> FileFormat:
     if source.text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<!doctype", "<html")):
         return "graphml"  # Its reader says what the file is instead, such as a saved error page.
     refuse_foreign(source)
-    # With --columns the user says that the file is a table, which a format without a mark may be.
+    # By choosing a column the user says that it is a table, which a format without a mark may be.
+    is_table = source.options.columns or is_position(source.options.length or "")
     candidates = {
         name: known
         for name, known in FORMATS.items()
-        if not source.options.columns or known.recognizes is not _never
+        if not is_table or known.recognizes is not _never
     }
     for name, known in candidates.items():
         if source.suffix in known.suffixes:

@@ -40,6 +40,13 @@ class Source:
     report: Callable[[float], None] | None = None
     """A function that is called with the share of the file that has been read."""
     notes: list[str] = field(default_factory=list)
+    wants_lengths: bool = False
+    """Whether the graph that the file is loaded into measures paths by length."""
+
+    @property
+    def needs_lengths(self) -> bool:
+        """Whether every edge must have a length."""
+        return self.wants_lengths or self.options.length is not None
 
     @cached_property
     def text(self) -> str:

@@ -1,6 +1,7 @@
 """Turns the periods in which nodes and edges exist into inserts and deletes, in order of time."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -9,6 +10,9 @@ from service.files.graph_file import GraphFile
 
 # Both ends belong to a spell, so at any one time the inserts come before the deletes.
 _ORDER_OF_OPS = {"insert_node": 0, "insert": 1, "delete": 2, "delete_node": 3}
+
+Values = list[tuple[float, float | None]]
+"""Each value after the time from which it holds, in order of time."""
 
 
 class Spell(NamedTuple):
@@ -24,8 +28,8 @@ class TimedEdge(NamedTuple):
     source: str
     target: str
     spells: list[Spell]
-    weights: list[tuple[float, float | None]]
-    """Each weight after the time from which it holds, in order of time."""
+    weights: Values
+    lengths: Values
 
 
 class _Event(NamedTuple):
@@ -34,6 +38,7 @@ class _Event(NamedTuple):
     source: str
     target: str
     weight: float | None = None
+    length: float | None = None
 
 
 def play_spells(
@@ -49,6 +54,7 @@ def play_spells(
         sources=[event.source for event in events],
         targets=[event.target for event in events],
         weights=[event.weight for event in events],
+        lengths=[event.length for event in events],
         times=[max(event.time, first) for event in events],
         ops=ops if set(ops) - {"insert"} else None,
         nodes=permanent,
@@ -68,19 +74,22 @@ def _edge_events(
 ) -> Iterator[_Event]:
     """An edge exists only while both of its nodes do. Parallel edges are deleted with the last."""
     by_pair = defaultdict[tuple[str, str], list[Spell]](list)
-    for u, v, own_spells, weights in edges:
+    for u, v, own_spells, weights, lengths in edges:
         spells = _merge(own_spells)
         for node in u, v:
             spells = _overlap(spells, lives.get(node, [Spell()]))
         for start, end in spells:
-            earlier = [weight for time, weight in weights if time <= start]
-            yield _Event(start, "insert", u, v, earlier[-1] if earlier else None)
-            for time, weight in weights:
-                if start < time <= end:
-                    yield _Event(time, "insert", u, v, weight)
+            changes = {time for time, _ in (*weights, *lengths) if start < time <= end}
+            for time in start, *sorted(changes):
+                yield _Event(time, "insert", u, v, _at(weights, time), _at(lengths, time))
         by_pair[(v, u) if not directed and (v, u) in by_pair else (u, v)] += spells
     for (u, v), spells in by_pair.items():
         yield from (_Event(end, "delete", u, v) for _, end in _merge(spells) if end < math.inf)
+
+
+def _at(values: Values, time: float) -> float | None:
+    index = bisect_right(values, time, key=lambda change: change[0])
+    return values[index - 1][1] if index else None
 
 
 def _merge(spells: Iterable[Spell]) -> list[Spell]:

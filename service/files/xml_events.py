@@ -91,9 +91,7 @@ def required(source: Source, element: Element, attribute: str) -> str:
     return value
 
 
-def add_edge(source: Source, graph: GraphFile, element: Element, weight: float | None) -> None:
+def add_edge(source: Source, graph: GraphFile, element: Element) -> None:
     """Append an edge. GraphML and GEXF both call its ends `source` and `target`."""
     graph.sources.append(required(source, element, "source"))
     graph.targets.append(required(source, element, "target"))
-    graph.weights = graph.weights or []
-    graph.weights.append(weight)

@@ -15,9 +15,11 @@ from service.files.readers import choose_direction, read_graph
 EDGES = [("007", "C#", 2.5), ("C#", "São Paulo", 1.0)]
 
 
-def read(data, name="edges", limit=10**7, needs_time=False, **options):
+def read(data, name="edges", limit=10**7, needs_time=False, wants_lengths=False, **options):
     raw = data if isinstance(data, bytes) else data.encode()
-    graph = read_graph(name, raw, ReadOptions(**options), limit, needs_time=needs_time)
+    graph = read_graph(
+        name, raw, ReadOptions(**options), limit, needs_time=needs_time, wants_lengths=wants_lengths
+    )
     choose_direction(graph, options.get("directed"))
     return graph
 
@@ -25,6 +27,10 @@ def read(data, name="edges", limit=10**7, needs_time=False, **options):
 def edges_of(graph):
     weights = graph.weights or [None] * len(graph.sources)
     return list(zip(graph.sources, graph.targets, weights, strict=True))
+
+
+def lengths_of(graph):
+    return list(zip(graph.sources, graph.targets, graph.lengths, strict=True))
 
 
 def pairs_of(graph):
@@ -41,6 +47,8 @@ def assert_same_graph(graph, model):
     assert pairs_of(graph) == set(model.edges if graph.directed else map(frozenset, model.edges))
     for u, v, weight in edges_of(graph):
         assert (weight or 1) == model.edges[u, v].get("weight", 1)
+    if nx.get_edge_attributes(model, "length"):
+        assert all(length == model.edges[u, v]["length"] for u, v, length in lengths_of(graph))
 
 
 def said(graph):

@@ -5,8 +5,9 @@ from collections import Counter
 
 from service.files.formats import matrix, networkx_text
 from service.files.graph_file import GraphFile
+from service.files.lengths import require_sole_value
 from service.files.source import Source
-from service.files.tables.columns import Columns, recognize_header
+from service.files.tables.columns import Columns, is_position, recognize_header
 from service.files.tables.layout import Table
 from service.files.tables.rows import read_table
 from service.files.tables.splitting import split_rows, survey
@@ -27,11 +28,13 @@ def read(source: Source) -> GraphFile:
         table = _without_tight_comments(source, table, lines)
     konect = _KONECT.match(lines[0]) if lines else None
     declared: Columns | None = None
+    titles: tuple[str, ...] = ()
     if table.rows and konect:
         declared = _konect_columns(source, konect[2], len(table.rows[0]))
     elif table.rows:
-        declared = _commented_header(lines[:start], separator, len(table.rows[0]))
-    table = table._replace(declared=declared, separator=separator)
+        titles = _commented_header(lines[:start], separator, len(table.rows[0]))
+        declared = recognize_header(titles)
+    table = table._replace(declared=declared, separator=separator, titles=titles)
     graph = matrix.read_if_matrix(source, table) or read_table(source, table)
     if konect:
         graph.directed = konect[1] == "asym"
@@ -84,6 +87,9 @@ def _konect_columns(source: Source, kind: str, width: int) -> Columns:
     columns = {"source": 0, "target": 1} | ({"time": 3} if width > 3 else {})
     if width > 2 and kind == "dynamic":
         columns["op"] = 2
+    elif width > 2 and source.needs_lengths and not is_position(source.options.length or ""):
+        require_sole_value(source)
+        columns["length"] = 2
     elif width > 2 and kind in ("positive", "posweighted", "multiposweighted"):
         columns["weight"] = 2
     source.notes.append(
@@ -92,8 +98,9 @@ def _konect_columns(source: Source, kind: str, width: int) -> Columns:
     return columns
 
 
-def _commented_header(comments: list[str], separator: str, width: int) -> Columns | None:
+def _commented_header(comments: list[str], separator: str, width: int) -> tuple[str, ...]:
     """SNAP and numpy name the columns in the last comment above the data."""
     last = next((line for line in reversed(comments) if line.strip()), "").lstrip("#% ")
     names = last.split(None if separator in " \t" else separator)
-    return recognize_header(names) if len(names) == width else None
+    is_header = len(names) == width and recognize_header(names)
+    return tuple(map(str.strip, names)) if is_header else ()

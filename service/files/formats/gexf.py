@@ -1,6 +1,7 @@
 """GEXF, Gephi's format."""
 
 from api_schemas.base import show
+from service.files.edge_attributes import EdgeAttributes, Written
 from service.files.formats.gexf_times import Timeline
 from service.files.graph_file import GraphFile
 from service.files.node_names import NodeAttributes, apply_ids, match_declared_nodes
@@ -30,8 +31,8 @@ class _Reader:
         self._attributes = NodeAttributes()
         self._timeline = Timeline(source)
         self._node_titles: dict[str, str] = {}
-        self._weight_key = "weight"  # Gephi uses this key without declaring it.
-        self._weight: str | None = None
+        self._edge_titles: dict[str, str] = {}
+        self._edges = EdgeAttributes(source)
         self._edge_types: list[str | None] = []
         self._default_type: str | None = None
 
@@ -40,6 +41,8 @@ class _Reader:
         match element.tag:
             case "attribute":
                 self._declare_attribute(element)
+            case "default" if element.parent:
+                self._read_default(element, element.parent)
             case "attvalue":
                 self._read_value(element)
             case "spell" | "slice":
@@ -51,12 +54,10 @@ class _Reader:
                 self._read_periods(element, element)
             case "edge":
                 self._read_periods(element, element)
-                weight = element.attributes.get("weight", self._weight)
-                add_edge(
-                    self._source, self._graph, element, self._source.weight(element.line, weight)
-                )
+                add_edge(self._source, self._graph, element)
+                self._edges.add("weight", element.attributes.get("weight"), element.line)
+                self._edges.end_edge(element.line)
                 self._edge_types.append(element.attributes.get("type"))
-                self._weight = None
             case "graph":
                 self._default_type = element.attributes.get("defaultedgetype", "undirected")
                 if (zone := element.attributes.get("timezone", "UTC")) not in ("UTC", "GMT", "Z"):
@@ -73,17 +74,36 @@ class _Reader:
         arcs = [(kind or usual) == "directed" for kind in self._edge_types]
         graph.declare_directions(arcs, usual == "directed")
         match_declared_nodes(source, graph)
-        graph = self._timeline.apply(graph)
+        graph = self._timeline.apply(graph, self._store_values())
         apply_ids(source, graph, self._attributes)
         return graph
 
+    def _store_values(self) -> str | None:
+        """Give the graph its weights and lengths, and return the name of the lengths."""
+        edges, changes = self._edges, self._timeline.changes
+        declared = edges.defaults.copy()
+        # A value that exists only in periods has a name too. The timeline replaces this stand-in.
+        edges.defaults |= {name: Written(None, 1) for name in changes}
+        length = edges.choose_length()
+        if length == "weight" and length not in changes and (bare := edges.count_without(length)):
+            declared.setdefault(length, Written(None, 1))
+            self._source.notes.append(
+                f"{bare:,} edges state no weight, and so have GEXF's default of "
+                f"{declared[length].value} as their length."
+            )
+        edges.defaults = {name: declared[name] for name in declared if name == length}
+        edges.store(self._graph, length, ["weight"], may_lack=length in changes)
+        return length
+
     def _declare_attribute(self, element: Element) -> None:
-        owner = element.parent.attributes.get("class") if element.parent else None
-        key, title = (element.attributes.get(name, "") for name in ("id", "title"))
-        if owner != "edge":
-            self._node_titles[key] = title or key
-        elif title.lower() == "weight":
-            self._weight_key = key
+        key, title = _key_and_title(element)
+        titles = self._edge_titles if _is_of_edges(element) else self._node_titles
+        titles[key] = title
+
+    def _read_default(self, element: Element, attribute: Element) -> None:
+        if _is_of_edges(attribute):
+            value = Written(element.line, "".join(element.text).strip())
+            self._edges.defaults[_key_and_title(attribute)[1]] = value
 
     def _read_value(self, element: Element) -> None:
         owner = enclosing(element, "node", "edge")
@@ -92,13 +112,14 @@ class _Reader:
         if owner and owner.tag == "node":
             node = required(self._source, owner, "id")
             self._attributes.add(node, self._node_titles.get(key, key), value)
-        elif owner and key == self._weight_key:
-            if periods := self._timeline.periods_of(element):
-                weight = self._source.weight(element.line, value)
-                changes = self._timeline.weights[len(self._graph.sources)]
-                changes += [(period, weight) for period in periods]
+        elif owner:
+            name = self._edge_titles.get(key, key)  # Gephi uses `weight` without declaring it.
+            matters = name == "weight" or self._source.needs_lengths
+            if matters and (periods := self._timeline.periods_of(element)):
+                changes = self._timeline.changes[name].setdefault(len(self._graph.sources), [])
+                changes += [(period, value) for period in periods]
             else:
-                self._weight = value
+                self._edges.add(name, value, element.line)
 
     def _read_periods(self, element: Element, owner: Element | None) -> None:
         if owner and (periods := self._timeline.periods_of(element)):
@@ -106,3 +127,13 @@ class _Reader:
                 self._timeline.nodes[required(self._source, owner, "id")] += periods
             else:
                 self._timeline.edges[len(self._graph.sources)] += periods
+
+
+def _is_of_edges(attribute: Element) -> bool:
+    return attribute.parent is not None and attribute.parent.attributes.get("class") == "edge"
+
+
+def _key_and_title(attribute: Element) -> tuple[str, str]:
+    key, title = (attribute.attributes.get(name, "") for name in ("id", "title"))
+    is_weight = title.lower() == "weight" and _is_of_edges(attribute)
+    return key, "weight" if is_weight else title or key

@@ -4,12 +4,14 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from api_schemas.base import show
 from service.files.graph_file import GraphFile
+from service.files.lengths import read_length
 from service.files.source import Source
-from service.files.spells import Spell, TimedEdge, play_spells
+from service.files.spells import Spell, TimedEdge, Values, play_spells
 from service.files.tables.times import read_times
 from service.files.xml_events import Element
 
@@ -32,7 +34,9 @@ class Timeline:
         self._source = source
         self.nodes = defaultdict[str, list[Period]](list)
         self.edges = defaultdict[int, list[Period]](list)
-        self.weights = defaultdict[int, list[tuple[Period, float | None]]](list)
+        self.changes = defaultdict[str, dict[int, list[tuple[Period, str]]]](dict)
+        """For each attribute and edge, the values that hold only in a period."""
+        self._length: str | None = None
         self._has_timestamps = False
 
     def periods_of(self, element: Element) -> list[Period]:
@@ -52,8 +56,12 @@ class Timeline:
             bounds += [(stamp, "") for stamp in re.split("[,;]", stamps)]
         return [Period(_bound(start), _bound(end), line) for start, end in bounds]
 
-    def apply(self, graph: GraphFile) -> GraphFile:
-        """The graph as timed events, or the graph itself if the file has no times."""
+    def apply(self, graph: GraphFile, length: str | None) -> GraphFile:
+        """The graph as timed events, or the graph itself if the file has no times.
+
+        `length` is the attribute that holds the lengths.
+        """
+        self._length = length
         lines = {time: line for *bounds, line in self._periods() for time in bounds if time}
         if not lines:
             return graph
@@ -65,14 +73,39 @@ class Timeline:
         edges = list(self._timed_edges(graph, seconds, directed=directed))
         timed = play_spells(nodes, edges, min(seconds.values()), directed=directed)
         timed.directed = graph.directed
+        if length is None:
+            timed.lengths = None
+        else:
+            self._require_lengths(timed)
         self._describe(timed, graph.both_ways if directed else [])
         return timed
 
     def _periods(self) -> Iterator[Period]:
         for periods in *self.nodes.values(), *self.edges.values():
             yield from periods
-        for changes in self.weights.values():
-            yield from (period for period, _ in changes)
+        for name in "weight", self._length or "weight":
+            for changes in self.changes[name].values():
+                yield from (period for period, _ in changes)
+
+    def _require_lengths(self, timed: GraphFile) -> None:
+        for row, length in enumerate(timed.lengths or ()):
+            if length is None and (not timed.ops or timed.ops[row] == "insert"):
+                raise self._source.error(
+                    None,
+                    f"the edge from {show(timed.sources[row])} to {show(timed.targets[row])} has "
+                    f"no {self._length} when it starts. Give it one from that time on.",
+                )
+
+    def _values(
+        self, name: str | None, row: int, constant: float | None, seconds: dict[str, float]
+    ) -> Values:
+        """An edge's weights or lengths over time."""
+        read = partial(read_length, self._source) if name == self._length else self._source.weight
+        changes = [
+            (seconds.get(period.start, -math.inf), read(period.line, value))
+            for period, value in (self.changes[name].get(row, ()) if name else ())
+        ]
+        return [(-math.inf, constant), *sorted(changes, key=lambda change: change[0])]
 
     def _spells(self, periods: list[Period] | None, seconds: dict[str, float]) -> list[Spell]:
         spells = []
@@ -88,17 +121,17 @@ class Timeline:
         self, graph: GraphFile, seconds: dict[str, float], *, directed: bool
     ) -> Iterator[TimedEdge]:
         both_ways = set(graph.both_ways if directed else ())
+        weight_name = None if self._length == "weight" else "weight"
         for row, (u, v) in enumerate(zip(graph.sources, graph.targets, strict=True)):
-            changes = [
-                (seconds.get(period.start, -math.inf), weight)
-                for period, weight in self.weights.get(row, ())
-            ]
-            weights = [(-math.inf, graph.weights[row] if graph.weights else None)]
-            weights += sorted(changes, key=lambda change: change[0])
+            weight, length = (
+                each[row] if each else None for each in (graph.weights, graph.lengths)
+            )
+            weights = self._values(weight_name, row, weight, seconds)
+            lengths = self._values(self._length, row, length, seconds)
             spells = self._spells(self.edges.get(row), seconds)
-            yield TimedEdge(u, v, spells, weights)
+            yield TimedEdge(u, v, spells, weights, lengths)
             if row in both_ways:
-                yield TimedEdge(v, u, spells, weights)
+                yield TimedEdge(v, u, spells, weights, lengths)
 
     def _describe(self, timed: GraphFile, both_ways: list[int]) -> None:
         notes = self._source.notes

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from api_schemas.base import show
+from service.files.edge_attributes import EdgeAttributes
 from service.files.graph_file import GraphFile
 from service.files.node_names import NodeAttributes, chosen_ids
 from service.files.source import Source
@@ -48,15 +49,18 @@ def read(source: Source) -> GraphFile:
     else:
         names = source.name_nodes(labels)
     graph = GraphFile(nodes=list(names.values()), directed=graphs[0].values.get("directed") == "1")
-    graph.weights = []
+    edges = EdgeAttributes(source)
     for _, line, values in (record for record in records if record.kind == "edge"):
         for role, ends in ("source", graph.sources), ("target", graph.targets):
             if values.get(role) not in names:
                 raise source.error(
                     line, f"this edge's {role} is {show(values.get(role))}. Use the id of a node."
                 )
-            ends.append(names[values[role]])
-        graph.weights.append(source.weight(line, values.get("weight", values.get("value"))))
+            ends.append(names[values.pop(role)])
+        for name, value in values.items():
+            edges.add(name, value, line)
+        edges.end_edge(line)
+    edges.store(graph, edges.choose_length(), ["weight", "value"])
     return graph
 
 

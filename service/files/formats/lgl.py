@@ -3,6 +3,7 @@
 import re
 
 from service.files.graph_file import GraphFile
+from service.files.lengths import SoleValue
 from service.files.source import Source
 
 _HEAD = r"# \S++[ \t]*+(?:[\r\n]++|\Z)"
@@ -46,7 +47,7 @@ def resembles(source: Source) -> bool:
 
 def read(source: Source) -> GraphFile:
     """Read a graph. The format does not say whether it is directed."""
-    graph, weights = GraphFile(), list[float | None]()
+    graph, values, value = GraphFile(), list[float | None](), SoleValue(source)
     for line, text in source.tracked(enumerate(source.lines, 1), source.lines):
         if not (cells := text.split()):
             continue
@@ -55,7 +56,7 @@ def read(source: Source) -> GraphFile:
         elif graph.nodes and cells[0] != "#" and len(cells) <= 2:
             graph.sources.append(graph.nodes[-1])
             graph.targets.append(cells[0])
-            weights.append(source.weight(line, "".join(cells[1:])))
+            values.append(value.read(line, "".join(cells[1:])))
         else:
             raise source.error(
                 line,
@@ -64,5 +65,5 @@ def read(source: Source) -> GraphFile:
             )
     if not graph.nodes:
         raise source.error(None, "there are no nodes. Start each list of neighbours with: # name")
-    graph.weights = weights
+    value.store(graph, values)
     return graph

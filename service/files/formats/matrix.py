@@ -6,8 +6,10 @@ from collections import Counter
 from api_schemas.base import show
 from service.files.float_ids import restore_columns
 from service.files.graph_file import GraphFile
+from service.files.lengths import NAMES_OF_A_SOLE_VALUE, SoleValue
 from service.files.source import Source
 from service.files.tables.bipartite import keep_apart
+from service.files.tables.columns import is_position
 from service.files.tables.grids import NO_VALUE, Grid, Likeness, find_grid, judge, value_of
 from service.files.tables.layout import Row, Table
 from service.files.tables.numbers import with_decimal_points
@@ -33,8 +35,11 @@ def read_if_matrix(source: Source, table: Table) -> GraphFile | None:
     if source.options.format == "edgelist" or source.options.columns or table.declared:
         return None
     likeness = judge(table)
-    if likeness is Likeness.CERTAIN:
+    length = source.options.length or "length"
+    if likeness is Likeness.CERTAIN and not is_position(length):
         return _read_matrix(source, table)
+    if length.lower() not in NAMES_OF_A_SOLE_VALUE:  # It names a column.
+        return None
     if likeness is Likeness.DOUBTFUL:
         raise source.error(
             table.lines[0],
@@ -71,8 +76,8 @@ def _read_matrix(source: Source, table: Table) -> GraphFile:
         shape = "It is not symmetric, so each edge leads from its row to its column."
         graph.directed = True
     graph.sources, graph.targets = [u for u, _ in entries], [v for _, v in entries]
-    if set(entries.values()) - {1}:
-        graph.weights = list(entries.values())
+    if source.needs_lengths or set(entries.values()) - {1}:
+        SoleValue(source).store(graph, list(entries.values()))
     if (one_sided := set(rows) ^ set(columns)) and not set(rows).isdisjoint(columns):
         shape += f" Some nodes, such as {show(min(one_sided))}, have only a row or only a column."
     source.notes.append(f"The file was read as an adjacency matrix. {shape}")
@@ -138,7 +143,7 @@ def _read_entries(
     if unknown:
         source.notes.append(f"{unknown:,} cells are NA, NaN or infinite, and so are no edges.")
     numbers = with_decimal_points(source, cells, lines, european=european)
-    if not source.options.weights:
+    if not source.options.weights and not source.needs_lengths:
         # The values still decide whether the matrix is symmetric.
         return dict(zip(pairs, map(value_of, numbers), strict=True))
-    return dict(zip(pairs, map(source.weight, lines, numbers), strict=True))
+    return dict(zip(pairs, map(SoleValue(source).read, lines, numbers), strict=True))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from service.files.graph_file import GraphFile
+from service.files.lengths import SoleValue
 from service.files.source import Source
 
 _BANNER = re.compile(
@@ -36,13 +37,15 @@ def read(source: Source) -> GraphFile:
             first, "expected the size of a square matrix. A graph has as many rows as columns."
         )
     size = source.node_count(first, counts[0])
-    graph = GraphFile(weights=[], directed=banner[3].lower() == "general")
+    graph = GraphFile(directed=banner[3].lower() == "general")
     if dense:
         declared = size * size if graph.directed else size * (size + 1) // 2
         rows = _with_positions(rows, size, symmetric=not graph.directed)
     else:
         declared = source.whole_number(first, counts[2], "the number of entries")
-    found, weights = 0, list[float | None]()
+    found, values, value = 0, list[float | None](), SoleValue(source)
+    # A sparse matrix lists only its edges, so a 0 that it lists can be a length.
+    drops_zeros = valued and (dense or not value.is_length)
     for line, cells in rows:
         found += 1
         if len(cells) != 2 + valued:
@@ -51,22 +54,24 @@ def read(source: Source) -> GraphFile:
                 f"expected a row, a column{' and a value' * valued}, and no more entries than "
                 "declared.",
             )
-        if not (valued and re.fullmatch(r"[-+]?0*\.?0*([eE][-+]?\d+)?", cells[2])):
+        if not (drops_zeros and re.fullmatch(r"[-+]?0*\.?0*([eE][-+]?\d+)?", cells[2])):
             graph.sources.append(source.numbered_node(line, cells[0], size))
             graph.targets.append(source.numbered_node(line, cells[1], size))
             # The diagonal is dropped anyway, and in a Laplacian it has the other sign.
-            weights.append(
-                source.weight(line, cells[2]) if valued and cells[0] != cells[1] else None
-            )
+            if cells[0] == cells[1]:
+                values.append(0.0 if value.is_length else None)
+            else:
+                values.append(value.read(line, "".join(cells[2:])))
     if found != declared:
         raise source.error(
             first,
             f"{declared} entries are declared, and {found} follow. The file may be cut short.",
         )
-    if not dense and found > len(weights):
-        source.notes.append(f"{found - len(weights):,} entries are 0, and so no edges.")
-    graph.weights, graph.nodes = weights, [str(node) for node in range(1, size + 1)]
-    graph.both_ways = [] if graph.directed else list(range(len(weights)))
+    if not dense and found > len(values):
+        source.notes.append(f"{found - len(values):,} entries are 0, and so no edges.")
+    value.store(graph, values)
+    graph.nodes = [str(node) for node in range(1, size + 1)]
+    graph.both_ways = [] if graph.directed else list(range(len(values)))
     return graph
 
 

@@ -4,6 +4,7 @@ import re
 
 from api_schemas.base import show
 from service.files.graph_file import GraphFile
+from service.files.lengths import SoleValue
 from service.files.source import Source
 
 _HEADER = re.compile(
@@ -37,7 +38,7 @@ def read(source: Source) -> GraphFile:
     if size > len(rows) + 1 or any(cells for _, cells in rows[size:]):
         raise _not_metis(source, first, f"{size} nodes are declared, and {len(rows)} lines follow")
 
-    weights: dict[tuple[str, str], float | None] = {}
+    value, values = SoleValue(source), dict[tuple[str, str], float | None]()
     for number, (line, cells) in enumerate(source.tracked(rows[:size], rows), 1):
         listed = cells[has_sizes + has_node_weights * node_weights :]
         if has_weights and len(listed) % 2:
@@ -47,19 +48,23 @@ def read(source: Source) -> GraphFile:
                 raise _not_metis(source, line, f"there is no node {show(listed[index])}")
             node, other = str(number), source.numbered_node(line, listed[index], size)
             edge = (node, other) if number < int(other) else (other, node)
-            weights[edge] = source.weight(line, listed[index + 1]) if has_weights else None
-    if len(weights) != declared:
+            found = value.read(line, listed[index + 1] if has_weights else None)
+            if value.is_length and edge in values:
+                found = min(found or 0.0, values[edge] or 0.0)
+            values[edge] = found
+    if len(values) != declared:
         raise _not_metis(
-            source, first, f"{declared} edges are declared, and {len(weights)} are listed"
+            source, first, f"{declared} edges are declared, and {len(values)} are listed"
         )
-    return GraphFile(
-        [u for u, _ in weights],
-        [v for _, v in weights],
-        list(weights.values()),
+    graph = GraphFile(
+        [u for u, _ in values],
+        [v for _, v in values],
         nodes=[str(node) for node in range(1, size + 1)],
         directed=False,
-        both_ways=list(range(len(weights))),
+        both_ways=list(range(len(values))),
     )
+    value.store(graph, list(values.values()))
+    return graph
 
 
 def _rows(source: Source) -> list[tuple[int, list[str]]]:

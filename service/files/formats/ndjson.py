@@ -1,14 +1,17 @@
 """Events as the API takes them: one JSON object on each line, or an array of them."""
 
 import re
+import shlex
 from typing import Any
 
 from api_schemas.events import BadEventError, EdgeEvent, parse_events
 from service.files.float_ids import note_equal_numbers, restore_number
 from service.files.graph_file import GraphFile
 from service.files.json_text import parse_json
+from service.files.lengths import choose_length, read_length
 from service.files.source import Source
 from service.files.tables.cells import as_text
+from service.files.tables.columns import looks_like_a_length
 from service.files.tables.times import is_number, read_times
 
 
@@ -32,6 +35,7 @@ def read(source: Source) -> GraphFile:
             parse_json(source, source.lines[line - 1].strip(), line)
             for line in source.tracked(lines, lines)
         ]
+    lengths = _take_lengths(source, objects, lines)
     if not source.options.weights:
         objects = [
             each | {"weight": None} if isinstance(each, dict) and "weight" in each else each
@@ -42,19 +46,53 @@ def read(source: Source) -> GraphFile:
     try:
         events = parse_events(objects)
     except BadEventError as error:
+        field, reason = error.field or "", str(error)
+        if lengths is None and looks_like_a_length(field):
+            reason += f" If it is the length, pass --length {shlex.quote(field)}."
         if lines:
-            raise source.error(lines[error.position], str(error)) from None
-        raise source.error(None, f"events[{error.position}]: {error}") from None
+            raise source.error(lines[error.position], reason) from None
+        raise source.error(None, f"events[{error.position}]: {reason}") from None
     graph = GraphFile(
         sources=[event.source if isinstance(event, EdgeEvent) else event.node for event in events],
         targets=[event.target if isinstance(event, EdgeEvent) else event.node for event in events],
         weights=[event.weight if isinstance(event, EdgeEvent) else None for event in events],
         times=[event.time for event in events],
         ops=[event.op for event in events],
+        lengths=lengths,
     )
     if '.0"' in source.text:
         note_equal_numbers(source, [*graph.sources, *graph.targets])
     return graph
+
+
+def _take_lengths(
+    source: Source, objects: list[Any], lines: list[int]
+) -> list[float | None] | None:
+    """Remove the lengths from the edge events, and return those of the inserts."""
+    edges = {
+        position: event
+        for position, event in enumerate(objects)
+        if isinstance(event, dict) and event.get("op", "insert") in ("insert", "delete")
+    }
+    inserts = {position: event for position, event in edges.items() if event.get("op") != "delete"}
+    name = "length" if any(each.get("length") is not None for each in inserts.values()) else None
+    if inserts and source.needs_lengths:
+        fields = {field: value for event in inserts.values() for field, value in event.items()}
+        others = {
+            field: fields[field] for field in fields if field not in ("op", "source", "target")
+        }
+        name = choose_length(source, others)
+        if name != "length" and "length" in fields:
+            source.notes.append("The field length was not read, since --length names another.")
+    if name is None:
+        return None
+    lengths: list[float | None] = [None] * len(objects)
+    for position, event in edges.items():
+        value = event.pop(name, None)
+        if position in inserts:
+            line, place = (lines[position], name) if lines else (None, f"events[{position}].{name}")
+            lengths[position] = read_length(source, line, value, place)
+    return lengths
 
 
 def _restore_ids(source: Source, objects: list[Any]) -> None:

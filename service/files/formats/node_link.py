@@ -5,6 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from api_schemas.base import show
+from service.files.edge_attributes import EdgeAttributes
 from service.files.float_ids import note_equal_numbers, restore_number
 from service.files.formats import cytoscape
 from service.files.graph_file import GraphFile
@@ -44,17 +45,17 @@ def read(source: Source) -> GraphFile:
     records = [node if isinstance(node, dict) else {"id": node} for node in nodes]
     has_ids = all("id" in record for record in records)
     ids = _ids(source, records) if has_ids else _labels(source, records)
-    ends, weights = _read_links(source, key, links)
+    ends, edges = _read_links(source, key, links)
     by_position = not has_ids or _are_positions(source, records, ids, ends)
     found = _find_nodes(source, ids, ends, by_position=by_position)
     directed = document.get("directed")
     graph = GraphFile(
         found[::2],
         found[1::2],
-        weights,
         nodes=ids,
         directed=directed if isinstance(directed, bool) else None,
     )
+    edges.store(graph, edges.choose_length(), ["weight", "value"])
     if not records:
         note_equal_numbers(source, found)
     if has_ids:
@@ -64,11 +65,9 @@ def read(source: Source) -> GraphFile:
     return graph
 
 
-def _read_links(
-    source: Source, key: str, links: list[Any]
-) -> tuple[list[_End], list[float | None]]:
-    """The source and then the target of each link, and the weights."""
-    ends, weights = [], []
+def _read_links(source: Source, key: str, links: list[Any]) -> tuple[list[_End], EdgeAttributes]:
+    """The source and then the target of each link, and the links' other values."""
+    ends, edges = [], EdgeAttributes(source, key)
     for index, link in enumerate(source.tracked(links, links)):
         if not isinstance(link, dict):
             raise source.error(
@@ -80,9 +79,11 @@ def _read_links(
                 value = _text(source, place, value.get("id", value.get("name")))
             value = restore_number(source, value)
             ends.append(_End(place, value, _text(source, place, value)))
-        weight = link.get("weight", link.get("value"))
-        weights.append(source.weight(None, weight, f"{key}[{index}].weight"))
-    return ends, weights
+        for name, value in link.items():
+            if name not in ("source", "target", "from", "to"):
+                edges.add(name, value)
+        edges.end_edge()
+    return ends, edges
 
 
 def _are_positions(source: Source, records: list[Record], ids: list[str], ends: list[_End]) -> bool:

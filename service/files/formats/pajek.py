@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from api_schemas.base import show
 from service.files.graph_file import GraphFile
+from service.files.lengths import SoleValue
 from service.files.source import Source
 
 _START = re.compile(r"(?:\s|%[^\r\n]*+)*+\*(network|vertices)\b", re.IGNORECASE)
@@ -20,7 +21,8 @@ _NUMBER = re.compile(r"[-+.\d]")
 _RELATION = re.compile(r"\s*(?:\*\w+\s*:\s*(\d+)|(\d+)\s*:)")
 _PERIODS = re.compile(r"\s\[[-\d*, ]+\]\s*$")
 
-Link = tuple[str, str, float | None]
+Link = tuple[str, str, int, str]
+"""The ends, the line, and the value as it is written."""
 
 
 def recognizes(source: Source) -> bool:
@@ -91,9 +93,10 @@ def read(source: Source) -> GraphFile:
     graph = GraphFile(
         [names[link[0]] for link in links],
         [names[link[1]] for link in links],
-        [link[2] for link in links],
         nodes=list(names.values()),
     )
+    value = SoleValue(source)
+    value.store(graph, [value.read(*link[2:]) for link in links])
     graph.declare_directions(arcs, None)
     return graph
 
@@ -103,10 +106,16 @@ def _links(
 ) -> Iterator[Link]:
     tail = source.numbered_node(line, cells[0], size)
     if listed:
-        yield from ((tail, source.numbered_node(line, cell, size), None) for cell in cells[1:])
+        yield from ((tail, source.numbered_node(line, cell, size), line, "") for cell in cells[1:])
     else:
-        weight = source.weight(line, cells[2]) if cells[2:] and _NUMBER.match(cells[2]) else None
-        yield tail, source.numbered_node(line, "".join(cells[1:2]), size), weight
+        value = "".join(cells[2:3])
+        is_value = source.needs_lengths or _NUMBER.match(value)
+        yield (
+            tail,
+            source.numbered_node(line, "".join(cells[1:2]), size),
+            line,
+            value if is_value else "",
+        )
 
 
 def _matrix_row(
@@ -118,4 +127,4 @@ def _matrix_row(
         )
     for column, cell in enumerate(cells, first_mode + 1):
         if cell.strip("0."):
-            yield str(row), str(column), source.weight(line, cell)
+            yield str(row), str(column), line, cell

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from api_schemas.base import show
 from service.files.source import Source
 
-ROLES = ("source", "target", "weight", "time", "op")
+ROLES = ("source", "target", "weight", "time", "op", "length")
 
 Columns = dict[str, int]
 """The position of each role that the table has, counted from 0."""
@@ -16,7 +16,7 @@ _ENDS = (
     "source destination", "source dest", "origin destination", "origin dest", "sender receiver",
     "sender recipient", "payer payee", "caller callee", "follower followee", "parent child",
     "tail head", "startid endid", "node1 node2", "nodea nodeb", "vertex1 vertex2", "id1 id2",
-    "protein1 protein2", "start end",
+    "protein1 protein2", "start end", "init term",
 )  # fmt: skip
 _END_SUFFIXES = ("", "id", "node", "nodeid", "name", "user", "account", "address")
 _SHORT_ENDS = (["u", "v"], ["i", "j"])
@@ -27,6 +27,20 @@ _OTHERS = {
     "type": ("type",),
     "node": ("node",),
 }
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+_LENGTH_WORD = re.compile(
+    r"len(gth)?s?|dist(ance)?s?|costs?|latency|delay|rtt|duration|impedance|km|miles|minutes|mins"
+    r"|(kilo)?met(er|re)s|fftt|ftime"
+)
+_TRAVEL_TIME = re.compile(r"(travel|trip|journey|transit|run|drive|driving|walk|walking|flow)time")
+
+
+def looks_like_a_length(name: str) -> bool:
+    """Whether a name such as `length_m` or `travelTime` suggests a distance or a cost."""
+    words = [word.lower() for word in _WORD.findall(name)]
+    if {"speed", "id", "per"}.intersection(words):
+        return False
+    return any(map(_LENGTH_WORD.fullmatch, words)) or bool(_TRAVEL_TIME.search("".join(words)))
 
 
 def simplify(name: str) -> str:
@@ -43,8 +57,10 @@ def recognize_header(cells: Sequence[str]) -> Columns | None:
         return {"source": cells.index("_start"), "target": cells.index("_end")} | other_roles(cells)
     names = [simplify(cell) for cell in cells]
     pairs = [[end + suffix for end in pair.split()] for suffix in _END_SUFFIXES for pair in _ENDS]
-    # A row `u v` could be an edge, so it is a header only if it also names a weight or a time.
-    if {*_OTHERS["weight"], *_OTHERS["time"]}.intersection(names):
+    # A row `u v` could be an edge, so as a header it must also name a weight, a time or a length.
+    if {*_OTHERS["weight"], *_OTHERS["time"]}.intersection(names) or any(
+        map(looks_like_a_length, cells[2:])
+    ):
         pairs += _SHORT_ENDS
     for source, target in pairs:
         if source in names and target in names:
@@ -106,7 +122,7 @@ def apply_choice(
     chosen: Columns = {}
     choice = parse_choice(source)
     for role, column in choice.items():
-        if not column:
+        if not column or role == "length":
             continue
         position = int(column) - 1 if is_position(column) else find_named(column, header)
         if position is None or not 0 <= position < width:

@@ -17,6 +17,8 @@ def check_other_readings(source: Source, table: Table, layout: Layout) -> None:
     """Refuse the table if the cells after the second are likely to be nodes, or else add a note."""
     if layout.header or table.declared or source.options.columns:
         return
+    if layout.width == 3 and "length" in layout.columns:
+        return
     rows = [_trimmed(row) for row in table.rows[layout.first : layout.first + _SAMPLE_ROWS]]
     line = table.lines[layout.first]
     if all(len(row) == 1 and is_tuple(row[0]) for row in rows):

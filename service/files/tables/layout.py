@@ -18,6 +18,7 @@ from service.files.tables.columns import (
     recognize_header,
     simplify,
 )
+from service.files.tables.length_column import find_length_column, note_travel_times, with_length
 
 Row = list[str]
 
@@ -39,6 +40,8 @@ class Table(NamedTuple):
     """Empty if the file is not text."""
     float_columns: frozenset[int] = frozenset()
     """The columns that a typed file stores as floats."""
+    titles: tuple[str, ...] = ()
+    """The names of the columns, if the file gives them outside the rows."""
 
 
 class Layout(NamedTuple):
@@ -63,8 +66,16 @@ def find_layout(source: Source, table: Table) -> Layout:
     if not header:
         width = max(map(len, rows[first : first + 100]), default=0) if table.declared else width
     known = recognize_header(header) or table.declared
-    columns = known or _first_two(rows[first:] or [header], header)
+    sample, length = rows[first : first + 200], (table.declared or {}).get("length")
+    if length is None:
+        length = find_length_column(source, header or table.titles, sample, width)
+    columns = known or _first_two(sample or [header], header, length)
     columns = apply_choice(source, table.lines[start], columns, header, width)
+    if length is not None:
+        columns = with_length(source, columns, length)
+    elif header and sample and "time" in columns:
+        times = ["".join(row[columns["time"] :][:1]) for row in sample]
+        note_travel_times(source, header[columns["time"]], times)
     if not known and not {"source", "target"} <= choice.keys():
         _check_guess(source, table, first, columns, width)
     elif known and not choice and rows[first:]:
@@ -81,6 +92,7 @@ def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[i
     names = [column for column in choice.values() if column and not is_position(column)]
     for index, row in enumerate(rows if said is not False else []):
         named = names and all(find_named(name, row) is not None for name in names)
+        named = named or _names_the_length(source, table, index)
         if named or recognize_header(row):
             alike = sum(_filled(above) == _filled(row) for above in rows[:index])
             # Below rows of the same width, "start end" may be an edge and not a header.
@@ -97,6 +109,16 @@ def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[i
     usual = Counter(map(_filled, table.rows[:100])).most_common(1)[0][0]
     start = next((index for index, row in enumerate(rows) if _filled(row) > 1 or usual < 2), 0)
     return start, True if names else said
+
+
+def _names_the_length(source: Source, table: Table, index: int) -> bool:
+    """Whether a row has the name of the lengths, and above a number."""
+    name, row = source.options.length or "length", table.rows[index]
+    if not source.needs_lengths or is_position(name) or table.declared or _filled(row) < 3:
+        return False
+    column = find_named(name, row)
+    below = table.rows[index + 1 : index + 20]
+    return column is not None and any(_is_value("".join(each[column:][:1])) for each in below)
 
 
 def _filled(row: Row) -> int:
@@ -141,7 +163,7 @@ def _counts_the_rest(table: Table, start: int) -> bool:
     )
 
 
-def _first_two(rows: list[Row], header: Row) -> Columns:
+def _first_two(rows: list[Row], header: Row, length: int | None) -> Columns:
     """The first two columns that are in use, and whatever else the header names."""
     others, sample = other_roles(header), rows[:100]
     numbered = len(header) > 2 and simplify(header[0]) in ("id", "index", "edgeid")
@@ -149,7 +171,7 @@ def _first_two(rows: list[Row], header: Row) -> Columns:
         index
         for index in range(max(len(sample[0]), 2))
         if any(row[index:index + 1] not in ([], [""]) for row in sample)
-        and index not in others.values()
+        and index not in (*others.values(), length)
         and (not header or header[index:index + 1] != [""])
         and not (index == 0 and numbered)
     ]  # fmt: skip
@@ -255,4 +277,5 @@ def _describe(source: Source, header: Row, width: int, columns: Columns) -> None
     if unused := [name(index) for index in range(width) if index not in columns.values()]:
         note += f" Not read: {', '.join(unused[:8])}{' and more' * (len(unused) > 8)}."
         note += " --columns can choose a weight or a time."
+        note += " --length can choose a length." * ("length" not in columns)
     source.notes.append(note)

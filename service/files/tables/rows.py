@@ -1,10 +1,12 @@
 """Reads the rows of a table, once its layout is known."""
 
 import re
+from itertools import repeat
 
 from api_schemas.base import show
 from service.files.float_ids import note_float_ids, restore_columns
 from service.files.graph_file import GraphFile
+from service.files.lengths import read_length
 from service.files.source import Source
 from service.files.tables.bipartite import Titles, separate_kinds
 from service.files.tables.doubts import check_other_readings
@@ -34,10 +36,12 @@ def read_table(source: Source, table: Table) -> GraphFile:
     if not table.separator or "'" in source.text:
         graph.sources, graph.targets = _unguard(graph.sources), _unguard(graph.targets)
     _restore_ids(source, table, layout, graph)
+    european = table.separator == ";"  # Semicolons are used where commas mark decimals.
     if "weight" in layout.columns and source.options.weights:
-        european = table.separator == ";"  # Semicolons are used where commas mark decimals.
         numbers = with_decimal_points(source, cells["weight"], cells.lines, european=european)
         graph.weights = list(map(source.weight, cells.lines, numbers))
+    if "length" in layout.columns:
+        graph.lengths = _read_lengths(source, cells, graph.ops, european=european)
     if "time" in layout.columns:
         times = cells["time"]
         if "day" in cells and all(re.match(r"\d\d?:", time) for time in times):
@@ -154,6 +158,16 @@ def _read_ops(source: Source, cells: _Cells) -> list[str] | None:
                 "else and every row is an edge, pass --columns op= to leave it out.",
             )
     return [_OPS[word] for word in words]
+
+
+def _read_lengths(
+    source: Source, cells: _Cells, ops: list[str] | None, *, european: bool
+) -> list[float | None]:
+    numbers = with_decimal_points(source, cells["length"], cells.lines, european=european)
+    return [
+        read_length(source, line, number) if op == "insert" else None
+        for line, number, op in zip(cells.lines, numbers, ops or repeat("insert"), strict=False)
+    ]
 
 
 def _read_ends(source: Source, cells: _Cells, ops: list[str] | None) -> tuple[list[str], list[str]]:

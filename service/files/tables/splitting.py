@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import combinations, islice, zip_longest
 from typing import NamedTuple
 
 from service.files.source import Source
@@ -13,6 +13,7 @@ _SEPARATORS = "\t;|,"
 _COMMENT_MARKS = ("#", "%", "// ")
 _CLEAR_COMMENT = re.compile(r'[#%]+(\s|$)|// |[#%][^"]*"[^"]*$|[#%][^,;|\t]*".*')
 _SPACES = re.compile(r"[ \t]+")
+_SPACED_EDGE = re.compile(r"[^\s,]\S*+(?<!,) +[^\s,]\S*+(?<!,)( +[-+.\deE]+)*")
 _QUOTED = re.compile(r'"[^"]*"')
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?\s*', re.IGNORECASE)
 
@@ -58,8 +59,20 @@ def _find_separator(sample: list[str]) -> str:
     decimal = best == "," and all(
         re.fullmatch(r"[^, ]+ +[^, ]+( +-?\d+(,\d+)?)+", line) for line in lines_with_it
     )
+    if best == "," and _commas_are_in_ids(bare):
+        return " "
     titled = len(lines_with_it) > 0 and bare[-len(lines_with_it) :] == lines_with_it
     return best if (2 * len(lines_with_it) >= len(bare) or titled) and not decimal else " "
+
+
+def _commas_are_in_ids(lines: list[str]) -> bool:
+    """Whether lines such as `Paris,FR Rome,IT 7` link up only when they are split at spaces."""
+    if not all(map(_SPACED_EDGE.fullmatch, lines)):
+        return False
+    sources, targets = ({line.split()[side] for line in lines} for side in (0, 1))
+    columns = [set(cells) - {None} for cells in zip_longest(*(line.split(",") for line in lines))]
+    linked_by_commas = any(one & other for one, other in combinations(columns[:4], 2))
+    return any("," in node for node in sources & targets) and not linked_by_commas
 
 
 def split_rows(

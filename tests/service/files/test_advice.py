@@ -24,6 +24,7 @@ CITIES = nx.path_graph(["New York", "Boston", "Salem"])
 TREE = nx.Graph(["ab", "ac", "bd", "be"])
 WEIGHTED = nx.Graph([("a", "b", {"weight": 2}), ("b", "c", {"weight": 3})])
 ARCS = nx.DiGraph([(0, 1, {"weight": 2}), (0, 2, {"weight": 5}), (1, 2, {"weight": 3})])
+ROADS = nx.Graph([("a", "b", {"length": 2}), ("b", "c", {"length": 0})])
 NAMED = {
     "nodes": [{"id": number, "name": name} for number, name in enumerate("abc")],
     "links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}],
@@ -89,10 +90,36 @@ FLAGS = [
     ("a b x\nb c a\nc b\n", "--columns source=1,target=2", PATH),
     ("user,film\n1,1\n", "--bipartite", nx.Graph([("user:1", "film:1")])),
     (json.dumps(NAMED), "--ids name", PATH),
+    ("from,to,km\na,b,2\nb,c,0\n", "--length km", ROADS),
+    ("from,to,Cost (EUR)\na,b,2\nb,c,0\n", "--length 'Cost (EUR)'", ROADS),
+    ("from,to,time\na,b,2\nb,c,0\n", "--length time", ROADS),
+    ("# from to latency\na b 2\nb c 0\n", "--length latency", ROADS),
+    ("a b {'travel_time': 2}\nb c {'travel_time': 0}\n", "--length travel_time", ROADS),
+    (by_networkx(nx.write_graphml, ROADS), "--length length", ROADS),
+    (by_networkx(nx.write_gexf, ROADS), "--length length", ROADS),
+    (by_networkx(nx.write_gml, ROADS), "--length length", ROADS),
+    (json.dumps(nx.node_link_data(ROADS)), "--length length", ROADS),
+    (
+        '{"source":"a","target":"b","km":2}\n{"source":"b","target":"c","km":0}',
+        "--length km",
+        ROADS,
+    ),
+    ("p sp 2 1\na 1 2 7\n", "--length length", nx.DiGraph([(1, 2, {"length": 7})])),
+    (
+        "<NUMBER OF LINKS> 1\n~ from to capacity length fftt\n1 2 900 3 7 ;\n",
+        "--length free_flow_time",
+        nx.DiGraph([(1, 2, {"length": 7})]),
+    ),
 ]
 
 # Here the message names a flag, and the user supplies the value.
 OWN_VALUES = [
+    ("a b 2\nb c 0\n", {}, "--length", {"length": "3"}, ROADS),
+    ("a b 2\nb c 0\n", {"length": "km"}, "--length 3", {"length": "3"}, ROADS),
+    ("from,to,x\na,b,2\nb,c,0\n", {"length": "km"}, "--length x", {"length": "x"}, ROADS),
+    ("from,to,x\na,b,2\nb,c,0\n", {"wants_lengths": True}, "--length x", {"length": "x"}, ROADS),
+    ("from,to,x,x\na,b,2,1\nb,c,0,1\n", {"length": "x"}, "--length 3", {"length": "3"}, ROADS),
+    ("# a\nb 2\n# b\nc 0\n", {"length": "km"}, "--length value", {"length": "value"}, ROADS),
     ("a b 2\nb c 3\n", {}, "--columns", {"columns": "weight=3"}, WEIGHTED),
     (
         "one,other,from,to\na,b,2001,2005\nb,c,2002,2003\n",

@@ -1,6 +1,7 @@
 import csv
 import gzip
 import random
+import re
 
 import pytest
 
@@ -145,7 +146,14 @@ DISTINCT_EDGES = {
     "CA-CondMat.txt": 93497 - 58, "eva.net": 6726 - 2, "openflights-routes.dat": 37595 - 1,
     "formats/out.sociopatterns-infectious": 2765, "formats/gephi-export-ted-edges.csv": 6901 - 4,
     "formats/Contacts_Hospital.csv": 1139, "formats/TinaList.net": 23 + 2 * 9,
+    "lengths/DE.gr": 121024 - 448 - 1056, "lengths/rome99.gr": 8870 - 11,
+    "lengths/london-tube-connections.csv": 406 - 57,
+    "lengths/osmnx-lowermanhattan.graphml": 4536 - 9 - 84,
 }  # fmt: skip
+LENGTHS = {
+    "lengths/london-tube-connections.csv": "time",
+    "lengths/rocketfuel-1239.latencies.intra": "3",
+}
 COLUMNS = {
     "openflights-routes.dat": "source=3,target=5",
     "formats/Contacts_Hospital.csv": "time=1,source=2,target=3",
@@ -156,14 +164,18 @@ COLUMNS = {
 def test_every_real_file_has_the_counts_that_its_source_gives(datasets):
     with (datasets / "SOURCES.tsv").open() as listing:
         rows = [row for row in csv.DictReader(listing, delimiter="\t") if row["edges"] != "-"]
-    rows = [row for row in rows if row["weighted"] != "lengths"]
     found, expected = {}, {}
     for row in rows:
         name, directed = row["file"], row["directed"] != "no"
         data = (datasets / name).read_bytes()
-        plain = name.endswith((".txt", ".dat", "otc.csv"))
+        plain = name.endswith((".txt", ".dat", "otc.csv", ".intra"))
         options = {"directed": True} if directed and plain else {}
+        if row["weighted"] == "lengths":
+            options["length"] = LENGTHS.get(name, "length")
+            # The list counts zones as nodes.
+            data = re.sub(rb"(<FIRST THRU NODE>) \d+", rb"\1 1", data)
         info = read(data, name, 2**29, columns=COLUMNS.get(name), **options).describe()
+        assert info.has_lengths == (row["weighted"] == "lengths")
         found[name] = info.nodes, info.edges, info.directed
         expected[name] = int(row["nodes"]), DISTINCT_EDGES.get(name, int(row["edges"])), directed
     assert found == expected
