@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter
 from api_schemas.base import Answer, Estimated, Note, Remark, Request, Version
 from api_schemas.events import EdgeEvent, Event, NodeId
 from api_schemas.measures import Parameters
-from api_schemas.notifications import Move
+from api_schemas.notifications import EdgeMove, Move
 
 TimeLimit = Annotated[
     float,
@@ -140,11 +140,24 @@ class ScoreMove(Move):
     old_score: float | None
 
 
+class EdgeScoreMove(EdgeMove):
+    """The same for an edge."""
+
+    old_score: float | None
+
+
+class BeforeAndAfter(Answer):
+    """A figure without and with the events."""
+
+    before: int | float | None
+    after: int | float | None
+
+
 class WhatIfResult(Answer):
     """What the events would change. The largest change of score comes first."""
 
     total: int
-    changes: list[ScoreMove]
+    changes: list[ScoreMove | EdgeScoreMove]
     no_effect: list[dict[str, str | float]] = Field(default=[])
     """The events that would change nothing, such as deleting an edge that does not exist."""
     new_nodes: list[str] = Field(default=[])
@@ -153,6 +166,15 @@ class WhatIfResult(Answer):
     """How many edges the window would drop, because the events move event time on."""
     warning: Remark = None
     """The warning that posting the events would get."""
+    connected_pairs: BeforeAndAfter | None = None
+    """The ordered pairs of nodes that have a path, within the cutoff if there is one.
+
+    This and the next two are null if no measure of shortest paths is asked for or live.
+    """
+    mean_distance: BeforeAndAfter | None = None
+    """Over those pairs."""
+    cut_off: list[str] | None = None
+    """The nodes that would lose over half of those that they reach, or of those that reach them."""
 
 
 class SteerResult(Answer):

@@ -40,7 +40,8 @@ def is_unused(value: object) -> bool:
 
 Remark = Annotated[str | None, Field(exclude_if=is_unused)]
 Note = Annotated[
-    Remark, Field(description="Present if the graph has weights that these scores do not use.")
+    Remark,
+    Field(description="Present if the graph has weights or lengths that these scores do not use."),
 ]
 
 
@@ -74,8 +75,6 @@ def explain(error: Mapping[str, Any], location: Sequence[str | int]) -> str:
     if error["type"] == "missing":
         return f"{field} is missing."
     if error["type"] == "extra_forbidden":
-        if location[-1] == "length":
-            return "length is reserved: paths count hops for now. Use weight for a tie's strength."
         return f"{field} is not a known field. Check its spelling, or leave it out."
     message = error["msg"].removeprefix("Value error, ").rstrip(".")
     if error["type"] == "string_pattern_mismatch":

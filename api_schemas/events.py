@@ -11,13 +11,14 @@ from pydantic import (
     TypeAdapter,
     ValidationError,
     WithJsonSchema,
+    model_validator,
 )
 
 from api_schemas.base import Answer, Remark, Request, Version, explain, show
 from engine.graph.values import node_id, unix_seconds
 
 _OPS_OF_FIELD = {"node": "insert_node or delete_node"} | dict.fromkeys(
-    ("source", "target", "weight"), "insert or delete"
+    ("source", "target", "weight", "length"), "insert or delete"
 )
 
 
@@ -33,20 +34,32 @@ Time = Annotated[
 ]
 
 
-class EdgeEvent(Request):
+class _Event(Request):
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, fields: Any) -> Any:
+        """Rows of a table have every field, and null in those that their kind of event lacks."""
+        if not isinstance(fields, dict):
+            return fields
+        unused = _OPS_OF_FIELD.keys() - cls.model_fields.keys()
+        return {name: x for name, x in fields.items() if x is not None or name not in unused}
+
+
+class EdgeEvent(_Event):
     """Inserts or deletes an edge. An insert creates missing nodes, and a delete keeps them."""
 
     op: Literal["insert", "delete"] = "insert"
     source: NodeId
     target: NodeId
     weight: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
-    """The strength of the edge. A new edge has 1 by default. Shortest paths do not use weights."""
+    """The strength of the edge. A new edge has 1 by default."""
     length: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
+    """Every insert has one if the graph's `distance` is `length`. Other graphs refuse it."""
     time: Time | None = None
     """Unix seconds, or ISO 8601 (UTC unless it names an offset)."""
 
 
-class NodeEvent(Request):
+class NodeEvent(_Event):
     """Inserts a node, or deletes one with its edges."""
 
     op: Literal["insert_node", "delete_node"]

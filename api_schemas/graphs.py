@@ -7,11 +7,18 @@ from pydantic import ConfigDict, Field
 from api_schemas.base import Answer, Estimated, Request, Version, is_unused
 from api_schemas.communities import CommunitySettings
 from api_schemas.measures import Parameters
+from engine.graph.values import DEFAULT_RESOLUTION, RESOLUTIONS
 
 Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
 Rate = Annotated[float, Field(ge=1e-9, le=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 Clock = Literal["mixed", "event"]
+Distance = Literal["hops", "length", "inverse_weight"]
+Resolution = Annotated[float, Field(ge=RESOLUTIONS[0], le=RESOLUTIONS[1])]
+Cutoff = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+FIXED_SETTINGS = ("directed", "distance", "length_resolution")
+"""Those that cannot change once a graph exists."""
 
 
 class GraphSettings(Request):
@@ -39,12 +46,24 @@ class GraphSettings(Request):
     With `mixed` it happens when it arrives. With `event` it happens at the newest time seen so far,
     and a time that is more than a day in the future is refused.
     """
+    distance: Distance = Field(default="hops", exclude_if=lambda distance: distance == "hops")
+    """How long an edge is: one hop, its `length`, or 1 / its weight. It is fixed too."""
+    length_resolution: Resolution = Field(
+        default=DEFAULT_RESOLUTION, exclude_if=lambda step: step == DEFAULT_RESOLUTION
+    )
+    """Lengths are rounded to multiples of it, so that ties are exact. It is fixed too."""
+    cutoff: Cutoff | None = Field(default=None, exclude_if=is_unused)
+    """Count only the pairs of nodes that are at most this far apart."""
     communities: CommunitySettings | None = Field(default=None, exclude_if=is_unused)
     """`{}` keeps overlapping communities current."""
     sample_rate: Rate | None = Field(default=None, exclude_if=is_unused)
     """Estimate the measures of shortest paths from that share of the nodes. 1 is exact."""
     sample_seed: Seed = Field(default=0, exclude_if=is_unused)
     """Decides which nodes are in the sample. It is hashed together with each node's id."""
+
+    def fixed_setting_changed_in(self, other: "GraphSettings") -> str | None:
+        """The first setting that cannot change, but has another value there."""
+        return next((n for n in FIXED_SETTINGS if getattr(self, n) != getattr(other, n)), None)
 
 
 class GraphPatch(Request):
@@ -54,6 +73,12 @@ class GraphPatch(Request):
 
     directed: bool | None = None
     """It cannot change, so only the graph's present value is accepted."""
+    distance: Distance | None = None
+    """The same holds for it."""
+    length_resolution: Resolution | None = None
+    """The same holds for it."""
+    cutoff: Cutoff | None = None
+    """Null lets paths of every length count."""
     measures: list[str] | None = Field(default=None, min_length=1, max_length=64)
     parameters: dict[str, Parameters] | None = None
     """Replaces the graph's parameters for all measures."""

@@ -22,6 +22,8 @@ class MeasureInfo(Answer):
     name: str
     summary: str
     uses_weights: bool = False
+    on_edges: bool = False
+    """Whether it scores edges, and not nodes."""
     parameters: dict[str, ParameterInfo]
 
 

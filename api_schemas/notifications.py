@@ -14,12 +14,22 @@ class Move(Answer):
     score: float | None
 
 
+class EdgeMove(Answer):
+    """The same for an edge."""
+
+    source: str
+    target: str
+    old_rank: int | None
+    new_rank: int | None
+    score: float | None
+
+
 class RankChange(Answer):
     """The difference between what a subscriber was last told and the state at `version`."""
 
     version: Version
     measure: str
-    changes: list[Move]
+    changes: list[Move | EdgeMove]
     estimate: Estimated = None
 
 

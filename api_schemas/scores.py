@@ -1,6 +1,7 @@
 """Answers about nodes, edges and ranks."""
 
 from datetime import datetime
+from typing import Annotated
 
 from pydantic import Field
 
@@ -24,13 +25,25 @@ class RankedNode(Answer):
     score: float = Field(examples=[2.0])
 
 
+class RankedEdge(Answer):
+    """An edge's place under a measure of edges. An undirected edge is listed once."""
+
+    source: str = Field(examples=["ada"])
+    target: str = Field(examples=["bob"])
+    rank: int = Field(examples=[1])
+    score: float = Field(examples=[3.0])
+
+
+Ranked = Annotated[RankedNode | RankedEdge, Field(union_mode="left_to_right")]
+
+
 class Ranking(Versioned):
-    """Nodes by falling score. Tied nodes are listed by id."""
+    """Nodes or edges by falling score. Those that are tied are listed by id."""
 
     measure: str = Field(examples=["betweenness"])
     total: int = Field(examples=[4])
-    """How many nodes the graph has, or the community that the ranking is limited to."""
-    items: list[RankedNode]
+    """How many there are in the graph, or in the community that the ranking is limited to."""
+    items: list[Ranked]
     estimate: Estimated = None
     note: Note = None
 
@@ -41,7 +54,7 @@ class TimelinePoint(Answer):
     time: datetime
     nodes: int
     edges: int
-    items: list[RankedNode]
+    items: list[Ranked]
 
 
 class Standing(Answer):
@@ -58,11 +71,11 @@ class NodeDetail(Versioned):
     measures: dict[str, Standing] = Field(examples=[{"betweenness": {"score": 2.0, "rank": 1}}])
     reachable: int | None
     """How many other nodes have a path to this one. Null if no live measure uses shortest paths."""
-    farness: int | None
-    """The sum of their distances to it."""
+    farness: int | float | None
+    """The sum of their distances to it. It is a whole number where the distance is hops."""
     reachable_out: int | None
     """How many other nodes this one has a path to."""
-    farness_out: int | None
+    farness_out: int | float | None
     """The sum of its distances to them."""
     estimate: Estimated = None
     note: Note = None
@@ -76,6 +89,8 @@ class Edge(Answer):
     source: str = Field(examples=["ada"])
     target: str = Field(examples=["bob"])
     weight: float = Field(examples=[1.0])
+    length: float | None = Field(default=None, exclude_if=lambda length: length is None)
+    """Present if the graph's `distance` is `length`."""
 
 
 class EdgeList(Versioned):

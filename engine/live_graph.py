@@ -346,14 +346,15 @@ class LiveGraph:
         return self._core.communities
 
     def _apply_one(self, event: Event) -> None:
-        batch = EventBatch.from_rows([check_event(event)])
-        is_plain = self._metric.distance == "hops" and event.length is None
-        self._core.apply(batch if is_plain else self._fitting(batch, ""))
+        checked = check_event(event)
+        if fault := self._metric.fault_in(checked):
+            raise InvalidEventError(fault.reason)
+        self._core.apply(EventBatch.from_rows([checked]))
 
     def _fitting(self, batch: EventBatch, noun: str = "event") -> EventBatch:
         """Refuse a batch with a length or a time that this graph's settings do not allow."""
         if fault := self._metric.first_fault(batch):
-            raise InvalidEventError(f"{noun} {fault.position}: " * bool(noun) + fault.reason)
+            raise InvalidEventError(f"{noun} {fault.position}: {fault.reason}")
         newest = batch.newest_time() if self._clock == "event" else None
         if newest and newest > datetime.now(UTC).timestamp() + MOST_SECONDS_AHEAD:
             raise InvalidEventError(too_far_ahead(newest))

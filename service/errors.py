@@ -100,13 +100,15 @@ def reused_key() -> InvalidError:
     )
 
 
+def bad_event(position: int, field: str | None, reason: str, **extras: Any) -> InvalidError:
+    """The error for a batch in which one event cannot be accepted."""
+    message = f"events[{position}]: {reason} Nothing of this batch was accepted."
+    return InvalidError(message, field=field, position=position, **extras)
+
+
 def future_event(position: int, time: float) -> InvalidError:
     """The error for a time that `clock: event` does not allow."""
-    return InvalidError(
-        f"events[{position}]: {too_far_ahead(time)} Nothing of this batch was accepted.",
-        field="time",
-        position=position,
-    )
+    return bad_event(position, "time", too_far_ahead(time))
 
 
 def failed_graph(name: str, reason: str) -> UnavailableError:

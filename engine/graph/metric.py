@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from engine.errors import InvalidParameterError
-from engine.graph.batch import INSERT, EventBatch
+from engine.graph.batch import INSERT, CheckedEvent, EventBatch
 from engine.graph.values import DEFAULT_RESOLUTION, DISTANCES, RESOLUTIONS, as_float
 from engine.runtime.arrays import Floats, Integers
 
@@ -23,6 +23,12 @@ _MOST_STEPS = {"length": 1e13, "inverse_weight": 1e15}
 
 _SMALL_DIVISORS = 720_720
 """Every number from 1 to 16 divides it. So inverse weights such as 1/3 + 1/6 and 1/2 tie."""
+
+
+NO_LENGTH_FOR_AN_INSERT = (
+    "The graph's distance is length, and steering has no length for a new edge. "
+    "Set allow to delete, or try an edge with a length in what-if."
+)
 
 
 class Fault(NamedTuple):
@@ -96,6 +102,12 @@ class Metric:
         exact = 1 / weights if lengths is None else lengths
         steps: Integers = np.maximum(np.rint(exact / self.step), 1).astype(np.int64)
         return steps
+
+    def fault_in(self, event: CheckedEvent) -> Fault | None:
+        """`first_fault` for one event. It costs next to nothing where the distance is hops."""
+        if self.distance == "hops" and event.length is None:
+            return None
+        return self.first_fault(EventBatch.from_rows([event]))
 
     def first_fault(self, batch: EventBatch) -> Fault | None:
         """The first event whose length is missing, too large, or of no use to this distance."""

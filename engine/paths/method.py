@@ -36,6 +36,11 @@ class PathMethod:
 
     metric: Metric = field(default_factory=Metric, kw_only=True)
 
+    @property
+    def sums_are_totals(self) -> bool:
+        """Whether `totals` would change nothing."""
+        return self.is_exact and self.metric.step == 1
+
     def new_backend(self, context: "Context") -> "PathBackend":
         """A backend that has yet to `compute` or `restore`."""
         backend: PathBackend = resolve_name(self._backend_for(context.kept))(self, context)

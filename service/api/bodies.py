@@ -22,6 +22,7 @@ from service.errors import (
     ServiceError,
     TooLargeError,
     UnsupportedError,
+    bad_event,
 )
 from service.settings import Settings
 from service.store.stream import check_objects
@@ -112,12 +113,7 @@ def _outside_strings(body: bytes) -> bytes:
 def _refusal(error: MalformedError | BadEventError) -> ServiceError:
     if isinstance(error, MalformedError):
         return error
-    return InvalidError(
-        f"events[{error.position}]: {error} Nothing of this batch was accepted.",
-        field=error.field,
-        position=error.position,
-        limit=error.limit,
-    )
+    return bad_event(error.position, error.field, str(error), limit=error.limit)
 
 
 def _decode_batch(body: bytes) -> list[Any]:

@@ -19,9 +19,9 @@ class _Option(NamedTuple):
 
 
 _WEIGHTS = _Option(
-    "weight weights weighted distance relationshipWeightProperty weightProperty edge_weight",
+    "weight weights weighted distance length relationshipWeightProperty weightProperty edge_weight",
     "Each measure either uses weights or does not, as GET /v1/measures says. Shortest paths count "
-    "hops.",
+    "hops, unless the graph's setting distance is length or inverse_weight.",
 )
 _ENDPOINTS = _Option(
     "endpoints",
@@ -39,11 +39,13 @@ _OPTIONS = (
         "PageRank jumps to every node with the same chance.",
     ),
     _Option(
-        "k samplingSize samplingSeed samples pivots",
+        "k sample_rate samplingSize samplingSeed samples pivots",
         "To estimate scores from a sample, use the graph's settings sample_rate and sample_seed. "
         "For the first k nodes, use limit.",
     ),
-    _Option("cutoff radius", "Paths of every length count."),
+    _Option(
+        "cutoff radius", "Paths of every length count, unless the graph has the setting cutoff."
+    ),
     _Option(
         "directed undirected orientation direction mode reverse",
         "The direction is the graph's setting directed. closeness counts the paths to a node, and "
@@ -64,9 +66,9 @@ _OPTIONS = (
         "sources targets nodeLabels relationshipTypes",
         "Scores count the paths between all nodes. Load a part of the graph as a graph of its own.",
     ),
-    _Option("nbunch vertices vids u", "GET rankings takes node, once for each node.", "node"),
+    _Option("nbunch vertices vids u v", "GET rankings takes node, once for each node.", "node"),
     _Option(
-        "normalized normalised scaler",
+        "normalized normalised rescale scaler",
         "GET rankings and GET nodes/{node} take normalized.",
         "normalized",
     ),
@@ -76,7 +78,7 @@ _OPTIONS = (
         "A subscription reports every change of rank. Narrow it with top or node.",
     ),
     _Option(
-        "resolution resolution_parameter gamma minCommunitySize",
+        "resolution resolution_parameter gamma minCommunitySize maxLevels",
         "Communities follow the graph's setting communities.",
     ),
     _Option("delimiter sep separator", "The separator of a file is found from its content."),
@@ -104,5 +106,8 @@ def advice_on(name: str, value: str, known: set[str], measure: str) -> str | Non
     ):
         return None
     if option is _WEIGHTS and "weights" in known:
-        return "Name the column with columns=weight=NAME, or drop weights with weights=false."
+        return (
+            "Name the column with columns=weight=NAME or length=NAME, or drop weights with "
+            "weights=false."
+        )
     return f"Use {option.ours}." if option.ours in known else option.advice

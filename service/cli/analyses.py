@@ -1,5 +1,6 @@
 """The commands that run an analysis, on a file or on a running service."""
 
+import contextlib
 import csv
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ from typer import Argument, Option
 
 from service.cli import options
 from service.cli.file_options import Reading, reads_a_file
+from service.cli.graph_options import Wanted, flag_of, sets_up_a_graph
 from service.errors import InvalidError
 
 _USUAL = ["betweenness", "closeness", "degree", "pagerank", "ltr"]
@@ -21,8 +23,10 @@ TimeLimit = Annotated[
 
 
 @reads_a_file
+@sets_up_a_graph
 def group(
     reading: Reading,
+    wanted: Wanted,
     node: Annotated[list[str], Option(help="A member. Repeat it for each.")],
     file: MaybeFile = None,
     graph: options.Graph = "default",
@@ -30,12 +34,14 @@ def group(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Count the shortest paths that a group of nodes sits on."""
-    _ask({"kind": "group_betweenness", "nodes": node}, file, reading, url, graph, output)
+    _ask({"kind": "group_betweenness", "nodes": node}, file, reading, wanted, url, graph, output)
 
 
 @reads_a_file
+@sets_up_a_graph
 def best_group(
     reading: Reading,
+    wanted: Wanted,
     size: Annotated[int, Option(help="How many nodes.")],
     file: MaybeFile = None,
     time_limit: TimeLimit = None,
@@ -48,6 +54,7 @@ def best_group(
         {"kind": "best_group", "size": size, "time_limit_seconds": time_limit},
         file,
         reading,
+        wanted,
         url,
         graph,
         output,
@@ -55,12 +62,17 @@ def best_group(
 
 
 @reads_a_file
+@sets_up_a_graph
 def what_if(
     reading: Reading,
+    wanted: Wanted,
     file: MaybeFile = None,
     delete_node: Annotated[list[str] | None, Option(help="A node to remove.")] = None,
     delete: Annotated[list[str] | None, Option(help="An edge to remove, as SOURCE,TARGET.")] = None,
-    insert: Annotated[list[str] | None, Option(help="An edge to add after that.")] = None,
+    insert: Annotated[
+        list[str] | None,
+        Option(help="An edge to add or change after that, as SOURCE,TARGET[,LENGTH]."),
+    ] = None,
     measure: options.Measure = "betweenness",
     limit: options.Limit = 10,
     everything: options.Everything = False,
@@ -69,12 +81,9 @@ def what_if(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Show how some changes would move scores and ranks. Each option may be repeated."""
-    events = [{"op": "delete_node", "node": node} for node in delete_node or ()]
-    for op, edges in ("delete", delete), ("insert", insert):
-        for edge in edges or ():
-            if "\n" in edge or "\r" in edge or len(ends := next(csv.reader([edge]))) != 2:
-                raise InvalidError(f"--{op} is {edge!r}. Use SOURCE,TARGET, with quotes as in CSV.")
-            events.append({"op": op, "source": ends[0], "target": ends[1]})
+    events: list[dict[str, Any]] = [{"op": "delete_node", "node": x} for x in delete_node or ()]
+    events += [_edge_event("delete", edge) for edge in delete or ()]
+    events += [_edge_event("insert", edge) for edge in insert or ()]
     if not events:
         raise InvalidError("Nothing would change. Pass --delete-node, --delete or --insert.")
     request = {
@@ -83,12 +92,14 @@ def what_if(
         "measure": measure,
         "limit": None if everything else limit,
     }
-    _ask(request, file, reading, url, graph, output)
+    _ask(request, file, reading, wanted, url, graph, output)
 
 
 @reads_a_file
+@sets_up_a_graph
 def steer(
     reading: Reading,
+    wanted: Wanted,
     target: Annotated[list[str], Option(help="NODE=max, NODE=min or NODE=SCORE. May be repeated.")],
     file: MaybeFile = None,
     measure: options.Measure = "betweenness",
@@ -118,12 +129,14 @@ def steer(
         "budget": budget,
         "allow": allow,
     }
-    _ask(request | {"time_limit_seconds": time_limit}, file, reading, url, graph, output)
+    _ask(request | {"time_limit_seconds": time_limit}, file, reading, wanted, url, graph, output)
 
 
 @reads_a_file
+@sets_up_a_graph
 def spread(
     reading: Reading,
+    wanted: Wanted,
     node: Annotated[list[str], Option(help="A node to start from. Repeat it for each.")],
     file: MaybeFile = None,
     fading: Annotated[float, Option(help="What is left of an influence after each step.")] = 1,
@@ -134,12 +147,14 @@ def spread(
 ) -> None:
     """Show which nodes some nodes activate, step by step, if each node follows its majority."""
     request = {"kind": "spread", "nodes": node, "fading": fading, "max_steps": max_steps}
-    _ask(request, file, reading, url, graph, output)
+    _ask(request, file, reading, wanted, url, graph, output)
 
 
 @reads_a_file
+@sets_up_a_graph
 def compare(
     reading: Reading,
+    wanted: Wanted,
     file: MaybeFile = None,
     measure: Annotated[
         list[str] | None,
@@ -153,13 +168,36 @@ def compare(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Compare measures: how much their values vary, their order, and their top nodes."""
-    _ask({"kind": "compare", "measures": measure or _USUAL}, file, reading, url, graph, output)
+    _ask(
+        {"kind": "compare", "measures": measure or _USUAL},
+        file,
+        reading,
+        wanted,
+        url,
+        graph,
+        output,
+    )
+
+
+def _edge_event(op: str, text: str) -> dict[str, Any]:
+    """An event from SOURCE,TARGET. An insert may go on with a length, or with weight=NUMBER."""
+    cells = [] if "\n" in text or "\r" in text else next(csv.reader([text]), [])
+    with contextlib.suppress(ValueError):
+        source, target, *values = cells
+        event: dict[str, Any] = {"op": op, "source": source, "target": target}
+        for name, _, number in (value.rpartition("=") for value in values):
+            event[name or "length"] = float(number)
+        if len(event) == len(cells) + 1 and (op == "insert" or not values):
+            return event
+    more = " Add ,LENGTH or ,weight=NUMBER if needed." * (op == "insert")
+    raise InvalidError(f"--{op} is {text!r}. Use SOURCE,TARGET, with quotes as in CSV.{more}")
 
 
 def _ask(
     fields: dict[str, Any],
     file: Path | None,
     reading: Reading,
+    wanted: Wanted,
     url: str,
     graph: str,
     output: options.Format,
@@ -168,6 +206,11 @@ def _ask(
     from service.cli.printing_analyses import print_analysis
 
     request = check_request({name: value for name, value in fields.items() if value is not None})
+    if file is None and (unused := [*wanted, *reading.keys() & {"length"}]):
+        raise InvalidError(
+            f"{flag_of(unused[0])} is for a file. The service uses the settings of its graph."
+        )
     print_analysis(
-        ask_file(request, file, reading) if file else ask_service(request, url, graph), output
+        ask_file(request, file, reading, wanted) if file else ask_service(request, url, graph),
+        output,
     )

@@ -1,5 +1,6 @@
 """Runs an analysis on a file, or asks a running service for it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,10 @@ from api_schemas.analyses import REQUESTS, Analysis, AnalysisRequest, WhatIfRequ
 from api_schemas.base import NO_VERSION, explain
 from service.cli.client import Client
 from service.cli.file_options import Reading
-from service.cli.opening import open_graph, progress, remarks
-from service.cli.printing import tell
+from service.cli.graph_options import Wanted
+from service.cli.opening import open_offline, progress
 from service.errors import ConflictError, InvalidError
-from service.files.loads import as_batch
+from service.scoring.rules import config_of
 from service.settings import load_settings
 
 
@@ -25,20 +26,18 @@ def check_request(fields: dict[str, Any]) -> AnalysisRequest:
         raise InvalidError(explain(error, error["loc"][1:2])) from None
 
 
-def ask_file(request: AnalysisRequest, file: Path, reading: Reading) -> Analysis:
+def ask_file(request: AnalysisRequest, file: Path, reading: Reading, wanted: Wanted) -> Analysis:
     """Analyse a file."""
     from engine.core import Core
     from engine.runtime.executor import Executor
-    from engine.state import GraphConfig, GraphState
+    from engine.state import GraphState
     from service.scoring.analyses import note_on, run_analysis
 
     settings = load_settings()
-    contents = open_graph(file, reading, settings)
-    for remark in remarks(contents.describe()):
-        tell(remark)
-    config = GraphConfig(directed=bool(contents.directed))
+    opened = open_offline(file, reading, wanted, settings)
+    config = replace(config_of(opened.settings), measures=())
     core = Core(GraphState(config), Executor(settings.threads))
-    core.apply(as_batch(contents))
+    core.apply(opened.batch())
     with progress("Analysing") as report:
         result = run_analysis(request, core, report)
     return Analysis(

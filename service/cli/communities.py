@@ -42,7 +42,7 @@ def communities(
     from api_schemas.communities import ScoredCommunities
     from api_schemas.files import ReadOptions
     from engine.communities.state import CommunityRules
-    from service.cli.opening import build_graph, name_of, open_graph, read_bytes, remarks
+    from service.cli.opening import name_of, open_offline, read_bytes
     from service.cli.printing import tell
     from service.files.known_communities import read_known
     from service.files.source import Source
@@ -50,8 +50,9 @@ def communities(
     from service.settings import load_settings
 
     rules, settings = asdict(CommunityRules.of({"overlap": overlap})), load_settings()
-    contents = open_graph(file, reading, settings)
-    notes, graph, truth = remarks(contents.describe()), build_graph(contents), None
+    opened = open_offline(file, reading, {}, settings)
+    graph, truth = opened.live_graph(opened.batch()), None
+    notes = ["Communities do not use lengths."] * (opened.contents.lengths is not None)
     graph.set_communities(rules)
     if known:
         name, limit = name_of(known), settings.max_file_bytes

@@ -1,12 +1,12 @@
 """The options of every command that reads a graph file."""
 
-import functools
-import inspect
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
+
+from service.cli.option_groups import grouped_option, option_group
 
 File = Annotated[Path, Argument(help="A graph file in any usual format, or - for standard input.")]
 
@@ -14,12 +14,7 @@ Reading = dict[str, Any]
 """The fields of `ReadOptions` that the user gave."""
 
 
-def _option(kind: Any, flags: str, about: str, **more: Any) -> Any:
-    return Annotated[
-        kind | None,
-        Option(flags, help=about, rich_help_panel="Reading the file", show_default=False, **more),
-    ]
-
+_option = partial(grouped_option, "Reading the file")
 
 _OPTIONS = {
     "directed": _option(
@@ -55,25 +50,5 @@ _OPTIONS = {
 }
 
 
-def reads_a_file(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the file options to a command. It receives their values in its parameter `reading`."""
-    own = [
-        each for each in inspect.signature(command).parameters.values() if each.name != "reading"
-    ]
-    added = [
-        inspect.Parameter(
-            f"read_{name}", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option
-        )
-        for name, option in _OPTIONS.items()
-    ]
-
-    @functools.wraps(command)
-    def collect(**arguments: Any) -> None:
-        given = {name: arguments.pop(f"read_{name}") for name in _OPTIONS}
-        command(
-            reading={name: value for name, value in given.items() if value is not None}, **arguments
-        )
-
-    collect.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    collect.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
-    return collect
+reads_a_file = option_group("reading", _OPTIONS)
+"""Adds these options to a command, which receives them in its parameter `reading`."""

@@ -10,12 +10,12 @@ from typer import Option
 from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import File, Reading, reads_a_file
+from service.cli.graph_options import Wanted, given, sets_up_a_graph
 from service.errors import InvalidError
 
 if TYPE_CHECKING:
     from engine import LiveGraph
-    from service.files.graph_file import GraphFile
-    from service.settings import Settings
+    from service.cli.opening import Opened
 
 _MOST_POINTS = 1_000_000
 
@@ -31,9 +31,11 @@ def info(file: File, reading: Reading, output: options.Output = options.Format.T
 
 
 @reads_a_file
+@sets_up_a_graph
 def rank(
     file: File,
     reading: Reading,
+    wanted: Wanted,
     measure: options.Measure = "betweenness",
     limit: options.Limit = 10,
     everything: options.Everything = False,
@@ -43,21 +45,22 @@ def rank(
     scheduler: options.Scheduler = None,
     output: options.Output = options.Format.TABLE,
 ) -> None:
-    """Rank the nodes of a file."""
+    """Rank the nodes or the edges of a file."""
     from api_schemas.base import NO_VERSION
-    from api_schemas.scores import RankedNode, Ranking
+    from api_schemas.scores import Ranking
     from service.cli.forecasts import ForecastLine
-    from service.cli.opening import build_graph
+    from service.cli.opening import open_offline
     from service.cli.printing import print_ranking, tell
     from service.cluster import source_of_executors
     from service.scoring.forecast import Forecast
-    from service.scoring.measures import estimate_for
+    from service.scoring.measures import estimate_for, key_fields, require_variant
     from service.settings import load_settings
 
     settings = load_settings(threads=threads, scheduler=scheduler)
     executor = source_of_executors(settings, tell)()
-    contents = _open(file, reading, measure, settings, needs_time=False)
-    graph = build_graph(contents, threads=executor, sample_rate=sample_rate)
+    require_variant(measure, {}, field="--measure")
+    opened = open_offline(file, reading, wanted | given(sample_rate=sample_rate), settings)
+    graph = opened.live_graph(opened.batch(), threads=executor)
     forecast, sources = Forecast(settings.patience_seconds), graph.sources()
     with ForecastLine("stop with Ctrl-C and add --sample-rate {rate}.") as line:
         executor.report = lambda share: line.show(
@@ -65,24 +68,25 @@ def rank(
         )
         places = graph.top(measure, None if everything else limit, normalized=normalized)
     sample = None if sources is None else {"sample_rate": sample_rate, "sources": len(sources)}
-    items = [RankedNode(**place._asdict()) for place in places]
     print_ranking(
         Ranking(
             version=NO_VERSION,
             measure=measure,
-            total=graph.node_count,
-            items=items,
+            total=graph.node_count if "node" in key_fields(measure) else graph.edge_count,
+            items=[place._asdict() for place in places],
             estimate=estimate_for(sample, measure),
-            note=_note_on(contents, measure),
+            note=opened.note_on(measure),
         ),
         output,
     )
 
 
 @reads_a_file
+@sets_up_a_graph
 def timeline(
     file: File,
     reading: Reading,
+    wanted: Wanted,
     every: Annotated[str, Option(help="The step between two points, such as 1h or 1d.")],
     window: options.Window = None,
     measure: options.Measure = "betweenness",
@@ -96,21 +100,19 @@ def timeline(
     """Write the top nodes of a timed file at each step of its history."""
     from datetime import UTC, datetime
 
-    from api_schemas.scores import RankedNode, TimelinePoint
-    from engine import LiveGraph
-    from engine.measures.variants import resolve
+    from api_schemas.scores import TimelinePoint
+    from service.cli.opening import open_offline
     from service.cli.printing import print_timeline, tell
+    from service.scoring.measures import require_variant
     from service.settings import load_settings
 
     step = parse_duration(every, "--every")
     span = None if window is None else parse_duration(window, "--window")
     settings = load_settings(threads=threads)
-    contents = _open(file, reading, measure, settings, needs_time=True)
-    if note := _note_on(contents, measure):
-        tell(note)
-    name, values = resolve(measure, {})
-    graph = LiveGraph(
-        directed=bool(contents.directed),
+    name, values = require_variant(measure, {}, field="--measure")
+    opened = open_offline(file, reading, wanted, settings, needs_time=True)
+    tell(opened.note_on(measure))
+    graph = opened.live_graph(
         measures=[name],
         parameters={name: dict(values)},
         window_seconds=span,
@@ -121,45 +123,21 @@ def timeline(
             time=datetime.fromtimestamp(moment, UTC),
             nodes=graph.node_count,
             edges=graph.edge_count,
-            items=[
-                RankedNode(**place._asdict())
-                for place in graph.top(measure, limit, normalized=normalized)
-            ],
+            items=[place._asdict() for place in graph.top(measure, limit, normalized=normalized)],
         )
-        for moment in _play(contents, graph, step)
+        for moment in _play(opened, graph, step)
     )
     print_timeline(measure, points, output)
 
 
-def _open(
-    file: File, reading: Reading, measure: str, settings: "Settings", *, needs_time: bool
-) -> "GraphFile":
-    from service.cli.opening import open_graph, remarks
-    from service.cli.printing import tell
-    from service.scoring.measures import require_variant
-
-    require_variant(measure, {}, field="--measure")
-    contents = open_graph(file, reading, settings, needs_time=needs_time)
-    for remark in remarks(contents.describe()):
-        tell(remark)
-    return contents
-
-
-def _note_on(contents: "GraphFile", measure: str) -> str | None:
-    from service.scoring.remarks import note_on_weights
-
-    return note_on_weights([measure], weighted=any(contents.weights or ()))
-
-
-def _play(contents: "GraphFile", graph: "LiveGraph", step: float) -> Iterator[float]:
+def _play(opened: "Opened", graph: "LiveGraph", step: float) -> Iterator[float]:
     """Bring the graph to each step after the first event, and at last to the final event."""
-    from service.files.loads import as_batch
-
+    contents = opened.contents
     times = contents.sort_by_time()
     steps = math.ceil((times[-1] - times[0]) / step)
     if steps > _MOST_POINTS:
         raise InvalidError(f"--every would give {steps:,} points. Use a longer step.")
-    events, played = as_batch(contents), 0
+    events, played = opened.batch(), 0
     for moment in (*(times[0] + index * step for index in range(1, steps)), times[-1]):
         due = len(contents.nodes) + bisect_right(times, moment)
         graph.apply(events[played:due], until=moment)

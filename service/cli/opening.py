@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import ValidationError
 from rich.console import Console
@@ -14,13 +14,19 @@ from rich.progress import Progress
 
 from api_schemas.base import explain
 from api_schemas.files import FileInfo, ReadOptions
+from api_schemas.graphs import GraphSettings
+from engine.graph.batch import EventBatch
 from service.cli.file_options import Reading
+from service.cli.graph_options import Wanted
+from service.cli.printing import tell
 from service.errors import InvalidError
 from service.files.graph_file import GraphFile
-from service.files.loads import as_batch
+from service.files.loads import fitting_batch, settings_for, wants_lengths
 from service.files.readers import choose_direction, read_graph
 from service.files.source import FileError
 from service.files.unpacking import require_within
+from service.scoring.remarks import note_on_scores
+from service.scoring.rules import metric_of
 from service.settings import Settings
 
 if TYPE_CHECKING:
@@ -65,6 +71,7 @@ def open_graph(
     settings: Settings,
     *,
     needs_time: bool = False,
+    wants_lengths: bool = False,
     settle: bool = True,
 ) -> GraphFile:
     """Read a file. With `settle`, its direction is decided too."""
@@ -72,21 +79,56 @@ def open_graph(
     data = read_bytes(path, settings)
     with progress(f"Reading {name}") as report, _no_collecting():
         graph = read_graph(
-            name, data, options, settings.max_file_bytes, needs_time=needs_time, report=report
+            name,
+            data,
+            options,
+            settings.max_file_bytes,
+            needs_time=needs_time,
+            wants_lengths=wants_lengths,
+            report=report,
         )
     if settle:
         choose_direction(graph, options.directed)
     return graph
 
 
-def build_graph(contents: GraphFile, **settings: Any) -> "LiveGraph":
-    """The graph after all events of a file, with no live measure."""
-    from engine import LiveGraph
-    from service.cli.printing import tell
-    from service.scoring.forecast import COMPILER
+class Opened(NamedTuple):
+    """A file that a command works on by itself, and the settings that go with it."""
 
-    COMPILER.on_first_start = lambda: tell("Compiling kernels. Only the first run does this.")
-    return LiveGraph(as_batch(contents), directed=contents.directed, measures=(), **settings)
+    name: str
+    contents: GraphFile
+    settings: GraphSettings
+
+    def batch(self) -> EventBatch:
+        """The file's events."""
+        return fitting_batch(self.name, self.contents, self.settings)
+
+    def live_graph(self, events: EventBatch | None = None, **more: Any) -> "LiveGraph":
+        """A graph with those settings and some `more`. By default it has no live measure."""
+        from engine import LiveGraph
+        from service.scoring.forecast import COMPILER
+
+        COMPILER.on_first_start = lambda: tell("Compiling kernels. Only the first run does this.")
+        given = self.settings.model_dump(exclude_unset=True, exclude={"measures"})
+        return LiveGraph(events or (), **{"measures": (), **given, **more})
+
+    def note_on(self, measure: str) -> str | None:
+        """The note for users if the file has something that a measure ignores."""
+        weighted = any(self.contents.weights or ())
+        return note_on_scores([measure], metric_of(self.settings), weighted=weighted)
+
+
+def open_offline(
+    path: Path, reading: Reading, wanted: Wanted, settings: Settings, *, needs_time: bool = False
+) -> Opened:
+    """Read a file, and tell the user how it was read."""
+    contents = open_graph(
+        path, reading, settings, needs_time=needs_time, wants_lengths=wants_lengths(wanted)
+    )
+    opened = Opened(name_of(path), contents, settings_for(contents, wanted))
+    for remark in remarks(contents.describe()):
+        tell(remark)
+    return opened
 
 
 def remarks(info: FileInfo) -> list[str]:

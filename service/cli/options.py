@@ -22,8 +22,9 @@ Url = Annotated[str, Option(envvar="CENTRALIVE_URL", help="Where the service is.
 Measure = Annotated[
     str,
     Option(
-        help="betweenness, closeness, closeness_out, harmonic, degree, pagerank, katz, ltr, "
-        "ltr_forward, ltr_backward or icr. Parameters follow colons: ltr:fading=0.5."
+        help="betweenness, edge_betweenness, closeness, closeness_out, harmonic, degree, "
+        "pagerank, katz, ltr, ltr_forward, ltr_backward or icr. Parameters follow colons: "
+        "ltr:fading=0.5."
     ),
 ]
 Limit = Annotated[int, Option(min=1, help="How many nodes to print.")]

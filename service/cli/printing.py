@@ -3,6 +3,8 @@
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
+from typing import Any
 
 from pydantic_core import to_json
 from rich import box
@@ -12,10 +14,11 @@ from rich.text import Text
 
 from api_schemas.base import Estimate
 from api_schemas.files import FileInfo
-from api_schemas.notifications import Move, RankChange
+from api_schemas.notifications import RankChange
 from api_schemas.scores import Ranking, TimelinePoint
 from service.cli.options import Format
 from service.files.writers.csv_text import ranking_as_csv, write_csv
+from service.scoring.measures import key_fields
 
 
 def tell(message: str | None) -> None:
@@ -48,10 +51,9 @@ def print_ranking(ranking: Ranking, output: Format) -> None:
     elif output is Format.CSV:
         print(ranking_as_csv(ranking), end="")
     else:
-        print_table(
-            ["rank", "node", ranking.measure],
-            [(item.rank, item.node, item.score) for item in ranking.items],
-        )
+        fields = ["rank", *key_fields(ranking.measure)]
+        rows = map(attrgetter(*fields, "score"), ranking.items)
+        print_table([*fields, ranking.measure], list(rows))
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
@@ -96,8 +98,8 @@ def print_message(message: Ranking | RankChange, output: Format, *, first: bool)
     if output is Format.JSON:
         print(message.model_dump_json())
     elif output is Format.CSV:
-        header = ["version", "node", "old_rank", "new_rank", "score"]
-        rows = [(message.version, *dict(move).values()) for move in _moves(message)]
+        header = ["version", *key_fields(message.measure), "old_rank", "new_rank", "score"]
+        rows = [(message.version, *move) for move in _moves(message)]
         text = write_csv(header, rows)
         print(text if first else text.partition("\n")[2], end="")
     elif isinstance(message, Ranking):
@@ -106,7 +108,7 @@ def print_message(message: Ranking | RankChange, output: Format, *, first: bool)
         for move in message.changes:
             ranks = f"{move.old_rank or 'new':>5} -> {move.new_rank or 'gone':<5}"
             score = "" if move.score is None else _number(move.score)
-            print(f"{message.version}  {ranks} {_printable(move.node)}  {score}")
+            print(f"{message.version}  {ranks} {_subject(move)}  {score}")
     sys.stdout.flush()
 
 
@@ -131,26 +133,28 @@ def print_timeline(measure: str, points: Iterable[TimelinePoint], output: Format
     for index, point in enumerate(points):
         time = point.time.isoformat().replace("+00:00", "Z")
         if output is Format.CSV:
-            text = write_csv(
-                ["time", "node", "rank", "score"],
-                [(time, *dict(item).values()) for item in point.items],
-            )
+            fields = [*key_fields(measure), "rank", "score"]
+            rows = [(time, *attrgetter(*fields)(item)) for item in point.items]
+            text = write_csv(["time", *fields], rows)
             print(text.partition("\n")[2] if index else text, end="")
         else:
             leaders = (
-                f"{item.rank}. {_printable(item.node)} ({_number(item.score)})"
-                for item in point.items
+                f"{item.rank}. {_subject(item)} ({_number(item.score)})" for item in point.items
             )
             print(f"{time}  {point.edges:>7,} edges ", *leaders)
 
 
-def _moves(message: Ranking | RankChange) -> list[Move]:
+def _moves(message: Ranking | RankChange) -> list[tuple[object, ...]]:
+    """What each item is about, its old rank, its new rank and its score."""
+    key = key_fields(message.measure)
     if isinstance(message, RankChange):
-        return message.changes
-    return [
-        Move(node=item.node, old_rank=None, new_rank=item.rank, score=item.score)
-        for item in message.items
-    ]
+        return list(map(attrgetter(*key, "old_rank", "new_rank", "score"), message.changes))
+    return [(*(getattr(x, field) for field in key), None, x.rank, x.score) for x in message.items]
+
+
+def _subject(item: Any) -> str:
+    """The node or the edge that an item is about."""
+    return _printable(item.node if hasattr(item, "node") else f"{item.source} -> {item.target}")
 
 
 def _printable(node: str) -> str:

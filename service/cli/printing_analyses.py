@@ -5,8 +5,10 @@ from itertools import combinations
 
 from api_schemas.analyses import (
     Analysis,
+    BeforeAndAfter,
     BestGroupResult,
     CompareResult,
+    EdgeScoreMove,
     Result,
     SpreadResult,
     SteerResult,
@@ -18,6 +20,7 @@ from service.files.writers.csv_text import write_csv
 
 Table = tuple[list[str], list[Sequence[object]]]
 
+_NODES_SHOWN = 12
 _ENDS = ("source", "target", "node")
 
 
@@ -56,7 +59,22 @@ def _tell_effects(result: WhatIfResult) -> None:
     if result.expired:
         tell(f"{result.expired:,} edges would expire.")
     tell(result.warning)
-    tell(f"{result.total:,} nodes would change.")
+    tell(f"{result.total:,} {'edges' if _is_about_edges(result) else 'nodes'} would change.")
+    if result.connected_pairs and result.mean_distance:
+        tell(f"Connected pairs: {_before_and_after(result.connected_pairs, ',')}.")
+        tell(f"Mean distance: {_before_and_after(result.mean_distance, ',.6g')}.")
+    if nodes := result.cut_off:
+        more = f" and {len(nodes) - _NODES_SHOWN:,} more" * (len(nodes) > _NODES_SHOWN)
+        tell(f"Cut off: {', '.join(map(repr, nodes[:_NODES_SHOWN]))}{more}.")
+
+
+def _before_and_after(figure: BeforeAndAfter, style: str) -> str:
+    before, after = ("none" if x is None else format(x, style) for x in dict(figure).values())
+    return f"{before} before, {after} after"
+
+
+def _is_about_edges(result: WhatIfResult) -> bool:
+    return any(isinstance(change, EdgeScoreMove) for change in result.changes[:1])
 
 
 def _tables(result: Result) -> list[Table]:
@@ -95,7 +113,8 @@ def _tabulate(result: Result) -> Table:
     if isinstance(result, SteerResult):
         return ["op", "source", "target"], [list(event.values())[:3] for event in result.events]
     if isinstance(result, WhatIfResult):
-        header = ["node", "old_rank", "new_rank", "old_score", "score"]
+        key = ["source", "target"] if _is_about_edges(result) else ["node"]
+        header = [*key, "old_rank", "new_rank", "old_score", "score"]
         return header, [[getattr(change, name) for name in header] for change in result.changes]
     facts = result.model_dump(exclude={"nodes"})
     if isinstance(result, BestGroupResult):

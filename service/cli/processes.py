@@ -8,11 +8,14 @@ from typer import Argument, Option
 from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import Reading, reads_a_file
+from service.cli.graph_options import Wanted, given, sets_up_a_graph
 
 
 @reads_a_file
+@sets_up_a_graph
 def serve(
     reading: Reading,
+    wanted: Wanted,
     file: Annotated[
         Path | None, Argument(help="A graph file to start from, or - for standard input.")
     ] = None,
@@ -64,15 +67,14 @@ def serve(
         scheduler=scheduler,
     )
     span = None if window is None else parse_duration(window, "--window")
-    wanted: dict[str, object] = {
-        "measures": list(dict.fromkeys(measure or ())),
-        "window_seconds": span,
-        "clock": clock,
-        "communities": {} if communities else None,
-        "sample_rate": sample_rate,
-    }
-    given = {name: value for name, value in wanted.items() if value not in (None, [])}
-    run_service(settings, StartingGraph(graph, file, reading, given, demo))
+    wanted |= given(
+        measures=list(dict.fromkeys(measure or ())),
+        window_seconds=span,
+        clock=clock,
+        communities={} if communities else None,
+        sample_rate=sample_rate,
+    )
+    run_service(settings, StartingGraph(graph, file, reading, wanted, demo))
 
 
 def api(

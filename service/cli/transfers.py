@@ -6,15 +6,15 @@ import time
 from bisect import bisect_right
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import File, Reading, reads_a_file
+from service.cli.graph_options import Wanted, given, sets_up_a_graph
 from service.errors import (
-    ConflictError,
     InvalidError,
     NotFoundError,
     UnavailableError,
@@ -23,7 +23,7 @@ from service.errors import (
 
 if TYPE_CHECKING:
     from service.cli.client import Client
-    from service.files.graph_file import GraphFile
+    from service.cli.opening import Opened
 
 _BATCH = 1000
 _LONGEST_WAIT = 3600
@@ -31,9 +31,11 @@ _GRAPH_FORMATS, _RANKING_FORMATS = ("csv", "graphml", "gexf", "json"), ("csv", "
 
 
 @reads_a_file
+@sets_up_a_graph
 def load(
     file: File,
     reading: Reading,
+    wanted: Wanted,
     wait: Annotated[bool, Option(help="Whether to wait until the scores reflect the file.")] = True,
     sample_rate: options.SampleRate = None,
     graph: options.Graph = "default",
@@ -51,7 +53,13 @@ def load(
     data, client = read_bytes(file, load_settings()), Client(url, graph)
     with progress(f"Loading {name_of(file)}") as report:
         answer = client.post(
-            "/import", data, report, name=name_of(file), sample_rate=sample_rate, **reading
+            "/import",
+            data,
+            report,
+            name=name_of(file),
+            sample_rate=sample_rate,
+            **reading,
+            **wanted,
         )
     imported = Imported.model_validate_json(answer)
     tell(imported.warning)
@@ -84,9 +92,11 @@ def _wait_for(client: "Client", version: str, graph: str) -> None:
 
 
 @reads_a_file
+@sets_up_a_graph
 def replay(
     file: File,
     reading: Reading,
+    wanted: Wanted,
     speed: Annotated[
         float | None,
         Option(help="Seconds of the file in each real second.", show_default="as fast as it goes"),
@@ -98,62 +108,66 @@ def replay(
 ) -> None:
     """Stream a timed file into a graph, in order of time. A missing graph is created."""
     from service.cli.client import Client
-    from service.cli.opening import open_graph
     from service.cli.printing import tell
-    from service.settings import load_settings
 
     if speed is not None and not 0 < speed < math.inf:
         raise InvalidError(f"--speed is {speed}. Use a number above 0.")
     span = None if window is None else parse_duration(window, "--window")
-    contents = open_graph(file, reading, load_settings(), needs_time=True, settle=False)
     client = Client(url, graph)
-    _prepare_graph(
-        client, contents, reading.get("directed"), {"window_seconds": span, "clock": clock}
+    opened = _prepare_replay(
+        client, file, reading, wanted | given(window_seconds=span, clock=clock)
     )
+    contents = opened.contents
     for note in contents.notes:
         tell(note)
-    version = _stream(client, contents, speed)
+    version = _stream(client, opened, speed)
     _wait_for(client, version, graph)
     print(
         f"Replayed {len(contents.sources):,} events into graph {graph!r}, up to version {version}."
     )
 
 
-def _prepare_graph(
-    client: "Client", contents: "GraphFile", directed: bool | None, wanted: dict[str, Any]
-) -> None:
-    from api_schemas.graphs import GraphSettings
-    from service.files.loads import check_against_window
+def _prepare_replay(client: "Client", file: Path, reading: Reading, wanted: Wanted) -> "Opened":
+    """Read the file and check all of it. Only then is a missing graph created."""
+    from engine.graph.values import MOST_SECONDS_AHEAD, too_far_ahead
+    from service.cli.opening import Opened, name_of, open_graph
+    from service.files.loads import check_against_window, settings_for, wants_lengths
     from service.files.readers import choose_direction
+    from service.settings import load_settings
 
-    given = {name: value for name, value in wanted.items() if value is not None}
     try:
         status = client.status()
     except NotFoundError:
-        choose_direction(contents, directed)
-        client.create(GraphSettings(directed=bool(contents.directed), **given))
-        return
-    choose_direction(contents, directed, status.settings.directed)
-    for name, value in given.items():
-        if value != getattr(status.settings, name):
-            other = name.removesuffix("_seconds")
-            raise ConflictError(
-                f"Graph {status.name!r} exists with another {other}. Pass another --graph."
-            )
-    check_against_window(contents, status)
+        status = None
+    lengths = wants_lengths(wanted, status)
+    contents = open_graph(
+        file, reading, load_settings(), needs_time=True, wants_lengths=lengths, settle=False
+    )
+    choose_direction(
+        contents, reading.get("directed"), status.settings.directed if status else None
+    )
+    opened = Opened(name_of(file), contents, settings_for(contents, wanted, status))
+    newest = opened.batch().newest_time() or 0
+    if opened.settings.clock == "event" and newest > time.time() + MOST_SECONDS_AHEAD:
+        raise InvalidError(f"{opened.name}: {too_far_ahead(newest)}")
+    if status:
+        check_against_window(contents, status)
+    else:
+        client.create(opened.settings)
+    return opened
 
 
-def _stream(client: "Client", contents: "GraphFile", speed: float | None) -> str:
+def _stream(client: "Client", opened: "Opened", speed: float | None) -> str:
     from pydantic_core import to_json
 
     from api_schemas.events import Accepted
     from service.cli.opening import progress
     from service.cli.printing import tell
-    from service.files.loads import as_batch
 
-    times = contents.sort_by_time()
-    times = [times[0]] * len(contents.nodes) + times
-    events = (event.as_dict() for event in as_batch(contents))
+    times = opened.contents.sort_by_time()
+    times = [times[0]] * len(opened.contents.nodes) + times
+    events = (event.as_dict() for event in opened.batch())
+    span = opened.settings.window_seconds or math.inf
     sent, began, has_warned = 0, time.monotonic(), False
     with progress("Replaying") as report:
         while sent < len(times):
@@ -162,6 +176,8 @@ def _stream(client: "Client", contents: "GraphFile", speed: float | None) -> str
                 if speed is None
                 else bisect_right(times, times[0] + (time.monotonic() - began) * speed)
             )
+            # A batch that spans more than the window would get the warning about a jump in time.
+            due = min(due, max(bisect_right(times, times[max(sent - 1, 0)] + span), sent + 1))
             if batch := list(islice(events, min(due - sent, _BATCH))):
                 answer = Accepted.model_validate_json(client.post("/events", to_json(batch)))
                 if answer.warning and not has_warned:
@@ -200,7 +216,8 @@ def export(
     from service.cli.client import Client
     from service.cli.printing import tell, tell_estimate
     from service.files.writers.csv_text import ranking_as_csv
-    from service.scoring.remarks import note_on_weights
+    from service.scoring.remarks import note_on_scores
+    from service.scoring.rules import metric_of
 
     known = _GRAPH_FORMATS if measure is None else _RANKING_FORMATS
     suffix = path.suffix[1:].lower() if path else ""
@@ -213,7 +230,11 @@ def export(
         if chosen != "json":
             status = client.status()
             tell_estimate(status.estimate)
-            tell(note_on_weights(status.settings.measures, weighted=status.weighted))
+            tell(
+                note_on_scores(
+                    status.settings.measures, metric_of(status.settings), weighted=status.weighted
+                )
+            )
     else:
         ranking = client.ranking(measure, None, normalized=False)
         tell_estimate(ranking.estimate)

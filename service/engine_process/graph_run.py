@@ -13,6 +13,7 @@ from engine.runtime.executor import Executor
 from service.engine_process.audit import Auditor
 from service.engine_process.replica import Replica
 from service.scoring.forecast import Forecast
+from service.scoring.rules import method_of
 from service.settings import Settings
 from service.store.checkpoints import Checkpoints
 from service.store.connection import OUTAGES
@@ -20,7 +21,6 @@ from service.store.entries import StreamReader, append_tick, read_head, read_lat
 from service.store.leases import Lease
 from service.store.progress import Activity, ComputationStatus
 from service.store.publications import Publisher, Results
-from service.store.rules import method_of
 from service.store.stream import decode_entry
 from service.store.topology import encode_patch
 

@@ -18,10 +18,10 @@ from engine.runtime.executor import Executor
 from engine.state import GraphState
 from service.scoring.measures import estimate_for
 from service.scoring.remarks import warning_on_jump
+from service.scoring.rules import config_of, metric_of
 from service.store.checkpoints import Checkpoint
 from service.store.entries import RawEntry, gap_after
 from service.store.progress import Progress
-from service.store.rules import config_of
 from service.store.stream import EVENTS_PER_ENTRY, Entry
 
 log = logging.getLogger(__name__)
@@ -39,6 +39,7 @@ class Replica:
         self._single_events: list[CheckedEvent] = []
         """Entries with one event each are collected, and staged as one batch."""
         self.settings = checkpoint.settings
+        self._metric = metric_of(self.settings)
         self.progress = checkpoint.progress
         self.core = Core(checkpoint.state, executor)
         self.events = 0
@@ -160,9 +161,11 @@ class Replica:
         time = entry.event.time if entry.event and self.settings.clock == "event" else None
         if time and time > arrival + MOST_SECONDS_AHEAD:
             raise ValueError(too_far_ahead(time))
+        if entry.event and (fault := self._metric.fault_in(entry.event)):
+            raise ValueError(fault.reason)
         if settings := entry.settings:
-            if settings.directed != self.settings.directed:
-                raise ValueError("directed cannot change once a graph exists.")
+            if fixed := self.settings.fixed_setting_changed_in(settings):
+                raise ValueError(f"{fixed} cannot change once a graph exists.")
             for measure in (*settings.measures, *settings.parameters):
                 resolve(find_measure(measure).name, settings.parameters)
 

@@ -1,17 +1,20 @@
 """A file as a batch of events, within the service's limits."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from time import time as clock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from api_schemas.base import show
 from api_schemas.files import FileInfo
-from api_schemas.graphs import GraphStatus
+from api_schemas.graphs import GraphSettings, GraphStatus
 from engine.graph.batch import OPS, EventBatch, interleave
 from service.errors import ConflictError, InvalidError
 from service.files.graph_file import GraphFile
+from service.scoring.rules import metric_of
+from service.scoring.settings import new_settings
 from service.settings import Settings
 
 
@@ -33,6 +36,7 @@ def as_batch(graph: GraphFile) -> EventBatch:
         [OPS["insert_node"]] * len(nodes) + ops,
         [None] * len(nodes) + graph.weights if graph.weights else None,
         [start] * len(nodes) + graph.times if graph.times else None,
+        [None] * len(nodes) + graph.lengths if graph.lengths else None,
     )
     return replace(batch, weights=np.where(batch.ops == OPS["insert"], batch.weights, np.nan))
 
@@ -43,10 +47,11 @@ def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
     if span is None or now is None:
         return
     times = [time for time in graph.times or () if time is not None]
-    takes_the_present = len(times) < len(graph.sources) and status.settings.clock == "mixed"
+    has_untimed = len(times) < len(graph.sources) or (bool(graph.nodes) and not times)
+    takes_the_present = has_untimed and status.settings.clock == "mixed"
     if takes_the_present and status.edges and now < clock() - span:
         raise ConflictError(
-            "The file has edges without a time, which would move the window of graph "
+            "The file has rows without a time, which would move the window of graph "
             f"{status.name!r} to the present and expire all of its edges. "
             "Name a time with --columns, or use another graph."
         )
@@ -54,8 +59,49 @@ def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
         graph.notes.append(f"{late:,} rows are older than the graph's window, and add no edge.")
 
 
-def prepare_load(name: str, graph: GraphFile, settings: Settings) -> Load:
-    """Check a file, whose direction is settled, against the limits."""
+def wants_lengths(wanted: Mapping[str, Any], target: GraphStatus | None = None) -> bool:
+    """Whether the graph that a file is for needs lengths."""
+    return bool(wanted.get("distance", target and target.settings.distance) == "length")
+
+
+def settings_for(
+    graph: GraphFile, wanted: Mapping[str, Any], target: GraphStatus | None = None
+) -> GraphSettings:
+    """The settings of the graph that a file, whose direction is settled, goes into.
+
+    A new graph gets those that are `wanted`. A `target` must have them already.
+    """
+    if graph.lengths is not None:
+        if wanted.get("distance", "length") != "length":
+            raise InvalidError(
+                f"The lengths of the file have no use where the distance is {wanted['distance']}. "
+                "Leave out either the lengths or the distance.",
+                field="distance",
+            )
+        wanted = {**wanted, "distance": "length"}
+    if target is None:
+        return new_settings({**wanted, "directed": bool(graph.directed)})
+    for name, value in wanted.items():
+        if value != (present := getattr(target.settings, name)):
+            raise ConflictError(
+                f"Graph {target.name!r} exists with another {name.removesuffix('_seconds')}: "
+                f"{'none' if present is None else present}. Pass another --graph.",
+                field=name,
+            )
+    return target.settings
+
+
+def fitting_batch(name: str, graph: GraphFile, settings: GraphSettings) -> EventBatch:
+    """`as_batch`, unless an edge is too long for the graph's distance."""
+    batch = as_batch(graph)
+    if fault := metric_of(settings).first_fault(batch):
+        ends = " to ".join(show(batch.ids[end]) for end in batch.ends[fault.position])
+        raise InvalidError(f"{name}: the edge from {ends}: {fault.reason}", field=fault.field)
+    return batch
+
+
+def prepare_load(name: str, graph: GraphFile, chosen: GraphSettings, settings: Settings) -> Load:
+    """Check a file against the settings of its graph, and against the limits."""
     info = graph.describe()
     for limit, count in ("max_nodes", info.nodes), ("max_edges", info.edges):
         if count > getattr(settings, limit):
@@ -64,7 +110,7 @@ def prepare_load(name: str, graph: GraphFile, settings: Settings) -> Load:
                 f"{getattr(settings, limit)}. Raise CENTRALIVE_{limit.upper()}.",
                 limit=limit,
             )
-    batch = as_batch(graph)
+    batch = fitting_batch(name, graph, chosen)
     longest = max(batch.ids, key=len, default="")
     if len(longest) > settings.max_id_length:
         raise InvalidError(

@@ -1,14 +1,16 @@
 """The ranks of one state of a graph under one measure."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from api_schemas.base import Estimate
 from api_schemas.scores import Ranking as RankingAnswer
-from engine.measures.ranking import RankedNode, Ranking
+from engine.measures import MEASURES
+from engine.measures.ranking import Key, Place, Ranking
 from engine.runtime.arrays import Integers
+from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects, fields_of
 from service.store.questions import Scores
 from service.store.topology import Nodes
 
@@ -20,50 +22,51 @@ class Leaderboard:
     """The ranks under one measure. They are sorted once, and shared by all readers."""
 
     def __init__(
-        self, measure: str, ranking: Ranking, slots: Mapping[str, int], estimate: Estimate | None
+        self, measure: str, ranking: Ranking, subjects: Subjects, estimate: Estimate | None
     ) -> None:
         self.measure = measure
         self.estimate = estimate
         self._ranking = ranking
-        self._slots = slots
-        self._top: list[RankedNode] = []
+        self._subjects = subjects
+        self._top: list[Place] = []
 
     @classmethod
     def computed(cls, measure: str, answer: Scores) -> "Leaderboard":
         """The board of a measure that is not live."""
-        ranking = Ranking(answer.names, answer.values, np.ones(len(answer.names), np.bool_))
-        slots = {name: slot for slot, name in enumerate(answer.names)}
-        return cls(measure, ranking, slots, answer.estimate)
+        subjects: Subjects = (
+            EdgeSubjects.of(answer.names)
+            if MEASURES[measure].on_edges
+            else NodeSubjects(Nodes().renamed(dict(enumerate(answer.names))))
+        )
+        return cls(measure, Ranking(subjects, answer.values), subjects, answer.estimate)
 
     def __len__(self) -> int:
         return len(self._ranking)
 
-    def find(self, node: str) -> RankedNode | None:
-        """A node's place, if it exists."""
-        slot = self._slots.get(node)
-        return None if slot is None else self._ranking.at(slot)
+    def find(self, key: Key) -> Place | None:
+        """The place of a node or an edge, if it is ranked here."""
+        position = self._subjects.position(key)
+        place = None if position is None else self._ranking.at(position)
+        return place if place and place.rank else None
 
-    def places(self, nodes: Iterable[str]) -> list[RankedNode]:
-        """The places of those of some nodes that exist, in the order of the ranking."""
-        found = filter(None, map(self.find, set(nodes)))
-        return sorted(found, key=lambda place: (place.rank, place.node))
+    def places(self, nodes: Iterable[str]) -> list[Place]:
+        """The places of some nodes, or of the edges at them, in the order of the ranking."""
+        return in_order(x for x in map(self._ranking.at, self._subjects.at(nodes)) if x.rank)
 
     def ranks_in(self, nodes: Nodes) -> Integers:
         """The rank in each slot of some state of the graph, or 0 for a node that is not here."""
-        if nodes.slots is self._slots:
+        if nodes is (own := self._subjects.nodes):
             return self._ranking.ranks
-        own = [self._slots.get(name or "", -1) for name in nodes.names]
-        return np.append(self._ranking.ranks, 0)[own]
+        slots = [own.slots.get(name or "", -1) for name in nodes.names]
+        return np.append(self._ranking.ranks, 0)[slots]
 
     def among(self, nodes: Iterable[str]) -> "Leaderboard":
-        """The ranks that some nodes have among themselves."""
-        slots = {node: self._slots[node] for node in nodes if node in self._slots}
-        return Leaderboard(
-            self.measure, self._ranking.among(list(slots.values())), slots, self.estimate
-        )
+        """The ranks that some nodes, or the edges between them, have among themselves."""
+        ranking = self._ranking.among(self._subjects.among(nodes))
+        return Leaderboard(self.measure, ranking, self._subjects, self.estimate)
 
-    def page(self, limit: int, offset: int = 0) -> list[RankedNode]:
-        """Up to `limit` nodes, after the first `offset`."""
+    def page(self, limit: int, offset: int = 0) -> list[Place]:
+        """Up to `limit` places, after the first `offset`."""
         if offset:
             return self._ranking.page(limit, offset)
         if len(self._top) < min(limit, len(self)):
@@ -71,11 +74,11 @@ class Leaderboard:
         return self._top[:limit]
 
     def describe(
-        self, items: list[RankedNode], view: "View", version: str, factor: float = 1.0
+        self, items: list[Place], view: "View", version: str, factor: float = 1.0
     ) -> RankingAnswer:
         """Some of the places as an answer, their scores multiplied by `factor`."""
         rows = [
-            {"node": node, "rank": rank, "score": score * factor} for node, rank, score in items
+            fields_of(key) | {"rank": rank, "score": score * factor} for key, rank, score in items
         ]
         return RankingAnswer.model_validate(
             {
@@ -88,3 +91,8 @@ class Leaderboard:
                 "note": view.note(self.measure),
             }
         )
+
+
+def in_order(places: Iterable[Place]) -> list[Place]:
+    """Some places as a ranking lists them."""
+    return sorted(places, key=lambda place: (place.rank, place.key))

@@ -20,7 +20,7 @@ def subgraph(
 ) -> Subgraph:
     """The whole graph if it is small. The `wanted` nodes are in it if they exist."""
     names, slots, ranks = view.nodes.names, view.nodes.slots, board.ranks_in(view.nodes)
-    leaders = [place.node for place in board.page(most_nodes) if place.node in slots]
+    leaders = [place.key for place in board.page(most_nodes) if place.key in slots]
     first = [*wanted, *leaders[: -(-most_nodes // _NODES_PER_LEADER)]]
     centres = [slots[node] for node in first if node in slots and ranks[slots[node]]]
     around = (
@@ -29,8 +29,10 @@ def subgraph(
     candidates = chain((str(names[slot]) for slot in centres + around), leaders)
     listing = view.communities() if view.settings.communities else None
     nodes = [
-        SubgraphNode(**place._asdict(), communities=listing and listing.ids_at(slots[place.node]))
-        for place in board.places(islice(dict.fromkeys(candidates), most_nodes))
+        SubgraphNode(
+            node=node, rank=rank, score=score, communities=listing and listing.ids_at(slots[node])
+        )
+        for node, rank, score in board.places(islice(dict.fromkeys(candidates), most_nodes))
     ]
     inside, home = [slots[each.node] for each in nodes], np.zeros(len(names), np.int64)
     home[inside] = [(each.communities or [0])[0] for each in nodes]
@@ -53,7 +55,7 @@ def subgraph(
 
 
 def _described(view: View, edges: Edges) -> list[Edge]:
-    return [Edge(source=u, target=v, weight=weight) for u, v, weight in view.named(edges)]
+    return [Edge(**dict(zip(view.edge_fields(), row, strict=True))) for row in view.named(edges)]
 
 
 def _both_ways(edges: Edges) -> tuple[Indices, Indices]:

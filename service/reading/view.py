@@ -1,7 +1,7 @@
 """One published state of a graph, ready to answer questions from memory."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from api_schemas.base import Estimate, show
 from api_schemas.communities import CommunityEvent
@@ -10,15 +10,18 @@ from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
 from engine.graph.edges import Edges
-from engine.measures import MEASURES
+from engine.measures import MEASURES, sums_for
 from engine.measures.ranking import Ranking
 from engine.measures.variants import Variant, resolve
+from engine.paths.method import PathMethod
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Floats
 from service.errors import ConflictError, NotFoundError, communities_are_off
 from service.reading.leaderboard import Leaderboard
+from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects
 from service.scoring.measures import is_estimable
-from service.scoring.remarks import note_on_weights
+from service.scoring.remarks import note_on_scores
+from service.scoring.rules import method_of
 from service.store.publications import Publication
 
 
@@ -47,32 +50,38 @@ class View:
         return measure in self.settings.measures
 
     def has(self, variant: Variant) -> bool:
-        """Whether a variant is live, or follows from the reach and farness that are published."""
+        """Whether a variant is live, or follows from the sums that are published."""
         if self.is_live(variant.name):
             return variant == resolve(variant.name, self.settings.parameters)
-        return (
-            MEASURES[variant.name].follows_from_farness and "reach_in" in self.publication.vectors
-        )
+        live, is_read = self.settings.measures, MEASURES[variant.name].read is not None
+        is_kept = is_read and sums_for([*live, variant.name]) == sums_for(live)
+        return is_kept and "reach_in" in self.publication.vectors
 
-    def scored(self) -> list[str]:
-        """The live measures that have scores at this version."""
-        return [name for name in self.settings.measures if name not in self.publication.errors]
+    def scored(self, *, on_edges: bool = False) -> list[str]:
+        """The live measures of nodes, or of edges, that have scores at this version."""
+        live = (name for name in self.settings.measures if name not in self.publication.errors)
+        return [name for name in live if MEASURES[name].on_edges == on_edges]
 
     def board(self, measure: str) -> Leaderboard:
         """The board of a measure that this view `has`."""
         if measure not in self._boards:
-            ranking = Ranking(self.nodes.names, self.scores(measure), self.nodes.present)
-            self._boards[measure] = Leaderboard(
-                measure, ranking, self.nodes.slots, self.estimate(measure)
-            )
+            scores, subjects = self.scores(measure), cast(Subjects, NodeSubjects(self.nodes))
+            if MEASURES[measure].on_edges:
+                edges = self.publication.topology.edges
+                subjects = EdgeSubjects(self.nodes, edges)
+                ranking = Ranking(subjects, scores[edges.ids])
+            else:
+                ranking = Ranking(self.nodes.names, scores, self.nodes.present)
+            self._boards[measure] = Leaderboard(measure, ranking, subjects, self.estimate(measure))
         return self._boards[measure]
 
     def scores(self, measure: str) -> Floats:
-        """By slot, the scores under a measure that this view `has`."""
-        if measure in self.publication.vectors and not self.estimate(measure):
-            return self.publication.vectors[measure]
-        if (read := MEASURES[measure].read) is None:
+        """By slot or by edge id, the scores under a measure that this view `has`."""
+        if measure in self.publication.errors:
             raise ConflictError(self.publication.errors[measure])
+        read, vectors = MEASURES[measure].read, self.publication.vectors
+        if read is None or (measure in vectors and self._method.sums_are_totals):
+            return vectors[measure]
         return read(self._totals, len(self.nodes.slots))
 
     def estimate(self, *measures: str) -> Estimate | None:
@@ -80,12 +89,17 @@ class View:
         return self.publication.progress.estimate if any(map(is_estimable, measures)) else None
 
     def note(self, *measures: str) -> str | None:
-        """The note for users if the graph has weights that one of these measures does not use."""
-        return note_on_weights(measures, weighted=self.publication.progress.weighted)
+        """The note for users if the graph has something that one of these measures ignores."""
+        weighted = self.publication.progress.weighted
+        return note_on_scores(measures, self._method.metric, weighted=weighted)
 
     def has_node(self, node: str) -> bool:
         """Whether a node exists."""
         return node in self.nodes.slots
+
+    @cached_property
+    def _method(self) -> PathMethod:
+        return method_of(self.settings)
 
     @cached_property
     def _totals(self) -> PathTotals:
@@ -131,7 +145,7 @@ class View:
                 standings[measure] = Standing(score=place.score * factor, rank=place.rank)
         names = "reach_in", "farness_in", "reach_out", "farness_out"
         kept = "reach_in" in self.publication.vectors
-        sums = [round(getattr(self._totals, name)[slot]) if kept else None for name in names]
+        sums: list[Any] = [self._total(name, slot) if kept else None for name in names]
         return NodeDetail(
             version=self.version,
             stale=self.stale,
@@ -146,13 +160,24 @@ class View:
             communities=self.communities().ids_at(slot) if self.settings.communities else None,
         )
 
+    def _total(self, name: str, slot: int) -> float:
+        value = float(getattr(self._totals, name)[slot])
+        return round(value) if "reach" in name or self.settings.distance == "hops" else value
+
     def edges(self, node: str | None) -> Edges:
         """All edges, or those that touch a node."""
         topology = self.publication.topology
         return topology.edges if node is None else topology.edges_at([self.slot(node)])
 
-    def named(self, edges: Edges) -> list[tuple[str, str, float]]:
-        """The source, target and weight of each of some edges."""
-        names: list[Any] = self.nodes.names
-        columns = edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist()
-        return [(names[u], names[v], weight) for u, v, weight in zip(*columns, strict=True)]
+    def edge_fields(self) -> list[str]:
+        """What an edge of this graph has."""
+        return ["source", "target", "weight", *["length"] * self._method.metric.has_lengths]
+
+    def named(self, edges: Edges, *more: Floats) -> list[tuple[Any, ...]]:
+        """A row for each of some edges, with its `edge_fields` and its item of each of `more`."""
+        name = self.nodes.names.__getitem__
+        ends = map(name, edges.tails.tolist()), map(name, edges.heads.tolist())
+        numbers = (
+            each.tolist() for each in (edges.weights, edges.lengths, *more) if each is not None
+        )
+        return list(zip(*ends, *numbers, strict=True))

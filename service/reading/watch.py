@@ -1,12 +1,16 @@
 """Turns successive states of a graph into notifications."""
 
+import json
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from api_schemas.notifications import Move, RankChange
+from api_schemas.notifications import EdgeMove, Move, RankChange
 from api_schemas.scores import Ranking
-from engine.measures.ranking import RankedNode
+from engine.measures import MEASURES
+from engine.measures.ranking import Key, Place
 from service.errors import ConflictError
-from service.reading.leaderboard import Leaderboard
+from service.reading.leaderboard import Leaderboard, in_order
+from service.reading.subjects import fields_of
 from service.reading.view import View
 from service.store.webhooks import SubscriberState
 
@@ -16,6 +20,8 @@ _RUNNERS_UP = 1000
 
 class Watch:
     """What one subscriber watches: the top nodes, some named ones, or both.
+
+    Under a measure of edges, those are the top edges and the edges at the named nodes.
 
     A message is the difference between the last state looked at and the present one, so a
     subscriber that falls behind gets one larger message, and nothing queues up for it.
@@ -29,8 +35,11 @@ class Watch:
         self.top = top
         self._nodes = nodes
         self._before: Leaderboard | SubscriberState | None = told
-        self._listed = set(told.listed if told else ())
-        self._watched = told.watched if told else {}
+        self._listed: set[Key] = set()
+        self._watched: dict[Key, int] = {}
+        if told:
+            self._listed = set(map(self._key, told.listed))
+            self._watched = {self._key(text): rank for text, rank in told.watched.items()}
 
     @classmethod
     def asked_for(
@@ -56,9 +65,8 @@ class Watch:
         board = self._before = view.board(self.measure)
         places = self._places(board)
         self._listed = set(places)
-        self._watched = {node: place.rank for node, place in places.items()}
-        items = sorted(places.values(), key=lambda place: (place.rank, place.node))
-        return board.describe(items, view, view.version)
+        self._watched = {key: place.rank for key, place in places.items()}
+        return board.describe(in_order(places.values()), view, view.version)
 
     def advance(self, view: View) -> RankChange | Ranking | None:
         """What to tell the subscriber about a later state. None if no watched rank has moved."""
@@ -67,26 +75,25 @@ class Watch:
         board = view.board(self.measure)
         if board is self._before:
             return None
-        places, moves, watched = self._places(board), list[Move](), dict[str, int]()
-        for node in places | self._watched:
-            new = places.get(node) or board.find(node)
+        places, moves, watched = self._places(board), list[_Move](), dict[Key, int]()
+        for key in places | self._watched:
+            new = places.get(key) or board.find(key)
             rank, score = (new.rank, new.score) if new else (None, None)
-            if rank != self._watched.get(node) or (node in places) != (node in self._listed):
+            if rank != self._watched.get(key) or (key in places) != (key in self._listed):
                 try:
-                    moves.append(
-                        Move(node=node, old_rank=self._old_rank(node), new_rank=rank, score=score)
-                    )
+                    moves.append(_Move(key, self._old_rank(key), rank, score))
                 except LookupError:
                     return self.snapshot(view)
             # A tie can push a node off the list without changing its rank. It then stays watched.
-            if rank is not None and (rank <= self.top or node in places):
-                watched[node] = rank
+            if rank is not None and (rank <= self.top or key in places):
+                watched[key] = rank
         self._before, self._listed, self._watched = board, set(places), watched
-        moves.sort(key=lambda move: (move.new_rank is None, move.new_rank, move.node))
         if not moves:
             return None
+        moves.sort(key=lambda move: (move.new_rank is None, move.new_rank, move.key))
+        changes = [move.describe() for move in moves]
         return RankChange(
-            version=view.version, measure=self.measure, changes=moves, estimate=board.estimate
+            version=view.version, measure=self.measure, changes=changes, estimate=board.estimate
         )
 
     def subscriber_state(self, version: str) -> SubscriberState:
@@ -95,28 +102,46 @@ class Watch:
         leaders = self._before.page(self.top + _RUNNERS_UP) if self.top else []
         return SubscriberState(
             version=version,
-            watched=self._watched,
-            listed=sorted(self._listed),
-            runners_up={place.node: place.rank for place in leaders[self.top :]},
+            watched={_text(key): rank for key, rank in self._watched.items()},
+            listed=sorted(map(_text, self._listed)),
+            runners_up={_text(place.key): place.rank for place in leaders[self.top :]},
             complete=len(leaders) == len(self._before),
         )
 
-    def _places(self, board: Leaderboard) -> dict[str, RankedNode]:
-        named = filter(None, map(board.find, self._nodes))
-        return {place.node: place for place in (*board.page(self.top), *named)}
+    def _places(self, board: Leaderboard) -> dict[Key, Place]:
+        return {place.key: place for place in (*board.page(self.top), *board.places(self._nodes))}
 
-    def _old_rank(self, node: str) -> int | None:
-        """A node's rank in the previous state, or None if it did not exist.
+    def _old_rank(self, key: Key) -> int | None:
+        """The rank in the previous state, or None if the node or edge did not exist.
 
-        Raises `LookupError` if the rank is not known, because None would claim that the node is
-        new.
+        Raises `LookupError` if the rank is not known, because None would claim that it is new.
         """
         if isinstance(self._before, Leaderboard):
-            place = self._before.find(node)
+            place = self._before.find(key)
             return place.rank if place else None
         if self._before is None:
-            raise LookupError(node)
-        rank = self._watched.get(node) or self._before.runners_up.get(node)
-        if rank is None and not self._before.complete and node not in self._nodes:
-            raise LookupError(node)
+            raise LookupError(key)
+        rank = self._watched.get(key) or self._before.runners_up.get(_text(key))
+        is_named = any(node in self._nodes for node in fields_of(key).values())
+        if rank is None and not self._before.complete and not is_named:
+            raise LookupError(key)
         return rank
+
+    def _key(self, text: str) -> Key:
+        return tuple(json.loads(text)) if MEASURES[self.measure].on_edges else text
+
+
+class _Move(NamedTuple):
+    key: Key
+    old_rank: int | None
+    new_rank: int | None
+    score: float | None
+
+    def describe(self) -> Move | EdgeMove:
+        model = Move if isinstance(self.key, str) else EdgeMove
+        return model(**fields_of(self.key), **self._asdict())
+
+
+def _text(key: Key) -> str:
+    """A key as a `SubscriberState` stores it."""
+    return key if isinstance(key, str) else json.dumps(key)

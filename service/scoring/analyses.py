@@ -11,7 +11,6 @@ from api_schemas.analyses import (
     GroupBetweennessRequest,
     GroupResult,
     Result,
-    ScoreMove,
     SpreadRequest,
     SpreadResult,
     SteerRequest,
@@ -27,9 +26,9 @@ from engine.analyses.spread import spread
 from engine.analyses.steering.search import steer
 from engine.analyses.what_if import what_if
 from engine.core import Core
-from engine.errors import UnknownNodeError
+from engine.errors import InvalidEventError, UnknownNodeError
 from engine.graph.events import NodeId, check_events
-from service.scoring.remarks import note_on_weights
+from service.scoring.remarks import note_on_scores
 
 
 def run_analysis(
@@ -71,10 +70,10 @@ def run_analysis(
 
 
 def note_on(request: AnalysisRequest, core: Core) -> str | None:
-    """The note for users if the graph has weights that the analysis does not use."""
+    """The note for users if the graph has weights or lengths that the analysis does not use."""
     is_group = isinstance(request, GroupBetweennessRequest | BestGroupRequest)
     measures = ["betweenness"] if is_group else measures_in(request)
-    return note_on_weights(measures, weighted=core.summary().weighted)
+    return note_on_scores(measures, core.config.method.metric, weighted=core.summary().weighted)
 
 
 def _preview(request: WhatIfRequest, core: Core, now: float | None) -> WhatIfResult:
@@ -82,11 +81,19 @@ def _preview(request: WhatIfRequest, core: Core, now: float | None) -> WhatIfRes
     if (unknown := request.unknown_node(core.has_node)) is not None:
         raise UnknownNodeError(f"The graph has no node {unknown!r} to delete.")
     measure = str(core.variant(request.measure, **request.parameters))
-    found = what_if(core, check_events(map(dict, request.events)), measure, now)
-    return WhatIfResult(
-        total=len(found),
-        changes=[ScoreMove(**asdict(each)) for each in found[: request.limit]],
-        no_effect=found.no_effect,
-        new_nodes=found.new_nodes,
-        expired=found.expired,
+    batch = check_events(map(dict, request.events))
+    if fault := core.config.method.metric.first_fault(batch):
+        raise InvalidEventError(f"events[{fault.position}]: {fault.reason}")
+    found = what_if(core, batch, measure, now)
+    return WhatIfResult.model_validate(
+        {
+            "total": len(found),
+            "changes": list(map(asdict, found[: request.limit])),
+            "no_effect": found.no_effect,
+            "new_nodes": found.new_nodes,
+            "expired": found.expired,
+            "connected_pairs": found.connected_pairs and found.connected_pairs._asdict(),
+            "mean_distance": found.mean_distance and found.mean_distance._asdict(),
+            "cut_off": found.cut_off,
+        }
     )

@@ -41,6 +41,22 @@ def require_variant(
         raise InvalidError(str(failure)[:300], field=named[0] if named else field) from None
 
 
+def require_node_variant(text: str, fixed: Fixed, field: str = "measure") -> Variant:
+    """The same where a measure of edges will not do."""
+    variant = require_variant(text, fixed, field=field)
+    if MEASURES[variant.name].on_edges:
+        raise InvalidError(
+            f"{field}: {variant.name} scores edges. Use a measure of nodes here.", field=field
+        )
+    return variant
+
+
+def key_fields(measure: str) -> tuple[str, ...]:
+    """The fields that say what an item of a ranking is about."""
+    found = MEASURES.get(measure.partition(":")[0])
+    return ("source", "target") if found and found.on_edges else ("node",)
+
+
 def is_estimable(text: str) -> bool:
     """Whether a measure or a variant uses shortest paths, so that a sample would estimate it."""
     return MEASURES[text.partition(":")[0]].read is not None

@@ -2,20 +2,40 @@
 
 from collections.abc import Iterable
 
+from engine.graph.metric import Metric
 from engine.graph.values import format_time
 from engine.measures import MEASURES
+from engine.measures.measure import Measure
 
 
-def note_on_weights(measures: Iterable[str], *, weighted: bool) -> str | None:
-    """Says which of some measures or variants ignore the weights that a graph has."""
-    if not weighted:
-        return None
-    found = {name: MEASURES[name] for name in (text.partition(":")[0] for text in measures)}
-    if not (names := [name for name, measure in found.items() if not measure.uses_weights]):
-        return None
-    note = f"The graph has weights, but {_listed(names)} {'does' if len(names) == 1 else 'do'} not"
-    counts_hops = any(found[name].read for name in names)
-    return f"{note} use weights{': shortest paths count hops' * counts_hops}."
+def note_on_scores(measures: Iterable[str], metric: Metric, *, weighted: bool) -> str | None:
+    """Says which of some measures or variants ignore the weights, lengths or cutoff of a graph."""
+    found = [MEASURES[name] for name in dict.fromkeys(text.partition(":")[0] for text in measures)]
+    notes = [_on_weights(found, metric) if weighted else "", _on_metric(found, metric)]
+    return " ".join(filter(None, notes)) or None
+
+
+def _on_weights(measures: list[Measure], metric: Metric) -> str:
+    inverse = metric.distance == "inverse_weight"
+    ignoring = [each for each in measures if not (each.uses_weights or (each.read and inverse))]
+    if not ignoring:
+        return ""
+    note = f"The graph has weights, but {_listed(ignoring)} not use weights"
+    if not any(each.read for each in ignoring):
+        return f"{note}."
+    if metric.has_lengths:
+        return f"{note}: shortest paths follow the lengths."
+    return (
+        f"{note}: shortest paths count hops. To use them, create the graph with the distance "
+        "inverse_weight, or load them as lengths with --length."
+    )
+
+
+def _on_metric(measures: list[Measure], metric: Metric) -> str:
+    unused = ["lengths"] * metric.has_lengths + ["a cutoff"] * (metric.cutoff is not None)
+    if not unused or not (ignoring := [each for each in measures if not each.read]):
+        return ""
+    return f"The graph has {' and '.join(unused)}, but {_listed(ignoring)} not use shortest paths."
 
 
 def warning_on_jump(before: float, after: float, window_seconds: float) -> str | None:
@@ -29,5 +49,7 @@ def warning_on_jump(before: float, after: float, window_seconds: float) -> str |
     )
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _listed(measures: list[Measure]) -> str:
+    """Their names, followed by `do` or `does`."""
+    *others, last = (each.name for each in measures)
+    return f"{', '.join(others)} and {last} do" if others else f"{last} does"

@@ -27,6 +27,17 @@ if new then
     seal, settings = new.incarnation, new.settings
 end
 if failure then return {'failed', failure} end
+if request.old_settings and request.old_settings ~= settings then return {'changed'} end
+
+-- The caller has checked the lengths against the distance that it believes the graph to have.
+local stored_settings = settings
+settings = cjson.decode(settings)
+for name, assumed in pairs(request.assumed) do
+    if (settings[name] or request.defaults[name]) ~= assumed then
+        return {'other settings', stored_settings}
+    end
+end
+if request.has_fault then return {'fault'} end
 
 local stream = describe_stream(events)
 local done = cjson.decode(progress or '{"entries":0,"totals":[0,0,0,0,0],"nodes":0,"edges":0}')
@@ -50,7 +61,6 @@ end
 
 local clock = redis.call('TIME')
 local now, newest = clock[1] + clock[2] / 1e6, request.newest_time
-settings = cjson.decode(settings)
 if settings.clock == 'event' and newest and newest > now + limits.seconds_ahead then
     return {'future', tostring(now)}
 end
@@ -80,7 +90,8 @@ if window and settings.clock ~= 'event' and request.count > 0 then
         local time, follows = unpack(cjson.decode(accepted_time))
         before, follows_clock = math.max(before or time, time), follows
     end
-    before = before and follows_clock and math.max(before, now) or before or newest or now
+    before = before and follows_clock and math.max(before, now) or before
+    before = before or not request.is_file and request.first_time or newest or now
     local after = math.max(before, newest or before, request.has_untimed and now or before)
     redis.call('HSET', record, 'accepted_time', cjson.encode({after, request.ends_untimed}))
     step = cjson.encode({before, after, window})

@@ -99,6 +99,8 @@ class GraphRecord:
     """
     origin: str
     """What `serve` created it from, if it did."""
+    stored_settings: str
+    """The settings as the text that Redis has."""
 
 
 class _Stored(NamedTuple):
@@ -181,7 +183,9 @@ class Catalog:
             fields=fields, entries=entries, lag_seconds=lag / 1000, holder=holder, owner=owner
         )
         status = _status(name, stored, progress, done)
-        return GraphRecord(status, done, progress, fields["incarnation"], fields["origin"])
+        return GraphRecord(
+            status, done, progress, fields["incarnation"], fields["origin"], fields["settings"]
+        )
 
     async def get(self, name: str) -> GraphRecord:
         """A graph's record."""

@@ -20,10 +20,10 @@ from api_schemas.graphs import GraphSettings
 from engine.communities.state import CommunityRules, CommunityState, Groups
 from engine.graph.edges import Edges
 from engine.state import GraphState
+from service.scoring.rules import config_of
 from service.store.formats import FORMAT, require_known_format
 from service.store.leases import Lease
 from service.store.progress import Progress
-from service.store.rules import config_of
 
 log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ _CHECKSUM = struct.Struct("<I")
 _HEADER = struct.Struct("<HHI")
 """The number of events, a bit for each `_OPTIONAL` column, and the size of the ids in bytes."""
 
-_OPTIONAL = ("weights", "times")
+_OPTIONAL = ("weights", "times", "lengths")
 
 
 def pack(batch: EventBatch) -> bytes:

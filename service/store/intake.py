@@ -10,16 +10,19 @@ from pydantic_core import from_json, to_json
 
 from api_schemas.graphs import GraphSettings
 from engine.graph.batch import INSERT, INSERT_NODE, EventBatch
+from engine.graph.metric import Metric
 from engine.graph.values import MOST_SECONDS_AHEAD
 from service.errors import (
     BusyError,
     ConflictError,
+    bad_event,
     failed_graph,
     future_event,
     reused_key,
     unknown_graph,
 )
 from service.scoring.remarks import warning_on_jump
+from service.scoring.rules import metric_of
 from service.settings import Settings
 from service.store.catalog import LUA_CATALOG, describe_new_graph, refusal_to_create
 from service.store.connection import LUA_PRELUDE, AsyncClient
@@ -55,6 +58,8 @@ class Submission(NamedTuple):
     """What `serve` creates that graph from."""
     new_settings: GraphSettings | None = None
     """Change the graph's settings just before the batch."""
+    old_settings: str = ""
+    """The stored text that `new_settings` were made from. If it has changed, nothing is done."""
 
     @classmethod
     def of(cls, batch: EventBatch) -> Self:
@@ -90,6 +95,8 @@ class Intake:
 
     def __init__(self, client: AsyncClient, settings: Settings) -> None:
         self._settings = settings
+        self._metrics: dict[str, Metric] = {}
+        """What each graph had when it was last seen, unless that was hops. The script checks it."""
         self._accept = client.register_script(_ACCEPT)
         self._limits = {
             "backlog": settings.max_backlog,
@@ -109,11 +116,21 @@ class Intake:
         if receipt:
             parts = (data for _, data in submission.entries)
             request["fingerprint"] = _FINGERPRINT_PREFIX + _digest(*parts)
-        outcome, *rest = await self._accept(
-            [keys.record, keys.events, GRAPHS, *receipt],
-            [to_json(request), *(field for entry in submission.entries for field in entry)],
-        )
-        details = [detail.decode() for detail in rest]
+        while True:
+            metric = self._metrics.get(name, Metric())
+            fault = metric.first_fault(submission.batch)
+            request |= {"assumed": _distance_settings(metric), "has_fault": fault is not None}
+            outcome, *rest = await self._accept(
+                [keys.record, keys.events, GRAPHS, *receipt],
+                [to_json(request), *(field for entry in submission.entries for field in entry)],
+            )
+            details = [detail.decode() for detail in rest]
+            if outcome != b"other settings":
+                break
+            stored = GraphSettings.model_validate_json(details[0], extra="ignore")
+            self._metrics[name] = metric_of(stored)
+        if fault and outcome == b"fault":
+            raise bad_event(*fault)
         if outcome == b"mismatch" and _is_same_in_format_2(submission, details[0]):
             return Receipt(details[1], repeated=True)
         if outcome not in (b"accepted", b"repeat"):
@@ -128,6 +145,7 @@ class Intake:
         request: dict[str, Any] = {
             "format": FORMAT,
             "limits": self._limits,
+            "defaults": _distance_settings(Metric()),
             "count": len(batch),
             "size": sum(len(data) for _, data in submission.entries),
             "growth": submission.growth,
@@ -137,11 +155,13 @@ class Intake:
         }
         if not all(untimed):
             request["newest_time"] = batch.newest_time()
+            request["first_time"] = float(batch.times[untimed.index(False)])
         if settings := submission.new_graph:
             new = describe_new_graph(name, settings, self._settings, submission.origin)
             request["new_graph"] = new
         if submission.new_settings:
             request["new_settings"] = submission.new_settings.model_dump_json()
+            request["old_settings"] = submission.old_settings
         return request
 
     def _refusal(self, name: str, batch: EventBatch, outcome: bytes, detail: str = "") -> Exception:
@@ -150,6 +170,8 @@ class Intake:
                 return unknown_graph(name)
             case b"exists":
                 return CreatedMeanwhileError(f"Graph {name!r} was created meanwhile. Try again.")
+            case b"changed":
+                return BusyError(f"The settings of graph {name!r} changed meanwhile. Try again.")
             case b"failed":
                 return failed_graph(name, detail)
             case b"mismatch":
@@ -179,6 +201,10 @@ class Intake:
             f"This batch would {passes}. Delete some {items}, or raise CENTRALIVE_{limit.upper()}.",
             limit=limit,
         )
+
+
+def _distance_settings(metric: Metric) -> dict[str, object]:
+    return {"distance": metric.distance, "length_resolution": metric.resolution}
 
 
 def _is_same_in_format_2(submission: Submission, fingerprint: str) -> bool:

@@ -18,12 +18,12 @@ from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Arrays
 from engine.state import GraphState
 from service.errors import unknown_graph
+from service.scoring.rules import config_of, method_of
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, PUBLISHED_CHANNEL, GraphKeys
 from service.store.leases import Lease
 from service.store.progress import Activity, ComputationStatus, Progress
-from service.store.rules import config_of, method_of
 from service.store.topology import Topology
 
 _PUBLISH = f"""

@@ -59,7 +59,8 @@ class Scores:
 
     incarnation: str
     version: str
-    names: list[str]
+    names: list[Any]
+    """The id of each node, or the ids of both ends of each edge."""
     values: Floats
     failure: str = ""
     estimate: Estimate | None = None

@@ -147,11 +147,12 @@ def _decode_fields(fields: Mapping[bytes, bytes]) -> dict[str, Any]:
             event[field] = value.decode()
         except UnicodeDecodeError:
             raise ValueError(f"{show(field)} is {show(value)}, which is not UTF-8.") from None
-    if "weight" in event:
+    for field, rule in ("weight", "above 0"), ("length", "of 0 or more"):
         try:
-            event["weight"] = float(event["weight"])
+            if field in event:
+                event[field] = float(event[field])
         except ValueError:
-            raise ValueError(f"weight is {show(event['weight'])}. Use a number above 0.") from None
+            raise ValueError(f"{field} is {show(event[field])}. Use a number {rule}.") from None
     # Every field of an entry is text, so here 20240131 is a number of seconds and not a date.
     with contextlib.suppress(KeyError, ValueError):
         event["time"] = float(event["time"])

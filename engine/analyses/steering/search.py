@@ -30,6 +30,7 @@ from engine.core import Core
 from engine.errors import DivergenceError, InvalidParameterError
 from engine.graph.batch import DELETE, INSERT, OP_NAMES, OPS, CheckedEvent, EventBatch
 from engine.graph.events import NodeId
+from engine.graph.metric import NO_LENGTH_FOR_AN_INSERT
 from engine.measures import require_node_measure
 from engine.measures.ranking import TIE_TOLERANCE
 
@@ -65,10 +66,7 @@ def steer(
         raise InvalidParameterError(f"budget is {budget!r}. Use a whole number from 1 up.")
     require_node_measure(core.variant(measure).name, "steer")
     if "insert" in allow and core.config.method.metric.has_lengths:
-        raise InvalidParameterError(
-            "The graph's distance is length, and steering has no length for a new edge. "
-            "Set allow to delete, or try an edge with a length in what-if."
-        )
+        raise InvalidParameterError(NO_LENGTH_FOR_AN_INSERT)
     state = core.state_for(measure)
     copy = Core(replace(state, config=replace(state.config, window_seconds=None)), core.executor)
     search = _Search(copy, measure, targets, allow, Effort(time_limit_seconds, progress))

@@ -20,6 +20,8 @@ from api_schemas.analyses import (
     WhatIfRequest,
 )
 from api_schemas.base import explain, show
+from engine.graph.events import check_events
+from engine.graph.metric import NO_LENGTH_FOR_AN_INSERT
 from engine.graph.values import MOST_SECONDS_AHEAD
 from service.api.backend import Backend, backend_of
 from service.api.bodies import read_json_text
@@ -27,9 +29,10 @@ from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, MinVersion, Timeout
 from service.api.posting import id_for
 from service.api.route import Route
-from service.errors import InvalidError, MalformedError, UnavailableError, future_event
+from service.errors import InvalidError, MalformedError, UnavailableError, bad_event, future_event
 from service.reading.view import View
-from service.scoring.measures import require_variant
+from service.scoring.measures import require_node_variant, require_variant
+from service.scoring.rules import metric_of
 
 router = APIRouter(route_class=Route, tags=["analyses"])
 
@@ -115,10 +118,14 @@ def _parse(body: bytes) -> AnalysisRequest:
 
 def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
     """Refuse a request that is certain to fail, before it is queued."""
-    if isinstance(wanted, WhatIfRequest | SteerRequest):
-        require_variant(wanted.measure, view.settings.parameters, dict(wanted).get("parameters"))
+    if isinstance(wanted, WhatIfRequest):
+        _check_what_if(wanted, view)
+    if isinstance(wanted, SteerRequest):
+        require_node_variant(wanted.measure, view.settings.parameters)
+        if view.settings.distance == "length" and "insert" in wanted.allow:
+            raise InvalidError(NO_LENGTH_FOR_AN_INSERT, field="allow")
     for measure in wanted.measures if isinstance(wanted, CompareRequest) else ():
-        require_variant(measure, view.settings.parameters, field="measures")
+        require_node_variant(measure, view.settings.parameters, field="measures")
     if isinstance(wanted, GroupBetweennessRequest | SpreadRequest | SteerRequest):
         field, named = (
             ("targets", [*wanted.targets])
@@ -130,14 +137,6 @@ def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
                 f"{field}: the graph has no node {show(unknown[0])}. Ids are exact text.",
                 field=field,
             )
-    if isinstance(wanted, WhatIfRequest) and (absent := wanted.unknown_node(view.has_node)):
-        raise InvalidError(
-            f"events: the graph has no node {show(absent)} to delete.", field="events"
-        )
-    if isinstance(wanted, WhatIfRequest) and view.settings.clock == "event":
-        for position, event in enumerate(wanted.events):
-            if event.time and event.time > time.time() + MOST_SECONDS_AHEAD:
-                raise future_event(position, event.time)
     if isinstance(wanted, BestGroupRequest) and wanted.size > (count := len(view.nodes.slots)):
         raise InvalidError(
             f"size is {wanted.size}, and the graph has {count} nodes. Use no more than that.",
@@ -153,6 +152,19 @@ def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
             field="time_limit_seconds",
             limit="compute_seconds",
         )
+
+
+def _check_what_if(wanted: WhatIfRequest, view: View) -> None:
+    require_variant(wanted.measure, view.settings.parameters, wanted.parameters)
+    if absent := wanted.unknown_node(view.has_node):
+        raise InvalidError(
+            f"events: the graph has no node {show(absent)} to delete.", field="events"
+        )
+    if fault := metric_of(view.settings).first_fault(check_events(map(dict, wanted.events))):
+        raise bad_event(*fault)
+    for position, event in enumerate(wanted.events if view.settings.clock == "event" else ()):
+        if event.time and event.time > time.time() + MOST_SECONDS_AHEAD:
+            raise future_event(position, event.time)
 
 
 async def _follow(

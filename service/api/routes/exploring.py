@@ -8,6 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 
 from api_schemas.scores import NodeList, Subgraph
+from engine.measures import MEASURES
 from service.api.backend import backend_of
 from service.api.parameters import (
     DEFAULT_TIMEOUT,
@@ -19,7 +20,8 @@ from service.api.parameters import (
 )
 from service.api.route import Route
 from service.reading.subgraph import subgraph
-from service.scoring.measures import require_variant
+from service.reading.view import View
+from service.scoring.measures import require_node_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
 
@@ -53,7 +55,9 @@ def _search(ids: Collection[str], text: str, limit: int) -> tuple[int, list[str]
 async def get_subgraph(
     request: Request,
     graph: GraphName,
-    measure: Annotated[str | None, Query(description="By default the first live measure.")] = None,
+    measure: Annotated[
+        str | None, Query(description="By default the first live measure of nodes.")
+    ] = None,
     node: Nodes = None,
     max_nodes: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 200,
     max_edges: Annotated[int, Query(ge=0, le=10 * LARGEST_PAGE)] = 700,
@@ -68,6 +72,11 @@ async def get_subgraph(
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
-    variant = require_variant(measure or view.settings.measures[0], view.settings.parameters)
+    variant = require_node_variant(measure or _default_measure(view), view.settings.parameters)
     board, _ = await backend.board(view, variant, min_version, timeout)
     return await asyncio.to_thread(subgraph, view, board, node or [], max_nodes, max_edges)
+
+
+def _default_measure(view: View) -> str:
+    """Betweenness is kept along with that of the edges."""
+    return next((x for x in view.settings.measures if not MEASURES[x].on_edges), "betweenness")

@@ -13,8 +13,8 @@ from service.api.bodies import read_model
 from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
 from service.api.route import Route
-from service.errors import ConflictError, InvalidError, TimedOutError, UnavailableError
-from service.scoring.measures import require_measure, require_variant
+from service.errors import ConflictError, TimedOutError, UnavailableError
+from service.scoring.settings import check_settings
 
 router = APIRouter(route_class=Route, tags=["graphs"])
 
@@ -38,7 +38,7 @@ async def list_graphs(request: Request) -> GraphList:
 async def create_graph(request: Request, response: Response, graph: GraphName) -> GraphStatus:
     """Create an empty graph. If it exists with other settings, the answer is 409."""
     backend = backend_of(request)
-    settings = _checked(await read_model(request, GraphSettings, backend.settings))
+    settings = check_settings(await read_model(request, GraphSettings, backend.settings))
     created = await backend.catalog.create(graph, settings)
     backend.followers.notify(graph)
     status = (await backend.catalog.get(graph)).status
@@ -70,7 +70,7 @@ async def get_graph(
 async def change_graph(
     request: Request, graph: GraphName, timeout: Timeout = DEFAULT_TIMEOUT
 ) -> GraphStatus:
-    """Change any setting except `directed`.
+    """Change any setting except `directed`, `distance` and `length_resolution`.
 
     The change goes through the stream like an event. The answer comes when an engine has applied
     it, or after `timeout`. If no engine is running, it comes at once.
@@ -79,9 +79,10 @@ async def change_graph(
     patch = await read_model(request, GraphPatch, backend.settings)
     record = await backend.catalog.get(graph)
     before = record.status.settings
-    after = _checked(patch.applied_to(before))
-    if after.directed != before.directed:
-        raise ConflictError("directed cannot change. Create another graph.", field="directed")
+    after = patch.applied_to(before)
+    if fixed := before.fixed_setting_changed_in(after):
+        raise ConflictError(f"{fixed} cannot change. Create another graph.", field=fixed)
+    after = check_settings(after)
     if after != before:
         version = await backend.catalog.configure(record, after)
         if await backend.catalog.engines():
@@ -96,15 +97,6 @@ async def delete_graph(request: Request, graph: GraphName) -> None:
     backend = backend_of(request)
     await backend.catalog.delete(graph)
     backend.followers.notify(graph)
-
-
-def _checked(settings: GraphSettings) -> GraphSettings:
-    for measure in settings.measures:
-        require_measure(measure, InvalidError, "measures")
-    for measure, values in settings.parameters.items():
-        require_measure(measure, InvalidError, "parameters")
-        require_variant(measure, {}, values, field="parameters")
-    return settings.model_copy(update={"measures": list(dict.fromkeys(settings.measures))})
 
 
 def _meaning(settings: GraphSettings) -> object:

@@ -58,6 +58,7 @@ async def list_measures() -> MeasureList:
             "name": name,
             "summary": each.summary,
             "uses_weights": each.uses_weights,
+            "on_edges": each.on_edges,
             "parameters": {key: asdict(one) for key, one in each.parameters.items()},
         }
         for name, each in MEASURES.items()
@@ -81,7 +82,7 @@ async def get_ranking(
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Response:
-    """Nodes by falling score. With `node`, only the named nodes are listed.
+    """Nodes or edges by falling score. `node` lists only the named nodes, or the edges at them.
 
     A measure that is not live is computed first, which takes time.
     """
@@ -91,7 +92,8 @@ async def get_ranking(
     variant = require_variant(measure, view.settings.parameters, given, NotFoundError)
     members = None if community is None else view.community(community).nodes
     board, version = await backend.board(view, variant, min_version, timeout)
-    factor = view.normalizer(variant.name, len(board)) if normalized else 1.0
+    node_count = len(view.nodes.slots) if MEASURES[variant.name].on_edges else len(board)
+    factor = view.normalizer(variant.name, node_count) if normalized else 1.0
     if members is not None:
         board = board.among(members)
     places = board.places(node)[offset : offset + limit] if node else board.page(limit, offset)

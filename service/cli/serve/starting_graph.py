@@ -5,21 +5,24 @@ import threading
 from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from api_schemas.base import NO_VERSION
-from api_schemas.graphs import GraphSettings
+from api_schemas.graphs import FIXED_SETTINGS, GraphSettings
 from engine.graph.batch import EventBatch
-from engine.paths.sampled_sources import choose_method
 from service.cli.file_options import Reading
+from service.cli.graph_options import Wanted
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
+from service.scoring.measures import require_measure
+from service.scoring.settings import new_settings
 from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
 from service.store.intake import CreatedMeanwhileError, Growth, Intake, Submission
 
 _DEMO_ORIGIN = "--demo"
 _NO_ORIGIN = "an empty start"
+_TOLD_APART = ("directed", "communities", "measures", "sample_rate")
+"""The settings that get a note of their own, or none, when a graph is resumed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,20 +32,20 @@ class StartingGraph:
     graph: str
     file: Path | None
     reading: Reading
-    wanted: dict[str, Any]
+    wanted: Wanted
     """Those settings of a new graph that were given."""
     demo: bool
 
     def check(self) -> None:
         """Refuse what can be refused before anything is started."""
         check_graph_name(self.graph)
-        choose_method(self.wanted.get("sample_rate"))
         if self.demo and self.file:
             raise InvalidError("--demo makes its own graph. Leave out either it or the file.")
         for measure in self.wanted.get("measures", ()):
-            from service.scoring.measures import require_measure
-
             require_measure(measure, InvalidError, "--measure")
+        if self.demo and self._implied().get("distance") == "length":
+            raise InvalidError("The demo has no lengths. Leave out either --demo or the lengths.")
+        new_settings(self._implied())
 
     async def create_or_resume(
         self, catalog: Catalog, intake: Intake, settings: Settings
@@ -56,13 +59,11 @@ class StartingGraph:
             if rate := self.wanted.get("sample_rate"):
                 await catalog.change_sample_rate(stored, rate)
             return "Resumed", notes
-        directed, notes = bool(self.reading.get("directed")), []
-        batch = demo.first_events() if self.demo else EventBatch.from_rows([])
         if self.file:
-            directed, batch, notes = await _read(self.file, self.reading, settings)
-        chosen = GraphSettings(
-            directed=directed, **(demo.SETTINGS if self.demo else {}) | self.wanted
-        )
+            chosen, batch, notes = await _read(self.file, self.reading, self.wanted, settings)
+        else:
+            chosen = new_settings((demo.SETTINGS if self.demo else {}) | self._implied())
+            batch, notes = demo.first_events() if self.demo else EventBatch.from_rows([]), []
         # A file has been checked against the limits on nodes and edges already.
         submission = Submission.of(batch)._replace(
             growth=Growth(0, 0), is_file=True, new_graph=chosen, origin=self._origin()
@@ -74,6 +75,12 @@ class StartingGraph:
         except CreatedMeanwhileError:
             return await self.create_or_resume(catalog, intake, settings)
         return f"Loaded {self.file.name} as" if self.file else "Created", notes
+
+    def _implied(self) -> Wanted:
+        """The settings that were given, with those that follow from the options for the file."""
+        lengths = "length" in self.reading or "length=" in self.reading.get("columns", "")
+        implied = {"distance": "length"} if lengths else {}
+        return {"directed": bool(self.reading.get("directed")), **implied, **self.wanted}
 
     def _origin(self) -> str:
         return _DEMO_ORIGIN if self.demo else ascii(self.file.name) if self.file else _NO_ORIGIN
@@ -95,10 +102,10 @@ class StartingGraph:
             notes.append(
                 f"The stored graph stays {'directed' if settings.directed else 'undirected'}."
             )
-        if self.wanted.get("window_seconds") not in (None, settings.window_seconds):
-            notes.append("Its window stays as it was. PATCH changes it.")
-        if self.wanted.get("clock") not in (None, settings.clock):
-            notes.append("Its clock stays as it was. PATCH changes it.")
+        for name, value in self._implied().items():
+            if name not in _TOLD_APART and value != getattr(settings, name):
+                way = f"For another, {elsewhere}" if name in FIXED_SETTINGS else "PATCH changes it"
+                notes.append(f"Its {name.removesuffix('_seconds')} stays as it was. {way}.")
         if "communities" in self.wanted and not settings.communities:
             notes.append("Its communities stay off. PATCH turns them on.")
         if set(self.wanted.get("measures", settings.measures)) != set(settings.measures):
@@ -115,23 +122,23 @@ def _is_placeholder(stored: GraphRecord) -> bool:
 
 
 async def _read(
-    path: Path, reading: Reading, settings: Settings
-) -> tuple[bool, EventBatch, list[str]]:
-    """Read a file's direction, events and notes, in a thread that Ctrl-C does not wait for."""
+    path: Path, reading: Reading, wanted: Wanted, settings: Settings
+) -> tuple[GraphSettings, EventBatch, list[str]]:
+    """Read a file's settings, events and notes, in a thread that Ctrl-C does not wait for."""
     from service.cli.opening import name_of, open_graph, remarks
-    from service.files.loads import Load, prepare_load
+    from service.files.loads import prepare_load, settings_for, wants_lengths
 
-    done: Future[Load] = Future()
+    done: Future[tuple[GraphSettings, EventBatch, list[str]]] = Future()
 
     def work() -> None:
         try:
             if done.set_running_or_notify_cancel():
-                done.set_result(
-                    prepare_load(name_of(path), open_graph(path, reading, settings), settings)
-                )
+                contents = open_graph(path, reading, settings, wants_lengths=wants_lengths(wanted))
+                chosen = settings_for(contents, wanted)
+                info, batch = prepare_load(name_of(path), contents, chosen, settings)
+                done.set_result((chosen, batch, remarks(info)))
         except Exception as error:
             done.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
-    load = await asyncio.wrap_future(done)
-    return load.info.directed, load.batch, remarks(load.info)
+    return await asyncio.wrap_future(done)

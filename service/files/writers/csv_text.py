@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from operator import attrgetter
 
 from api_schemas.scores import Ranking
+from service.scoring.measures import key_fields
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # More than the csv module would quote: readers trim spaces, skip comments and guess separators.
@@ -18,9 +20,8 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def ranking_as_csv(ranking: Ranking) -> str:
     """A ranking's items."""
-    return write_csv(
-        ["node", "rank", "score"], ((item.node, item.rank, item.score) for item in ranking.items)
-    )
+    header = [*key_fields(ranking.measure), "rank", "score"]
+    return write_csv(header, map(attrgetter(*header), ranking.items))
 
 
 def unguard(cell: str) -> str:

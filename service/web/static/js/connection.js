@@ -3,7 +3,7 @@
 import { hasToken, request } from "./api.js";
 import { sleep } from "./pacing.js";
 import { Session } from "./session.js";
-import { blankGraph, blankMeasure, state, status, update } from "./state.js";
+import { blankGraph, blankMeasure, liveMeasures, state, status, update } from "./state.js";
 
 const POLL_MS = 1000;
 const PATIENCE_MS = 5000;
@@ -15,9 +15,9 @@ const RATE_SAMPLES = 6;
 /** Show a graph, under a measure or else its betweenness. @param {?string} graph @param {?string} [measure] */
 export function choose(graph, measure) {
   const chosen = state.graphs.find((each) => each.name === graph);
-  const live = chosen?.settings.measures ?? [];
+  const live = chosen ? liveMeasures(chosen) : [];
   if (!state.measures.some(({ name }) => name === measure)) {
-    measure = live.includes("betweenness") ? "betweenness" : live[0];
+    measure = live.includes("betweenness") ? "betweenness" : (live[0] ?? "betweenness");
   }
   if (graph !== state.graph) counts = chosen ? [{ time: Date.now(), events: chosen.events }] : [];
   session?.end();
@@ -52,7 +52,7 @@ export async function poll() {
   try {
     const signal = AbortSignal.timeout(PATIENCE_MS);
     const { graphs } = await request("v1/graphs", { signal });
-    const measures = state.measures.length ? state.measures : (await request("v1/measures", { signal })).measures;
+    const measures = state.measures.length ? state.measures : (await request("v1/measures", { signal })).measures.filter((each) => !each.on_edges);
     update({ graphs, measures, connection: "live", reason: null });
   } catch (problem) {
     session?.pause();

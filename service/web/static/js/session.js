@@ -2,7 +2,7 @@
 
 import { pathOf, request, subscribe } from "./api.js";
 import { paced } from "./pacing.js";
-import { isLive, LEADERS, state, status, update } from "./state.js";
+import { isLive, LEADERS, liveMeasures, state, status, update } from "./state.js";
 
 export const HISTORY_MS = 45_000;
 const SAMPLE_MS = 1500;
@@ -84,8 +84,8 @@ export class Session {
 
   async #fetchPicture(signal) {
     // A measure without scores leaves the picture to one that has them.
-    const { settings, measure_errors: errors } = status();
-    const measure = state.problem ? settings.measures.find((name) => !errors[name]) : state.ranking && this.measure;
+    const errors = status().measure_errors;
+    const measure = state.problem ? liveMeasures(status()).find((name) => !errors[name]) : state.ranking && this.measure;
     if (!measure) return;
     const { selected, group, preview } = state;
     const node = [selected, ...group, preview?.source, preview?.target].filter(Boolean);

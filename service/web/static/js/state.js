@@ -60,3 +60,6 @@ export const status = () => state.graphs.find((each) => each.name === state.grap
 
 /** Whether the engine keeps a measure of that graph current. @param {string} measure */
 export const isLive = (measure) => status()?.settings.measures.includes(measure) ?? false;
+
+/** The live measures of a graph that the page can show, which are those of nodes. */
+export const liveMeasures = (graph) => graph.settings.measures.filter((name) => state.measures.some((each) => each.name === name));

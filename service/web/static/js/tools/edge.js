@@ -21,10 +21,11 @@ function whyNoEffect({ op, source, target }) {
   return status().settings.directed ? "The graph has no edge in this direction." : "The graph has no such edge.";
 }
 
-function Remarks({ result: { no_effect, new_nodes, expired, warning } }) {
+function Remarks({ result: { no_effect, new_nodes, expired, warning, cut_off } }) {
   return html`
     ${no_effect.map((event) => html`<p>${whyNoEffect(event)}</p>`)}
     ${new_nodes.map((node) => html`<p>This creates the node <bdi>${node}</bdi>.</p>`)}
+    ${cut_off?.length > 0 && html`<p>${count(cut_off.length)} of the nodes would be cut off.</p>`}
     ${expired > 0 && html`<p>${count(expired)} edges would expire.</p>`}
     ${warning && html`<p class="problem" role="alert">${warning}</p>`}`;
 }
@@ -51,6 +52,9 @@ function Effects({ result: { total, changes } }) {
 
 export function EdgeTool() {
   const [edge, setEdge] = useState({ op: "insert", source: "", target: "" });
+  const [length, setLength] = useState("");
+  const needsLength = edge.op === "insert" && status().settings.distance === "length";
+  const event = () => atEventTime(needsLength ? { ...edge, length: Number(length) } : edge);
   const [preview, posting] = [useTask(), useTask()];
   const forget = () => {
     preview.reset();
@@ -68,11 +72,11 @@ export function EdgeTool() {
   const ask = () => {
     posting.reset();
     mark({ preview: edge, selected: null });
-    const question = { kind: "what_if", events: [atEventTime(edge)], measure: state.measure, limit: CHANGES_SHOWN };
+    const question = { kind: "what_if", events: [event()], measure: state.measure, limit: CHANGES_SHOWN };
     preview.run((signal) => analyse(state.graph, question, signal));
   };
   const post = async () => {
-    const receipt = await request(`${pathOf(state.graph)}/events`, { body: atEventTime(edge) });
+    const receipt = await request(`${pathOf(state.graph)}/events`, { body: event() });
     forget();
     poll();
     return receipt;
@@ -83,9 +87,14 @@ export function EdgeTool() {
       <div class="row">
         <${NodeField} label="From" value=${edge.source} onInput=${edit("source")} />
         <${NodeField} label="To" value=${edge.target} onInput=${edit("target")} />
+        ${needsLength && html`
+          <label class="field">
+            <span>Length</span>
+            <input type="number" min="0" step="any" required value=${length} onInput=${({ target }) => { setLength(target.value); forget(); }} />
+          </label>`}
       </div>
       <div class="row">
-        <select aria-label="Change" value=${edge.op} onChange=${(event) => edit("op")(event.target.value)}>
+        <select aria-label="Change" value=${edge.op} onChange=${({ target }) => edit("op")(target.value)}>
           <option value="insert">Add</option>
           <option value="delete">Remove</option>
         </select>

@@ -5,7 +5,7 @@ import { select } from "../connection.js";
 import { communityColours, count, score } from "../format.js";
 import { html, useEffect, useRef, useState } from "../libraries.js";
 import { NodeField, searchNodes, submitting, TaskState, useTask } from "../parts.js";
-import { isLive, state, status } from "../state.js";
+import { isLive, liveMeasures, state, status } from "../state.js";
 
 function Standings({ node }) {
   const [standings, setStandings] = useState({});
@@ -16,11 +16,12 @@ function Standings({ node }) {
     const standing = await asked.then(({ items, estimate }) => (items[0] && { ...items[0], estimate }) ?? { note: "The graph has no such node now." }, ({ message }) => ({ note: message }));
     if (!signal.aborted) setStandings((known) => ({ ...known, [measure]: standing }));
   };
-  const { version, settings, nodes, measure_errors: errors } = status();
+  const { version, nodes, measure_errors: errors } = status();
+  const live = liveMeasures(status());
   useEffect(() => {
     if (state.tool !== "node") return undefined;
     const asking = new AbortController();
-    for (const measure of settings.measures) if (!errors[measure]) load(measure, asking.signal);
+    for (const measure of live) if (!errors[measure]) load(measure, asking.signal);
     return () => asking.abort();
   }, [version, state.tool]);
   const rest = state.measures.map(({ name }) => name).filter((name) => !isLive(name));
@@ -37,7 +38,7 @@ function Standings({ node }) {
     <table>
       <thead><tr><th>Measure</th><th>Score</th><th>Rank of ${count(nodes)}</th></tr></thead>
       <tbody>
-        ${[...settings.measures, ...rest].map((measure) => {
+        ${[...live, ...rest].map((measure) => {
           const standing = errors[measure] ? { note: errors[measure] } : standings[measure];
           const cells = standing?.note
             ? html`<td colspan="2" class="hint">${standing.note}</td>`

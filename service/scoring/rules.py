@@ -2,14 +2,20 @@
 
 from api_schemas.graphs import GraphSettings
 from engine.communities.state import CommunityRules
+from engine.graph.metric import Metric
 from engine.paths.method import PathMethod
 from engine.paths.sampled_sources import choose_method
 from engine.state import GraphConfig
 
 
+def metric_of(settings: GraphSettings) -> Metric:
+    """How long the graph's paths are. Raises an `EngineError` if the settings do not agree."""
+    return Metric.of(settings.distance, settings.length_resolution, settings.cutoff)
+
+
 def method_of(settings: GraphSettings) -> PathMethod:
     """How the graph gets its path totals."""
-    return choose_method(settings.sample_rate, settings.sample_seed)
+    return choose_method(metric_of(settings), settings.sample_rate, settings.sample_seed)
 
 
 def config_of(settings: GraphSettings) -> GraphConfig:
