@@ -1,3 +1,4 @@
+import contextlib
 import json
 
 import networkx as nx
@@ -9,6 +10,7 @@ from service.engine_process.analyst import fit_to_limit
 from tests.support.api import assert_problem
 from tests.support.oracles import assert_scores_equal
 from tests.support.processes import eventually, is_gone, run
+from tests.support.sizes import cases
 
 PATH = list(nx.utils.pairwise("ABCDEF"))
 HARD = list(nx.random_regular_graph(3, 400, seed=1).edges)
@@ -34,11 +36,14 @@ def under_way(graph, request=ENDLESS):
     return response.headers["location"], status
 
 
-def sandboxes(engine):
-    children = psutil.Process(engine.popen.pid).children()
-    return [
-        child for child in children if not is_gone(child) and "spawn_main" in str(child.cmdline())
-    ]
+def sandboxes(lab):
+    """A sandbox is the only process in the lab's folder that has lowered its priority."""
+    tests, found = psutil.Process(), []
+    for process in tests.children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            if process.nice() > tests.nice() and process.cwd() == str(lab.folder.resolve()):
+                found.append(process)
+    return [process for process in found if not is_gone(process)]
 
 
 def test_groups_are_scored_and_found(api):
@@ -97,11 +102,11 @@ def test_a_bad_request_is_refused_at_once(api, request_body, field, words):
 
 
 def test_a_long_analysis_stalls_nothing_and_can_be_cancelled(lab):
-    stack = lab.stack(max_analyses=2, result_seconds=3)
+    stack = lab.stack(max_analyses=2, result_seconds=2)
     graph = stack.api.create(HARD)
     version = graph.read()["version"]
     location, status = under_way(graph)
-    [sandbox] = sandboxes(stack.engine)
+    [sandbox] = sandboxes(lab)
     graph.apply({"source": "a", "target": "b"})
     assert (status()["status"], status()["version"]) == ("running", version)
     limited = result(graph, kind="best_group", size=20, time_limit_seconds=0.3)
@@ -117,14 +122,15 @@ def test_a_long_analysis_stalls_nothing_and_can_be_cancelled(lab):
     eventually(lambda: stack.api.get(location).status_code == 404)
 
 
-def test_a_job_whose_worker_dies_is_run_again_and_then_marked_failed(lab):
-    stack = lab.stack(lease_seconds=1)
+@cases("fresh", quick=[False], long=[True])
+def test_a_job_whose_worker_dies_is_run_again_and_then_marked_failed(lab, fresh):
+    stack = lab.stack(fresh=fresh, lease_seconds=1)
     _, status = under_way(stack.api.create(HARD))
-    [sandbox] = sandboxes(stack.engine)
+    [sandbox] = sandboxes(lab)
     stack.engine.kill()
     eventually(lambda: is_gone(sandbox))
     stack.engine.start()
-    eventually(lambda: sandboxes(stack.engine))[0].kill()
+    eventually(lambda: sandboxes(lab))[0].kill()
     eventually(lambda: status()["status"] == "failed")
     assert "cut off twice" in status()["error"]
 

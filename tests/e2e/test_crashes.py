@@ -167,7 +167,7 @@ def test_a_full_redis_refuses_posts_until_the_engine_has_made_room(lab, kind):
 
 
 def test_serve_restarts_its_children_and_takes_them_along_when_it_is_killed(lab):
-    serve = lab.serve(lease_seconds=1)
+    serve = lab.serve(fresh=True, lease_seconds=1)
     graph, model = serve.api.graph(), new_model(False, ["ab", "bc", "cd"])
     for word, edge in zip(("engine", "api", "valkey-server"), model.edges, strict=True):
         victim = serve.child(word)

@@ -6,10 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import yaml
+from distributed import Client
 
 from tests.support.api import Api, assert_problem
-from tests.support.cluster import DASK, LOCAL
+from tests.support.cluster import DASK, LOCAL, tasks_run
 from tests.support.oracles import new_model
 from tests.support.processes import environment, eventually
 
@@ -24,8 +26,9 @@ def image_command(instruction):
     return [Path(sys.executable).with_name(program), *arguments]
 
 
-def start(lab, name, server):
-    shell = {"CENTRALIVE_WRITE_TOKEN": "from-the-shell"}
+def start(lab, name, server, **exported):
+    """A service of the compose file, from a shell that has exported some settings."""
+    shell = environment(write_token="from-the-shell", **exported)
     variables = dict(re.findall(r"(CENTRALIVE_\w+)=(\S+)", IMAGE)) | {
         key: re.sub(r"\$\{(\w+):[-?][^}]*\}", lambda match: shell.get(match[1], ""), value)
         for key, value in SERVICES[name]["environment"].items()
@@ -33,7 +36,7 @@ def start(lab, name, server):
     # Only the addresses differ from those in a container.
     assert variables["CENTRALIVE_REDIS_URL"] == "redis://redis:6379"
     assert SERVICES["api"]["ports"][0].endswith(f":{variables['CENTRALIVE_PORT']}")
-    local = environment(redis_url=server.url, host="127.0.0.1", port=0)
+    local = environment(redis_url=server.url, host="127.0.0.1", port=0, cluster_seconds=0)
     return lab.spawn([*image_command("ENTRYPOINT"), *SERVICES[name]["command"]], variables | local)
 
 
@@ -78,4 +81,12 @@ def test_the_cluster_profile_gives_the_engine_a_scheduler_with_workers(lab):
     worker = dask("worker", "--nthreads", 1, "--no-nanny")
     worker.wait_for("Registered to")
     assert "'.[cluster]'" in (ROOT / "docker/Dockerfile").read_text()
-    assert "CENTRALIVE_SCHEDULER" in SERVICES["engine"]["environment"]
+
+    server = lab.server()
+    start(lab, "engine", server, scheduler=address)
+    edges = list(nx.barabasi_albert_graph(1000, 3, seed=1).edges)
+    graph = lab.api(server).api.create(edges)
+    graph.assert_equals(new_model(False, edges))
+    assert graph.read()["cluster_error"] is None
+    with Client(address, set_as_default=False) as client:
+        assert tasks_run(client) > 0

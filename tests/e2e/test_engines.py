@@ -7,9 +7,6 @@ from tests.support.api import assert_problem
 from tests.support.oracles import new_model
 from tests.support.processes import eventually
 
-SLOW = list(nx.random_regular_graph(6, 60_000, seed=1).edges)
-"""Takes the engine far longer than these tests last."""
-
 
 def test_graphs_spread_over_engines_and_are_handed_over_on_sigterm(lab):
     stack = lab.stack(lease_seconds=600)
@@ -25,12 +22,14 @@ def test_graphs_spread_over_engines_and_are_handed_over_on_sigterm(lab):
 
 @pytest.mark.long
 def test_a_long_computation_keeps_its_lease_and_starves_no_other_graph(lab):
+    # This takes the engine far longer than the test lasts.
+    slow = list(nx.random_regular_graph(6, 60_000, seed=1).edges)
     stack = lab.stack(lease_seconds=2)
     busy, small = stack.api.create(), stack.api.create()
-    version = busy.post([{"source": u, "target": v} for u, v in SLOW]).json()["version"]
+    version = busy.post([{"source": u, "target": v} for u, v in slow]).json()["version"]
     assert_problem(busy.get(min_version=version, timeout=4), 504)
     small.apply({"source": "a", "target": "b"})
-    assert busy.read().items() >= {"owned": True, "backlog": len(SLOW)}.items()
+    assert busy.read().items() >= {"owned": True, "backlog": len(slow)}.items()
     assert [record["graph"] for record in stack.engine.logged("took over")].count(busy.name) == 1
     assert stack.engine.stop() == 0
     assert not busy.read()["owned"]
@@ -45,7 +44,8 @@ def test_an_idle_engine_checks_its_scores_and_reports_the_drift(lab):
 
 
 def test_a_measure_on_demand_has_a_time_limit(lab):
-    graph = lab.stack(compute_seconds=0.01).api.create(["ab"])
+    edges = nx.random_regular_graph(3, 6000, seed=1).edges
+    graph = lab.stack(compute_seconds=0.001).api.create(edges, measures=["degree"])
     assert_problem(graph.get("/rankings/harmonic"), 409, "compute_seconds")
     graph.apply({"source": "b", "target": "c"})
 

@@ -8,9 +8,10 @@ import threading
 import httpx
 import pytest
 
-from tests.support.api import Leaderboard
+from tests.support.api import Api, Leaderboard
 from tests.support.oracles import new_model, random_event
 from tests.support.processes import eventually, is_gone, run
+from tests.support.sizes import cases
 
 
 @pytest.fixture
@@ -60,11 +61,10 @@ def test_a_thousand_events_on_wiki_vote_match_igraph_and_the_subscriber(lab, dat
     assert kinds[-1] == "end"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@cases("number", quick=[signal.SIGINT], long=[signal.SIGTERM])
 def test_stopping_ends_every_process_and_starting_again_resumes(lab, edges, number):
-    if number == signal.SIGINT:
-        lab.serve().stop()  # The empty graph that this leaves does not keep the file out.
-    first = lab.serve(edges)
+    assert lab.serve().stop() == 0  # The empty graph that this leaves does not keep the file out.
+    first = lab.serve(edges, fresh=True)
     assert "Loaded edges.csv as graph 'default': 3 nodes, 2 edges, undirected." in first.output
     first.api.graph().post(
         [{"op": "delete", "source": "a", "target": "b"}, {"source": "c", "target": "d"}]
@@ -127,8 +127,7 @@ def test_an_outside_server_is_used_and_left_running(lab, edges, kind):
     assert not (lab.folder / ".centralive").exists()
 
 
-def test_a_deep_data_folder_and_a_shadowing_working_directory_work(lab, edges):
-    (lab.folder / "engine.py").write_text("raise SystemExit('the wrong engine')")
+def test_a_deep_data_folder_works(lab, edges):
     assert lab.serve(edges, "--data-dir", "é " + "d" * 150).api.graph().read()["edges"] == 2
 
 
@@ -138,11 +137,14 @@ def test_a_port_in_use_is_named(lab, api):
     assert "--port" in refused.stderr
 
 
-def test_the_api_process_never_loads_numba(service):
-    service.api.create([("a", "b")]).read("/rankings/harmonic")
+def test_the_children_load_our_modules_show_no_token_and_only_the_engine_has_numba(lab):
+    (lab.folder / "engine.py").write_text("raise SystemExit('the wrong engine')")
+    serve = lab.serve(fresh=True, write_token="s3cret")
+    Api(serve.api.url, "s3cret").create([("a", "b")]).read("/rankings/harmonic")
+    assert "s3cret" not in str([child.cmdline() for child in serve.descendants()])
     loaded = {
         role: any("llvmlite" in region.path for region in process.memory_maps())
-        for process in service.descendants()
+        for process in serve.descendants()
         for role in {"api", "engine"}.intersection(process.cmdline())
     }
     assert loaded == {"api": False, "engine": True}

@@ -6,8 +6,10 @@ from itertools import permutations, product
 
 import networkx as nx
 import pytest
+from scipy.sparse.csgraph import shortest_path
 
 from engine import LiveGraph
+from engine.paths.hops.search.lanes import LANES
 from engine.paths.hops.search.workspace import Workspace
 from engine.paths.hops.update import old_paths, rounds
 from engine.paths.hops.update.filters import Filters
@@ -22,6 +24,7 @@ from tests.support.oracles import (
     random_event,
     weighted_edges,
 )
+from tests.support.sizes import cases
 
 both_kinds = pytest.mark.parametrize("directed", [False, True], ids=["undirected", "directed"])
 # Each of these takes a different way through the kernels.
@@ -52,7 +55,7 @@ def play(graph, model, chance, names, density, steps, oracle=networkx_scores):
 
 @both_kinds
 @live_sets
-@pytest.mark.parametrize("seed", range(9))
+@cases("seed", quick=[0, 4, 8], long=[1, 2, 3, 5, 6, 7])
 def test_every_event_matches_networkx(directed, measures, seed, always_update):
     names = [f"n{index}" for index in range((4, 10, 24)[seed % 3])]
     density = (0.7, 1.2, 2.5)[seed // 3]
@@ -91,14 +94,15 @@ def shaped(shape, directed, chance):
 @both_kinds
 @live_sets
 @pytest.mark.parametrize("shape", SHAPES)
-def test_graphs_wider_than_the_lanes_match_igraph(directed, measures, shape, request):
+@cases("steps", quick=[3], long=[10])
+def test_graphs_wider_than_the_lanes_match_igraph(directed, measures, shape, steps, request):
     chance = random.Random(f"{shape}{directed}{measures}")
     edges, model = shaped(shape, directed, chance)
     graph = LiveGraph(edges, directed=directed, measures=measures, threads=chance.choice([1, 2, 5]))
     check(graph, model, igraph_scores)
     request.getfixturevalue("always_update")
     density = model.number_of_edges() / len(model)
-    play(graph, model, chance, list(model), density, steps=10, oracle=igraph_scores)
+    play(graph, model, chance, list(model), density, steps, oracle=igraph_scores)
 
 
 @both_kinds
@@ -168,20 +172,37 @@ def test_a_score_in_doubt_is_recomputed_by_itself(directed, shape):
     model.add_edges_from(("hub", node) for node in chance.sample(list(model), 150))
     model.add_edge("0", "hub")
     graph = LiveGraph(model.edges, directed=directed, measures=ALL_MEASURES)
-    core, repaired = graph._core, 0
+    core, outcomes = graph._core, []
     totals, space = core.paths.totals, Workspace(core.graph.size, core.graph.arc_count)
-    for node in ["hub", *chance.sample(list(model), 40)]:
-        slot = core.nodes.slots[node]
-        exact = totals.betweenness[slot], totals.harmonic[slot]
+    expected = [igraph_scores(model, measure) for measure in ("betweenness", "harmonic")]
+    most_sources = max(core.graph.size // 8, 4 * LANES)
+    nodes = ["hub", *chance.sample(list(model), 40)]
+    for node, sources in sources_through(model, nodes).items():
+        slot, exact = core.nodes.slots[node], [scores[node] for scores in expected]
         totals.betweenness[slot] = totals.harmonic[slot] = -1
         totals.betweenness_rounding[slot] = totals.harmonic_rounding[slot] = math.inf
-        if repair(core.graph, totals, space):
-            assert (totals.betweenness[slot], totals.harmonic[slot]) == pytest.approx(
-                exact, rel=1e-12
-            )
-            repaired += exact[0] > 0
+        repaired = repair(core.graph, totals, space)
+        assert repaired == (sources <= most_sources), f"{sources} sources pass through {node}"
+        if repaired:
+            found = [totals.betweenness[slot], totals.harmonic[slot]]
+            assert found == pytest.approx(exact, rel=1e-12, abs=0)
+            assert totals.betweenness_rounding[slot] == totals.harmonic_rounding[slot] == 0
         totals.betweenness_rounding[slot] = totals.harmonic_rounding[slot] = 0
-    assert repaired > 0
+        outcomes.append(repaired and exact[0] > 0)
+    assert sum(outcomes) >= 10, "too few scores above 0 were repaired for this to show much"
+
+
+def sources_through(model, nodes):
+    """For each of some nodes, how many sources have a shortest path through it."""
+    index = {node: position for position, node in enumerate(model)}
+    distance = shortest_path(nx.to_scipy_sparse_array(model), unweighted=True)
+    counts = {}
+    for node in nodes:
+        to_node = distance[:, [index[node]]]
+        to_next = distance[:, [index[other] for other in model.adj[node]]]
+        passes = (to_next == to_node + 1) & (to_node > 0) & (to_node < math.inf)
+        counts[node] = passes.any(axis=1).sum()
+    return counts
 
 
 def blown_up(chance, directed):

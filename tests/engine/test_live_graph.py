@@ -159,10 +159,10 @@ for directed in (False, True):
 compiled = sum(len(k.stats.cache_misses) for k in kernels)
 print(len(kernels) > 15, {len(k.signatures) for k in kernels}, compiled)
 """
-    for _ in range(2):
-        output = subprocess.run(
-            [sys.executable, "-c", script], capture_output=True, text=True, check=True
-        )
+    # The session began with a warm-up, so this process finds every kernel on disk.
+    output = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
     assert output.stdout.split() == ["True", "{1}", "0"]
 
 

@@ -14,7 +14,8 @@ _numbers = itertools.count()
 class Api(httpx.Client):
     def __init__(self, url, token=None):
         headers = {"authorization": f"Bearer {token}"} if token else {}
-        super().__init__(base_url=url, timeout=60, trust_env=False, headers=headers)
+        # All is plain HTTP, and loading the certificates would take longer than most tests.
+        super().__init__(base_url=url, timeout=60, trust_env=False, headers=headers, verify=False)
         self.url = url
 
     def graph(self, name="default"):

@@ -30,10 +30,14 @@ class LocalCluster:
         return self._lab.spawn([DASK, "worker", self.address, *LOCAL, *options], environment())
 
     def tasks_run(self, prefix="carry_out"):
-        """How many tasks of some kind have ended well."""
+        return tasks_run(self.client, prefix)
 
-        def count(dask_scheduler):
-            kinds = dask_scheduler.task_prefixes
-            return kinds[prefix].state_counts["memory"] if prefix in kinds else 0
 
-        return self.client.run_on_scheduler(count)
+def tasks_run(client, prefix="carry_out"):
+    """How many tasks of some kind have ended well."""
+
+    def count(dask_scheduler):
+        kinds = dask_scheduler.task_prefixes
+        return kinds[prefix].state_counts["memory"] if prefix in kinds else 0
+
+    return client.run_on_scheduler(count)

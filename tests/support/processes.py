@@ -1,14 +1,12 @@
 """Real processes for tests. Everything listens on loopback or on a Unix socket."""
 
 import contextlib
-import json
 import os
 import re
 import shutil
 import signal
 import socket
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -20,8 +18,9 @@ import redis
 
 from service.cli.serve.valkey import server_binary
 from tests.support.api import Api
+from tests.support.forks import COMMAND, Fork
+from tests.support.in_process import call_main, records_with
 
-COMMAND = [sys.executable, "-P", "-m", "service"]
 FIRST_START_SECONDS = 180
 
 
@@ -34,6 +33,11 @@ def eventually(check, seconds=20):
     return result
 
 
+def skip_outside_ci(reason):
+    """Something that the test needs is missing. In CI that is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 def environment(**settings):
     inherited = {
         name: value for name, value in os.environ.items() if not name.startswith("CENTRALIVE_")
@@ -44,7 +48,29 @@ def environment(**settings):
 
 
 def run(*arguments, stdin="", **settings):
-    """Run `centralive` to its end."""
+    """Run `centralive` to its end, in this process if the command allows it."""
+    # These take over the signals and the logging of their process.
+    if arguments and arguments[0] in ("serve", "api", "engine"):
+        assert not stdin, "use run_process"
+        return _run_forked(arguments, environment(**settings))
+    return call_main(arguments, stdin, environment(**settings))
+
+
+def _run_forked(arguments, env):
+    with tempfile.TemporaryDirectory() as folder:
+        stdout, stderr = Path(folder, "stdout"), Path(folder, "stderr")
+        process = Fork(arguments, env, os.curdir, stdout, stderr)
+        try:
+            status = process.wait(FIRST_START_SECONDS)
+        finally:
+            process.kill()
+        return subprocess.CompletedProcess(
+            arguments, status, stdout.read_text(), stderr.read_text()
+        )
+
+
+def run_process(*arguments, stdin="", **settings):
+    """Run `centralive` to its end in a new interpreter."""
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
         env=environment(**settings),
@@ -67,15 +93,14 @@ class Process:
     """A command whose output goes to a file."""
 
     def __init__(self, command, log, env=None, cwd=None):
-        self._start = lambda output: subprocess.Popen(
-            list(map(str, command)), env=env, cwd=cwd, stdout=output, stderr=output
-        )
-        self._log = log
+        self._command, self._log, self._env, self._cwd = list(map(str, command)), log, env, cwd
         self.start()
 
     def start(self):
         with self._log.open("wb") as output:
-            self.popen = self._start(output)
+            self.popen = subprocess.Popen(
+                self._command, env=self._env, cwd=self._cwd, stdout=output, stderr=output
+            )
 
     @property
     def output(self):
@@ -91,12 +116,11 @@ class Process:
         return eventually(found, FIRST_START_SECONDS)
 
     def descendants(self):
+        assert not isinstance(self.popen, Fork), "only a fresh process has children"
         return psutil.Process(self.popen.pid).children(recursive=True)
 
     def logged(self, message):
-        """The log records that have some words in their message."""
-        lines = [line for line in self.output.split("\n")[:-1] if line.startswith("{")]
-        return [record for record in map(json.loads, lines) if message in record["message"]]
+        return records_with(message, self.output)
 
     def child(self, word):
         """The running child that has a word in its command line, if there is one."""
@@ -116,6 +140,14 @@ class Process:
 
     def kill(self):
         self.stop(signal.SIGKILL)
+
+
+class ForkedProcess(Process):
+    """`centralive` from the fork server. The command is only its arguments."""
+
+    def start(self):
+        self._log.write_bytes(b"")
+        self.popen = Fork(self._command, self._env, self._cwd, self._log, self._log)
 
 
 class Server(Process):
@@ -147,19 +179,25 @@ class Stack(NamedTuple):
 
 
 class Lab:
-    """Starts processes in a scratch folder, and ends them all afterwards."""
+    """Starts processes in a scratch folder, and ends them all afterwards.
+
+    `centralive` comes from the fork server. With `fresh=True` it starts in a new interpreter, and
+    so do its children. Other keywords are settings.
+    """
 
     def __init__(self):
         self.folder = Path(tempfile.mkdtemp(prefix="centralive-"))
         self._processes, self._sockets = [], []
 
-    def spawn(self, command, env=None):
+    def spawn(self, command, env=None, kind=Process):
         log = self.folder / f"{len(self._processes)}.log"
-        self._processes.append(Process(command, log, env, self.folder))
+        self._processes.append(kind(command, log, env, self.folder))
         return self._processes[-1]
 
-    def centralive(self, *arguments, **settings):
-        return self.spawn([*COMMAND, *arguments], environment(**settings))
+    def centralive(self, *arguments, fresh=False, **settings):
+        if fresh:
+            return self.spawn([*COMMAND, *arguments], environment(**settings))
+        return self.spawn(arguments, environment(**settings), ForkedProcess)
 
     def serve(self, *arguments, **settings):
         """`centralive serve`, once it is ready. Its `api` is a client and its `redis` another."""
@@ -173,8 +211,7 @@ class Lab:
     def server(self, kind="valkey", options=()):
         binary = server_binary() if kind == "valkey" else shutil.which("redis-server")
         if binary is None:
-            assert not os.environ.get("CI"), "CI must install redis-server"
-            pytest.skip("redis-server is not installed")
+            skip_outside_ci("redis-server is not installed")
         folder = self.folder / f"{kind}-{len(self._processes)}"
         folder.mkdir()
         self._processes.append(Server(binary, folder, options))
@@ -188,10 +225,10 @@ class Lab:
     def engine(self, server, **settings):
         return self.centralive("engine", "--redis-url", server.url, **settings)
 
-    def stack(self, kind="valkey", **settings):
-        """A server, an engine and an API process, each on its own, once they are ready."""
+    def stack(self, kind="valkey", *, fresh=False, **settings):
+        """A server, an engine and an API process, once they are ready. `fresh` is for the engine."""
         server = self.server(kind)
-        engine, api = self.engine(server, **settings), self.api(server, **settings)
+        engine, api = self.engine(server, fresh=fresh, **settings), self.api(server, **settings)
         eventually(lambda: api.api.get("/readyz").is_success, FIRST_START_SECONDS)
         return Stack(server, engine, api, api.api)
 

@@ -17,6 +17,7 @@ from tests.support.oracles import (
     new_model,
     random_event,
 )
+from tests.support.sizes import cases
 
 
 def random_pair(chance, directed, nodes=9, edges=13):
@@ -71,9 +72,10 @@ def loss(scores, targets):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("measure", ["betweenness", "closeness"])
 @pytest.mark.parametrize("allow", [["insert"], ["delete"], ["insert", "delete"]])
-def test_with_a_budget_of_one_steering_equals_exhaustive_search(directed, measure, allow):
+@cases("graphs", quick=[3], long=[8])
+def test_with_a_budget_of_one_steering_equals_exhaustive_search(directed, measure, allow, graphs):
     chance = random.Random(1)
-    for _ in range(8):
+    for _ in range(graphs):
         graph, model = random_pair(chance, directed)
         targets = {
             node: chance.choice(["max", "min", 0.45, 5])

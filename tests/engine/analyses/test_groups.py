@@ -9,6 +9,7 @@ from engine import InvalidParameterError, LiveGraph, UnknownNodeError
 from engine.analyses.effort import Effort
 from engine.analyses.groups import betweenness
 from tests.engine.test_extremes import diamonds
+from tests.support.sizes import cases
 
 
 def all_paths(graph):
@@ -55,11 +56,12 @@ def test_all_connected_graphs_of_up_to_7_nodes_match_enumeration():
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("alone", [False, True])
-def test_directed_and_disconnected_graphs_match_enumeration(directed, alone, monkeypatch):
+@cases("graphs", quick=[10], long=[40])
+def test_directed_and_disconnected_graphs_match_enumeration(directed, alone, graphs, monkeypatch):
     if alone:
         monkeypatch.setattr(betweenness, "cover_in_lanes", lambda *_: 0)
     chance = random.Random(2)
-    for _ in range(40):
+    for _ in range(graphs):
         model = nx.gnm_random_graph(9, chance.randint(0, 20), seed=chance, directed=directed)
         check_against_enumeration(model, chance, [chance.randint(1, 9)])
     check_against_enumeration(nx.gnm_random_graph(90, 130, seed=1, directed=directed), chance, [1])

@@ -8,6 +8,7 @@ import pytest
 from engine import InvalidParameterError, LiveGraph
 from engine.measures.influence import threshold_rank
 from tests.support.oracles import apply_to_model, assert_scores_equal, new_model, random_event
+from tests.support.sizes import cases
 
 MODELS = [
     {},
@@ -92,14 +93,15 @@ def test_influence_fades_over_a_step_in_which_nothing_arrives():
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("measure", ["ltr", "ltr_forward", "ltr_backward"])
 @pytest.mark.parametrize("remembered", [0, 4])
+@cases("steps", quick=[30], long=[150])
 def test_a_live_rank_equals_a_fresh_one_and_reruns_few_spreads(
-    directed, measure, remembered, monkeypatch
+    directed, measure, remembered, steps, monkeypatch
 ):
     monkeypatch.setattr(threshold_rank, "_REMEMBERED_PER_ITEM", remembered)
     chance = random.Random(1)
     model = new_model(directed, nx.gnm_random_graph(300, 600, seed=1, directed=directed).edges)
     graph, names = LiveGraph(model.edges, directed=directed, measures=[measure]), [*model, "x", "y"]
-    for _ in range(150):
+    for _ in range(steps):
         events = [
             weighted_event(chance, model, names, 2, [1, 1, 2, 0.5])
             for _ in range(chance.choice([1, 3]))
@@ -110,7 +112,7 @@ def test_a_live_rank_equals_a_fresh_one_and_reruns_few_spreads(
             graph.edges(), nodes=model, directed=directed, measures=()
         ).scores(measure)
     [scorer] = graph._core._scorers.values()
-    assert not remembered or scorer.spreads_run < 150 * len(model) / 4
+    assert not remembered or scorer.spreads_run < steps * len(model) / 4
 
 
 def test_cascades_match_their_expectation_whatever_the_threads_and_history():

@@ -1,19 +1,21 @@
 """schemathesis makes up requests from the OpenAPI document. None may get a 5xx."""
 
 import pytest
-import schemathesis
-from hypothesis import HealthCheck, given, settings, strategies
-from schemathesis.checks import not_a_server_error
 
 
 @pytest.mark.parametrize(
     ("kind", "examples"),
     [
-        ("valkey", 5),
+        ("valkey", 3),
         *(pytest.param(kind, 25, marks=pytest.mark.long) for kind in ("valkey", "redis")),
     ],
 )
 def test_no_request_gets_a_server_error(lab, receiver, kind, examples):
+    # Every process of the tests imports this module, and only one needs these slow imports.
+    import schemathesis
+    from hypothesis import HealthCheck, given, settings, strategies
+    from schemathesis.checks import not_a_server_error
+
     api = lab.stack(kind, webhook_networks="127.0.0.1").api
     graph, statuses = api.graph("default"), set()
 

@@ -16,7 +16,7 @@ from service.errors import InvalidError
 from service.settings import Settings
 from tests.support.cluster import LocalCluster
 from tests.support.oracles import ALL_MEASURES, assert_scores_equal, new_model
-from tests.support.processes import Lab, eventually, run
+from tests.support.processes import Lab, eventually, run_process
 
 GRID = list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(32, 32)).edges)
 SCALE_FREE = list(nx.barabasi_albert_graph(2500, 3, seed=1).edges)
@@ -95,7 +95,7 @@ def test_a_graph_is_sent_again_after_the_cluster_has_forgotten_it(cluster):
 def test_the_commands_use_the_cluster(cluster, lab):
     (path := lab.folder / "edges.txt").write_text("".join(f"{u} {v}\n" for u, v in GRID))
     settings, done = {"cluster_seconds": 0, "threads": 1}, cluster.tasks_run()
-    printed = run(
+    printed = run_process(
         "rank", path, "--all", "--format=json", "--scheduler", cluster.address, **settings
     )
     scores = {item["node"]: item["score"] for item in json.loads(printed.stdout)["items"]}
@@ -107,6 +107,7 @@ def test_the_commands_use_the_cluster(cluster, lab):
     assert graph.read()["cluster_error"] is None
 
 
+@pytest.mark.long
 def test_it_carries_on_as_a_worker_all_workers_and_the_scheduler_die(lab, monkeypatch):
     monkeypatch.setattr("service.cluster.connection._SECONDS_BETWEEN_ATTEMPTS", 0)
     monkeypatch.setattr("service.cluster.executor._SECONDS_WITHOUT_WORKERS", 1)

@@ -9,6 +9,7 @@ from service.errors import ServiceError
 from service.files.loads import as_batch
 from service.files.source import FileError
 from tests.support.files import EDGES, NUMBERED, edges_of, read, samples
+from tests.support.sizes import cases
 
 SAMPLES = samples()
 DECLARING = ["pajek", "gml", "graphml", "gexf", "json"]
@@ -102,7 +103,8 @@ def test_a_broken_file_is_named_with_its_place(data, message):
 
 
 @pytest.mark.parametrize("name", [*SAMPLES, *NUMBERED, "timed"])
-def test_a_damaged_file_gives_a_graph_or_a_clean_error(name):
+@cases("attempts", quick=[400], long=[1500])
+def test_a_damaged_file_gives_a_graph_or_a_clean_error(name, attempts):
     timed = b"op;from;to;weight;date\nadd;a;b;1,5;31.01.2024 12:00\nremove;a;b;;1 Feb 2024 3 PM\n"
     whole, chance, outcomes = {**SAMPLES, **NUMBERED, "timed": timed}[name], random.Random(1), set()
     pieces = [
@@ -121,7 +123,7 @@ def test_a_damaged_file_gives_a_graph_or_a_clean_error(name):
         b"&",
         "²".encode(),
     ]
-    for _ in range(150 if name == "xlsx" else 1500):
+    for _ in range(attempts // 10 if name == "xlsx" else attempts):
         data = bytearray(whole)
         for _ in range(chance.randint(1, 3)):
             start, other = chance.randrange(len(data) + 1), chance.randrange(len(whole))

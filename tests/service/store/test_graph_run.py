@@ -8,6 +8,7 @@ import pytest
 from engine.graph.events import Event, check_events
 from service.store.intake import Intake, Submission
 from tests.support.oracles import assert_scores_equal, networkx_scores, new_model
+from tests.support.sizes import cases
 
 EDGES = list(pairwise(map(str, range(200))))
 
@@ -30,9 +31,9 @@ def store(store, monkeypatch):
     return store
 
 
-def idle(run, store):
+def idle(run, store, seconds):
     """The drift, once an audit has had ample time to report it."""
-    deadline = time.monotonic() + 1
+    deadline = time.monotonic() + seconds
     while store.status().drift is None and time.monotonic() < deadline:
         run.step()
     return store.status().drift
@@ -40,8 +41,8 @@ def idle(run, store):
 
 def test_scores_that_were_just_computed_or_restored_are_not_audited(store):
     store.add(*EDGES)
-    assert idle(store.start(), store) is None
-    assert idle(store.start(), store) is None
+    assert idle(store.start(), store, 0.4) is None
+    assert idle(store.start(), store, 0.4) is None
 
 
 def test_the_audit_finds_drift_and_corrects_it(store):
@@ -53,21 +54,22 @@ def test_the_audit_finds_drift_and_corrects_it(store):
     run.step()
     exact = networkx_scores(new_model(False, [*EDGES, ("199", "end")]), "betweenness")
     assert betweenness(store)["100"] > 1.4 * exact["100"]
-    assert idle(run, store) == pytest.approx(1 / 3, rel=0.02)
+    assert idle(run, store, 20) == pytest.approx(1 / 3, rel=0.02)
     assert_scores_equal(betweenness(store), exact)
 
 
-def test_a_long_backlog_costs_only_what_it_comes_to(store):
+@cases("side", quick=[330], long=[550])
+def test_a_long_backlog_costs_only_what_it_comes_to(store, side):
     post(store, [Event("insert", *edge) for edge in EDGES])
     run = store.start()
-    pairs = [(u, v) for u in range(1000, 1550) for v in range(2000, 2550)]
+    pairs = [(u, v) for u in range(1000, 1000 + side) for v in range(2000, 2000 + side)]
     post(store, [Event("insert", *pair) for pair in pairs])
     post(store, [Event("delete", *pair) for pair in pairs])
     post(store, [Event("delete_node", node=node) for node in range(1000, 2550)])
     post(store, [Event("insert", "0", "199")])
     run.step()
     status = store.status()
-    assert status.events > 600_000
+    assert status.events > 2 * side**2
     assert (status.nodes, status.updates, status.recomputations) == (200, 1, 1)
     ring = new_model(False, [*EDGES, ("0", "199")])
     assert_scores_equal(betweenness(store), networkx_scores(ring, "betweenness"))

@@ -1,4 +1,4 @@
-"""The dashboard in a real browser, against a real `serve`."""
+"""The dashboard in a real browser, against a real service."""
 
 import math
 import re
@@ -28,7 +28,7 @@ def centres(page):
 
 def test_an_event_from_outside_moves_the_leaderboard_the_feed_and_the_chart(api, visit):
     graph = api.create(PATH)
-    page = visit(api, f"/#graph={graph.name}")
+    page = visit(api, f"/#graph={graph.name}", reduced_motion="no-preference")
     expect(leaders(page)).to_have_text(list("cbdae"))
     expect(figure(page, "Scores")).to_have_text("Up to date")
     expect(page.locator("circle")).to_have_count(5)
@@ -53,7 +53,7 @@ def test_an_event_from_outside_moves_the_leaderboard_the_feed_and_the_chart(api,
 def test_the_picture_has_sizes_and_colours_and_does_not_jump(api, visit):
     graph = api.create(communities={})
     graph.apply(clique("abcde") + clique("fghij") + ties("a", "f"))
-    page = visit(api, f"/#graph={graph.name}")
+    page = visit(api, f"/#graph={graph.name}", reduced_motion="no-preference")
     circles = page.locator("circle")
     expect(circles).to_have_count(10)
     a, b, f = (circles.filter(has_text=f"{node}: rank") for node in "abf")
@@ -237,5 +237,6 @@ def test_no_neighbour_of_the_selected_node_fades_although_its_edge_was_not_drawn
     node = int(leaders(page).first.text_content())
     leaders(page).first.click()
     expect(page.locator("line.marked")).to_have_count(model.degree[node])
+    expect(page.locator("circle.faded")).to_have_count(99 - model.degree[node])
     faded = [int(text.split(":")[0]) for text in page.locator("circle.faded").all_text_contents()]
     assert set(faded) == set(nx.non_neighbors(model, node))
