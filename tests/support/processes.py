@@ -226,7 +226,7 @@ class Lab:
         return self.centralive("engine", "--redis-url", server.url, **settings)
 
     def stack(self, kind="valkey", *, fresh=False, **settings):
-        """A server, an engine and an API process, once they are ready. `fresh` is for the engine."""
+        """A server, an engine and an API process, once ready. `fresh` is for the engine."""
         server = self.server(kind)
         engine, api = self.engine(server, fresh=fresh, **settings), self.api(server, **settings)
         eventually(lambda: api.api.get("/readyz").is_success, FIRST_START_SECONDS)
