@@ -11,9 +11,11 @@ from benchmarks import (
     closeness,
     cluster,
     communities,
+    cutoff,
     graphs,
     influence,
     inserts,
+    lengths,
     memory,
     sampling,
     scratch,
@@ -31,6 +33,9 @@ PARTS = (
     "closeness",
     "scratch",
     "batches",
+    "lengths",
+    "roads",
+    "cutoff",
     "memory",
     "service",
     "analyses",
@@ -46,13 +51,16 @@ _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float
     "inserts": ("One insert, against NetworKit's DynBetweenness", inserts.run),
     "closeness": ("One update of closeness alone, against igraph's closeness", closeness.run),
     "scratch": ("From scratch, against the fastest peer", scratch.run),
+    "lengths": ("One update with lengths, against igraph's betweenness", lengths.updates),
 }
 _TABLES: dict[str, Callable[[str, list[Sample]], None]] = {
     "batches": batches.run,
+    "roads": lengths.roads,
     "communities": communities.speed,
     "planted": communities.quality,
 }
 _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
+    "cutoff": cutoff.run,
     "memory": memory.run,
     "service": service.run,
     "analyses": analyses.run,
@@ -67,6 +75,7 @@ def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="graph files to run on")
     parser.add_argument("--directed", action="store_true", help="read the files as directed")
+    parser.add_argument("--length", metavar="NAME", help="where the files have their lengths")
     parser.add_argument("--generated", action="store_true", help="run on generated graphs")
     parser.add_argument(
         "--only", action="append", choices=[*PARTS, "soak", "huge"], help="may be repeated"
@@ -79,7 +88,10 @@ def _groups(part: str, arguments: argparse.Namespace) -> dict[str, list[Sample]]
     """The graphs for one part, under the title of each table."""
     if arguments.files:
         return {
-            "your files": [graphs.from_file(file, arguments.directed) for file in arguments.files]
+            "your files": [
+                graphs.from_file(file, arguments.directed, arguments.length)
+                for file in arguments.files
+            ]
         }
     if arguments.generated or not graphs.have_real():
         samples = graphs.generated()

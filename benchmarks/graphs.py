@@ -17,6 +17,15 @@ Edge = tuple[str, str]
 _DIRECTED = ["email-Eu-core.txt", "CollegeMsg.txt", "p2p-Gnutella08.txt", "Wiki-Vote.txt"]
 _SOCIAL = ["CA-GrQc.txt", "facebook_combined.txt", *_DIRECTED]
 _THIN = ["minnesota.txt.gz", "power.graph"]
+_LENGTH_IN = {
+    "lengths/goldcoast_net.tntp": "free_flow_time",
+    "lengths/chicago-sketch_net.tntp": "free_flow_time",
+    "lengths/philadelphia_net.tntp": "free_flow_time",
+    "lengths/rome99.gr": "length",
+    "lengths/osmnx-lowermanhattan.graphml": "length",
+    "lengths/DE.gr": "length",
+}
+*_ROADS, _STATE = _LENGTH_IN
 
 REAL = {
     "updates": {"social graphs": _SOCIAL, "roads and power lines": _THIN},
@@ -24,6 +33,9 @@ REAL = {
     "closeness": {"larger graphs": ["PGPgiantcompo.graph", "cond-mat-2005.graph"]},
     "scratch": {"all eight graphs": _SOCIAL + _THIN},
     "batches": {"all eight graphs": _SOCIAL + _THIN},
+    "lengths": {"roads": _ROADS, "social graphs": _SOCIAL},
+    "roads": {"roads": _ROADS},
+    "cutoff": {"": [_STATE]},
     "memory": {"": ["soc-Epinions1-undirected.txt.gz"]},
     "service": {"": ["Wiki-Vote.txt"]},
     "analyses": {"": ["CA-GrQc.txt", "facebook_combined.txt"]},
@@ -47,11 +59,18 @@ class Sample:
     directed: bool
     edges: list[Edge]
     path: Path | None = None
+    lengths: list[int] | None = None
+    """Whole numbers, so that every peer finds the same ties."""
 
     @cached_property
     def nodes(self) -> list[str]:
         """Every node that has an edge."""
         return list(dict.fromkeys(end for edge in self.edges for end in edge))
+
+    def length_by_edge(self) -> dict[Edge, int]:
+        """The graph's own lengths, or else random ones from 1 to 100."""
+        lengths = self.lengths or random.Random(1).choices(range(1, 101), k=len(self.edges))
+        return dict(zip(self.edges, lengths, strict=True))
 
     def changes(self, count: int, seed: int = 1) -> tuple[list[Edge], list[Edge]]:
         """Random edges that the graph lacks, and as many that it has."""
@@ -74,11 +93,15 @@ def simple(name: str, directed: bool, pairs: Iterable[tuple[object, object]]) ->
     return Sample(name, directed, list(edges))
 
 
-def from_file(path: Path, directed: bool) -> Sample:
-    """A sample from any file that the product reads."""
-    file = open_graph(path, {"directed": directed or None}, load_settings())
-    pairs = zip(file.sources, file.targets, strict=True)
-    return replace(simple(path.name, bool(file.directed), pairs), path=path)
+def from_file(path: Path, directed: bool, length: str | None = None) -> Sample:
+    """A sample from any file that the product reads. Lengths are counted in millionths."""
+    file = open_graph(path, {"directed": directed or None, "length": length}, load_settings())
+    pairs = list(zip(file.sources, file.targets, strict=True))
+    sample = replace(simple(path.name, bool(file.directed), pairs), path=path)
+    if file.lengths is None:
+        return sample
+    found = dict(zip(pairs, file.lengths, strict=True))
+    return replace(sample, lengths=[max(round((found[x] or 0) * 1e6), 1) for x in sample.edges])
 
 
 def have_real() -> bool:
@@ -89,7 +112,7 @@ def have_real() -> bool:
 def real(names: list[str]) -> list[Sample]:
     """Samples from that folder."""
     folder = Path(os.environ["CENTRALIVE_DATASETS"])
-    return [from_file(folder / name, name in _DIRECTED) for name in names]
+    return [from_file(folder / name, name in _DIRECTED, _LENGTH_IN.get(name)) for name in names]
 
 
 _GENERATORS: dict[str, Callable[[], igraph.Graph]] = {

@@ -53,7 +53,7 @@ class Graph:
 
     def scores(self, measure, **params):
         items = self.read(f"/rankings/{measure}", limit=10_000, **params)["items"]
-        return {item["node"]: item["score"] for item in items}
+        return {x.get("node") or (x["source"], x["target"]): x["score"] for x in items}
 
     def assert_equals(self, model, measures=("betweenness", "closeness"), **params):
         """The edges are the model's, and the scores are igraph's."""

@@ -5,5 +5,7 @@ import pytest
 
 def cases(name, *, quick, long):
     """Parametrize a test. The values in `long` run only with `-m long`."""
-    marked = [pytest.param(value, marks=pytest.mark.long) for value in long]
+    marked = [
+        pytest.param(*(value if "," in name else [value]), marks=pytest.mark.long) for value in long
+    ]
     return pytest.mark.parametrize(name, [*quick, *marked])
