@@ -51,6 +51,7 @@ class NodeEvent(Request):
 
     op: Literal["insert_node", "delete_node"]
     node: NodeId
+    attributes: dict[str, str | bool | int | float | None] | None = None
     time: Time | None = None
     """Unix seconds, or ISO 8601 (UTC unless it names an offset)."""
 

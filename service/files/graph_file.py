@@ -6,7 +6,10 @@ from itertools import chain, count
 
 import numpy as np
 
+from api_schemas.base import show
 from api_schemas.files import FileFormat, FileInfo
+
+Attribute = str | float | int | bool
 
 
 @dataclass(slots=True)
@@ -29,6 +32,23 @@ class GraphFile:
     notes: list[str] = field(default_factory=list)
     lengths: list[float | None] | None = None
     """None if no lengths are read. Otherwise each row that inserts an edge has one."""
+    attributes: dict[str, dict[str, Attribute]] = field(default_factory=dict)
+    """By node. They hold from the start, and a node without any is not listed."""
+    row_attributes: dict[int, dict[str, Attribute | None]] = field(default_factory=dict)
+    """By row, what an `insert_node` event sets. None removes an attribute."""
+
+    def add_attributes(self, other: "GraphFile") -> None:
+        """Merge the attributes of a table of nodes into those of the nodes that are here."""
+        known = {*self.nodes, *self.sources, *self.targets}
+        for node, values in other.attributes.items():
+            if node in known:
+                self.attributes[node] = self.attributes.get(node, {}) | values
+        self.notes += other.notes
+        if unmatched := [node for node in other.attributes if node not in known]:
+            self.notes.append(
+                f"{len(unmatched):,} of {len(other.attributes):,} rows in the table of nodes "
+                f"match no node of the graph and were left out, such as {show(unmatched[0])}."
+            )
 
     def declare_directions(self, directed: list[bool], default: bool | None) -> None:
         """Record which rows are arcs. A graph with at least one arc is directed."""
@@ -145,3 +165,5 @@ class GraphFile:
         self.lengths = self.lengths and [self.lengths[row] for row in rows]
         self.times = self.times and [self.times[row] for row in rows]
         self.ops = self.ops and [self.ops[row] for row in rows]
+        if given := self.row_attributes:
+            self.row_attributes = {new: given[old] for new, old in enumerate(rows) if old in given}

@@ -2,49 +2,43 @@
 
 import re
 import shlex
-from collections import defaultdict
 from itertools import chain
 
 from api_schemas.base import show
 from service.files.float_ids import note_float_ids, restore_columns, whole_number_in
 from service.files.graph_file import GraphFile
+from service.files.node_attributes import NodeAttributes
 from service.files.source import Source
 
 _NAME_LIKE = re.compile(r"name|label|title", re.IGNORECASE)
 _GENERATED_ID = re.compile(r"n?\d+(\.0)?(::n\d+)*")
 
 
-class NodeAttributes(defaultdict[str, dict[str, str]]):
-    """For each attribute, its value at each node that has one."""
-
-    def __init__(self) -> None:
-        super().__init__(dict)
-
-    def add(self, node: str, name: str, value: str) -> None:
-        """Record a value, unless it is empty."""
-        if value := value.strip():
-            self[name][node] = value
-
-
 def apply_ids(source: Source, graph: GraphFile, attributes: NodeAttributes) -> None:
-    """Rename the nodes as `--ids` asks. Without it, note an attribute that holds names."""
-    if source.options.ids is None:
-        _suggest(source, graph, attributes)
-        return
+    """Rename the nodes as `--ids` asks, and give them their attributes.
+
+    Without the flag, note an attribute that holds names.
+    """
     nodes = list(dict.fromkeys(chain(graph.nodes, graph.sources, graph.targets)))
-    rename(graph, chosen_ids(source, nodes, attributes))
+    if source.options.ids is None:
+        _suggest(source, graph, attributes, set(nodes))
+        names = {node: node for node in nodes}
+    else:
+        names = chosen_ids(source, nodes, attributes)
+        rename(graph, names)
+    attributes.store(graph, names)
 
 
 def chosen_ids(source: Source, nodes: list[str], attributes: NodeAttributes) -> dict[str, str]:
     """The new id of each node under `--ids`. A node without the attribute keeps its id."""
     wanted = source.options.ids or ""
-    alike = [name for name in attributes if name.lower() == wanted.lower()]
-    if not alike and wanted == "id":
+    alike = [name for name in attributes.texts if name.lower() == wanted.lower()]
+    if not alike and wanted.lower() == "id":
         return {node: node for node in nodes}
     if not alike:
-        has = ", ".join(map(show, list(attributes)[:20])) or "no attributes"
+        has = ", ".join(map(show, list(attributes.texts)[:20])) or "no attributes"
         raise source.error(None, f"--ids names {show(wanted)}, but the nodes have {has}.")
-    values = attributes[wanted if wanted in alike else alike[0]]
+    values = attributes.texts[wanted if wanted in alike else alike[0]]
     named = [node for node in nodes if node in values]
     (labels,) = restore_columns(source, [values[node] for node in named])
     if unnamed := [node for node in nodes if node not in values]:
@@ -78,10 +72,14 @@ def match_declared_nodes(source: Source, graph: GraphFile) -> None:
         rename(graph, names)
 
 
-def _suggest(source: Source, graph: GraphFile, attributes: NodeAttributes) -> None:
+def _suggest(source: Source, graph: GraphFile, attributes: NodeAttributes, kept: set[str]) -> None:
+    texts = {
+        name: {node: text for node, text in values.items() if node in kept}
+        for name, values in attributes.texts.items()
+    }
     differing = {
         name: values
-        for name, values in attributes.items()
+        for name, values in texts.items()
         if any(node != value for node, value in values.items())
     }
     names = [name for name in differing if _NAME_LIKE.search(name)]

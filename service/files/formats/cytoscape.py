@@ -32,7 +32,7 @@ def as_node_link(source: Source, document: Any) -> Any:
     for element in elements:
         if not _is_element(element):
             raise source.error(None, f'the element {show(element)} has no "data". Give it that.')
-    records = [element["data"] for element in elements]
+    records = list(map(_with_position, elements))
     edges = [record for record in records if _is_edge(record)]
     nodes = [record for record in records if not _is_edge(record)]
     _refer_to_ids(nodes, edges)
@@ -47,6 +47,14 @@ def _is_element(element: object) -> bool:
     if not isinstance(element, dict) or {"id", "source", "name"} & element.keys():
         return False  # In node-link JSON, "data" may be an ordinary attribute.
     return isinstance(element.get("data"), dict)
+
+
+def _with_position(element: dict[str, Any]) -> dict[str, Any]:
+    record: dict[str, Any] = element["data"]
+    position = element.get("position")
+    if isinstance(position, dict) and not _is_edge(record):
+        return {axis: position.get(axis) for axis in "xy"} | record
+    return record
 
 
 def _is_edge(record: dict[str, Any]) -> bool:

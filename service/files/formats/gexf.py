@@ -4,7 +4,8 @@ from api_schemas.base import show
 from service.files.edge_attributes import EdgeAttributes, Written
 from service.files.formats.gexf_times import Timeline
 from service.files.graph_file import GraphFile
-from service.files.node_names import NodeAttributes, apply_ids, match_declared_nodes
+from service.files.node_attributes import NodeAttributes
+from service.files.node_names import apply_ids, match_declared_nodes
 from service.files.source import Source
 from service.files.xml_events import Element, add_edge, elements, enclosing, required, root_is
 
@@ -28,9 +29,10 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._graph = GraphFile()
-        self._attributes = NodeAttributes()
+        self._attributes = NodeAttributes(source)
         self._timeline = Timeline(source)
-        self._node_titles: dict[str, str] = {}
+        self._node_keys: dict[str, tuple[str, str]] = {}
+        """The title and the type of each attribute of nodes."""
         self._edge_titles: dict[str, str] = {}
         self._edges = EdgeAttributes(source)
         self._edge_types: list[str | None] = []
@@ -45,6 +47,9 @@ class _Reader:
                 self._read_default(element, element.parent)
             case "attvalue":
                 self._read_value(element)
+            case "position" if element.parent and element.parent.tag == "node":
+                node = required(self._source, element.parent, "id")
+                self._attributes.add_position(node, element.attributes)
             case "spell" | "slice":
                 self._read_periods(element, enclosing(element, "node", "edge"))
             case "node":
@@ -76,6 +81,12 @@ class _Reader:
         match_declared_nodes(source, graph)
         graph = self._timeline.apply(graph, self._store_values())
         apply_ids(source, graph, self._attributes)
+        # A node that comes and goes gets its attributes each time that it comes.
+        for row, op in enumerate(graph.ops or ()):
+            if op == "insert_node" and graph.sources[row] in graph.attributes:
+                graph.row_attributes[row] = dict(graph.attributes[graph.sources[row]])
+        for row in graph.row_attributes:
+            graph.attributes.pop(graph.sources[row], None)
         return graph
 
     def _store_values(self) -> str | None:
@@ -97,13 +108,17 @@ class _Reader:
 
     def _declare_attribute(self, element: Element) -> None:
         key, title = _key_and_title(element)
-        titles = self._edge_titles if _is_of_edges(element) else self._node_titles
-        titles[key] = title
+        if _is_of_edges(element):
+            self._edge_titles[key] = title
+        else:
+            self._node_keys[key] = title, element.attributes.get("type", "string")
 
     def _read_default(self, element: Element, attribute: Element) -> None:
+        title, text = _key_and_title(attribute)[1], "".join(element.text).strip()
         if _is_of_edges(attribute):
-            value = Written(element.line, "".join(element.text).strip())
-            self._edges.defaults[_key_and_title(attribute)[1]] = value
+            self._edges.defaults[title] = Written(element.line, text)
+        else:
+            self._attributes.add_default(title, text, attribute.attributes.get("type", "string"))
 
     def _read_value(self, element: Element) -> None:
         owner = enclosing(element, "node", "edge")
@@ -111,7 +126,12 @@ class _Reader:
         value = element.attributes.get("value", "")
         if owner and owner.tag == "node":
             node = required(self._source, owner, "id")
-            self._attributes.add(node, self._node_titles.get(key, key), value)
+            title, kind = self._node_keys.get(key, (key, "string"))
+            if node in self._attributes.texts.get(title, ()):
+                self._attributes.remark(
+                    "Of several values of an attribute, the last was kept", title
+                )
+            self._attributes.add(node, title, value, kind)
         elif owner:
             name = self._edge_titles.get(key, key)  # Gephi uses `weight` without declaring it.
             matters = name == "weight" or self._source.needs_lengths

@@ -2,14 +2,16 @@
 
 import re
 import shlex
+from math import isfinite
 from typing import Any
 
+from api_schemas.base import show
 from api_schemas.events import BadEventError, EdgeEvent, parse_events
 from service.files.float_ids import note_equal_numbers, restore_number
 from service.files.graph_file import GraphFile
 from service.files.json_text import parse_json
 from service.files.lengths import choose_length, read_length
-from service.files.source import Source
+from service.files.source import FileError, Source
 from service.files.tables.cells import as_text
 from service.files.tables.columns import looks_like_a_length
 from service.files.tables.times import is_number, read_times
@@ -41,6 +43,7 @@ def read(source: Source) -> GraphFile:
             each | {"weight": None} if isinstance(each, dict) and "weight" in each else each
             for each in objects
         ]
+    _check_attributes(source, objects, lines)
     _restore_ids(source, objects)
     _convert_times(source, objects, lines)
     try:
@@ -49,9 +52,7 @@ def read(source: Source) -> GraphFile:
         field, reason = error.field or "", str(error)
         if lengths is None and looks_like_a_length(field):
             reason += f" If it is the length, pass --length {shlex.quote(field)}."
-        if lines:
-            raise source.error(lines[error.position], reason) from None
-        raise source.error(None, f"events[{error.position}]: {reason}") from None
+        raise _error(source, lines, error.position, reason) from None
     graph = GraphFile(
         sources=[event.source if isinstance(event, EdgeEvent) else event.node for event in events],
         targets=[event.target if isinstance(event, EdgeEvent) else event.node for event in events],
@@ -59,10 +60,34 @@ def read(source: Source) -> GraphFile:
         times=[event.time for event in events],
         ops=[event.op for event in events],
         lengths=lengths,
+        row_attributes={
+            row: event.attributes
+            for row, event in enumerate(events)
+            if not isinstance(event, EdgeEvent) and event.attributes
+        },
     )
     if '.0"' in source.text:
         note_equal_numbers(source, [*graph.sources, *graph.targets])
     return graph
+
+
+def _error(source: Source, lines: list[int], position: int, reason: str) -> FileError:
+    if lines:
+        return source.error(lines[position], reason)
+    return source.error(None, f"events[{position}]: {reason}")
+
+
+def _check_attributes(source: Source, objects: list[Any], lines: list[int]) -> None:
+    for position, event in enumerate(objects):
+        if not isinstance(event, dict) or not isinstance(event.get("attributes"), dict):
+            continue
+        if event.get("op") != "insert_node":
+            raise _error(source, lines, position, "attributes needs op to be insert_node.")
+        for name, value in event["attributes"].items():
+            if isinstance(value, list | dict) or (isinstance(value, float) and not isfinite(value)):
+                reason = f"the attribute {show(name)} is {show(value)}."
+                fix = "Use text, a finite number, true, false or null."
+                raise _error(source, lines, position, f"{reason} {fix}")
 
 
 def _take_lengths(

@@ -10,7 +10,8 @@ from service.files.float_ids import note_equal_numbers, restore_number
 from service.files.formats import cytoscape
 from service.files.graph_file import GraphFile
 from service.files.json_text import parse_json
-from service.files.node_names import NodeAttributes, apply_ids, chosen_ids, rename
+from service.files.node_attributes import NodeAttributes
+from service.files.node_names import apply_ids
 from service.files.source import Source
 
 _LISTS = re.compile(r'"(nodes|links|edges)"\s*:\s*\[')
@@ -58,10 +59,11 @@ def read(source: Source) -> GraphFile:
     edges.store(graph, edges.choose_length(), ["weight", "value"])
     if not records:
         note_equal_numbers(source, found)
-    if has_ids:
-        apply_ids(source, graph, _attributes(ids, records))
-    elif source.options.ids:
-        rename(graph, chosen_ids(source, ids, _attributes(ids, records)))
+    attributes = _attributes(source, ids, records)
+    if has_ids or source.options.ids:
+        apply_ids(source, graph, attributes)
+    else:
+        attributes.store(graph, {node: node for node in ids})
     return graph
 
 
@@ -145,12 +147,13 @@ def _ids(source: Source, records: list[Record]) -> list[str]:
     return list(ids)
 
 
-def _attributes(ids: list[str], records: list[Record]) -> NodeAttributes:
-    attributes = NodeAttributes()
+def _attributes(source: Source, ids: list[str], records: list[Record]) -> NodeAttributes:
+    attributes = NodeAttributes(source)
     for node, record in zip(ids, records, strict=True):
         for name, value in record.items():
-            if name != "id" and isinstance(value, str | int | float):
-                attributes.add(node, name, str(value))
+            is_the_id = name == "name" and "id" not in record and not source.options.ids
+            if name != "id" and not (is_the_id and value == node):
+                attributes.add_value(node, name, value)
     return attributes
 
 

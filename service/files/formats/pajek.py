@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from api_schemas.base import show
 from service.files.graph_file import GraphFile
 from service.files.lengths import SoleValue
+from service.files.node_attributes import NodeAttributes
 from service.files.source import Source
 
 _START = re.compile(r"(?:\s|%[^\r\n]*+)*+\*(network|vertices)\b", re.IGNORECASE)
@@ -33,6 +35,7 @@ def recognizes(source: Source) -> bool:
 def read(source: Source) -> GraphFile:
     """Read the first network of a file. Nodes are known by their labels."""
     labels: dict[str, str] = {}
+    details: dict[str, list[str]] = {}
     links: list[Link] = []
     arcs: list[bool] = []
     section, row, size, first_mode = "", 0, None, 0
@@ -67,9 +70,9 @@ def read(source: Source) -> GraphFile:
             raise source.error(line, "expected *Vertices and the number of nodes.")
         elif section == "*vertices":
             label = _LABEL.match(text.strip().removeprefix(cells[0]).lstrip())
-            labels[source.numbered_node(line, cells[0], size)] = (
-                label[label.lastindex or 0] if label else ""
-            )
+            node = source.numbered_node(line, cells[0], size)
+            labels[node] = label[label.lastindex or 0] if label else ""
+            details[node] = label.string[label.end() :].split() if label else []
         else:
             row += 1
             found = list(
@@ -98,7 +101,25 @@ def read(source: Source) -> GraphFile:
     value = SoleValue(source)
     value.store(graph, [value.read(*link[2:]) for link in links])
     graph.declare_directions(arcs, None)
+    _attributes(source, labels, details).store(graph, names)
     return graph
+
+
+def _attributes(
+    source: Source, labels: dict[str, str], details: dict[str, list[str]]
+) -> NodeAttributes:
+    """`details` has the words that follow each node's label."""
+    attributes = NodeAttributes(source)
+    places = {node: list(takewhile(_NUMBER.match, words)) for node, words in details.items()}
+    # networkx puts every node at 0, 0 if the graph has no coordinates.
+    is_drawn = any(number.strip("0.") for place in places.values() for number in place[:2])
+    for node, label in labels.items():
+        attributes.add(node, "label", label)
+        if is_drawn and len(places[node]) > 1:
+            attributes.add_position(node, dict(zip("xy", places[node], strict=False)))
+    if any(len(words) > len(places[node]) + 1 for node, words in details.items()):
+        source.notes.append("Of what follows a node's label, only the coordinates were read.")
+    return attributes
 
 
 def _links(

@@ -40,6 +40,9 @@ class Table(NamedTuple):
     """Empty if the file is not text."""
     float_columns: frozenset[int] = frozenset()
     """The columns that a typed file stores as floats."""
+    text_columns: frozenset[int] = frozenset()
+    nested_columns: frozenset[int] = frozenset()
+    """Likewise, those that it stores as text, and as lists or records."""
     titles: tuple[str, ...] = ()
     """The names of the columns, if the file gives them outside the rows."""
 

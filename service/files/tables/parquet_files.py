@@ -1,6 +1,7 @@
 """Loads the table in a Parquet file. This needs the extra `parquet`."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 
 from service.errors import TooLargeError
@@ -39,9 +40,21 @@ def load_parquet(source: Source) -> Table:
     if source.options.header is False:
         raise source.error(None, "a Parquet file always names its columns. Leave --no-header out.")
     source.options = source.options.model_copy(update={"header": True})
-    types = enumerate(file.schema_arrow.types)
-    floats = frozenset(index for index, kind in types if pyarrow.types.is_floating(kind))
-    return Table(rows, list(range(1, len(rows) + 1)), float_columns=floats)
+    types = [
+        kind.value_type if pyarrow.types.is_dictionary(kind) else kind
+        for kind in file.schema_arrow.types
+    ]
+
+    def columns_of(*tests: Callable[[Any], bool]) -> frozenset[int]:
+        return frozenset(index for index, kind in enumerate(types) for test in tests if test(kind))
+
+    return Table(
+        rows,
+        list(range(1, len(rows) + 1)),
+        float_columns=columns_of(pyarrow.types.is_floating),
+        text_columns=columns_of(pyarrow.types.is_string, pyarrow.types.is_large_string),
+        nested_columns=columns_of(pyarrow.types.is_nested),
+    )
 
 
 def _texts(column: Any) -> list[str]:

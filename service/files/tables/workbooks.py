@@ -4,12 +4,13 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from typing import Any
 
 from service.files.source import Source
 from service.files.tables.cells import as_text
 from service.files.tables.columns import is_position, parse_choice, recognize_header
-from service.files.tables.layout import Table
+from service.files.tables.layout import Row, Table
 from service.files.unpacking import require_within
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -21,13 +22,13 @@ def is_workbook(source: Source) -> bool:
     return source.data.startswith((b"PK\x03\x04", _OLD_EXCEL))
 
 
-def load_sheet(source: Source) -> Table:
-    """The first sheet that names a source and a target, or else the first with rows."""
+def load_sheet(source: Source, is_header: Callable[[Row], object] = recognize_header) -> Table:
+    """The first sheet with a row that `is_header` accepts, or else the first with rows."""
     sheets = {name: table for name, table in _read_sheets(source).items() if table.rows}
     wanted = {
         column for column in parse_choice(source).values() if column and not is_position(column)
     }
-    fits = wanted.issubset if wanted else recognize_header
+    fits = wanted.issubset if wanted else is_header
     named = [name for name, table in sheets.items() if any(map(fits, table.rows[:12]))]
     chosen = next(iter(named or sheets), "")
     if len(sheets) > 1:
