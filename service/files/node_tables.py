@@ -90,10 +90,7 @@ def _load_tntp(source: Source) -> Table:
 
 def _split_off_header(source: Source, table: Table) -> tuple[Row, Table]:
     """The header, and the rows below it at the same width."""
-    filled = (index for index, row in enumerate(table.rows[:12]) if sum(map(bool, row)) > 1)
-    start = next(filled, 0)
-    if table.rows and (_find_ids(table.rows[0]) is not None or not table.rows[0][0]):
-        start = start if len(table.rows[0]) > 2 and _find_ids(table.rows[0]) is None else 0
+    start = _find_header(table.rows[:12])
     if len(table.rows) < start + 2 or len(table.rows[start]) < 2:
         raise source.error(
             None,
@@ -122,6 +119,18 @@ def _split_off_header(source: Source, table: Table) -> tuple[Row, Table]:
             table.lines[start], "this looks like a node. Put a header such as id,label above it."
         )
     return header, table._replace(rows=rows, lines=lines)
+
+
+def _find_header(rows: list[Row]) -> int:
+    """The first row below any title, and below headings that span several columns."""
+    for index, row in enumerate(rows):
+        if _find_ids(row) is not None and sum(map(bool, row)) > 1:
+            return index
+        is_title = sum(map(bool, row)) < 2 and (bool(row[0]) or len(row) > 2)
+        spans = not all(row[1:]) and any(_find_ids(below) == 0 for below in rows[index + 1 :][:1])
+        if not is_title and not spans:
+            return index
+    return 0
 
 
 def _of_edges(header: Sequence[str]) -> bool:

@@ -14,6 +14,7 @@ _MISSING = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "none", "inf",
 _CODES = re.compile(r"label|plz|.*(zip|zipcode|postcode|postalcode|phone|phonenumber)")
 # A leading zero or plus marks a code, and `12e3` is more likely hexadecimal than a float.
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_NUMERIC = re.compile(r"-?\d[\d.,]*")
 _FLOAT = re.compile(r"-?(0|[1-9][0-9]*|(?=\.[0-9]))(\.[0-9]*([eE][-+]?[0-9]+)?|[eE][-+][0-9]+)")
 
 
@@ -28,6 +29,10 @@ def typed_column(
         values = {cell: cell.lower() == "true" for cell in present}
     elif not _CODES.fullmatch(simplify(title)):
         values = _numbers(source, present, european=european)
+        if not values and 2 * sum(bool(_NUMERIC.fullmatch(cell)) for cell in present) > len(
+            present
+        ):
+            source.notes.append(f"{show(title)} stays text, as not every cell is a plain number.")
     if not values:
         return [cell if cell.strip() else None for cell in cells]
     if missing := [cell for cell in distinct if cell not in values]:

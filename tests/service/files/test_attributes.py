@@ -153,6 +153,7 @@ def test_codes_stay_text(title, cells):
         ("n.txt", "Node X Y ;\n1 1.5 -2 ;\n"),
         ("n.tntp", "1 1.5 -2;\n"),
         ("n.csv", "id,latitude,longitude\n1.0,-2,1.5\n"),
+        ("n.csv", "Place,Position,\nid,x,y\n1,1.5,-2\n"),
         ("n.txt", "# id x y\n1 1.5 -2\n"),
     ],
 )
@@ -184,6 +185,11 @@ def test_a_table_adds_to_the_nodes_of_a_graph_and_creates_none():
     assert graph.attributes == {"a": {"k": 2, "old": 1}, "c": {"label": "Cy"}}
     assert graph.describe().nodes == 3
     assert "1 of 3 rows in the table of nodes match no node" in said(graph)
+
+
+def test_one_stray_word_among_numbers_gets_a_note():
+    nodes = table(",age\na,1\nb,2\nc,old\n")
+    assert (nodes.attributes["a"], "'age' stays text" in said(nodes)) == ({"age": "1"}, True)
 
 
 def test_a_table_follows_the_ids_of_its_graph():
