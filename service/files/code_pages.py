@@ -19,6 +19,14 @@ _LEAD_OVER_WESTERN = 0.1
 _CLOSE_SCORE = 0.08
 _WORD = re.compile(r"(?:[^\W\d_]|[^\x00-\x7f])+")
 _CUBIC_UNIT = re.compile("[a-z]?m³")
+# Czech, Polish and Croatian read as Windows-1252 give letters in places where no Western language
+# has them, as in Dvoøák, Èech, Nìmec, Gdañsk, Pawe³ and Petroviæ.
+_MISPLACED = re.compile(
+    r"[øØ][áí]|[èÈ][aoáí]|Èe|[áí][èø]|[bdmnptvBDMNPTV]ì(?!ch)[bcdjklmnprstvzšžø]|ùv\b"
+    r"|[šžŠŽ][a-z]*[øìèù]|[øìèùØÈ][a-z]*[šž]|[a-z]ñ(?:sk|cz)|(?:[ou]|zna)ñ\b|[vcknl]iæ\b|œ[æcw]|Œw"
+    r"|[a-zA-Z]³[aeouyóê¹][a-z]|[aeiouy]³(?:\b|[a-z])|[a-zA-Z]¹[a-z]|[a-z]¿[a-z]|£[aeouóê][a-z]"
+)
+_ONLY_WESTERN = re.compile("(?i)[àåãõûþ]|ñ[aeiouáéíóú]")
 _FREQUENT_HANGUL = frozenset(
     "가각간갈감강개거건검게겨결경계고곡공과관광교구국군권귀규균그근글금기길김나난날남내너네노"
     "논누는늘능니다단달담당대더덕데도독동두드들등디라란람랑래량러레려력련렬령로록롯료룡루류"
@@ -53,6 +61,17 @@ def guess_encoding(data: bytes) -> Guess | None:
     """The best encoding, or None unless it fits clearly better than Windows-1252."""
     lines = (line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(islice(lines, _SAMPLE_LINES))
+    return _guess_by_score(data, sample) or _as_central_european(data, sample)
+
+
+def _as_central_european(data: bytes, sample: bytes) -> Guess | None:
+    text = sample[: 2**16].decode("cp1252", "replace")
+    if _MISPLACED.search(text) and not _ONLY_WESTERN.search(text) and _holds(data, "cp1250"):
+        return Guess("cp1250", _LOWEST_SCORE, ["cp1252"])
+    return None
+
+
+def _guess_by_score(data: bytes, sample: bytes) -> Guess | None:
     if sum(byte > 0x7F for byte in sample[: 2**20]) < _FEWEST_HIGH_BYTES:
         return None
     to_beat = _score(sample.decode("cp1252", "replace"), _western) + _LEAD_OVER_WESTERN
@@ -129,6 +148,8 @@ def _western(word: str, place: int) -> float:
 
 def _central_european(word: str, place: int) -> float:
     """Polish and Slovak are known by their letters where Windows-1252 has symbols."""
+    if re.search("ń[aeiou]", word):  # This is a Spanish ñ.
+        return 0
     if re.search("[ąłśźżťľ]", word.lower()) and re.search("[a-zA-Z]", word) and len(word) > 2:
         return 0.95 * (word.istitle() or word.islower() or word.isupper())
     return 0.95 * _western(word, place) if word[place].isalpha() else 0

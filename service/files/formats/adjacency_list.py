@@ -6,6 +6,7 @@ from itertools import islice
 
 from service.files.float_ids import restore_columns, whole_number_in
 from service.files.formats import networkx_text
+from service.files.formats.colon_lists import load_colon_lists
 from service.files.graph_file import GraphFile
 from service.files.source import FileError, Source
 from service.files.tables.columns import recognize_header, simplify
@@ -21,7 +22,7 @@ _NODE_TITLE = re.compile(r"(node|source|vertex|user|person)?(id|name)?")
 
 def resembles(source: Source) -> bool:
     """Whether the file is an adjacency list, and cannot well be an edge list."""
-    if networkx_text.is_multiline(source):
+    if networkx_text.is_multiline(source) or load_colon_lists(source):
         return True
     try:
         separators = _separators(source)
@@ -55,6 +56,8 @@ def read(source: Source) -> GraphFile:
         graph = _read_lists(source, typed)
     elif networkx_text.is_multiline(source):
         graph = networkx_text.read_multiline(source)
+    elif with_colons := load_colon_lists(source):
+        graph = _read_lists(source, with_colons)
     else:
         _, table = _load(source)
         if networkx_text.header_length(source) and not _is_complete(table.rows):

@@ -58,7 +58,20 @@ def _ids_run_on(rows: list[Row], *, shares_words: bool) -> bool:
     if len(set(map(len, rows))) > 1:
         weight_comes_last = all(_VALUE.fullmatch(row[-1]) for row in rows)
         return shares_words or weight_comes_last
-    return not {tuple(row[:2]) for row in rows}.isdisjoint(tuple(row[2:4]) for row in rows)
+    if not {tuple(row[:2]) for row in rows}.isdisjoint(tuple(row[2:4]) for row in rows):
+        return True
+    starts = (0, 1) if all(row[1][:1].isupper() and row[2][:1].isupper() for row in rows) else (0,)
+    return any(_are_full_names([row[start : start + 2] for row in rows]) for start in starts)
+
+
+def _are_full_names(pairs: list[Row]) -> bool:
+    """Whether pairs of words recur and each word keeps its partner, as in `Evelyn Jefferson`."""
+    distinct = {(first, last) for first, last in pairs}
+    firsts, lasts = map(set, zip(*distinct, strict=True))
+    if not firsts.isdisjoint(lasts) or any(map(_VALUE.fullmatch, firsts | lasts)):
+        return False
+    recur = 3 * len(distinct) <= 2 * len(pairs)
+    return recur and 1 < len(distinct) <= 1.25 * min(len(firsts), len(lasts))
 
 
 def _check_for_relations(source: Source, line: int, rows: list[Row], separator: str) -> None:

@@ -96,7 +96,7 @@ def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[i
     for index, row in enumerate(rows if said is not False else []):
         named = names and all(find_named(name, row) is not None for name in names)
         named = named or _names_the_length(source, table, index)
-        if named or recognize_header(row):
+        if named or (recognize_header(row) and not _is_an_edge(table, index, said)):
             alike = sum(_filled(above) == _filled(row) for above in rows[:index])
             # Below rows of the same width, "start end" may be an edge and not a header.
             certain = named or {"source", "target"} <= set(map(simplify, row))
@@ -112,6 +112,15 @@ def _find_start(source: Source, table: Table, choice: dict[str, str]) -> tuple[i
     usual = Counter(map(_filled, table.rows[:100])).most_common(1)[0][0]
     start = next((index for index, row in enumerate(rows) if _filled(row) > 1 or usual < 2), 0)
     return start, True if names else said
+
+
+def _is_an_edge(table: Table, index: int, has_header: bool | None) -> bool:
+    """`Node 1,Node 2` names the columns, unless the rows below have these nodes too."""
+    row = table.rows[index]
+    if has_header or not all(re.fullmatch(r"\D+[12]", cell) for cell in row[:2]):
+        return False
+    below = (other for other in table.rows[index + 1 : index + 200] if other != row)
+    return any(cell in row[:2] for other in below for cell in other[:2])
 
 
 def _names_the_length(source: Source, table: Table, index: int) -> bool:

@@ -63,6 +63,7 @@ FLAGS = [
     ("# May\n1 2\n# June\n2 3\n", "--input-format edgelist", NUMBERS),
     ("a -> b\nb -> c\n", "--columns source=1,target=3 --directed", nx.DiGraph(["ab", "bc"])),
     ("a -- b\nb -- c\n", "--columns source=1,target=3", PATH),
+    ("e 1 2\ne 2 3\ne 2 1\n", "--columns source=2,target=3", NUMBERS),
     ("a b\nb c\n", "--directed", nx.DiGraph(["ab", "bc"])),
     ("who,whom\na,b\nb,c\n", "--header", PATH),
     ("a,b\n1,2\n2,3\n", "--no-header", nx.Graph(["ab", "12", "23"])),

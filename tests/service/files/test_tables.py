@@ -184,7 +184,7 @@ def test_typed_cells_become_the_ids_and_times_that_they_show():
 def test_another_code_page_can_be_named_and_a_guess_is_owned_up_to():
     data = "Dvořák,Němcová\n".encode("cp1250")
     assert read(data, encoding="cp1250").sources == ["Dvořák"]
-    assert "Windows-1252 was assumed" in read(data).notes[0]
+    assert "cp1250 was assumed" in read(data).notes[0]
 
 
 @pytest.mark.parametrize(
