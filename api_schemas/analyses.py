@@ -45,6 +45,10 @@ class WhatIfRequest(Request):
     limit: Annotated[int, Field(ge=1)] | None = None
     """List only this many of the largest changes."""
 
+    def written_events(self) -> list[dict[str, object]]:
+        """The events as the engine takes them."""
+        return [event.model_dump(exclude_none=True) for event in self.events]
+
     def unknown_node(self, exists: Callable[[str], bool]) -> str | None:
         """The first node that a delete names, although neither the graph nor an insert has it."""
         inserted: set[str] = set()

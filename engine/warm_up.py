@@ -63,7 +63,7 @@ def warm_up_measures() -> None:
 def warm_up_lengths() -> None:
     """The kernels for lengths, a cutoff and scores on edges."""
     ring = [(node, (node + 1) % 200, 1) for node in range(200)]
-    graph = LiveGraph(ring, distance="length", measures=["edge_betweenness"], threads=2)
+    graph = LiveGraph(ring, distance="length", measures=["edge_betweenness"], threads=1)
     graph.insert_edge(0, 100, length=1)
     graph.group_betweenness([0])
     LiveGraph(ring, distance="length", sample_rate=0.5, threads=1).delete_edge(0, 1)

@@ -121,7 +121,7 @@ def print_info(info: FileInfo, output: Format) -> None:
         print(write_csv([*facts, "notes"], [[*facts.values(), " ".join(info.notes)]]), end="")
     else:
         for name, value in facts.items():
-            print(f"{name:<11} {('no', 'yes')[value] if isinstance(value, bool) else value}")
+            print(f"{name:<12} {('no', 'yes')[value] if isinstance(value, bool) else value}")
         print(*info.notes, sep="\n")
 
 

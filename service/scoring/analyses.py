@@ -81,7 +81,7 @@ def _preview(request: WhatIfRequest, core: Core, now: float | None) -> WhatIfRes
     if (unknown := request.unknown_node(core.has_node)) is not None:
         raise UnknownNodeError(f"The graph has no node {unknown!r} to delete.")
     measure = str(core.variant(request.measure, **request.parameters))
-    batch = check_events(map(dict, request.events))
+    batch = check_events(request.written_events())
     if fault := core.config.method.metric.first_fault(batch):
         raise InvalidEventError(f"events[{fault.position}]: {fault.reason}")
     found = what_if(core, batch, measure, now)

@@ -160,7 +160,7 @@ def _check_what_if(wanted: WhatIfRequest, view: View) -> None:
         raise InvalidError(
             f"events: the graph has no node {show(absent)} to delete.", field="events"
         )
-    if fault := metric_of(view.settings).first_fault(check_events(map(dict, wanted.events))):
+    if fault := metric_of(view.settings).first_fault(check_events(wanted.written_events())):
         raise bad_event(*fault)
     for position, event in enumerate(wanted.events if view.settings.clock == "event" else ()):
         if event.time and event.time > time.time() + MOST_SECONDS_AHEAD:

@@ -186,6 +186,7 @@ def test_an_import_must_fit_the_distance_of_its_graph(api):
         load(api.graph("far"), text.replace("2", "1e99"), length="km"), 422, "'a' to 'b'"
     )
     assert api.graph("far").get().status_code == 404
-    assert load(near := api.graph("near"), text, length="km", cutoff=3).status_code == 202
+    near = api.graph("near")
+    assert load(near, text, length="km", cutoff=3).status_code == 202
     eventually(lambda: near.read()["edges"])
     assert near.read()["settings"]["cutoff"] == 3
