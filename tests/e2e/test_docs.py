@@ -6,6 +6,8 @@ import json
 import random
 import re
 import runpy
+import shlex
+import subprocess
 from pathlib import Path
 
 import networkx as nx
@@ -21,7 +23,7 @@ from engine.state import GraphConfig, GraphState
 from service.files.readers import FORMATS, Format, read_graph
 from service.files.source import FileError
 from tests.support.oracles import new_model, random_event
-from tests.support.processes import eventually
+from tests.support.processes import eventually, run
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -60,6 +62,41 @@ def test_the_readme_library_example_gives_what_it_says(tmp_path):
     expression, _, expected = last.partition("#")
     result = as_module("\n".join([*steps, f"result = {expression}"]), tmp_path)["result"]
     assert result == ast.literal_eval(expected.strip())
+
+
+def follow(lab, page, files, **names):
+    """Run the commands of a guide in a scratch folder. Yields each with its output."""
+    for name, path in files.items():
+        (lab.folder / name).symlink_to(path)
+    address = "127.0.0.1:8000"
+    for line in (line for block in blocks(page, "sh") for line in block.splitlines()):
+        for name, value in {**names, "127.0.0.1:8000": address}.items():
+            line = line.replace(name, value)  # noqa: PLW2901
+        program, *words = (str(lab.folder / x) if x in files else x for x in shlex.split(line, True))
+        if words[0] == "serve":
+            address = lab.serve(*words[1:]).api.url.removeprefix("http://")
+            continue
+        if program == "curl":
+            result = subprocess.run([program, "-fs", *words], capture_output=True, text=True, check=False)
+        else:
+            result = run(*words, url=address)
+        assert result.returncode == 0, (line, result.stderr)
+        yield result.stdout + result.stderr
+
+
+def test_the_guide_to_roads_works(lab, datasets):
+    path = datasets / "lengths/osmnx-lowermanhattan.graphml"
+    busiest = json.loads(
+        run("rank", path, "--length=length", "--measure=edge_betweenness", "--format=json").stdout
+    )["items"][0]
+    ends = {"SOURCE": busiest["source"], "TARGET": busiest["target"]}
+    info, before, closed, slowed, _, after = follow(lab, "docs/roads.md", {"streets.graphml": path}, **ends)
+
+    segment = rf"{ends['SOURCE']} +{ends['TARGET']}"
+    assert "--length length" in info
+    assert all(re.search(segment, output) for output in (before, closed, slowed))
+    assert "Connected pairs" in closed
+    assert not re.search(segment, after)
 
 
 def test_the_measure_of_the_guide_works(tmp_path, monkeypatch):
