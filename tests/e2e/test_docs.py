@@ -72,12 +72,16 @@ def follow(lab, page, files, **names):
     for line in (line for block in blocks(page, "sh") for line in block.splitlines()):
         for name, value in {**names, "127.0.0.1:8000": address}.items():
             line = line.replace(name, value)  # noqa: PLW2901
-        program, *words = (str(lab.folder / x) if x in files else x for x in shlex.split(line, True))
+        program, *words = (
+            str(lab.folder / x) if x in files else x for x in shlex.split(line, True)
+        )
         if words[0] == "serve":
             address = lab.serve(*words[1:]).api.url.removeprefix("http://")
             continue
         if program == "curl":
-            result = subprocess.run([program, "-fs", *words], capture_output=True, text=True, check=False)
+            result = subprocess.run(
+                [program, "-fs", *words], capture_output=True, text=True, check=False
+            )
         else:
             result = run(*words, url=address)
         assert result.returncode == 0, (line, result.stderr)
@@ -90,7 +94,9 @@ def test_the_guide_to_roads_works(lab, datasets):
         run("rank", path, "--length=length", "--measure=edge_betweenness", "--format=json").stdout
     )["items"][0]
     ends = {"SOURCE": busiest["source"], "TARGET": busiest["target"]}
-    info, before, closed, slowed, _, after = follow(lab, "docs/roads.md", {"streets.graphml": path}, **ends)
+    info, before, closed, slowed, _, after = follow(
+        lab, "docs/roads.md", {"streets.graphml": path}, **ends
+    )
 
     segment = rf"{ends['SOURCE']} +{ends['TARGET']}"
     assert "--length length" in info

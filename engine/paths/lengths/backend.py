@@ -10,7 +10,7 @@ from engine.paths.costs import Costs
 from engine.paths.incremental import Edit, IncrementalBackend, SampledBackend
 from engine.paths.lengths.costs import LengthCosts
 from engine.paths.lengths.network import ABSENT, steps_by_id
-from engine.paths.lengths.scratch import Pass, Sums, source_order
+from engine.paths.lengths.scratch import Pass, Sums
 from engine.paths.lengths.update.driver import Updater
 from engine.paths.lengths.update.tallier import Tallier
 from engine.paths.lengths.workspace import Room, Workspace
@@ -62,9 +62,7 @@ class LengthBackend(IncrementalBackend):
         self._steps, graph = steps_by_id(self.graph, self.metric), self.graph
         if self.executor.report:
             self.executor.report(0)
-        searches = Pass(
-            self._steps, self.metric.radius, self.kept, source_order(graph, self._sample())
-        )
+        searches = Pass.over(graph, self._steps, self.metric.radius, self.kept, self._sample())
         spaces, totals = self._fitting_tools().spaces, self._fitted({})
         sums = searches.run(graph, spaces, self.executor, self.executor.report)
         self._longest = sums.distances.longest.item()

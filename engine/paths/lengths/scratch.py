@@ -9,9 +9,10 @@ import numpy as np
 
 from engine.graph.graph import Graph
 from engine.graph.metric import UNREACHED
-from engine.paths.clusters import cluster_order
+from engine.paths.clusters import NodeOrder, cluster_order, gather_neighbours
+from engine.paths.lengths.followers import Followers
 from engine.paths.lengths.network import Network, networks
-from engine.paths.lengths.paths import Flows, Paths, count_paths, sweep
+from engine.paths.lengths.paths import Flows, Paths, add_amount, add_flow, count_paths, sweep
 from engine.paths.lengths.search import (
     LANES,
     ROWS,
@@ -25,7 +26,7 @@ from engine.paths.lengths.workspace import Room, Workspace, in_parts
 from engine.paths.totals import KeptSums
 from engine.runtime.arrays import Flags, Floats, Indices, Integers, edge_keys
 from engine.runtime.executor import Executor, RemoteWork, Report
-from engine.runtime.jit import hot_kernel, kernel
+from engine.runtime.jit import hot_kernel, inline, kernel, step
 from engine.runtime.vector import (
     below,
     keep,
@@ -36,6 +37,7 @@ from engine.runtime.vector import (
     splat_wide,
     store,
     total,
+    with_lane,
 )
 
 _BATCHES_PER_PIECE = 4
@@ -80,7 +82,11 @@ class Sums(NamedTuple):
 def source_order(graph: Graph, sources: Flags | None = None) -> Indices:
     """The sources that have an edge, with nearby ones next to each other."""
     order, _ = cluster_order(graph.out_arcs, graph.in_arcs, LANES)
-    return order if sources is None else order[sources[order]]
+    if sources is not None:
+        order = order[sources[order]]
+        room = NodeOrder(np.ones(graph.size, np.bool_), order.copy())
+        gather_neighbours(graph.out_arcs, graph.in_arcs, order, LANES, room)
+    return order
 
 
 def batches_of(sources: Indices) -> list[Indices]:
@@ -106,7 +112,22 @@ class Pass:
     radius: int
     kept: KeptSums
     sources: Indices
+    followers: Followers
+    """They are not among the `sources`."""
     backward: bool = False
+
+    @classmethod
+    def over(
+        cls, graph: Graph, steps: Integers, radius: int, kept: KeptSums, sample: Flags | None
+    ) -> "Pass":
+        """The pass from all nodes, or from a sample of them."""
+        followers, sources = Followers.nobody(graph.size), sample
+        # Harmonic and a cutoff both depend on each source's own distances.
+        if sample is None and not kept.harmonic and radius == UNREACHED - 1:
+            followers, sources = Followers.find(graph.out_arcs), graph.out_arcs.degree > 0
+            sources[followers.nodes] = False
+            sources |= np.diff(followers.start) > 0
+        return cls(steps, radius, kept, source_order(graph, sources), followers)
 
     def run(
         self, graph: Graph, spaces: Sequence[Workspace], executor: Executor, report: Report | None
@@ -153,7 +174,8 @@ class Pass:
     def _search(self, graph: Graph, piece: int, space: Workspace, part: Distances) -> None:
         network = networks(graph, self.steps)[self.backward]
         size = LANES * _BATCHES_PER_PIECE
-        search = partial(_sum_paths, network, unlimited(self.radius), self.kept, *space, part)
+        task = _Task(network, unlimited(self.radius), self.kept, self.followers)
+        search = partial(_sum_paths, task, *space, part)
         for batch in batches_of(self.sources[piece * size :][:size].copy()):
             in_parts(search, batch)
 
@@ -171,36 +193,79 @@ def _search_alone(network: Network, source: Indices, limits: Limits, search: Sea
     search_lanes(network, source, splat_wide(0), limits, search)
 
 
+class _Task(NamedTuple):
+    network: Network
+    limits: Limits
+    kept: KeptSums
+    followers: Followers
+
+
+@inline
+def _arc_of(task: _Task, follower: int) -> tuple[int, int]:
+    """The edge id and the length of a follower's one arc."""
+    edge = task.network.edges[task.network.arcs.start[follower]]
+    return edge, task.network.steps[edge]
+
+
+@step
+def _add_followers(
+    task: _Task, paths: Paths, flows: Flows, sums: Distances, leader: int, index: int
+) -> None:
+    """Add the first arc of their paths, and take out the path from each back to itself."""
+    search, followers, reach = paths.search, task.followers, sums.reach_out[leader]
+    for follower in followers.nodes[followers.start[leader] : followers.start[leader + 1]]:
+        (edge, length), at = _arc_of(task, follower), search.row_of[follower]
+        returns = search.distance[at, index] < UNREACHED
+        round_trip = search.distance[at, index] + length if returns else 0
+        sums.reach_out[follower] = reach + 1 - returns
+        sums.farness_out[follower] = sums.farness_out[leader] + (reach + 1) * length - round_trip
+        sums.reach_in[follower] -= returns
+        sums.farness_in[follower] -= round_trip
+        sums.reach_in[leader] += 1
+        sums.farness_in[leader] += length
+        if task.kept.betweenness:
+            add_flow(flows, leader, edge, float(reach - returns))
+            if len(flows.edges.values):
+                add_amount(flows.edges, edge, 1.0)
+            if returns:
+                others = followers.start[leader + 1] - followers.start[leader]
+                paths.onward[at, index] = others / paths.counts[at, index]
+
+
 @hot_kernel
-def _sum_paths(
-    network: Network,
-    limits: Limits,
-    kept: KeptSums,
-    paths: Paths,
-    flows: Flows,
-    sums: Distances,
-    sources: Indices,
-) -> bool:
-    search = paths.search
-    if not search_lanes(network, sources, splat_wide(0), limits, search):
+def _sum_paths(task: _Task, paths: Paths, flows: Flows, sums: Distances, sources: Indices) -> bool:
+    search, kept, followers = paths.search, task.kept, task.followers
+    if not search_lanes(task.network, sources, splat_wide(0), task.limits, search):
         return False
-    reach = farness = longest = splat_wide(0)
+    multiplicity = first_arcs = reach = farness = longest = splat_wide(0)
+    longest_arc = 0
+    for index, source in enumerate(sources):
+        first, last, length = followers.start[source], followers.start[source + 1], 0
+        for follower in followers.nodes[first:last]:
+            length += _arc_of(task, follower)[1]
+            longest_arc = max(longest_arc, _arc_of(task, follower)[1])
+        multiplicity = with_lane(multiplicity, index, 1 + last - first)
+        first_arcs = with_lane(first_arcs, index, length)
     for at in range(1, search.size[ROWS]):
         node, distance = search.node_at[at], load_wide(search.distance, at)
         lanes = below(distance, UNREACHED) & ~own_lane(at, len(sources))
         paths.wanted[at] = lanes
-        ones, found = keep(lanes, splat_wide(1)), keep(lanes, distance)
-        reach, farness, longest = reach + ones, farness + found, maximum(longest, found)
-        sums.reach_in[node] += total(ones)
-        sums.farness_in[node] += total(found)
+        found = keep(lanes, distance)
+        reach += keep(lanes, splat_wide(1))
+        farness, longest = farness + found, maximum(longest, found)
+        sums.reach_in[node] += total(keep(lanes, multiplicity))
+        sums.farness_in[node] += total(found * multiplicity + keep(lanes, first_arcs))
         if kept.harmonic:
             sums.harmonic_in[node] += total(keep(lanes, 1.0 / distance))
-    for index, source in enumerate(sources):
-        sums.reach_out[source], sums.farness_out[source] = lane(reach, index), lane(farness, index)
-    sums.longest[0] = max(sums.longest[0], largest(longest))
+    sums.longest[0] = max(sums.longest[0], largest(longest) + longest_arc)
     if kept.betweenness:
         count_paths(paths, len(sources))
         for at in range(1, search.size[ROWS]):
-            store(paths.onward, at, keep(paths.wanted[at], 1.0 / load_wide(paths.counts, at)))
+            demand = multiplicity / load_wide(paths.counts, at)
+            store(paths.onward, at, keep(paths.wanted[at], demand))
+    for index, source in enumerate(sources):
+        sums.reach_out[source], sums.farness_out[source] = lane(reach, index), lane(farness, index)
+        _add_followers(task, paths, flows, sums, source, index)
+    if kept.betweenness:
         sweep(paths, len(sources), flows)
     return True

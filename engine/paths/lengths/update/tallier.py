@@ -24,10 +24,13 @@ from engine.paths.lengths.workspace import Room, Workspace, in_parts
 from engine.runtime.arrays import Flags, Indices
 from engine.runtime.executor import Executor
 
-_GROWTH = 3
+_GROWTH = 2
 """Each round has this many times as many searches as the one before."""
 
-_WORTH_THREADS = 30_000
+_STEPS_PER_TARGET = 20.0
+"""A guess at the cost of a batch in the first round."""
+
+_WORTH_THREADS = 20_000
 """A round with fewer steps than this is over before another thread has woken up."""
 
 
@@ -73,14 +76,18 @@ class Tallier:
         self.steps += find_side(arc.forward, arc.v, arc.u, change, self._dijkstra, targets)
         # Harmonic and a cutoff both depend on each member's own distances, so none can be folded.
         may_fold = not change.kept.harmonic and change.radius == UNREACHED - 1
-        searches, self._steps_per_batch = LANES, 0.0
+        most = max(sources.size.item(PENDING), targets.size.item(PENDING))
+        self._steps_per_batch = _STEPS_PER_TARGET * most
+        # A second batch in the first round gives tighter bounds, and another thread has time for it.
+        has_help = len(self.spaces) > 1 and 2 * self._steps_per_batch > _WORTH_THREADS
+        searches = first = LANES * (1 + has_help)
         while (fewest := min(sources.size.item(PENDING), targets.size.item(PENDING))) > 0:
             from_sources = sources.size[PENDING] == fewest
             is_whole = sample is None or not from_sources
             has_many = fewest > LANES
             plan = Plan(
                 searches=searches,
-                is_guided=has_many and searches > LANES,
+                is_guided=has_many and searches > first,
                 may_fold=may_fold and is_whole and has_many,
                 is_whole=is_whole,
             )
