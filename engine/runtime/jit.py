@@ -8,6 +8,7 @@ import contextlib
 import functools
 import hashlib
 import re
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -72,17 +73,18 @@ def hot_kernel(function: Function) -> Function:
     """
     dispatcher: Any = kernel(function)
     compiled: Any = None
+    first_call = threading.Lock()
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         nonlocal compiled
-        if compiled is not None:
-            return compiled(*arguments)
-        result = dispatcher(*arguments)
-        dispatcher.disable_compile()
-        if not numba.config.BOUNDSCHECK:
-            compiled = dispatcher.get_overload(dispatcher.signatures[0])
-        return result
+        if compiled is None:
+            with first_call:
+                if compiled is None:
+                    found = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+                    dispatcher.disable_compile()
+                    compiled = dispatcher if numba.config.BOUNDSCHECK else found
+        return compiled(*arguments)
 
     return cast(Function, call)
 

@@ -1,7 +1,7 @@
 """Sources that need no search of their own.
 
-A node with one outgoing arc has the paths of that arc's head, each one arc longer. It *follows* that
-head, its *leader*. One search then serves both. On roads, this covers dead ends and one-way streets.
+A node with one outgoing arc has the paths of that arc's head, each one arc longer. It *follows*
+that head, its *leader*, and one search serves both. This covers dead ends and one-way streets.
 """
 
 from typing import NamedTuple

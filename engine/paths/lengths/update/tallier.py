@@ -78,16 +78,16 @@ class Tallier:
         may_fold = not change.kept.harmonic and change.radius == UNREACHED - 1
         most = max(sources.size.item(PENDING), targets.size.item(PENDING))
         self._steps_per_batch = _STEPS_PER_TARGET * most
-        # A second batch in the first round gives tighter bounds, and another thread has time for it.
+        # A second batch in the first round gives tighter bounds, if another thread can take it.
         has_help = len(self.spaces) > 1 and 2 * self._steps_per_batch > _WORTH_THREADS
-        searches = first = LANES * (1 + has_help)
+        searches = in_first_round = LANES * (1 + has_help)
         while (fewest := min(sources.size.item(PENDING), targets.size.item(PENDING))) > 0:
             from_sources = sources.size[PENDING] == fewest
             is_whole = sample is None or not from_sources
             has_many = fewest > LANES
             plan = Plan(
                 searches=searches,
-                is_guided=has_many and searches > first,
+                is_guided=has_many and searches > in_first_round,
                 may_fold=may_fold and is_whole and has_many,
                 is_whole=is_whole,
             )
