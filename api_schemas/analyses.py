@@ -1,7 +1,7 @@
 """The requests and the results of analyses."""
 
 from collections.abc import Callable
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter
 
@@ -162,7 +162,7 @@ class WhatIfResult(Answer):
 
     total: int
     changes: list[ScoreMove | EdgeScoreMove]
-    no_effect: list[dict[str, str | float]] = Field(default=[])
+    no_effect: list[dict[str, Any]] = Field(default=[])
     """The events that would change nothing, such as deleting an edge that does not exist."""
     new_nodes: list[str] = Field(default=[])
     """The nodes that the events would create."""

@@ -13,6 +13,7 @@ VERSION_PATTERN = r"^[0-9]{1,20}-[0-9]{1,20}$"
 NO_VERSION = "0-0"
 """The version of a graph to which no entry has been applied."""
 
+Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
 Version = Annotated[
     str,
     Field(description="The id of the last stream entry applied.", examples=["1766192400000-0"]),
@@ -39,6 +40,8 @@ def is_unused(value: object) -> bool:
 
 
 Remark = Annotated[str | None, Field(exclude_if=is_unused)]
+Attributes = dict[str, str | bool | int | float]
+AttributesIfAsked = Annotated[Attributes | None, Field(exclude_if=lambda given: given is None)]
 Note = Annotated[
     Remark,
     Field(description="Present if the graph has weights or lengths that these scores do not use."),

@@ -10,14 +10,16 @@ from pydantic import (
     Tag,
     TypeAdapter,
     ValidationError,
+    ValidationInfo,
     WithJsonSchema,
+    field_validator,
     model_validator,
 )
 
 from api_schemas.base import Answer, Remark, Request, Version, explain, show
-from engine.graph.values import node_id, unix_seconds
+from engine.graph.values import node_attributes, node_id, unix_seconds
 
-_OPS_OF_FIELD = {"node": "insert_node or delete_node"} | dict.fromkeys(
+_OPS_OF_FIELD = {"node": "insert_node or delete_node", "attributes": "insert_node"} | dict.fromkeys(
     ("source", "target", "weight", "length"), "insert or delete"
 )
 
@@ -31,6 +33,18 @@ Time = Annotated[
     float,
     PlainValidator(unix_seconds),
     WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "format": "date-time"}]}),
+]
+
+
+AttributeChanges = Annotated[
+    dict[str, Any],
+    PlainValidator(node_attributes),
+    WithJsonSchema(
+        {
+            "type": "object",
+            "additionalProperties": {"type": ["string", "number", "boolean", "null"]},
+        }
+    ),
 ]
 
 
@@ -64,9 +78,17 @@ class NodeEvent(_Event):
 
     op: Literal["insert_node", "delete_node"]
     node: NodeId
-    attributes: dict[str, str | bool | int | float | None] | None = None
+    attributes: AttributeChanges | None = None
+    """For `insert_node`: text, numbers and booleans. They merge, and null removes one."""
     time: Time | None = None
     """Unix seconds, or ISO 8601 (UTC unless it names an offset)."""
+
+    @field_validator("attributes")
+    @classmethod
+    def _only_for_an_insert(cls, attributes: Any, info: ValidationInfo) -> Any:
+        if attributes is not None and info.data.get("op") == "delete_node":
+            raise ValueError("Leave it out, or make op insert_node")
+        return attributes
 
 
 def _kind(value: Any) -> str | None:
@@ -90,7 +112,7 @@ class Accepted(Answer):
     version: Version
     """Reads with this `min_version` reflect the batch."""
     warning: Remark = None
-    """Present if the batch moves event time on by more than the graph's window."""
+    """Present if the batch moves event time on by more than the window, or has tiny lengths."""
 
 
 class BadEventError(ValueError):

@@ -4,15 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from api_schemas.base import Answer, Estimated, Request, Version, is_unused
+from api_schemas.base import Answer, Estimated, Request, Span, Version, is_unused
 from api_schemas.communities import CommunitySettings
 from api_schemas.measures import Parameters
+from api_schemas.monitoring import HistorySettings, HistoryStatus
 from engine.graph.values import DEFAULT_RESOLUTION, RESOLUTIONS
 
-Span = Annotated[float, Field(ge=0.001, lt=1e12, allow_inf_nan=False)]
 Rate = Annotated[float, Field(ge=1e-9, le=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 Clock = Literal["mixed", "event"]
+Repeats = Literal["replace", "sum"]
 Distance = Literal["hops", "length", "inverse_weight"]
 Resolution = Annotated[float, Field(ge=RESOLUTIONS[0], le=RESOLUTIONS[1])]
 Cutoff = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -46,6 +47,11 @@ class GraphSettings(Request):
     With `mixed` it happens when it arrives. With `event` it happens at the newest time seen so far,
     and a time that is more than a day in the future is refused.
     """
+    repeats: Repeats = Field(default="replace", exclude_if=lambda repeats: repeats == "replace")
+    """With `sum`, repeated inserts add up, and one without a weight adds 1."""
+    expire_nodes: bool = Field(default=False, exclude_if=is_unused)
+    """Under a window, a node goes with its last edge. `insert_node` keeps it for a window."""
+    history: HistorySettings | None = Field(default=None, exclude_if=is_unused)
     distance: Distance = Field(default="hops", exclude_if=lambda distance: distance == "hops")
     """How long an edge is: one hop, its `length`, or 1 / its weight. It is fixed too."""
     length_resolution: Resolution = Field(
@@ -85,6 +91,10 @@ class GraphPatch(Request):
     window_seconds: Span | None = None
     """Null turns the window off."""
     clock: Clock | None = None
+    repeats: Repeats | None = None
+    expire_nodes: bool | None = None
+    history: HistorySettings | None = None
+    """Null turns the history off, and deletes it."""
     communities: CommunitySettings | None = None
     """Null turns communities off. After any other change they are found from scratch."""
     sample_rate: Rate | None = None
@@ -128,7 +138,7 @@ class GraphStatus(Answer):
     """Whether any edge has a weight other than 1."""
     version: Version
     event_time: float | None
-    """With a window: the newest time seen, in Unix seconds."""
+    """With a window or a history: the newest time seen, in Unix seconds."""
     follows_clock: bool = True
     """Whether event time advances while the graph is idle.
 
@@ -158,6 +168,7 @@ class GraphStatus(Answer):
     error: str | None
     """Why the engine cannot run this graph, if it cannot."""
     estimate: Estimated = None
+    history: HistoryStatus | None = Field(default=None, exclude_if=is_unused)
     computing: Computation | None = None
     cluster_error: str | None = None
     """Why the engine computes locally, although it was given a Dask scheduler."""

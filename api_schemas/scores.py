@@ -5,7 +5,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from api_schemas.base import Answer, Estimated, Note, Version, is_unused
+from api_schemas.base import (
+    Answer,
+    Attributes,
+    AttributesIfAsked,
+    Estimated,
+    Note,
+    Version,
+    is_unused,
+)
 
 
 class Versioned(Answer):
@@ -23,6 +31,7 @@ class RankedNode(Answer):
     rank: int = Field(examples=[1])
     """Competition rank (1, 2, 2, 4). Scores within 1e-9 relative are tied."""
     score: float = Field(examples=[2.0])
+    attributes: AttributesIfAsked = None
 
 
 class RankedEdge(Answer):
@@ -32,6 +41,8 @@ class RankedEdge(Answer):
     target: str = Field(examples=["bob"])
     rank: int = Field(examples=[1])
     score: float = Field(examples=[3.0])
+    source_attributes: AttributesIfAsked = None
+    target_attributes: AttributesIfAsked = None
 
 
 Ranked = Annotated[RankedNode | RankedEdge, Field(union_mode="left_to_right")]
@@ -42,8 +53,10 @@ class Ranking(Versioned):
 
     measure: str = Field(examples=["betweenness"])
     total: int = Field(examples=[4])
-    """How many there are in the graph, or in the community that the ranking is limited to."""
+    """How many there are in the graph, or in the part of it that the ranking is limited to."""
     items: list[Ranked]
+    time: float | None = Field(default=None, exclude_if=lambda time: time is None)
+    """With `at`, the time of the point of the history, in Unix seconds."""
     estimate: Estimated = None
     note: Note = None
 
@@ -81,6 +94,13 @@ class NodeDetail(Versioned):
     note: Note = None
     communities: list[int] | None = None
     """The ids of its communities, the largest first. Null unless the graph keeps communities."""
+    attributes: Attributes = Field(default={}, exclude_if=is_unused)
+
+
+class AttributeList(Versioned):
+    """By node, for the nodes that have any."""
+
+    attributes: dict[str, Attributes]
 
 
 class Edge(Answer):
@@ -99,6 +119,8 @@ class EdgeList(Versioned):
     directed: bool
     total: int
     edges: list[Edge]
+    attributes: dict[str, Attributes] = Field(default={}, exclude_if=is_unused)
+    """With `attributes=true`, those of the nodes that have any."""
 
 
 class NodeList(Versioned):

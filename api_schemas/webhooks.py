@@ -5,14 +5,15 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from api_schemas.base import Answer, Request, Version
+from api_schemas.base import Answer, Request, Version, is_unused
 from api_schemas.communities import CommunityChange, CommunityList
 from api_schemas.events import NodeId
+from api_schemas.monitoring import AlertList, Conditions
 from api_schemas.notifications import RankChange
 from api_schemas.scores import Ranking
 
-Topic = Literal["ranks", "communities"]
-Notification = Ranking | RankChange | CommunityList | CommunityChange
+Topic = Literal["ranks", "communities", "alerts"]
+Notification = Ranking | RankChange | CommunityList | CommunityChange | AlertList
 
 
 class NewWebhook(Request):
@@ -25,12 +26,14 @@ class NewWebhook(Request):
     url: str = Field(max_length=2048)
     """An http or https URL. Private addresses are refused unless the operator allows them."""
     topic: Topic = "ranks"
-    """With `communities`, leave out the fields below."""
+    """Except with `ranks`, leave out the fields below."""
     measure: str | None = None
     """A live measure. By default the first of the graph's live measures."""
     top: Annotated[int, Field(ge=1, le=10_000)] | None = None
     """How many of the top nodes to watch. By default 10, or none if `nodes` are given."""
     nodes: list[NodeId] = Field(default=[], max_length=10_000)
+    where: Conditions | None = None
+    """Rank only the nodes with these attributes."""
 
 
 class DeliveryStatus(Answer):
@@ -54,9 +57,10 @@ class Webhook(Answer):
     url: str
     topic: Topic
     measure: str | None
-    """Null if the topic is communities."""
+    """Null unless the topic is ranks."""
     top: int
     nodes: list[str]
+    where: list[str] = Field(default=[], exclude_if=is_unused)
     status: DeliveryStatus
 
 
@@ -76,7 +80,7 @@ class WebhookList(Answer):
 class WebhookMessage(Answer):
     """The body that a receiver gets."""
 
-    type: Literal["snapshot", "rank_change", "community_change"]
+    type: Literal["snapshot", "rank_change", "community_change", "alerts"]
     timestamp: datetime
     graph: str
     sequence: int

@@ -24,8 +24,11 @@ if TYPE_CHECKING:
     from engine.graph.events import Event
     from engine.live_graph import LiveGraph
     from engine.measures.ranking import RankedEdge, RankedNode
+    from engine.monitoring.queries import HistoryPoint, Mover, Movers
+    from engine.monitoring.rules import Alert, Rule
 
 __all__ = [
+    "Alert",
     "BeforeAndAfter",
     "BestGroup",
     "Community",
@@ -36,12 +39,16 @@ __all__ = [
     "EngineError",
     "Event",
     "GroupScore",
+    "HistoryPoint",
     "InvalidEventError",
     "InvalidParameterError",
     "LiveGraph",
+    "Mover",
+    "Movers",
     "Proposal",
     "RankedEdge",
     "RankedNode",
+    "Rule",
     "ScoreChange",
     "UnknownCommunityError",
     "UnknownMeasureError",
@@ -50,6 +57,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Alert": "monitoring.rules",
     "BeforeAndAfter": "analyses.what_if",
     "BestGroup": "analyses.groups.best",
     "Community": "communities.listing",
@@ -58,10 +66,14 @@ _HOMES = {
     "EdgeScoreChange": "analyses.what_if",
     "Event": "graph.events",
     "GroupScore": "analyses.groups.betweenness",
+    "HistoryPoint": "monitoring.queries",
     "LiveGraph": "live_graph",
+    "Mover": "monitoring.queries",
+    "Movers": "monitoring.queries",
     "Proposal": "analyses.steering.search",
     "RankedEdge": "measures.ranking",
     "RankedNode": "measures.ranking",
+    "Rule": "monitoring.rules",
     "ScoreChange": "analyses.what_if",
     "WhatIf": "analyses.what_if",
 }

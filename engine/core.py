@@ -11,9 +11,10 @@ from engine.communities.tracker import CommunityTracker
 from engine.errors import DivergenceError
 from engine.graph.batch import EventBatch
 from engine.graph.graph import Graph
-from engine.graph.journal import Outcome
 from engine.graph.net_change import NetChange, Patch
 from engine.graph.nodes import NodeTable
+from engine.graph.played import as_played
+from engine.graph.playing import Outcome
 from engine.graph.staging import Staging
 from engine.measures import find_measure, sums_for
 from engine.measures.scorer import Scorer
@@ -55,14 +56,13 @@ class Core:
         self.config = config = _checked(state.config)
         self.executor = executor
         self.counters = Counters()
-        self.nodes = NodeTable(state.names)
+        self.nodes = NodeTable(state.names, state.attributes)
         has_lengths = config.method.metric.has_lengths
         self.graph = Graph(
             len(state.names), state.edges, directed=config.directed, has_lengths=has_lengths
         )
         self._staging = Staging(self.graph, self.nodes)
-        if config.window_seconds is not None:
-            self._staging.open_window(config.window_seconds, state.event_time, state.edges)
+        self._staging.restore(config.retention, state.event_time, state.edges, state.expiry)
         self._kept = sums_for(config.measures)
         self._failure: str | None = None
         """Why the graph as it is has no path totals, if so."""
@@ -82,9 +82,9 @@ class Core:
 
     def stage(self, batch: EventBatch) -> Outcome:
         """Apply events, but not yet to the scores."""
-        outcome = self._staging.add(batch, list_expiries=self.communities is not None)
+        outcome = self._staging.add(batch, in_detail=self.communities is not None)
         if self.communities:
-            self.communities.follow(self._staging.as_played(batch, outcome))
+            self.communities.follow(as_played(batch, outcome, self.graph, self.nodes.names))
         return outcome
 
     def configure(self, config: GraphConfig) -> None:
@@ -97,8 +97,10 @@ class Core:
             self._failure = None
         live = set(map(self.variant, config.measures))
         self._scorers = {key: scorer for key, scorer in self._scorers.items() if key in live}
-        if config.window_seconds != former.window_seconds:
-            self._staging.set_window(config.window_seconds)
+        if config.retention != former.retention:
+            if config.retention.needs_expiry:
+                self._apply_staged()
+            self._staging.set_retention(config.retention)
             self.stage(EventBatch.tick(None))
         if config.communities != former.communities:
             self._apply_staged()
@@ -158,7 +160,16 @@ class Core:
 
     def is_due(self, time: float) -> bool:
         """Whether moving event time on to a time would change anything."""
-        return self._staging.is_due(time)
+        span = self.config.retention.window_seconds
+        return span is not None and self._staging.oldest_time() <= time - span
+
+    def next_expiry(self) -> float:
+        """The event time at which something expires next, or infinity."""
+        return self._staging.oldest_time() + (self.config.retention.window_seconds or 0)
+
+    def overfull_nodes(self) -> list[str]:
+        """The nodes for which the batch that was staged last had too many attributes."""
+        return self._staging.overfull
 
     def is_exact(self) -> bool:
         """Whether the measures of shortest paths count all pairs."""
@@ -172,11 +183,11 @@ class Core:
         """The change that the last commit returned, or else the whole graph as one change."""
         if net is None:
             edges = self.graph.edges()
-            return Patch(
-                dict(enumerate(self.nodes.names)), edges, np.ones(len(edges.ids), np.bool_)
-            )
+            exists = np.ones(len(edges.ids), np.bool_)
+            return Patch(dict(enumerate(self.nodes.names)), edges, exists, self.nodes.attributes)
         ids = np.concatenate([net.deleted, net.inserted, net.modified, net.refreshed])
-        return Patch(net.names, self.graph.table.edges(ids), self.graph.table.columns.exists[ids])
+        table = self.graph.table
+        return Patch(net.names, table.edges(ids), table.columns.exists[ids], net.attributes)
 
     def vectors(self) -> tuple[dict[str, Any], dict[str, str]]:
         """The arrays from which a reader gets all live results, and why any measure has none.
@@ -194,6 +205,8 @@ class Core:
                     self._compute_if_needed()
             except DivergenceError as error:
                 errors[name] = str(error)
+        if (holds := self._staging.holds()) is not None:
+            vectors["holds"] = holds
         if self.communities:
             groups = self.communities.groups()._asdict()
             vectors |= {f"community_{name}": array for name, array in groups.items()}
@@ -218,8 +231,15 @@ class Core:
         sums = None
         if self.paths.is_current and self._keeps(*config.measures):
             sums = {name: array.copy() for name, array in self.paths.snapshot().items()}
-        names = self.nodes.names.copy()
-        return GraphState(config, names, self.graph.edges(), sums, self.event_time())
+        return GraphState(
+            config,
+            self.nodes.names.copy(),
+            self.graph.edges(),
+            sums,
+            self.event_time(),
+            expiry=self._staging.expiry_state(),
+            attributes=self.nodes.attributes.copy(),
+        )
 
     # Scores
 

@@ -1,42 +1,33 @@
 """The library's public face."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
-from datetime import UTC, datetime
+from collections.abc import Iterable, Mapping
 from itertools import chain, compress
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from engine.analyses.effort import Progress
-from engine.analyses.groups.best import BestGroup, best_group
-from engine.analyses.groups.betweenness import GroupScore, group_betweenness
-from engine.analyses.spread import spread
-from engine.analyses.steering.search import Proposal, steer
-from engine.analyses.what_if import WhatIf, what_if
-from engine.communities.listing import Community
-from engine.communities.state import CommunityRules
-from engine.communities.tracker import CommunityTracker
 from engine.core import Core
 from engine.errors import InvalidEventError, InvalidParameterError
+from engine.facets.analyses import Analyses
+from engine.facets.communities import Communities
+from engine.facets.monitoring import Monitoring, Time
 from engine.graph.batch import INSERT_NODE, EventBatch, interleave
 from engine.graph.events import Event, NodeId, check_event, check_events, check_id, check_time
-from engine.graph.inputs import check_edges, read_edges
+from engine.graph.inputs import check_edges, read_edges, with_shortest_lengths
 from engine.graph.metric import Metric
-from engine.graph.values import DEFAULT_RESOLUTION, MOST_SECONDS_AHEAD, check_span, too_far_ahead
+from engine.graph.retention import Retention
+from engine.graph.values import DEFAULT_RESOLUTION, Attribute
 from engine.measures import find_measure
 from engine.measures.ranking import EdgeKeys, Ranking
 from engine.measures.variants import Fixed
+from engine.monitoring.history import Schedule
+from engine.monitoring.points import Scores
 from engine.paths.sampled_sources import choose_method
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
 
-if TYPE_CHECKING:
-    from engine.analyses.compare import Comparison
-    from engine.communities.quality import CommunityScore
 
-
-class LiveGraph:
+class LiveGraph(Analyses, Communities, Monitoring):
     """A graph whose centrality scores stay exact as it changes.
 
     >>> graph = LiveGraph([("a", "b"), ("b", "c")])
@@ -56,11 +47,16 @@ class LiveGraph:
         measures: The measures to update on every change. Any other is computed when asked for.
         parameters: Values in place of some measures' defaults: `{"ltr": {"fading": 0.5}}`.
         distance: How long an edge is: one hop, its `length`, or 1 / its weight. With `length`,
-            the third item of each of the `edges` is its length.
+            the third item of each of the `edges` is its length. Of parallel edges there, the
+            shortest counts.
         length_resolution: Lengths are rounded to multiples of it, so that ties are exact.
         cutoff: Count only the pairs that are at most this far apart.
         window_seconds: Let an edge expire unless it is inserted again within this span of
             event time, which is the newest `time` that any event has had.
+        repeats: With `sum`, the weights of repeated inserts add up. Each expires by itself.
+        expire_nodes: Under a window, let a node go with its last edge.
+        history: `{"every_seconds": 3600}` records the scores at each multiple of that span, in
+            event time. With `keep_seconds`, older points are dropped.
         clock: With `event`, a time more than a day in the future is refused, so that one wrong
             time cannot empty the window.
         communities: `{}` to keep overlapping communities current. `overlap` (0.7) is how much two
@@ -82,6 +78,9 @@ class LiveGraph:
         length_resolution: float = DEFAULT_RESOLUTION,
         cutoff: float | None = None,
         window_seconds: float | None = None,
+        repeats: Literal["replace", "sum"] = "replace",
+        expire_nodes: bool = False,
+        history: Mapping[str, float | None] | None = None,
         clock: Literal["mixed", "event"] = "mixed",
         communities: Mapping[str, object] | None = None,
         sample_rate: float | None = None,
@@ -100,16 +99,19 @@ class LiveGraph:
             measures=(measures,) if isinstance(measures, str) else tuple(measures),
             parameters=parameters or {},
             method=choose_method(self._metric, sample_rate, sample_seed),
-            window_seconds=check_span(window_seconds),
+            retention=Retention.of(window_seconds, repeats, expire_nodes),
         )
         executor = threads if isinstance(threads, Executor) else Executor(threads)
         self._core = Core(GraphState(config, sums=None), executor)
         listed = chain([nodes] if isinstance(nodes, str) else nodes, given.nodes)
         ids = [check_id(node, "node") for node in listed]
         self._core.stage(EventBatch.from_columns(interleave(ids, ids), [INSERT_NODE] * len(ids)))
-        self._core.apply(
-            self._fitting(check_edges(given.rows, third, directed=config.directed), "edge")
-        )
+        if history is not None:
+            self._start_monitor(Schedule.of(history))
+        batch = self._fitting(check_edges(given.rows, third, directed=config.directed), "edge")
+        if self._metric.has_lengths:
+            batch = with_shortest_lengths(batch, directed=config.directed)
+        self._apply([batch])
         self.set_communities(communities)
         self._core.start_scorers()
 
@@ -143,6 +145,11 @@ class LiveGraph:
     def nodes(self) -> list[str]:
         """Every node's id."""
         return list(self._core.nodes.slots)
+
+    def attributes(self, node: NodeId) -> dict[str, Attribute]:
+        """A copy of a node's attributes."""
+        nodes = self._core.nodes
+        return dict(nodes.attributes.get(nodes.slot_of(node), {}))
 
     def sources(self) -> list[str] | None:
         """The nodes from which the measures of shortest paths are estimated. None if exact."""
@@ -187,9 +194,11 @@ class LiveGraph:
         """Remove an edge, if it exists. Its nodes stay."""
         self._apply_one(Event("delete", source, target))
 
-    def insert_node(self, node: NodeId) -> None:
-        """Add a node, if it is missing."""
-        self._apply_one(Event("insert_node", node=node))
+    def insert_node(
+        self, node: NodeId, attributes: Mapping[str, Attribute | None] | None = None
+    ) -> None:
+        """Add a node, if it is missing. `attributes` are merged in, and None removes one."""
+        self._apply_one(Event("insert_node", node=node, attributes=attributes))
 
     def delete_node(self, node: NodeId) -> None:
         """Remove a node and its edges, if it exists."""
@@ -199,7 +208,7 @@ class LiveGraph:
         self,
         events: Iterable[Event | Mapping[str, Any]] | EventBatch,
         *,
-        until: float | str | datetime | None = None,
+        until: Time | None = None,
     ) -> None:
         """Apply events in order, as one batch. If any is invalid, none is applied.
 
@@ -208,19 +217,18 @@ class LiveGraph:
         batches = [check_events(events)]
         if until is not None:
             batches.append(EventBatch.tick(check_time(until)))
-        for batch in [self._fitting(batch) for batch in batches]:
-            self._core.stage(batch)
-        self._core.commit()
+        self._apply([self._fitting(batch) for batch in batches])
 
     def scores(
-        self, measure: str, *, normalized: bool = False, **parameters: float | None
+        self, measure: str, *, normalized: bool = False, **parameters: object
     ) -> dict[Any, float]:
         """Every node's score, or under `edge_betweenness` that of every `(source, target)`.
 
         `normalized` scales the betweennesses and harmonic by the number of pairs or nodes.
         """
         keys, scores = self._core.named_scores(measure, **parameters)
-        return dict(zip(keys, (scores * self._factor(measure, normalized)).tolist(), strict=True))
+        factor = self._factor(measure, normalized, self.node_count)
+        return dict(zip(keys, (scores * factor).tolist(), strict=True))
 
     def top(
         self,
@@ -229,137 +237,47 @@ class LiveGraph:
         *,
         normalized: bool = False,
         community: int | None = None,
-        **parameters: float | None,
+        where: object = None,
+        at: Time | None = None,
+        **parameters: object,
     ) -> list[Any]:
         """The `k` highest `RankedNode`s or `RankedEdge`s, or all if `k` is None. Ties go by id.
 
-        With `community`, its members, or the edges between them, are ranked among themselves.
+        With `community`, its members, or the edges between them, are ranked among themselves. So
+        are the nodes that pass `where`, such as `{"country": "DE"}`. With `at`, the ranks are
+        those of the latest point of the history that is not after that time.
         """
         if k is not None and k < 0:
             raise InvalidParameterError(f"k is {k}. Use 0 or more, or None for all nodes.")
         core = self._core
-        scores = core.scores(measure, **parameters) * self._factor(measure, normalized)
-        members = core.nodes.present()
+        if at is None:
+            names, scores = Scores(core.nodes.names, core.scores(measure, **parameters))
+        elif parameters or community is not None:
+            raise InvalidParameterError("at takes neither parameters nor a community.")
+        else:
+            names, scores = self._scores_at(measure, at)
+        members = core.nodes.present() if at is None else np.array([*map(bool, names)], np.bool_)
+        scores = scores * self._factor(measure, normalized, int(members.sum()))
         if community is not None:
             members[:] = False
             members[self._tracker().listing().slots(community)] = True
+        if (passing := self._nodes_where(where)) is not None:
+            members &= np.array([name in passing for name in names], np.bool_)
         if find_measure(core.variant(measure).name).on_edges:
             edges = core.graph.edges()
             inside = edges.select(members[edges.tails] & members[edges.heads])
-            ranking = Ranking(EdgeKeys(core.nodes.names, inside), scores[inside.ids])
+            ranking = Ranking(EdgeKeys(names, inside), scores[inside.ids])
         else:
-            ranking = Ranking(core.nodes.names, scores, members)
+            ranking = Ranking(names, scores, members)
         return [place.spelt_out() for place in ranking.page(len(ranking) if k is None else k)]
-
-    def communities(self, node: NodeId | None = None) -> list[Community]:
-        """All communities, or those of one node, the largest first."""
-        listing = self._tracker().listing()
-        ids = listing.ids if node is None else listing.ids_at(self._core.nodes.slot_of(node))
-        return [listing[each] for each in ids]
-
-    def outliers(self) -> list[str]:
-        """The nodes that are in no community."""
-        return self._tracker().listing().outliers.copy()
-
-    def bridge_nodes(self) -> dict[str, list[int]]:
-        """The nodes that are in several communities, with the ids of those."""
-        listing, names = self._tracker().listing(), self._core.nodes.names
-        return {str(names[slot]): listing.ids_at(slot) for slot in listing.bridges}
-
-    def set_communities(self, setting: Mapping[str, object] | None) -> None:
-        """Change the setting `communities`. Under a new one they are found from scratch."""
-        rules = None if setting is None else CommunityRules.of(setting)
-        self._core.configure(replace(self._core.config, communities=rules))
-
-    def rebuild_communities(self) -> None:
-        """Find the communities from scratch. Those that are much as before keep their ids."""
-        self._tracker().rebuild()
-
-    def score_communities(
-        self, known: Iterable[Iterable[NodeId]] | None = None
-    ) -> "CommunityScore":
-        """The communities' modularity, and their overlapping NMI with some that are known."""
-        from engine.communities.quality import score  # noqa: PLC0415  # scipy takes a moment.
-
-        if isinstance(known, Mapping):
-            raise InvalidParameterError(
-                "known is a dict, which iterates as its keys. Pass a list of lists of nodes."
-            )
-        tracker, nodes = self._tracker(), self._core.nodes
-        truth = None if known is None else [nodes.slots_of(each) for each in known]
-        weighted = tracker.rules.weights
-        return score(self._core.graph, len(nodes), tracker.listing(), truth, weighted=weighted)
-
-    def group_betweenness(
-        self, nodes: Iterable[NodeId], *, progress: Progress | None = None
-    ) -> GroupScore:
-        """How many shortest paths a group sits on. `progress` is told the share that is done."""
-        return group_betweenness(self._core, nodes, progress)
-
-    def best_group(
-        self, size: int, *, time_limit_seconds: float | None = 10, progress: Progress | None = None
-    ) -> BestGroup:
-        """The nodes that together sit on the most shortest paths, or the best found in the time."""
-        return best_group(self._core, size, time_limit_seconds, progress)
-
-    def what_if(
-        self,
-        events: Iterable[Event | Mapping[str, Any]],
-        measure: str = "betweenness",
-        **parameters: float | None,
-    ) -> WhatIf:
-        """The changes of score and rank that some events would cause, the largest first."""
-        variant = str(self._core.variant(measure, **parameters))
-        return what_if(self._core, self._fitting(check_events(events)), variant)
-
-    def steer(
-        self,
-        measure: str,
-        targets: Mapping[NodeId, float | str],
-        *,
-        budget: int = 1,
-        allow: Collection[str] = ("insert", "delete"),
-        time_limit_seconds: float | None = 20,
-        progress: Progress | None = None,
-    ) -> Proposal:
-        """Edge edits that bring nodes near a score, `"max"` or `"min"`. This is a heuristic."""
-        return steer(self._core, measure, targets, budget, allow, time_limit_seconds, progress)
-
-    def spread(
-        self, nodes: Iterable[NodeId], *, fading: float = 1, max_steps: int | None = None
-    ) -> list[list[str]]:
-        """Whom some nodes win over at each step of the threshold model, themselves first."""
-        return spread(self._core, nodes, fading, max_steps)
-
-    def compare(self, measures: Sequence[str], *, progress: Progress | None = None) -> "Comparison":
-        """How some measures differ. Each is a name, or a variant such as `ltr:fading=0.5`."""
-        from engine.analyses.compare import compare  # noqa: PLC0415  # scipy.stats takes a second.
-
-        return compare(self._core, measures, progress)
-
-    def _tracker(self) -> CommunityTracker:
-        if self._core.communities is None:
-            raise InvalidParameterError(
-                "This graph keeps no communities. Create it with communities={}, or call "
-                "set_communities({})."
-            )
-        return self._core.communities
 
     def _apply_one(self, event: Event) -> None:
         checked = check_event(event)
         if fault := self._metric.fault_in(checked):
             raise InvalidEventError(fault.reason)
-        self._core.apply(EventBatch.from_rows([checked]))
+        batch = EventBatch.from_rows([checked])
+        self._apply([self._fitting(batch) if checked.attributes else batch])
 
-    def _fitting(self, batch: EventBatch, noun: str = "event") -> EventBatch:
-        """Refuse a batch with a length or a time that this graph's settings do not allow."""
-        if fault := self._metric.first_fault(batch):
-            raise InvalidEventError(f"{noun} {fault.position}: {fault.reason}")
-        newest = batch.newest_time() if self._clock == "event" else None
-        if newest and newest > datetime.now(UTC).timestamp() + MOST_SECONDS_AHEAD:
-            raise InvalidEventError(too_far_ahead(newest))
-        return batch
-
-    def _factor(self, measure: str, normalized: bool) -> float:
+    def _factor(self, measure: str, normalized: bool, node_count: int) -> float:
         found = find_measure(self._core.variant(measure).name)
-        return found.normalizer(self.node_count, self.directed) if normalized else 1.0
+        return found.normalizer(node_count, self.directed) if normalized else 1.0

@@ -1,9 +1,12 @@
 """A graph's settings and contents as plain values, for storing them or handing them over."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from engine.communities.state import CommunityRules, CommunityState
+from engine.graph.attributes import Attributes
 from engine.graph.edges import Edges
+from engine.graph.retention import ExpiryState, Retention
 from engine.measures.variants import Fixed
 from engine.paths.method import AllPairs, PathMethod
 from engine.runtime.arrays import Arrays
@@ -18,7 +21,7 @@ class GraphConfig:
     """The live ones."""
     parameters: Fixed = field(default_factory=dict)
     method: PathMethod = field(default_factory=AllPairs)
-    window_seconds: float | None = None
+    retention: Retention = field(default_factory=Retention)
     communities: CommunityRules | None = None
 
 
@@ -35,3 +38,6 @@ class GraphState:
     event_time: float | None = None
     communities: CommunityState | None = None
     """None if they are off, or have yet to be found."""
+    expiry: ExpiryState = field(default_factory=ExpiryState)
+    attributes: Mapping[int, Attributes] = field(default_factory=dict)
+    """By slot."""

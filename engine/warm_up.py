@@ -28,6 +28,7 @@ def warm_up() -> None:
     warm_up_measures()
     warm_up_communities()
     warm_up_lengths()
+    warm_up_expiry()
 
 
 def warm_up_communities() -> None:
@@ -58,6 +59,11 @@ def warm_up_measures() -> None:
     totals = PathTotals.zeros(core.graph.size, directed=False)
     totals.betweenness_rounding[2] = np.inf
     repair(core.graph, totals, Workspace(core.graph.size, core.graph.arc_count))
+
+
+def warm_up_expiry() -> None:
+    """The kernels for sums and nodes that expire."""
+    LiveGraph([(0, 1)], measures=(), window_seconds=1, repeats="sum", threads=1)
 
 
 def warm_up_lengths() -> None:

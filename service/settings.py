@@ -61,6 +61,9 @@ class Settings(BaseSettings):
     max_subscribers: PositiveInt = 10_000
     max_analyses: PositiveInt = 100
     max_webhooks: PositiveInt = 100
+    max_rules: PositiveInt = 100
+    max_alerts: PositiveInt = 100_000
+    max_history_bytes: PositiveInt = 128 * 2**20
     max_backlog: PositiveInt = 2_000_000
     max_backlog_bytes: PositiveInt = 256 * 2**20
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core import Core
+from engine.graph.retention import Retention
 from engine.measures import find_measure
 from engine.runtime.arrays import Arrays
 from engine.runtime.executor import Executor
@@ -21,7 +22,7 @@ class Audit:
     def __init__(self, core: Core) -> None:
         measures = [name for name in core.config.measures if find_measure(name).read]
         state = core.state_for(*measures)
-        self._state = replace(state, config=replace(state.config, window_seconds=None))
+        self._state = replace(state, config=replace(state.config, retention=Retention()))
         self._core = core
         self._audited = core.paths, replace(core.counters)
         self._exact: Arrays = {}

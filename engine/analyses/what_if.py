@@ -8,8 +8,8 @@ import numpy as np
 from engine.core import Core
 from engine.errors import DivergenceError
 from engine.graph.batch import EventBatch
-from engine.graph.journal import CHANGED
 from engine.graph.net_change import NetChange
+from engine.graph.playing import CHANGED
 from engine.measures import sums_for
 from engine.measures.ranking import TIE_TOLERANCE, Key, Ranking
 from engine.paths.totals import PathTotals
@@ -126,6 +126,6 @@ def _cut_off(slots: dict[str, int], old: PathTotals, core: Core) -> list[str]:
 
 
 def _count_expired(core: Core, net: NetChange) -> int:
-    span, now = core.config.window_seconds, core.event_time()
+    span, now = core.config.retention.window_seconds, core.event_time()
     times = core.graph.table.edges(net.deleted).times
     return 0 if span is None or now is None or times is None else int((times <= now - span).sum())

@@ -94,7 +94,7 @@ class CommunityTracker:
     def follow(self, events: Iterable[CheckedEvent]) -> None:
         """Adapt to each of some events in turn."""
         self._listing = None
-        for op, source, target, weight, _, _ in events:
+        for op, source, target, weight, *_ in events:
             if op in (INSERT, INSERT_NODE):
                 self._make_room(source, target)
                 if source != target:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.graph.values import AttributeChanges
 from engine.runtime.arrays import Bytes, Floats, Indices
 
 # Stream entries hold these numbers, so they must never change.
@@ -32,10 +33,11 @@ class CheckedEvent(NamedTuple):
     weight: float | None = None
     time: float | None = None
     length: float | None = None
+    attributes: AttributeChanges | None = None
 
-    def as_dict(self) -> dict[str, str | float]:
+    def as_dict(self) -> dict[str, Any]:
         """The event as a user would write it."""
-        event: dict[str, str | float] = {"op": OP_NAMES[self.op]}
+        event: dict[str, Any] = {"op": OP_NAMES[self.op]}
         if self.op in (INSERT, DELETE):
             event |= {"source": self.source, "target": self.target}
         else:
@@ -66,6 +68,8 @@ class EventBatch:
     weights: Floats
     times: Floats
     lengths: Floats
+    attributes: dict[int, AttributeChanges] | None = None
+    """By position, in order, for the events that have any."""
 
     @classmethod
     def from_columns(
@@ -78,14 +82,17 @@ class EventBatch:
     ) -> Self:
         """`ends` has source, target, source, target and so on. By default all are inserts."""
         size, positions = len(ends) // 2, dict(zip(dict.fromkeys(ends), count()))
+        numbers = [
+            np.full(size, np.nan) if column is None else np.array(column, np.float64)
+            for column in (weights, times, lengths)
+        ]
         return cls(
             list(positions),
             np.zeros(size, np.uint8) if ops is None else np.array(ops, np.uint8),
             np.fromiter(map(positions.__getitem__, ends), np.uint32, 2 * size).reshape(-1, 2),
-            *(
-                np.full(size, np.nan) if column is None else np.array(column, np.float64)
-                for column in (weights, times, lengths)
-            ),
+            weights=numbers[0],
+            times=numbers[1],
+            lengths=numbers[2],
         )
 
     @classmethod
@@ -93,13 +100,16 @@ class EventBatch:
         """The batch of some events."""
         if len(events) == 1:
             return cls._from_row(events[0])
-        ops, sources, targets, *numbers = zip(*events, strict=True) if events else [()] * 6
-        return cls.from_columns(interleave(sources, targets), ops, *numbers)
+        ops, sources, targets, *numbers, given = zip(*events, strict=True) if events else [()] * 7
+        batch = cls.from_columns(interleave(sources, targets), ops, *numbers)
+        if any(given):
+            batch.attributes = {position: each for position, each in enumerate(given) if each}
+        return batch
 
     @classmethod
     def _from_row(cls, event: CheckedEvent) -> Self:
         """Making new arrays would take a good part of the time of a small update."""
-        op, source, target, weight, time, length = event
+        op, source, target, weight, time, length, attributes = event
         return cls(
             [source] if source == target else [source, target],
             _ONE_OP[op],
@@ -107,6 +117,7 @@ class EventBatch:
             _NOT_GIVEN if weight is None else np.array([weight], np.float64),
             _NOT_GIVEN if time is None else np.array([time], np.float64),
             _NOT_GIVEN if length is None else np.array([length], np.float64),
+            {0: attributes} if attributes else None,
         )
 
     @classmethod
@@ -122,6 +133,8 @@ class EventBatch:
         if part.indices(len(self)) == (0, len(self), 1):
             return self
         used, ends = np.unique(self.ends[part].ravel(), return_inverse=True)
+        given = self.attributes or {}
+        rows = range(len(self))[part] if given else ()
         return type(self)(
             list(map(self.ids.__getitem__, used.tolist())),
             self.ops[part],
@@ -129,15 +142,17 @@ class EventBatch:
             self.weights[part],
             self.times[part],
             self.lengths[part],
+            {new: given[old] for new, old in enumerate(rows) if old in given} or None,
         )
 
     def __iter__(self) -> Iterator[CheckedEvent]:
         numbers = self.weights.tolist(), self.times.tolist(), self.lengths.tolist()
-        for op, (u, v), weight, time, length in zip(
-            self.ops.tolist(), self.ends.tolist(), *numbers, strict=True
+        ids, attributes = self.ids, map((self.attributes or {}).get, range(len(self)))
+        for op, (u, v), weight, time, length, given in zip(
+            self.ops.tolist(), self.ends.tolist(), *numbers, attributes, strict=True
         ):
             yield CheckedEvent(
-                op, self.ids[u], self.ids[v], _given(weight), _given(time), _given(length)
+                op, ids[u], ids[v], _given(weight), _given(time), _given(length), given
             )
 
     def newest_time(self) -> float | None:

@@ -9,7 +9,14 @@ import numpy as np
 
 from engine.errors import InvalidEventError
 from engine.graph.batch import DELETE, INSERT, OPS, CheckedEvent, EventBatch, interleave
-from engine.graph.values import edge_length, node_id, positive_number, unix_seconds
+from engine.graph.values import (
+    Attribute,
+    edge_length,
+    node_attributes,
+    node_id,
+    positive_number,
+    unix_seconds,
+)
 
 Value = TypeVar("Value")
 
@@ -34,6 +41,8 @@ class Event(NamedTuple):
     """Unix seconds, ISO 8601 or a datetime, in UTC unless it has an offset."""
     length: float | None = None
     """For an insert into a graph whose `distance` is `length`."""
+    attributes: Mapping[str, Attribute | None] | None = None
+    """For `insert_node`. They are merged into those that the node has, and None removes one."""
 
 
 def check_events(events: Iterable[Any], noun: str = "event") -> EventBatch:
@@ -58,7 +67,7 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
 
     None if the columns hold anything else, valid or not. `check_event` must then decide.
     """
-    if not {"source", "target"} <= columns.keys() <= set(Event._fields) - {"node"}:
+    if not {"source", "target"} <= columns.keys() <= set(Event._fields) - {"node", "attributes"}:
         return None
     ends: list[Any] = interleave(columns["source"], columns["target"])
     with contextlib.suppress(KeyError, TypeError, ValueError):
@@ -77,9 +86,11 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
 
 def check_event(event: Event | Mapping[str, Any]) -> CheckedEvent:
     """Check one event."""
-    op, source, target, weight, node, time, length = (
+    op, source, target, weight, node, time, length, attributes = (
         event if isinstance(event, Event) else _from_mapping(event)
     )
+    if attributes is not None and op != "insert_node":
+        raise InvalidEventError("attributes needs op to be insert_node.")
     if op in ("insert", "delete"):
         if node is not None:
             raise InvalidEventError(f"{op} takes source and target, not node.")
@@ -95,7 +106,9 @@ def check_event(event: Event | Mapping[str, Any]) -> CheckedEvent:
         if (source, target, weight, length) != (None,) * 4:
             raise InvalidEventError(f"{op} takes node, not source, target, weight or length.")
         name = check_id(node, "node")
-        return CheckedEvent(OPS[op], name, name, None, check_time(time))
+        if attributes is not None:
+            attributes = _follow(node_attributes, attributes, "attributes")
+        return CheckedEvent(OPS[op], name, name, None, check_time(time), None, attributes or None)
     raise InvalidEventError(f"op is {op!r}. Use insert, delete, insert_node or delete_node.")
 
 
@@ -113,7 +126,7 @@ def _follow(rule: Callable[[object], Value], value: object, field: str) -> Value
     try:
         return rule(value)
     except ValueError as advice:
-        raise InvalidEventError(f"{field} is {value!r}. {advice}.") from None
+        raise InvalidEventError(f"{field} is {value!r:.200}. {advice}.") from None
 
 
 def _columns_of(events: list[Any]) -> dict[str, Sequence[Any]]:

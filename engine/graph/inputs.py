@@ -9,12 +9,16 @@ import numbers
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
 from io import IOBase
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from engine.errors import InvalidEventError
-from engine.graph.batch import EventBatch
+from engine.graph.batch import INSERT, EventBatch
 from engine.graph.events import Event, check_columns, check_events
+from engine.runtime.arrays import edge_keys
 
 _AS_EDGES = "(source, target) or (source, target, weight)"
 _FRAME_ADVICE = 'Pass its columns: zip(frame["source"], frame["target"]).'
@@ -90,6 +94,17 @@ def check_edges(rows: Iterable[Any], third: str, *, directed: bool) -> EventBatc
         except InvalidEventError as error:
             raise InvalidEventError(f"edge {position}: {error}") from None
     return check_events(events, "edge")
+
+
+def with_shortest_lengths(batch: EventBatch, *, directed: bool) -> EventBatch:
+    """Give parallel edges the shortest of their lengths, unless they are changes over time."""
+    if (batch.ops != INSERT).any() or not np.isnan(batch.times).all():
+        return batch
+    ends = batch.ends if directed else np.sort(batch.ends)
+    keys, edge = np.unique(edge_keys(ends[:, 0], ends[:, 1]), return_inverse=True)
+    shortest = np.full(len(keys), np.inf)
+    np.minimum.at(shortest, edge, batch.lengths)
+    return replace(batch, lengths=shortest[edge])
 
 
 def _as_event(row: Any, third: str, *, directed: bool) -> Event | Mapping[str, Any]:

@@ -93,7 +93,8 @@ class Metric:
         if self.cutoff is None:
             return UNREACHED - 1
         steps = min(self.cutoff / self.step, UNREACHED / 2)
-        return math.floor(steps) if self.distance == "hops" else round(steps)
+        # The division can fall just short of a whole number, as 0.3 / 0.1 does.
+        return math.floor(steps if self.distance == "hops" else steps + 1e-3 + steps * 1e-15)
 
     def steps(self, weights: Floats, lengths: Floats | None) -> Integers:
         """The length in steps of each of some edges. It is at least 1."""
@@ -102,6 +103,20 @@ class Metric:
         exact = 1 / weights if lengths is None else lengths
         steps: Integers = np.maximum(np.rint(exact / self.step), 1).astype(np.int64)
         return steps
+
+    def remark_on(self, batch: EventBatch) -> str | None:
+        """A warning if some lengths, although not 0, are too small to be told apart."""
+        if self.distance == "hops":
+            return None
+        exact = batch.lengths if self.has_lengths else 1 / batch.weights
+        if not (
+            count := np.count_nonzero((batch.ops == INSERT) & (exact > 0) & (exact < self.step))
+        ):
+            return None
+        return (
+            f"{count:,} edges are shorter than one step of {self.step:.3g}, and count as one step. "
+            "To tell them apart, create the graph with a smaller length_resolution."
+        )
 
     def fault_in(self, event: CheckedEvent) -> Fault | None:
         """`first_fault` for one event. It costs next to nothing where the distance is hops."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from engine.graph.attributes import Attributes
 from engine.graph.edges import Edges
 from engine.runtime.arrays import Flags, Floats, Indices
 
@@ -25,6 +26,8 @@ class NetChange:
     """The edges that stay as they were, but now expire at another time."""
     old_weights: Floats
     """By edge id, the former weight of each deleted or modified edge."""
+    attributes: dict[int, Attributes]
+    """By slot, all present attributes of the nodes whose attributes may have changed."""
 
     @property
     def edge_count(self) -> int:
@@ -42,3 +45,4 @@ class Patch(NamedTuple):
     edges: Edges
     exists: Flags
     """For each of the edges, False if it was deleted."""
+    attributes: dict[int, Attributes]

@@ -1,10 +1,11 @@
 """Node ids and the slots that they occupy in the engine's arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from engine.errors import InvalidParameterError, UnknownNodeError
+from engine.graph.attributes import Attributes
 from engine.graph.events import NodeId, check_id
 from engine.runtime.arrays import Flags, resized
 
@@ -12,9 +13,13 @@ from engine.runtime.arrays import Flags, resized
 class NodeTable:
     """Gives each node a slot. The slot of a deleted node is used again."""
 
-    def __init__(self, names: Iterable[str | None] = ()) -> None:
+    def __init__(
+        self, names: Iterable[str | None] = (), attributes: Mapping[int, Attributes] | None = None
+    ) -> None:
         self.names = list(names)
         """The id in each slot, or None where it is free."""
+        self.attributes = dict(attributes or {})
+        """By slot, for the nodes that have any."""
         self.slots = {name: slot for slot, name in enumerate(self.names) if name is not None}
         self._free = [slot for slot, name in enumerate(self.names) if name is None]
         self.exists = np.ones(len(self.names), np.bool_)
@@ -33,6 +38,10 @@ class NodeTable:
         if (name := check_id(node, "node")) not in self.slots:
             raise UnknownNodeError(f"The graph has no node {name!r}. Ids are exact text.")
         return self.slots[name]
+
+    def attributes_of(self, node: str) -> Attributes:
+        """Those of a node. One that does not exist has none."""
+        return self.attributes.get(self.slots.get(node, -1), {})
 
     def slots_of(self, nodes: Iterable[NodeId]) -> list[int]:
         """The slots of a group that a user names."""

@@ -1,4 +1,4 @@
-"""The rules for ids, times, weights and lengths. The library, HTTP and event files use these.
+"""The rules for the values in events. The library, HTTP and event files use these.
 
 A rule returns the value as the engine keeps it, or raises a `ValueError` whose message is
 the advice alone. The caller adds the name of the field. This module imports no numpy, so that a
@@ -9,6 +9,7 @@ import contextlib
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from engine.errors import InvalidParameterError
@@ -24,6 +25,15 @@ DISTANCES = ("hops", "length", "inverse_weight")
 DEFAULT_RESOLUTION = 1e-6
 RESOLUTIONS = 1e-100, 1e100
 """The least and the largest `length_resolution`."""
+
+MOST_ATTRIBUTES = 100
+"""For one node."""
+
+LONGEST_ATTRIBUTE_NAME, LONGEST_ATTRIBUTE_TEXT = 200, 4096
+
+Attribute = str | bool | int | float
+AttributeChanges = dict[str, Attribute | None]
+"""None removes an attribute."""
 
 COMPACT_DATE = re.compile(
     r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d[0-5]\d([0-5]\d)?)?"
@@ -63,6 +73,32 @@ def edge_length(value: object) -> float:
     if 0 <= (number := as_float(value)) < math.inf:
         return number
     raise ValueError("Use a finite number from 0 up")
+
+
+def node_attributes(value: object) -> AttributeChanges:
+    """The attributes that one event sets or removes."""
+    if not isinstance(value, Mapping):
+        raise ValueError('Use names with values, such as {"country": "DE"}')
+    if len(value) > MOST_ATTRIBUTES:
+        raise ValueError(f"Use at most {MOST_ATTRIBUTES} attributes")
+    return {name: attribute(name, each) for name, each in value.items()}
+
+
+def attribute(name: object, value: object) -> Attribute | None:
+    """The value of one attribute."""
+    if not isinstance(name, str) or not 0 < len(name) <= LONGEST_ATTRIBUTE_NAME:
+        raise ValueError(f"Give each a name of 1 to {LONGEST_ATTRIBUTE_NAME} characters")
+    if getattr(value, "shape", None) == ():
+        value = value.item()  # type: ignore[attr-defined]  # One of numpy's scalars.
+    if isinstance(value, str) and len(value) > LONGEST_ATTRIBUTE_TEXT:
+        raise ValueError(f"Shorten {name!r} to {LONGEST_ATTRIBUTE_TEXT:,} characters")
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, int) and abs(value) < 2**63:
+        return int(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return value
+    raise ValueError(f"Make {name!r} a text, a finite number of 64 bits, a boolean or null")
 
 
 def check_span(seconds: object) -> float | None:

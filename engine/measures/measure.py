@@ -54,6 +54,8 @@ class Measure:
     uses_weights: bool = False
     on_edges: bool = False
     """Whether its scores are by edge id, and not by slot."""
+    is_personalizable: bool = False
+    """Whether its scorer also takes a `personalization`."""
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     normalizer: Callable[[int, bool], float] = _already_normalized
     """The factor for `normalized=True`, given the node count and whether edges are directed."""

@@ -13,6 +13,7 @@ from service.api.openapi import PROBLEMS, describe
 from service.api.pages import add_pages
 from service.api.problems import answer_errors
 from service.api.routes import (
+    alerts,
     analyses,
     changes,
     communities,
@@ -21,6 +22,7 @@ from service.api.routes import (
     files,
     graphs,
     health,
+    history,
     metrics,
     scores,
     webhooks,
@@ -34,6 +36,8 @@ _ROUTES = (
     changes,
     communities,
     exploring,
+    history,
+    alerts,
     analyses,
     files,
     graphs,

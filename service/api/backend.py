@@ -19,8 +19,10 @@ from service.reading.view import View
 from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import connect_async
+from service.store.history import HistoryReader
 from service.store.intake import Intake
 from service.store.jobs import Jobs
+from service.store.rules import Rules
 from service.store.webhooks import Webhooks
 
 
@@ -35,6 +37,8 @@ class Backend:
         self.followers = Followers(self.client)
         self.computed = ComputedLeaderboards(self.client, self.catalog)
         self.webhooks = Webhooks(self.client)
+        self.history = HistoryReader(self.client)
+        self.rules = Rules(self.client, settings.max_rules)
         self.jobs = Jobs(self.client, settings)
         self.large_batches = asyncio.Semaphore(2)
         self.subscribers = 0

@@ -88,14 +88,16 @@ def parse_batch(body: bytes, settings: Settings) -> EventBatch:
             raise _too_many_events(most)
         return check_objects(objects, settings.max_id_length)
     except (MalformedError, BadEventError) as error:
-        # Valid events are flat, so only a batch that failed can be nested too deeply.
+        # Valid events are shallow, so only a batch that failed can be nested too deeply.
         _check_depth(body, settings)
         raise _refusal(error) from None
 
 
 def _too_many_items(text: bytes, most_events: int) -> bool:
     values = text.count(b",") + text.count(b"[")
-    return text.count(b"{") > most_events or values > _VALUES_PER_EVENT * most_events + 2000
+    described = min(text.count(b":{") + text.count(b": {"), most_events)  # Those are attributes.
+    objects = text.count(b"{") - described
+    return objects > most_events or values > _VALUES_PER_EVENT * most_events + 2000
 
 
 def _too_many_events(most: int) -> TooLargeError:

@@ -1,10 +1,21 @@
 """Answers in formats other than JSON."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from fastapi import Request, Response
 
-from service.reading.view import View
+from api_schemas.base import Estimate
+from api_schemas.scores import Ranking
+
+
+class About(NamedTuple):
+    """What a ranking says about itself, for an answer that is none."""
+
+    version: str
+    stale: bool
+    estimate: Estimate | None
+    note: str | None
+    time: float | None = None
 
 
 def wants_csv(request: Request, chosen: str | None) -> bool:
@@ -12,13 +23,13 @@ def wants_csv(request: Request, chosen: str | None) -> bool:
     return chosen == "csv" if chosen else request.headers.get("accept", "").startswith("text/csv")
 
 
-def download(
-    text: str, media_type: str, view: View, version: str, measures: Sequence[str]
-) -> Response:
+def download(text: str, media_type: str, about: Ranking | About) -> Response:
     """An answer whose format has no place for the version or for notes. They go into headers."""
-    headers = {"Centralive-Version": version, "Centralive-Stale": str(view.stale).lower()}
-    if estimate := view.estimate(*measures):
-        headers["Centralive-Estimate"] = ", ".join(f"{name}={value}" for name, value in estimate)
-    if note := view.note(*measures):
-        headers["Centralive-Note"] = note
+    headers = {"Centralive-Version": about.version, "Centralive-Stale": str(about.stale).lower()}
+    if about.estimate:
+        headers["Centralive-Estimate"] = ", ".join(f"{x}={value}" for x, value in about.estimate)
+    if about.note:
+        headers["Centralive-Note"] = about.note.encode("ascii", "backslashreplace").decode()
+    if about.time is not None:
+        headers["Centralive-Time"] = repr(about.time)
     return Response(text, headers=headers, media_type=media_type)

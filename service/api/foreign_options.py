@@ -36,7 +36,8 @@ _OPTIONS = (
     _Option("damping dampingFactor damping_factor", f"Here it is alpha. {_PARAMETERS}", "alpha"),
     _Option(
         "personalization personalisation personalized reset reset_vertices sourceNodes dangling",
-        "PageRank jumps to every node with the same chance.",
+        "GET rankings/pagerank takes personalization, once for each node.",
+        "personalization",
     ),
     _Option(
         "k sample_rate samplingSize samplingSeed samples pivots",
@@ -75,7 +76,8 @@ _OPTIONS = (
     _Option("topK topN", "GET rankings takes limit, and GET changes takes top.", "limit"),
     _Option(
         "min_change threshold",
-        "A subscription reports every change of rank. Narrow it with top or node.",
+        "A subscription reports every change of rank. Narrow it with top, node or where. For jumps "
+        "of scores, add a rule.",
     ),
     _Option(
         "resolution resolution_parameter gamma minCommunitySize maxLevels",

@@ -3,9 +3,12 @@
 from typing import Annotated
 
 from fastapi import Header, Path, Query
-from pydantic import Field
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from api_schemas.base import GRAPH_NAME_PATTERN, VERSION_PATTERN
+from engine.graph.attributes import Where
+from engine.graph.values import unix_seconds
+from service.scoring.settings import naming_the_field
 
 DEFAULT_TIMEOUT = 30.0
 LONGEST_TIMEOUT = 3600
@@ -30,3 +33,17 @@ Nodes = Annotated[
     list[Annotated[str, Field(min_length=1)]] | None,
     Query(max_length=LARGEST_PAGE, description="Nodes to include. They need not exist."),
 ]
+Conditions = Annotated[
+    list[str] | None,
+    Query(max_length=1000, description="Only the nodes with an attribute, as in `country:DE`."),
+]
+Time = Annotated[
+    Annotated[float, PlainValidator(unix_seconds), WithJsonSchema({"type": "string"})] | None,
+    Query(description="An event time, in Unix seconds or ISO 8601."),
+]
+
+
+def filter_of(conditions: object) -> Where:
+    """The filter that a request has, which may be empty."""
+    with naming_the_field():
+        return Where.of(conditions)

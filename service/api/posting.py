@@ -1,5 +1,6 @@
 """What the routes that take posts share."""
 
+import asyncio
 import contextlib
 import hashlib
 import secrets
@@ -7,10 +8,13 @@ from http import HTTPStatus
 
 from fastapi import Response
 
+from engine.graph.attributes import first_overflow
+from engine.graph.batch import EventBatch
 from service.api.backend import Backend
-from service.errors import TimedOutError, UnavailableError
+from service.errors import NotFoundError, TimedOutError, UnavailableError, bad_event
 from service.store.connection import OUTAGES
 from service.store.intake import Receipt
+from service.store.topology import Topology
 
 
 async def acknowledge(
@@ -31,3 +35,13 @@ def id_for(prefix: str, incarnation: str, idempotency_key: str | None) -> str:
     """The id of something that a post creates. The same idempotency key gives the same id."""
     seed = f"{incarnation} {idempotency_key or secrets.token_hex()}"
     return f"{prefix}_{hashlib.sha256(seed.encode()).hexdigest()[:20]}"
+
+
+async def require_room_for_attributes(backend: Backend, graph: str, batch: EventBatch) -> None:
+    """Refuse too many attributes for a node, as far as readers can see. The engine checks again."""
+    topology = Topology()
+    with contextlib.suppress(NotFoundError):
+        if view := await backend.followers.latest(graph):
+            topology = view.publication.topology
+    if fault := await asyncio.to_thread(first_overflow, batch, topology.attributes_of):
+        raise bad_event(*fault)

@@ -1,7 +1,7 @@
 """What all streams of server-sent events share."""
 
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 
 from fastapi.sse import ServerSentEvent
@@ -55,6 +55,16 @@ async def subscribed(
     watch_for: Callable[[View], Watch | CommunityWatch],
 ) -> AsyncIterator[Subscription]:
     """Checks a request before its stream starts, while an error can still be a status code."""
+    with as_subscriber(backend):
+        view = await backend.view(graph, min_version, seconds)
+        subscription = Subscription(backend.followers, view, watch_for(view))
+        del view  # This frame lasts as long as the subscription, and must not keep an old state.
+        yield subscription
+
+
+@contextmanager
+def as_subscriber(backend: Backend) -> Iterator[None]:
+    """Count a stream towards the limit for as long as the block runs."""
     if backend.subscribers >= backend.settings.max_subscribers:
         raise BusyError(
             f"This process has {backend.subscribers} subscribers, which is the limit "
@@ -63,10 +73,7 @@ async def subscribed(
         )
     backend.subscribers += 1
     try:
-        view = await backend.view(graph, min_version, seconds)
-        subscription = Subscription(backend.followers, view, watch_for(view))
-        del view  # This frame lasts as long as the subscription, and must not keep an old state.
-        yield subscription
+        yield
     finally:
         backend.subscribers -= 1
 

@@ -206,11 +206,11 @@ def _ask(
     from service.cli.printing_analyses import print_analysis
 
     request = check_request({name: value for name, value in fields.items() if value is not None})
-    if file is None and (unused := [*wanted, *reading.keys() & {"length"}]):
+    if file is None and (unused := [*wanted, *reading.keys() & {"length", "nodes"}]):
         raise InvalidError(
             f"{flag_of(unused[0])} is for a file. The service uses the settings of its graph."
         )
-    print_analysis(
-        ask_file(request, file, reading, wanted) if file else ask_service(request, url, graph),
-        output,
+    analysis, labels = (
+        ask_file(request, file, reading, wanted) if file else ask_service(request, url, graph)
     )
+    print_analysis(analysis, output, labels)

@@ -11,9 +11,10 @@ from api_schemas.base import NO_VERSION, explain
 from service.cli.client import Client
 from service.cli.file_options import Reading
 from service.cli.graph_options import Wanted
+from service.cli.labels import Labels, labels_at, labels_in
 from service.cli.opening import open_offline, progress
 from service.errors import ConflictError, InvalidError
-from service.scoring.rules import config_of
+from service.scoring.conversions import config_of
 from service.settings import load_settings
 
 
@@ -23,10 +24,13 @@ def check_request(fields: dict[str, Any]) -> AnalysisRequest:
         return REQUESTS.validate_python(fields)
     except ValidationError as failure:
         error = failure.errors()[0]
-        raise InvalidError(explain(error, error["loc"][1:2])) from None
+        place = error["loc"][-1:] if error["loc"][1:2] == ("events",) else error["loc"][1:2]
+        raise InvalidError(explain(error, place)) from None
 
 
-def ask_file(request: AnalysisRequest, file: Path, reading: Reading, wanted: Wanted) -> Analysis:
+def ask_file(
+    request: AnalysisRequest, file: Path, reading: Reading, wanted: Wanted
+) -> tuple[Analysis, Labels]:
     """Analyse a file."""
     from engine.core import Core
     from engine.runtime.executor import Executor
@@ -40,7 +44,7 @@ def ask_file(request: AnalysisRequest, file: Path, reading: Reading, wanted: Wan
     core.apply(opened.batch())
     with progress("Analysing") as report:
         result = run_analysis(request, core, report)
-    return Analysis(
+    analysis = Analysis(
         id="",
         kind=request.kind,
         status="done",
@@ -50,9 +54,10 @@ def ask_file(request: AnalysisRequest, file: Path, reading: Reading, wanted: Wan
         error=None,
         note=note_on(request, core),
     )
+    return analysis, labels_in(opened.contents)
 
 
-def ask_service(request: AnalysisRequest, url: str, graph: str) -> Analysis:
+def ask_service(request: AnalysisRequest, url: str, graph: str) -> tuple[Analysis, Labels]:
     """Have a service analyse a graph. Ctrl-C cancels the analysis there too."""
     client = Client(url, graph)
     if isinstance(request, WhatIfRequest):
@@ -71,7 +76,7 @@ def ask_service(request: AnalysisRequest, url: str, graph: str) -> Analysis:
         raise
     if analysis.status != "done":
         raise ConflictError(analysis.error or "The analysis was cancelled.")
-    return analysis
+    return analysis, labels_at(client)
 
 
 def _at_event_time(request: WhatIfRequest, client: Client) -> WhatIfRequest:

@@ -82,16 +82,12 @@ class Client:
                 pass
             time.sleep(1)
 
-    def ranking(self, measure: str, limit: int | None, *, normalized: bool) -> Ranking:
+    def ranking(self, measure: str, limit: int | None, **options: Any) -> Ranking:
         """The first nodes of a ranking or all of them, at one version."""
         wanted, path = limit or 2**53, f"/rankings/{quote(measure, safe='')}"
 
         def page(offset: int) -> Ranking:
-            query = {
-                "limit": min(wanted - offset, _PAGE),
-                "offset": offset,
-                "normalized": normalized,
-            }
+            query = {"limit": min(wanted - offset, _PAGE), "offset": offset, **options}
             return Ranking.model_validate_json(self.get(path, **query))
 
         for _ in range(_RETRIES):
@@ -106,9 +102,9 @@ class Client:
             "The graph changes too fast to read its ranking in pages. Export the graph instead."
         )
 
-    def subscribe(self, **query: Any) -> Iterator[tuple[str, str]]:
+    def subscribe(self, path: str, **query: Any) -> Iterator[tuple[str, str]]:
         """The name and the data of each server-sent event, until the connection ends."""
-        with self._open("GET", "/changes", query) as response:
+        with self._open("GET", path, query) as response:
             event, pending = "", b""
             # Not `iter_lines`, which also breaks at Unicode line separators in an id.
             for chunk in response.iter_bytes():

@@ -11,7 +11,7 @@ from service.cli.option_groups import grouped_option, option_group
 File = Annotated[Path, Argument(help="A graph file in any usual format, or - for standard input.")]
 
 Reading = dict[str, Any]
-"""The fields of `ReadOptions` that the user gave."""
+"""The fields of `ReadOptions` that the user gave, and the path `nodes`."""
 
 
 _option = partial(grouped_option, "Reading the file")
@@ -28,6 +28,9 @@ _OPTIONS = {
     ),
     "length": _option(
         str, "--length", "The column or edge attribute that holds the lengths.", metavar="NAME"
+    ),
+    "nodes": _option(
+        Path, "--nodes", "A table with a row of attributes for each node.", metavar="FILE"
     ),
     "weights": _option(
         bool, "--weights/--no-weights", "Whether to read the weights that the file declares."

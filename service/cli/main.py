@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from service.cli import analyses, communities, offline, processes, queries, transfers
+from service.cli import analyses, communities, monitoring, offline, processes, queries, transfers
 from service.errors import ServiceError
 
 
@@ -48,6 +48,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
         queries.watch,
         transfers.export,
     ],
+    "Watch scores over time": [monitoring.alerts, monitoring.history, monitoring.movers],
     "Work on a file": [offline.info, offline.rank, offline.timeline, communities.communities],
     "Ask a file or a running service": [
         analyses.group,
@@ -61,6 +62,14 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
 for panel, commands in _PANELS.items():
     for command in commands:
         app.command(cls=_Command, rich_help_panel=panel)(command)
+
+_rules = typer.Typer(
+    cls=_Group, help="Add, list or remove the rules that raise alerts.", no_args_is_help=True
+)
+_rules.command("add", cls=_Command)(monitoring.add_rule)
+_rules.command("list", cls=_Command)(monitoring.list_rules)
+_rules.command("remove", cls=_Command)(monitoring.remove_rule)
+app.add_typer(_rules, name="rule", rich_help_panel="Watch scores over time")
 
 
 def _print_version(wanted: bool) -> None:

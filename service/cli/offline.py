@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -40,6 +40,9 @@ def rank(
     limit: options.Limit = 10,
     everything: options.Everything = False,
     normalized: options.Normalized = False,
+    where: options.Where = None,
+    attributes: options.Attributes = False,
+    personalization: options.Personalization = None,
     sample_rate: options.SampleRate = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
@@ -49,16 +52,18 @@ def rank(
     from api_schemas.base import NO_VERSION
     from api_schemas.scores import Ranking
     from service.cli.forecasts import ForecastLine
+    from service.cli.labels import labels_in
     from service.cli.opening import open_offline
     from service.cli.printing import print_ranking, tell
     from service.cluster import source_of_executors
     from service.scoring.forecast import Forecast
-    from service.scoring.measures import estimate_for, key_fields, require_variant
+    from service.scoring.measures import estimate_for, key_fields, personalized, require_variant
     from service.settings import load_settings
 
     settings = load_settings(threads=threads, scheduler=scheduler)
     executor = source_of_executors(settings, tell)()
-    require_variant(measure, {}, field="--measure")
+    variant = personalized(measure, personalization)
+    require_variant(variant, {}, field="--measure")
     opened = open_offline(file, reading, wanted | given(sample_rate=sample_rate), settings)
     graph = opened.live_graph(opened.batch(), threads=executor)
     forecast, sources = Forecast(settings.patience_seconds), graph.sources()
@@ -66,18 +71,34 @@ def rank(
         executor.report = lambda share: line.show(
             forecast.update(share, graph.node_count, exact=sources is None)
         )
-        places = graph.top(measure, None if everything else limit, normalized=normalized)
+        # With a filter, all places are needed for their number.
+        most = None if everything or where else limit
+        places = graph.top(variant, most, normalized=normalized, where=where)
+    total = (
+        len(places)
+        if where
+        else graph.edge_count
+        if "source" in key_fields(measure)
+        else graph.node_count
+    )
+    items = [place._asdict() for place in places[: None if everything else limit]]
+    for item in items if attributes else ():
+        for field in key_fields(measure):
+            item[f"{field}_attributes".removeprefix("node_")] = graph.attributes(item[field])
+    if where and not places:
+        tell("Nothing passes --where. Names and values are exact text.")
     sample = None if sources is None else {"sample_rate": sample_rate, "sources": len(sources)}
     print_ranking(
         Ranking(
             version=NO_VERSION,
             measure=measure,
-            total=graph.node_count if "node" in key_fields(measure) else graph.edge_count,
-            items=[place._asdict() for place in places],
+            total=total,
+            items=items,
             estimate=estimate_for(sample, measure),
             note=opened.note_on(measure),
         ),
         output,
+        labels_in(opened.contents),
     )
 
 
@@ -93,6 +114,13 @@ def timeline(
     limit: Annotated[
         int, Option("--limit", "--top", min=1, help="How many nodes at each point.")
     ] = 10,
+    node: Annotated[
+        list[str] | None, Option(help="List this node in place of the leaders. May be repeated.")
+    ] = None,
+    where: options.Where = None,
+    expire_nodes: Annotated[
+        bool, Option("--expire-nodes", help="Under a window, let a node go with its last edge.")
+    ] = False,
     normalized: options.Normalized = False,
     threads: options.Threads = None,
     output: options.Output = options.Format.TABLE,
@@ -101,6 +129,7 @@ def timeline(
     from datetime import UTC, datetime
 
     from api_schemas.scores import TimelinePoint
+    from service.cli.labels import labels_in
     from service.cli.opening import open_offline
     from service.cli.printing import print_timeline, tell
     from service.scoring.measures import require_variant
@@ -112,34 +141,42 @@ def timeline(
     name, values = require_variant(measure, {}, field="--measure")
     opened = open_offline(file, reading, wanted, settings, needs_time=True)
     tell(opened.note_on(measure))
+    known = {*opened.contents.nodes, *opened.contents.sources, *opened.contents.targets}
+    if unknown := [each for each in node or () if each not in known]:
+        raise InvalidError(f"--node: the file has no node {unknown[0]!r}. Ids are exact text.")
     graph = opened.live_graph(
         measures=[name],
         parameters={name: dict(values)},
         window_seconds=span,
+        expire_nodes=expire_nodes,
         threads=settings.threads,
     )
+
+    def items() -> list[Any]:
+        places = graph.top(measure, None if node else limit, normalized=normalized, where=where)
+        return [x._asdict() for x in places if not node or any(end in node for end in x[:-2])]
+
     points = (
         TimelinePoint(
             time=datetime.fromtimestamp(moment, UTC),
             nodes=graph.node_count,
             edges=graph.edge_count,
-            items=[place._asdict() for place in graph.top(measure, limit, normalized=normalized)],
+            items=items(),
         )
         for moment in _play(opened, graph, step)
     )
-    print_timeline(measure, points, output)
+    print_timeline(measure, points, output, labels_in(opened.contents))
 
 
 def _play(opened: "Opened", graph: "LiveGraph", step: float) -> Iterator[float]:
     """Bring the graph to each step after the first event, and at last to the final event."""
-    contents = opened.contents
-    times = contents.sort_by_time()
+    events, times = opened.in_order()
     steps = math.ceil((times[-1] - times[0]) / step)
     if steps > _MOST_POINTS:
         raise InvalidError(f"--every would give {steps:,} points. Use a longer step.")
-    events, played = opened.batch(), 0
+    played = 0
     for moment in (*(times[0] + index * step for index in range(1, steps)), times[-1]):
-        due = len(contents.nodes) + bisect_right(times, moment)
+        due = bisect_right(times, moment)
         graph.apply(events[played:due], until=moment)
         played = due
         yield moment

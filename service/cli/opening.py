@@ -21,12 +21,13 @@ from service.cli.graph_options import Wanted
 from service.cli.printing import tell
 from service.errors import InvalidError
 from service.files.graph_file import GraphFile
-from service.files.loads import fitting_batch, settings_for, wants_lengths
+from service.files.loads import fitting_batch, remark_on_sums, settings_for, wants_lengths
+from service.files.node_tables import add_nodes
 from service.files.readers import choose_direction, read_graph
 from service.files.source import FileError
 from service.files.unpacking import require_within
+from service.scoring.conversions import metric_of
 from service.scoring.remarks import note_on_scores
-from service.scoring.rules import metric_of
 from service.settings import Settings
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ def read_bytes(path: Path, settings: Settings) -> bytes:
 def check_reading(reading: Reading) -> ReadOptions:
     """The options as the readers take them."""
     try:
-        return ReadOptions(**reading)
+        return ReadOptions(**{name: x for name, x in reading.items() if name != "nodes"})
     except ValidationError as failure:
         error = failure.errors()[0]
         flag = "input-format" if error["loc"] == ("format",) else error["loc"][0]
@@ -87,6 +88,10 @@ def open_graph(
             wants_lengths=wants_lengths,
             report=report,
         )
+    if table := reading.get("nodes"):
+        add_nodes(
+            graph, name_of(table), read_bytes(table, settings), options, settings.max_file_bytes
+        )
     if settle:
         choose_direction(graph, options.directed)
     return graph
@@ -102,6 +107,12 @@ class Opened(NamedTuple):
     def batch(self) -> EventBatch:
         """The file's events."""
         return fitting_batch(self.name, self.contents, self.settings)
+
+    def in_order(self) -> tuple[EventBatch, list[float]]:
+        """The events of a timed file in order of time, and their times."""
+        self.contents.sort_by_time()
+        batch = self.batch()
+        return batch, batch.times.tolist()
 
     def live_graph(self, events: EventBatch | None = None, **more: Any) -> "LiveGraph":
         """A graph with those settings and some `more`. By default it has no live measure."""
@@ -126,15 +137,17 @@ def open_offline(
         path, reading, settings, needs_time=needs_time, wants_lengths=wants_lengths(wanted)
     )
     opened = Opened(name_of(path), contents, settings_for(contents, wanted))
-    for remark in remarks(contents.describe()):
+    for remark in remarks(contents.describe(), opened.settings):
         tell(remark)
     return opened
 
 
-def remarks(info: FileInfo) -> list[str]:
+def remarks(info: FileInfo, settings: GraphSettings) -> list[str]:
     """What a user should know about how a file was read."""
-    dropped = f"Dropped {info.self_loops:,} self-loops and {info.repeats:,} repeated edges."
-    return [*info.notes, *([dropped] if info.self_loops or info.repeats else [])]
+    repeats = info.repeats * (settings.repeats != "sum")
+    dropped = f"Dropped {info.self_loops:,} self-loops and {repeats:,} repeated edges."
+    notes = [*info.notes, *[dropped] * bool(info.self_loops or repeats)]
+    return list(dict.fromkeys(notes + [remark_on_sums(info)] * (repeats != info.repeats)))
 
 
 @contextmanager

@@ -32,6 +32,14 @@ Everything = Annotated[bool, Option("--all", help="Print every node.")]
 Normalized = Annotated[
     bool, Option("--normalized", help="Scale betweenness and harmonic to at most 1.")
 ]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="NAME:VALUE", help="Only the nodes with this attribute. May be repeated."),
+]
+Attributes = Annotated[bool, Option("--attributes", help="Print the attributes of each node.")]
+Personalization = Annotated[
+    list[str] | None, Option(metavar="NODE", help="A node that PageRank jumps to. May be repeated.")
+]
 Window = Annotated[
     str | None,
     Option(envvar="CENTRALIVE_WINDOW", help="Let edges expire after a span such as 7d."),

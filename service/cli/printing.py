@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -16,9 +16,12 @@ from api_schemas.base import Estimate
 from api_schemas.files import FileInfo
 from api_schemas.notifications import RankChange
 from api_schemas.scores import Ranking, TimelinePoint
+from service.cli.labels import Labels
 from service.cli.options import Format
-from service.files.writers.csv_text import ranking_as_csv, write_csv
+from service.files.writers.csv_text import ranking_as_csv, ranking_as_table, write_csv
 from service.scoring.measures import key_fields
+
+_COLUMNS_OF_IDS = ("node", "source", "target", "neighbour")
 
 
 def tell(message: str | None) -> None:
@@ -42,7 +45,7 @@ def tell_estimate(estimate: Estimate | None) -> None:
         tell(describe_estimate(estimate))
 
 
-def print_ranking(ranking: Ranking, output: Format) -> None:
+def print_ranking(ranking: Ranking, output: Format, labels: Labels) -> None:
     """Print a ranking."""
     tell_estimate(ranking.estimate)
     tell(ranking.note)
@@ -51,22 +54,55 @@ def print_ranking(ranking: Ranking, output: Format) -> None:
     elif output is Format.CSV:
         print(ranking_as_csv(ranking), end="")
     else:
-        fields = ["rank", *key_fields(ranking.measure)]
-        rows = map(attrgetter(*fields, "score"), ranking.items)
-        print_table([*fields, ranking.measure], list(rows))
+        header, rows = ranking_as_table(ranking, ["rank", *key_fields(ranking.measure), "score"])
+        header[header.index("score")] = ranking.measure
+        print_table(header, rows, labels)
 
 
-def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+def print_rows(
+    header: Sequence[str], rows: Sequence[Sequence[object]], output: Format, labels: Labels
+) -> None:
+    """Print a table or CSV. Only a table has labels, so that the columns of CSV never vary."""
+    if output is Format.CSV:
+        print(write_csv(header, rows), end="")
+    else:
+        print_table(header, rows, labels)
+
+
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[object]], labels: Labels | None = None
+) -> None:
     """Print a table for people. Numbers are rounded, and text is never read as markup."""
+    if labels and rows:
+        header, rows = _with_labels(header, rows, labels)
     texts = [any(isinstance(row[index], str) for row in rows) for index in range(len(header))]
     columns = (
-        Column(name, justify="left" if text else "right", overflow="fold")
+        Column(Text(_printable(name)), justify="left" if text else "right", overflow="fold")
         for name, text in zip(header, texts, strict=True)
     )
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
     for row in zip(*map(_column_as_text, zip(*rows, strict=True)), strict=True):
         table.add_row(*(Text(_printable(cell)) for cell in row))
     Console().print(table)
+
+
+def _with_labels(
+    header: Sequence[str], rows: Sequence[Sequence[object]], labels: Labels
+) -> tuple[list[str], list[list[object]]]:
+    """Put a column of labels after each column of ids, if any of those has one."""
+    titles, table = list(header), list(map(list, rows))
+    columns = [index for index, title in enumerate(header) if title in _COLUMNS_OF_IDS]
+    found = labels({str(row[index]) for row in rows for index in columns}) if columns else {}
+    for index in reversed(columns):
+        title, cells = (
+            f"{header[index]}_label".removeprefix("node_"),
+            [found.get(str(x[index])) for x in rows],
+        )
+        if title not in titles and any(cell is not None for cell in cells):
+            titles.insert(index + 1, title)
+            for row, cell in zip(table, cells, strict=True):
+                row.insert(index + 1, "" if cell is None else str(cell))
+    return titles, table
 
 
 def _column_as_text(cells: Sequence[object]) -> list[str]:
@@ -90,7 +126,9 @@ def _style_for(smallest: float, largest: float) -> str:
     return f",.{decimals}f" if decimals <= 12 else ".5e"
 
 
-def print_message(message: Ranking | RankChange, output: Format, *, first: bool) -> None:
+def print_message(
+    message: Ranking | RankChange, output: Format, labels: Labels, *, first: bool
+) -> None:
     """Print one message of a subscription."""
     if first and output is Format.CSV:
         tell_estimate(message.estimate)
@@ -103,12 +141,13 @@ def print_message(message: Ranking | RankChange, output: Format, *, first: bool)
         text = write_csv(header, rows)
         print(text if first else text.partition("\n")[2], end="")
     elif isinstance(message, Ranking):
-        print_ranking(message, output)
+        print_ranking(message, output, labels)
     else:
+        found = labels({end for move in message.changes for end in _ends(move)})
         for move in message.changes:
             ranks = f"{move.old_rank or 'new':>5} -> {move.new_rank or 'gone':<5}"
             score = "" if move.score is None else _number(move.score)
-            print(f"{message.version}  {ranks} {_subject(move)}  {score}")
+            print(f"{message.version}  {ranks} {_subject(move, found)}  {score}")
     sys.stdout.flush()
 
 
@@ -125,7 +164,9 @@ def print_info(info: FileInfo, output: Format) -> None:
         print(*info.notes, sep="\n")
 
 
-def print_timeline(measure: str, points: Iterable[TimelinePoint], output: Format) -> None:
+def print_timeline(
+    measure: str, points: Iterable[TimelinePoint], output: Format, labels: Labels
+) -> None:
     """Print each point of a timeline as soon as it is computed. JSON is printed at the end."""
     if output is Format.JSON:
         print(to_json({"measure": measure, "points": list(points)}).decode())
@@ -139,7 +180,8 @@ def print_timeline(measure: str, points: Iterable[TimelinePoint], output: Format
             print(text.partition("\n")[2] if index else text, end="")
         else:
             leaders = (
-                f"{item.rank}. {_subject(item)} ({_number(item.score)})" for item in point.items
+                f"{item.rank}. {_subject(item, labels(_ends(item)))} ({_number(item.score)})"
+                for item in point.items
             )
             print(f"{time}  {point.edges:>7,} edges ", *leaders)
 
@@ -152,9 +194,18 @@ def _moves(message: Ranking | RankChange) -> list[tuple[object, ...]]:
     return [(*(getattr(x, field) for field in key), None, x.rank, x.score) for x in message.items]
 
 
-def _subject(item: Any) -> str:
+def _ends(item: Any) -> list[str]:
+    return [item.node] if hasattr(item, "node") else [item.source, item.target]
+
+
+def _subject(item: Any, labels: Mapping[str, object]) -> str:
     """The node or the edge that an item is about."""
-    return _printable(item.node if hasattr(item, "node") else f"{item.source} -> {item.target}")
+    return " -> ".join(labelled(node, labels) for node in _ends(item))
+
+
+def labelled(node: str, labels: Mapping[str, object]) -> str:
+    """A node within a line of text."""
+    return _printable(node if labels.get(node) is None else f"{node} [{labels[node]}]")
 
 
 def _printable(node: str) -> str:

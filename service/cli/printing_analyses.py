@@ -14,9 +14,9 @@ from api_schemas.analyses import (
     SteerResult,
     WhatIfResult,
 )
+from service.cli.labels import Labels
 from service.cli.options import Format
-from service.cli.printing import print_table, tell, tell_estimate
-from service.files.writers.csv_text import write_csv
+from service.cli.printing import print_rows, tell, tell_estimate
 
 Table = tuple[list[str], list[Sequence[object]]]
 
@@ -24,7 +24,7 @@ _NODES_SHOWN = 12
 _ENDS = ("source", "target", "node")
 
 
-def print_analysis(analysis: Analysis, output: Format) -> None:
+def print_analysis(analysis: Analysis, output: Format, labels: Labels) -> None:
     """Print an analysis that is done."""
     tell_estimate(analysis.estimate)
     tell(analysis.note)
@@ -33,10 +33,7 @@ def print_analysis(analysis: Analysis, output: Format) -> None:
         return
     for index, (header, rows) in enumerate(_tables(analysis.result)):
         print(end="\n" if index else "")
-        if output is Format.CSV:
-            print(write_csv(header, rows), end="")
-        else:
-            print_table(header, rows)
+        print_rows(header, rows, output, labels)
     if isinstance(result := analysis.result, SteerResult):
         for node, score in result.after.items():
             tell(f"{node!r} goes from {result.before[node]:.6g} to {score:.6g}.")

@@ -1,21 +1,23 @@
 """`centralive serve`, `api` and `engine`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import Reading, reads_a_file
-from service.cli.graph_options import Wanted, given, sets_up_a_graph
+from service.cli.graph_options import Wanted, follows_time, given, sets_up_a_graph, settings_in
 
 
 @reads_a_file
 @sets_up_a_graph
+@follows_time
 def serve(
     reading: Reading,
     wanted: Wanted,
+    timing: dict[str, Any],
     file: Annotated[
         Path | None, Argument(help="A graph file to start from, or - for standard input.")
     ] = None,
@@ -67,7 +69,7 @@ def serve(
         scheduler=scheduler,
     )
     span = None if window is None else parse_duration(window, "--window")
-    wanted |= given(
+    wanted |= settings_in(timing) | given(
         measures=list(dict.fromkeys(measure or ())),
         window_seconds=span,
         clock=clock,

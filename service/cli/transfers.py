@@ -6,14 +6,14 @@ import time
 from bisect import bisect_right
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import File, Reading, reads_a_file
-from service.cli.graph_options import Wanted, given, sets_up_a_graph
+from service.cli.graph_options import Wanted, follows_time, given, sets_up_a_graph, settings_in
 from service.errors import (
     InvalidError,
     NotFoundError,
@@ -33,9 +33,11 @@ _GRAPH_FORMATS, _RANKING_FORMATS = ("csv", "graphml", "gexf", "json"), ("csv", "
 @reads_a_file
 @sets_up_a_graph
 def load(
-    file: File,
     reading: Reading,
     wanted: Wanted,
+    file: Annotated[
+        Path | None, Argument(help="A graph file, or - for standard input. --nodes needs none.")
+    ] = None,
     wait: Annotated[bool, Option(help="Whether to wait until the scores reflect the file.")] = True,
     sample_rate: options.SampleRate = None,
     graph: options.Graph = "default",
@@ -50,7 +52,13 @@ def load(
     from service.settings import load_settings
 
     check_reading(reading)
-    data, client = read_bytes(file, load_settings()), Client(url, graph)
+    table, settings, client = reading.pop("nodes", None), load_settings(), Client(url, graph)
+    if (file := file or table) is None:
+        raise InvalidError("There is nothing to load. Pass a file, or --nodes.")
+    data = b"" if file is table else read_bytes(file, settings)
+    if table:
+        reading |= {"nodes_from": len(data), "nodes_name": name_of(table)}
+        data += read_bytes(table, settings)
     with progress(f"Loading {name_of(file)}") as report:
         answer = client.post(
             "/import",
@@ -93,10 +101,12 @@ def _wait_for(client: "Client", version: str, graph: str) -> None:
 
 @reads_a_file
 @sets_up_a_graph
+@follows_time
 def replay(
     file: File,
     reading: Reading,
     wanted: Wanted,
+    timing: dict[str, Any],
     speed: Annotated[
         float | None,
         Option(help="Seconds of the file in each real second.", show_default="as fast as it goes"),
@@ -115,7 +125,10 @@ def replay(
     span = None if window is None else parse_duration(window, "--window")
     client = Client(url, graph)
     opened = _prepare_replay(
-        client, file, reading, wanted | given(window_seconds=span, clock=clock)
+        client,
+        file,
+        reading,
+        wanted | settings_in(timing) | given(window_seconds=span, clock=clock),
     )
     contents = opened.contents
     for note in contents.notes:
@@ -164,9 +177,8 @@ def _stream(client: "Client", opened: "Opened", speed: float | None) -> str:
     from service.cli.opening import progress
     from service.cli.printing import tell
 
-    times = opened.contents.sort_by_time()
-    times = [times[0]] * len(opened.contents.nodes) + times
-    events = (event.as_dict() for event in opened.batch())
+    checked, times = opened.in_order()
+    events = (event.as_dict() for event in checked)
     span = opened.settings.window_seconds or math.inf
     sent, began, has_warned = 0, time.monotonic(), False
     with progress("Replaying") as report:
@@ -209,6 +221,10 @@ def export(
         Path | None,
         Option("--output", "-o", help="Where to write.", show_default="standard output"),
     ] = None,
+    attributes: Annotated[
+        bool,
+        Option("--attributes", help="Add the attributes to a ranking. A graph always has them."),
+    ] = False,
     graph: options.Graph = "default",
     url: options.Url = options.DEFAULT_URL,
 ) -> None:
@@ -216,8 +232,8 @@ def export(
     from service.cli.client import Client
     from service.cli.printing import tell, tell_estimate
     from service.files.writers.csv_text import ranking_as_csv
+    from service.scoring.conversions import metric_of
     from service.scoring.remarks import note_on_scores
-    from service.scoring.rules import metric_of
 
     known = _GRAPH_FORMATS if measure is None else _RANKING_FORMATS
     suffix = path.suffix[1:].lower() if path else ""
@@ -226,7 +242,7 @@ def export(
         raise InvalidError(f"The format is {chosen!r}. Use one of {', '.join(known)}.")
     client = Client(url, graph)
     if measure is None:
-        data = client.get("/edges", format=chosen)
+        data = client.get("/edges", format=chosen, attributes=True)
         if chosen != "json":
             status = client.status()
             tell_estimate(status.estimate)
@@ -236,7 +252,7 @@ def export(
                 )
             )
     else:
-        ranking = client.ranking(measure, None, normalized=False)
+        ranking = client.ranking(measure, None, attributes=attributes or None)
         tell_estimate(ranking.estimate)
         tell(ranking.note)
         data = (ranking_as_csv(ranking) if chosen == "csv" else ranking.model_dump_json()).encode()

@@ -16,7 +16,7 @@ from api_schemas.analyses import (
     WhatIfRequest,
     measures_in,
 )
-from engine.errors import EngineError
+from engine.errors import EngineError, InvalidEventError
 from service.engine_process.sandbox import ChildDiedError, OverLimitError, Sandbox, Send
 from service.engine_process.snapshots import take_snapshot
 from service.scoring.analyses import note_on, run_analysis
@@ -115,7 +115,7 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
     request = fit_to_limit(REQUESTS.validate_json(job.request), settings.compute_seconds)
     now = time.time() if snapshot.published.settings.clock == "mixed" else None
     try:
-        result = run_analysis(request, core, progress, now)
+        result = run_analysis(request, core, progress, _now_for(request, snapshot.published, now))
     except EngineError as error:
         send(_Report(version, error=str(error)))
         return
@@ -126,6 +126,23 @@ def _analyse(send: Send, settings: Settings, job: Job) -> None:
     send(
         _Report(version, 1, result.model_dump_json(), estimate=sample, note=note_on(request, core))
     )
+
+
+def _now_for(request: AnalysisRequest, published: Publication, now: float | None) -> float | None:
+    """When the events of a preview happen. The copy has sums, but not their parts."""
+    settings, progress = published.settings, published.progress
+    span, event_time, due = settings.window_seconds, progress.event_time, progress.next_expiry
+    if not isinstance(request, WhatIfRequest) or settings.repeats != "sum":
+        return now
+    now = None if progress.follows_clock else now
+    times = [now if event.time is None else event.time for event in request.events]
+    newest = max((time for time in times if time is not None), default=None)
+    if span and None not in (event_time, due, newest) and due <= newest < event_time + span:  # type: ignore[operator]
+        raise InvalidEventError(
+            "Where repeats is sum, a what-if cannot move event time on so that parts of weights "
+            f"expire. Give the events the graph's event time, which is {event_time!r}."
+        )
+    return now
 
 
 def _account_for_window(

@@ -12,15 +12,16 @@ from engine.runtime.arrays import Arrays
 from engine.runtime.executor import Executor
 from service.engine_process.audit import Auditor
 from service.engine_process.replica import Replica
+from service.scoring.conversions import method_of
 from service.scoring.forecast import Forecast
-from service.scoring.rules import method_of
 from service.settings import Settings
-from service.store.checkpoints import Checkpoints
+from service.store.checkpoints import Checkpoint, Checkpoints
 from service.store.connection import OUTAGES
 from service.store.entries import StreamReader, append_tick, read_head, read_latest_settings
 from service.store.leases import Lease
 from service.store.progress import Activity, ComputationStatus
 from service.store.publications import Publisher, Results
+from service.store.records import Records
 from service.store.stream import decode_entry
 from service.store.topology import encode_patch
 
@@ -52,10 +53,8 @@ class GraphRun:
         self._tick = partial(append_tick, lease, seal)
         self._decode = partial(decode_entry, seal=seal, max_id_length=max_id_length)
         checkpoint = self._checkpoints.load()
-        self._replica = replica = (
-            Replica(lease.name, checkpoint, executor)
-            if checkpoint
-            else Replica.empty(lease.name, initial, executor)
+        self._replica = replica = Replica(
+            lease.name, checkpoint or Checkpoint.empty(initial), executor, Records(lease, settings)
         )
         start = replica.progress.model_copy()
         self._stream = StreamReader(lease, start.version, start.entries)
@@ -83,13 +82,13 @@ class GraphRun:
         entries = self._stream.read(_WAIT_SECONDS)
         if first := next(entries, None):
             began = time.perf_counter()
-            patch = self._replica.apply(chain([first], entries), self._decode)
+            patches = self._replica.apply(chain([first], entries), self._decode)
             self._activity.apply_seconds.observe(time.perf_counter() - began)
             self._activity.visible_seconds.observe(
                 max(time.time() - version_key(first.id)[0] / 1e3, 0)
             )
-            self._publish(patch)
-        elif self._replica.is_due_to_expire(time.time()):
+            self._publish(patches)
+        elif self._replica.is_due(time.time()):
             self._tick()
         elif (drift := self._auditor.poll()) is not None:
             self._activity.drift = drift
@@ -118,6 +117,9 @@ class GraphRun:
                 )
 
     def _has_new_sample(self) -> bool:
+        # A point of the history would be computed with the old sample again after each new start.
+        if self._replica.is_reading:
+            return False
         return method_of(read_latest_settings(self._lease)) != method_of(self._replica.settings)
 
     def _save(self) -> None:
@@ -146,17 +148,18 @@ class GraphRun:
             or progress.totals.size - self._saved.totals.size >= _CHECKPOINT_BYTES
         )
 
-    def _publish(self, patch: Patch | None) -> None:
-        """Publish the scores, with a patch to the nodes and edges or else with all of them."""
+    def _publish(self, changes: list[Patch] | None) -> None:
+        """Publish the scores, with changes to the nodes and edges or else with all of them."""
         replica = self._replica
-        if patch is None or self._publisher.needs_whole():
+        if changes is None or self._publisher.needs_whole():
             whole = list(encode_patch(replica.core.patch()))
             self._publisher.publish(self._results(replica.vectors()), whole, whole=True)
             return
-        patches = list(encode_patch(patch))
+        patches = [part for change in changes for part in encode_patch(change)]
         # Events that cancel each other leave no patch, and neither does a rebuild. Both can still
-        # change the communities.
-        vectors = replica.vectors() if patches or replica.settings.communities else None
+        # change the communities, or how long a node stays.
+        is_new = patches or replica.settings.communities or replica.settings.expire_nodes
+        vectors = replica.vectors() if is_new else None
         if not self._publisher.publish(self._results(vectors), patches, whole=False):
             self._publish(None)
 

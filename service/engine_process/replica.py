@@ -3,25 +3,25 @@
 import logging
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Self
 
 from api_schemas.base import version_key
 from api_schemas.graphs import GraphSettings, Rejection
 from engine.core import Core
+from engine.graph.attributes import too_many
 from engine.graph.batch import CheckedEvent, EventBatch
-from engine.graph.net_change import Patch
+from engine.graph.net_change import NetChange, Patch
 from engine.graph.values import MOST_SECONDS_AHEAD, too_far_ahead
 from engine.measures import MEASURES, find_measure
 from engine.measures.variants import resolve
 from engine.runtime.arrays import Arrays
 from engine.runtime.executor import Executor
-from engine.state import GraphState
+from service.engine_process.recorder import Recorder
+from service.scoring.conversions import metric_of, rule_of
 from service.scoring.measures import estimate_for
 from service.scoring.remarks import warning_on_jump
-from service.scoring.rules import config_of, metric_of
 from service.store.checkpoints import Checkpoint
 from service.store.entries import RawEntry, gap_after
-from service.store.progress import Progress
+from service.store.records import Records
 from service.store.stream import EVENTS_PER_ENTRY, Entry
 
 log = logging.getLogger(__name__)
@@ -34,7 +34,9 @@ _REJECTIONS_SHOWN = 10
 class Replica:
     """Applies entries, and describes the result for checkpoints and for readers."""
 
-    def __init__(self, name: str, checkpoint: Checkpoint, executor: Executor) -> None:
+    def __init__(
+        self, name: str, checkpoint: Checkpoint, executor: Executor, records: Records
+    ) -> None:
         self._name = name
         self._single_events: list[CheckedEvent] = []
         """Entries with one event each are collected, and staged as one batch."""
@@ -44,24 +46,25 @@ class Replica:
         self.core = Core(checkpoint.state, executor)
         self.events = 0
         """How many events this object has applied."""
-
-    @classmethod
-    def empty(cls, name: str, settings: GraphSettings, executor: Executor) -> Self:
-        """The graph before its first entry."""
-        state = GraphState(config_of(settings))
-        progress = Progress(follows_clock=settings.clock == "mixed")
-        return cls(name, Checkpoint(settings, progress, state), executor)
+        self.is_reading = False
+        """Whether there may be more entries to apply before the next publication."""
+        self._records = records
+        self._recorder = Recorder(self.core, checkpoint, records, self._staged, self._committed)
+        self._monitor = self._recorder.monitor
+        self._patches: list[Patch] | None = []
+        self._patched_edges = 0
 
     def checkpoint(self) -> Checkpoint:
         """A copy of the present state."""
-        return Checkpoint(self.settings, self.progress.model_copy(deep=True), self.core.snapshot())
+        progress = self.progress.model_copy(deep=True)
+        return Checkpoint(self.settings, progress, self.core.snapshot(), self._recorder.rules())
 
-    def apply(self, entries: Iterable[RawEntry], decode: Decode) -> Patch | None:
+    def apply(self, entries: Iterable[RawEntry], decode: Decode) -> list[Patch] | None:
         """Apply entries as one batch. A malformed one is skipped and counted.
 
-        Returns the change to the nodes and edges, or None if readers need all of them anew.
+        Returns the changes to the nodes and edges, or None if readers need all of them anew.
         """
-        reconfigured = False
+        self._patches, self._patched_edges, self.is_reading = [], 0, True
         for raw in entries:
             arrival = version_key(raw.id)[0] / 1000
             entry = self._read(raw, arrival, decode)
@@ -70,19 +73,21 @@ class Replica:
             else:
                 self._stage_collected()
                 self._stage(entry, arrival)
-            reconfigured |= entry.settings is not None
         self._stage_collected()
-        net = self.core.commit()
+        self.is_reading = False
+        self._monitor.commit()
         progress, summary = self.progress, self.core.summary()
         progress.nodes, progress.edges = summary.nodes, summary.edges
         progress.weighted, progress.event_time = summary.weighted, summary.event_time
         progress.estimate = estimate_for(self.core.estimate(), *MEASURES)
-        is_large = net.edge_count > max(summary.edges // 2, EVENTS_PER_ENTRY)
-        return None if reconfigured or is_large else self.core.patch(net)
+        progress.next_expiry = due if math.isfinite(due := self.core.next_expiry()) else None
+        self._recorder.finish(progress)
+        patches, self._patches = self._patches, []
+        return patches
 
-    def is_due_to_expire(self, time: float) -> bool:
-        """Whether the graph follows the clock, and an edge expires by that time."""
-        return self.progress.follows_clock and self.core.is_due(time)
+    def is_due(self, time: float) -> bool:
+        """Whether the graph follows the clock, and has an expiry or a point by that time."""
+        return self.progress.follows_clock and self._monitor.is_due(time)
 
     def vectors(self) -> Arrays:
         """What readers need to answer from memory. Notes the measures that have failed."""
@@ -96,17 +101,37 @@ class Replica:
         if batch := entry.batch:
             self.events += len(batch)
             self.progress.follows_clock = uses_arrival and math.isnan(batch.times[-1])
-            core.stage(batch.with_default_time(arrival) if uses_arrival else batch)
+            self._monitor.stage(batch.with_default_time(arrival) if uses_arrival else batch)
         if entry.ends_file:
             core.end_file()
         if entry.rebuild:
             core.rebuild_communities()
         if entry.tick and self.progress.follows_clock:
-            core.stage(EventBatch.tick(arrival))
+            self._monitor.stage(EventBatch.tick(arrival))
+        if entry.rule:
+            self._recorder.add_rule(entry.rule, self.progress.version)
+        if entry.unrule:
+            self._recorder.remove_rule(entry.unrule)
         if entry.settings:
-            self.settings = entry.settings
-            self.progress.follows_clock &= entry.settings.clock == "mixed"
-            core.configure(config_of(entry.settings))
+            self._configure(entry.settings, arrival)
+
+    def _configure(self, settings: GraphSettings, arrival: float) -> None:
+        progress, self.settings, self._patches = self.progress, settings, None
+        progress.follows_clock &= settings.clock == "mixed"
+        self._recorder.configure(settings, progress.version)
+        if self._monitor.now is None and progress.follows_clock and self.core.summary().nodes:
+            self._monitor.now = arrival
+
+    def _staged(self) -> None:
+        for node in self.core.overfull_nodes():
+            self._reject(Rejection(id=self.progress.version, reason=too_many(node)))
+
+    def _committed(self, net: NetChange) -> None:
+        self._patched_edges += net.edge_count
+        if self._patched_edges > max(self.core.summary().edges // 2, EVENTS_PER_ENTRY):
+            self._patches = None
+        if self._patches is not None:
+            self._patches.append(self.core.patch(net))
 
     def _collect(self, event: CheckedEvent, arrival: float) -> None:
         follows_clock = event.time is None and self.settings.clock == "mixed"
@@ -121,7 +146,7 @@ class Replica:
 
     def _stage_collected(self) -> None:
         if self._single_events:
-            self.core.stage(EventBatch.from_rows(self._single_events))
+            self._monitor.stage(EventBatch.from_rows(self._single_events))
             self._single_events.clear()
 
     def _warn_of_jump(self, event: CheckedEvent, arrival: float) -> None:
@@ -143,6 +168,7 @@ class Replica:
         progress = self.progress
         previous = progress.version
         progress.version, progress.entries = raw.id, progress.entries + 1
+        self._records.version = raw.id
         try:
             entry = decode(raw.fields)
             self._check(entry, arrival)
@@ -163,6 +189,8 @@ class Replica:
             raise ValueError(too_far_ahead(time))
         if entry.event and (fault := self._metric.fault_in(entry.event)):
             raise ValueError(fault.reason)
+        if entry.rule:
+            rule_of(entry.rule)
         if settings := entry.settings:
             if fixed := self.settings.fixed_setting_changed_in(settings):
                 raise ValueError(f"{fixed} cannot change once a graph exists.")

@@ -8,8 +8,7 @@ import numpy as np
 
 from api_schemas.base import show
 from api_schemas.files import FileFormat, FileInfo
-
-Attribute = str | float | int | bool
+from engine.graph.values import Attribute
 
 
 @dataclass(slots=True)
@@ -49,6 +48,11 @@ class GraphFile:
                 f"{len(unmatched):,} of {len(other.attributes):,} rows in the table of nodes "
                 f"match no node of the graph and were left out, such as {show(unmatched[0])}."
             )
+
+    def declare_at(self, time: float) -> None:
+        """For a graph without rows: make each declared node a row, at a time."""
+        self.sources, self.targets, self.nodes = self.nodes, self.nodes.copy(), []
+        self.ops, self.times = ["insert_node"] * len(self.sources), [time] * len(self.sources)
 
     def declare_directions(self, directed: list[bool], default: bool | None) -> None:
         """Record which rows are arcs. A graph with at least one arc is directed."""

@@ -6,14 +6,17 @@ from time import time as clock
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic_core import to_json, to_jsonable_python
 
 from api_schemas.base import show
 from api_schemas.files import FileInfo
 from api_schemas.graphs import GraphSettings, GraphStatus
 from engine.graph.batch import OPS, EventBatch, interleave
+from engine.graph.metric import Metric
 from service.errors import ConflictError, InvalidError
+from service.files.attribute_events import with_attributes
 from service.files.graph_file import GraphFile
-from service.scoring.rules import metric_of
+from service.scoring.conversions import metric_of
 from service.scoring.settings import new_settings
 from service.settings import Settings
 
@@ -38,7 +41,8 @@ def as_batch(graph: GraphFile) -> EventBatch:
         [start] * len(nodes) + graph.times if graph.times else None,
         [None] * len(nodes) + graph.lengths if graph.lengths else None,
     )
-    return replace(batch, weights=np.where(batch.ops == OPS["insert"], batch.weights, np.nan))
+    batch = replace(batch, weights=np.where(batch.ops == OPS["insert"], batch.weights, np.nan))
+    return with_attributes(batch, graph)
 
 
 def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
@@ -79,16 +83,33 @@ def settings_for(
                 field="distance",
             )
         wanted = {**wanted, "distance": "length"}
+    chosen = (
+        target.settings if target else new_settings({**wanted, "directed": bool(graph.directed)})
+    )
+    _note_how_lengths_count(graph, metric_of(chosen))
     if target is None:
-        return new_settings({**wanted, "directed": bool(graph.directed)})
+        return chosen
     for name, value in wanted.items():
-        if value != (present := getattr(target.settings, name)):
+        if value != (present := to_jsonable_python(getattr(target.settings, name))):
             raise ConflictError(
                 f"Graph {target.name!r} exists with another {name.removesuffix('_seconds')}: "
-                f"{'none' if present is None else present}. Pass another --graph.",
+                f"{to_json(present).decode()}. Pass another --graph.",
                 field=name,
             )
-    return target.settings
+    return chosen
+
+
+def _note_how_lengths_count(graph: GraphFile, metric: Metric) -> None:
+    if metric.distance == "hops":
+        return
+    if zeros := (graph.lengths or []).count(0):
+        graph.notes.append(
+            f"{zeros:,} edges have the length 0, which counts as {metric.step:g}. Each adds the "
+            "inverse of that to harmonic."
+        )
+    if not metric.has_lengths and not any(graph.weights or ()):
+        graph.notes.append("No weights were read, so under inverse_weight each edge counts as 1.")
+    graph.notes += filter(None, [metric.remark_on(as_batch(graph))])
 
 
 def fitting_batch(name: str, graph: GraphFile, settings: GraphSettings) -> EventBatch:
@@ -100,9 +121,16 @@ def fitting_batch(name: str, graph: GraphFile, settings: GraphSettings) -> Event
     return batch
 
 
+def remark_on_sums(info: FileInfo) -> str:
+    """What has become of a file's repeated edges where they add up."""
+    return f"The weights of {info.repeats:,} repeated edges were added to the earlier ones."
+
+
 def prepare_load(name: str, graph: GraphFile, chosen: GraphSettings, settings: Settings) -> Load:
     """Check a file against the settings of its graph, and against the limits."""
     info = graph.describe()
+    if info.repeats and chosen.repeats == "sum":
+        info.notes.append(remark_on_sums(info))
     for limit, count in ("max_nodes", info.nodes), ("max_edges", info.edges):
         if count > getattr(settings, limit):
             raise ConflictError(

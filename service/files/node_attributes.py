@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from api_schemas.base import show
+from engine.graph.values import Attribute
 from service.files.float_ids import whole_number_in
-from service.files.graph_file import Attribute, GraphFile
+from service.files.graph_file import GraphFile
 from service.files.source import Source
 
 _NUMBER_TYPES = {"int", "integer", "long", "short", "byte", "biginteger"}

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from api_schemas.base import show
 from api_schemas.files import ReadOptions
+from engine.graph.values import Attribute
+from service.files.attribute_events import keep_within_limits
 from service.files.float_ids import restore_columns
-from service.files.graph_file import Attribute, GraphFile
+from service.files.graph_file import GraphFile
 from service.files.node_attributes import repeats_the_id
 from service.files.source import Source
 from service.files.tables.attribute_columns import typed_column
@@ -212,3 +214,19 @@ def _add_coordinates(source: Source, columns: dict[str, Values]) -> None:
             source.notes.append(f"{show(x)} and {show(y)} also give x and y.")
             return
         source.notes.append(f"{show(x)} and {show(y)} give no x and y, since they hold text.")
+
+
+def add_nodes(
+    graph: GraphFile, name: str, data: bytes, options: ReadOptions, max_bytes: int
+) -> None:
+    """Give the nodes of a file the attributes in a table."""
+    graph.add_attributes(read_nodes(name, data, options, max_bytes))
+    keep_within_limits(graph)
+
+
+def nodes_alone(name: str, data: bytes, options: ReadOptions, max_bytes: int) -> GraphFile:
+    """A table of nodes as a graph without edges."""
+    graph = read_nodes(name, data, options, max_bytes)
+    graph.nodes = list(graph.attributes)
+    keep_within_limits(graph)
+    return graph

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from api_schemas.files import FileFormat, ReadOptions
 from service.errors import ConflictError
+from service.files.attribute_events import keep_within_limits
 from service.files.formats import (
     adjacency_list,
     dimacs,
@@ -107,6 +108,7 @@ def read_graph(
     graph.format, graph.notes = chosen, source.notes
     _require_lengths(source, graph)
     _note_lookalikes(graph)
+    keep_within_limits(graph)
     times = [time for time in graph.times or () if time is not None]
     if (
         set(graph.ops or ()) - {"insert"}

@@ -1,7 +1,7 @@
 """The ranks of one state of a graph under one measure."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from api_schemas.base import Estimate
 from api_schemas.scores import Ranking as RankingAnswer
 from engine.measures import MEASURES
 from engine.measures.ranking import Key, Place, Ranking
+from engine.monitoring import points
 from engine.runtime.arrays import Integers
 from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects, fields_of
 from service.store.questions import Scores
@@ -39,6 +40,14 @@ class Leaderboard:
             else NodeSubjects(Nodes().renamed(dict(enumerate(answer.names))))
         )
         return cls(measure, Ranking(subjects, answer.values), subjects, answer.estimate)
+
+    @classmethod
+    def recorded(
+        cls, measure: str, scores: points.Scores, estimate: Estimate | None
+    ) -> "Leaderboard":
+        """The board of a point of the history."""
+        subjects = NodeSubjects(Nodes().renamed(dict(enumerate(scores.names))))
+        return cls(measure, scores.ranking(), subjects, estimate)
 
     def __len__(self) -> int:
         return len(self._ranking)
@@ -74,12 +83,22 @@ class Leaderboard:
         return self._top[:limit]
 
     def describe(
-        self, items: list[Place], view: "View", version: str, factor: float = 1.0
+        self,
+        items: list[Place],
+        view: "View",
+        version: str,
+        factor: float = 1.0,
+        *,
+        attributes: bool = False,
     ) -> RankingAnswer:
         """Some of the places as an answer, their scores multiplied by `factor`."""
-        rows = [
+        rows: list[dict[str, Any]] = [
             fields_of(key) | {"rank": rank, "score": score * factor} for key, rank, score in items
         ]
+        for row in rows if attributes else ():
+            for field in row.keys() & {"node", "source", "target"}:
+                name = f"{field}_attributes".removeprefix("node_")
+                row[name] = view.publication.topology.attributes_of(row[field])
         return RankingAnswer.model_validate(
             {
                 "version": version,
@@ -96,3 +115,10 @@ class Leaderboard:
 def in_order(places: Iterable[Place]) -> list[Place]:
     """Some places as a ranking lists them."""
     return sorted(places, key=lambda place: (place.rank, place.key))
+
+
+def with_notes(ranking: RankingAnswer, *notes: str | None) -> RankingAnswer:
+    """A ranking with some more notes, as far as there are any."""
+    if not any(notes):
+        return ranking
+    return ranking.model_copy(update={"note": " ".join(filter(None, [ranking.note, *notes]))})

@@ -1,5 +1,6 @@
 """One published state of a graph, ready to answer questions from memory."""
 
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any, cast
 
@@ -9,7 +10,9 @@ from api_schemas.scores import NodeDetail, Standing
 from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
+from engine.graph.attributes import Where
 from engine.graph.edges import Edges
+from engine.graph.values import Attribute
 from engine.measures import MEASURES, sums_for
 from engine.measures.ranking import Ranking
 from engine.measures.variants import Variant, resolve
@@ -19,10 +22,12 @@ from engine.runtime.arrays import Floats
 from service.errors import ConflictError, NotFoundError, communities_are_off
 from service.reading.leaderboard import Leaderboard
 from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects
+from service.scoring.conversions import method_of
 from service.scoring.measures import is_estimable
 from service.scoring.remarks import note_on_scores
-from service.scoring.rules import method_of
 from service.store.publications import Publication
+
+_MOST_BOARDS = 64
 
 
 class View:
@@ -40,7 +45,7 @@ class View:
         self.answers: dict[object, bytes] = {}
         """A cache of encoded answers about this view. The API fills it."""
         unchanged = earlier is not None and earlier.publication.revision == publication.revision
-        self._boards: dict[str, Leaderboard] = earlier._boards if earlier and unchanged else {}
+        self._boards: dict[object, Leaderboard] = earlier._boards if earlier and unchanged else {}
         self._listing: Listing | None = None
         self.last_comparison: tuple[Members, list[CommunityEvent]] | None = None
         """Some earlier communities, and what has become of them here."""
@@ -57,10 +62,48 @@ class View:
         is_kept = is_read and sums_for([*live, variant.name]) == sums_for(live)
         return is_kept and "reach_in" in self.publication.vectors
 
+    def first_node_measure(self) -> str:
+        """The first that is live. Betweenness is kept along with that of the edges."""
+        return next((x for x in self.settings.measures if not MEASURES[x].on_edges), "betweenness")
+
     def scored(self, *, on_edges: bool = False) -> list[str]:
         """The live measures of nodes, or of edges, that have scores at this version."""
         live = (name for name in self.settings.measures if name not in self.publication.errors)
         return [name for name in live if MEASURES[name].on_edges == on_edges]
+
+    def board_where(self, measure: str, where: Where) -> Leaderboard:
+        """The `board`, with only the nodes that pass a filter."""
+        if not where:
+            return self.board(measure)
+        if (board := self._boards.get((measure, where))) is None:
+            board = self.board(measure).among(self.nodes_where(where))
+            if len(self._boards) < _MOST_BOARDS:
+                self._boards[measure, where] = board
+        return board
+
+    def attributes(
+        self, nodes: Iterable[str] | None = None, names: Collection[str] | None = None
+    ) -> dict[str, dict[str, Attribute]]:
+        """By id, the attributes of all or some nodes, with all or some names. None is empty."""
+        known = self.publication.topology.attributes
+        slots = known if nodes is None else (self.nodes.slots.get(node, -1) for node in nodes)
+        chosen = (
+            (slot, {x: value for x, value in known[slot].items() if names is None or x in names})
+            for slot in slots
+            if slot in known
+        )
+        return {str(self.nodes.names[slot]): values for slot, values in chosen if values}
+
+    def nodes_where(self, where: Where) -> list[str]:
+        """The nodes that pass a filter."""
+        return [
+            str(self.nodes.names[x]) for x in where.slots_in(self.publication.topology.attributes)
+        ]
+
+    def note_on_filter(self, where: Where) -> str | None:
+        """The note for users if a filter names an attribute that no node has."""
+        name = where.unknown_name(self.publication.topology.attributes)
+        return None if name is None else f"No node has the attribute {show(name)}."
 
     def board(self, measure: str) -> Leaderboard:
         """The board of a measure that this view `has`."""
@@ -158,6 +201,7 @@ class View:
             estimate=self.estimate(*standings),
             note=self.note(*standings),
             communities=self.communities().ids_at(slot) if self.settings.communities else None,
+            attributes=dict(self.publication.topology.attributes_of(node)),
         )
 
     def _total(self, name: str, slot: int) -> float:

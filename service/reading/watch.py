@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from api_schemas.notifications import EdgeMove, Move, RankChange
 from api_schemas.scores import Ranking
+from engine.graph.attributes import Where
 from engine.measures import MEASURES
 from engine.measures.ranking import Key, Place
 from service.errors import ConflictError
-from service.reading.leaderboard import Leaderboard, in_order
+from service.reading.leaderboard import Leaderboard, in_order, with_notes
 from service.reading.subjects import fields_of
 from service.reading.view import View
 from service.store.webhooks import SubscriberState
@@ -28,12 +29,18 @@ class Watch:
     """
 
     def __init__(
-        self, measure: str, top: int, nodes: Sequence[str], told: SubscriberState | None = None
+        self,
+        measure: str,
+        top: int,
+        nodes: Sequence[str],
+        told: SubscriberState | None = None,
+        where: Where | None = None,
     ) -> None:
         """Start a new watch, or continue from the `subscriber_state` of an earlier one."""
         self.measure = measure
         self.top = top
         self._nodes = nodes
+        self._where = where or Where()
         self._before: Leaderboard | SubscriberState | None = told
         self._listed: set[Key] = set()
         self._watched: dict[Key, int] = {}
@@ -43,7 +50,7 @@ class Watch:
 
     @classmethod
     def asked_for(
-        cls, view: View, measure: str | None, top: int | None, nodes: Sequence[str]
+        cls, view: View, measure: str | None, top: int | None, nodes: Sequence[str], where: Where
     ) -> "Watch":
         """The watch that a user's request means."""
         measure = measure or view.settings.measures[0]
@@ -54,7 +61,7 @@ class Watch:
             )
         if measure in view.publication.errors:
             raise ConflictError(view.publication.errors[measure], field="measure")
-        return cls(measure, top or (0 if nodes else _DEFAULT_TOP), nodes)
+        return cls(measure, top or (0 if nodes else _DEFAULT_TOP), nodes, where=where)
 
     def obstacle(self, view: View) -> str | None:
         """The reason why the watch cannot go on in this view, or None if it can."""
@@ -62,17 +69,18 @@ class Watch:
 
     def snapshot(self, view: View) -> Ranking:
         """A message that replaces all that the subscriber knows."""
-        board = self._before = view.board(self.measure)
+        board = self._before = view.board_where(self.measure, self._where)
         places = self._places(board)
         self._listed = set(places)
         self._watched = {key: place.rank for key, place in places.items()}
-        return board.describe(in_order(places.values()), view, view.version)
+        ranking = board.describe(in_order(places.values()), view, view.version)
+        return with_notes(ranking, view.note_on_filter(self._where))
 
     def advance(self, view: View) -> RankChange | Ranking | None:
         """What to tell the subscriber about a later state. None if no watched rank has moved."""
         if self.measure in view.publication.errors:
             return None
-        board = view.board(self.measure)
+        board = view.board_where(self.measure, self._where)
         if board is self._before:
             return None
         places, moves, watched = self._places(board), list[_Move](), dict[Key, int]()

@@ -73,6 +73,8 @@ def note_on(request: AnalysisRequest, core: Core) -> str | None:
     """The note for users if the graph has weights or lengths that the analysis does not use."""
     is_group = isinstance(request, GroupBetweennessRequest | BestGroupRequest)
     measures = ["betweenness"] if is_group else measures_in(request)
+    if isinstance(request, SpreadRequest):
+        measures = ["ltr"]
     return note_on_scores(measures, core.config.method.metric, weighted=core.summary().weighted)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from api_schemas.base import Estimate, show
 from engine.errors import InvalidParameterError
 from engine.measures import MEASURES
+from engine.measures.personalization import Personalization
 from engine.measures.variants import Fixed, Variant, resolve
 from service.errors import InvalidError, NotFoundError, ServiceError
 
@@ -65,3 +66,8 @@ def is_estimable(text: str) -> bool:
 def estimate_for(sample: Mapping[str, Any] | None, *measures: str) -> Estimate | None:
     """A graph's sample, if any of some measures or variants is estimated from it."""
     return Estimate(**sample) if sample and any(map(is_estimable, measures)) else None
+
+
+def personalized(measure: str, nodes: list[str] | None) -> str:
+    """A measure or a variant, with some nodes for its `personalization` if any are given."""
+    return f"{measure}:personalization={Personalization.of(nodes)}" if nodes else measure

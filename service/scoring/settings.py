@@ -1,6 +1,7 @@
 """Checks that a graph's settings make sense together."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from pydantic import ValidationError
@@ -8,9 +9,19 @@ from pydantic import ValidationError
 from api_schemas.base import explain
 from api_schemas.graphs import GraphSettings
 from engine.errors import InvalidParameterError
+from engine.measures import MEASURES
 from service.errors import InvalidError
+from service.scoring.conversions import config_of, schedule_of
 from service.scoring.measures import require_measure, require_variant
-from service.scoring.rules import config_of
+
+
+@contextmanager
+def naming_the_field() -> Iterator[None]:
+    """For checks of the engine whose messages start with the field that is wrong."""
+    try:
+        yield
+    except InvalidParameterError as error:
+        raise InvalidError(str(error), field=str(error).split()[0]) from None
 
 
 def check_settings(settings: GraphSettings) -> GraphSettings:
@@ -20,10 +31,14 @@ def check_settings(settings: GraphSettings) -> GraphSettings:
     for measure, values in settings.parameters.items():
         require_measure(measure, InvalidError, "parameters")
         require_variant(measure, {}, values, field="parameters")
-    try:
+    with naming_the_field():
         config_of(settings)
-    except InvalidParameterError as error:
-        raise InvalidError(str(error), field=str(error).split()[0]) from None
+        schedule_of(settings)
+    if settings.history and all(MEASURES[name].on_edges for name in settings.measures):
+        raise InvalidError(
+            "history records the scores of nodes. Add a measure of nodes to measures.",
+            field="history",
+        )
     return settings.model_copy(update={"measures": list(dict.fromkeys(settings.measures))})
 
 

@@ -10,17 +10,19 @@ import json
 import logging
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
 from api_schemas.graphs import GraphSettings
+from api_schemas.monitoring import Rule
 from engine.communities.state import CommunityRules, CommunityState, Groups
 from engine.graph.edges import Edges
+from engine.graph.retention import ExpiryState
 from engine.state import GraphState
-from service.scoring.rules import config_of
+from service.scoring.conversions import config_of
 from service.store.formats import FORMAT, require_known_format
 from service.store.leases import Lease
 from service.store.progress import Progress
@@ -29,6 +31,8 @@ log = logging.getLogger(__name__)
 
 PART_BYTES = 16 * 2**20
 """Far below Redis's 512 MB for a value, so that no single write holds it up for long."""
+
+_PARTS = ("parts.edges", "parts.times", "parts.weights")
 
 _PUT_PART = "return redis.call('HSET', KEYS[2], ARGV[3], ARGV[4])"
 
@@ -55,6 +59,14 @@ class Checkpoint:
     settings: GraphSettings
     progress: Progress
     state: GraphState
+    rules: Mapping[str, Rule] = field(default_factory=dict)
+    """By the version that added each."""
+
+    @classmethod
+    def empty(cls, settings: GraphSettings) -> "Checkpoint":
+        """The graph before its first entry."""
+        progress = Progress(follows_clock=settings.clock == "mixed")
+        return cls(settings, progress, GraphState(config_of(settings)))
 
 
 class _Manifest(BaseModel):
@@ -70,6 +82,8 @@ class _Header(BaseModel):
     progress: Progress
     names: list[str | None]
     last_community: int = 0
+    attributes: list[tuple[int, Any]] = []
+    rules: dict[str, Rule] = {}
 
 
 class Checkpoints:
@@ -109,8 +123,8 @@ class Checkpoints:
         )
         self._lease.fenced(_DROP_UNLISTED + "return 1", [self._key])
         for part, start in enumerate(starts):
-            field = f"{manifest.id}:{part}"
-            self._lease.fenced(_PUT_PART, [self._key], [field, data[start : start + PART_BYTES]])
+            name = f"{manifest.id}:{part}"
+            self._lease.fenced(_PUT_PART, [self._key], [name, data[start : start + PART_BYTES]])
         older = self._last_good
         self._lease.fenced(
             _COMMIT,
@@ -142,9 +156,18 @@ class Checkpoints:
 
 def _encode(checkpoint: Checkpoint) -> memoryview:
     state = checkpoint.state
-    header = _Header(settings=checkpoint.settings, progress=checkpoint.progress, names=state.names)
+    header = _Header(
+        settings=checkpoint.settings,
+        progress=checkpoint.progress,
+        names=state.names,
+        attributes=list(state.attributes.items()),
+        rules=dict(checkpoint.rules),
+    )
     columns = state.edges._asdict().items()
     arrays: dict[str, Any] = {name: column for name, column in columns if column is not None}
+    arrays |= zip(_PARTS, state.expiry.parts or (), strict=False)
+    if state.expiry.holds is not None:
+        arrays["holds"] = state.expiry.holds
     if found := state.communities:
         header.last_community = found.last_id
         listed = found.groups._asdict() | {"wear": found.wear, "order": found.order}
@@ -174,6 +197,7 @@ def _decode(data: bytes) -> Checkpoint:
         # Formats 1 and 2 have no edge ids, so their edges are numbered here.
         edges = Edges.between(columns["tails"], columns["heads"])._replace(**columns)
         rules = config.communities
+        parts: Any = tuple(arrays[name] for name in _PARTS if name in arrays)
         state = GraphState(
             config=config,
             names=header.names,
@@ -181,8 +205,10 @@ def _decode(data: bytes) -> Checkpoint:
             sums=sums or None,
             event_time=header.progress.event_time,
             communities=_communities(rules, header, arrays) if rules else None,
+            expiry=ExpiryState(parts or None, arrays.get("holds")),
+            attributes=dict(header.attributes),
         )
-    return Checkpoint(header.settings, header.progress, state)
+    return Checkpoint(header.settings, header.progress, state, header.rules)
 
 
 def _communities(

@@ -14,9 +14,10 @@ from engine.graph.batch import EventBatch
 
 _CHECKSUM = struct.Struct("<I")
 _HEADER = struct.Struct("<HHI")
-"""The number of events, a bit for each `_OPTIONAL` column, and the size of the ids in bytes."""
+"""The number of events, a bit for each optional part, and the size of the ids in bytes."""
 
 _OPTIONAL = ("weights", "times", "lengths")
+_HAS_ATTRIBUTES = 1 << len(_OPTIONAL)
 
 
 def pack(batch: EventBatch) -> bytes:
@@ -27,6 +28,9 @@ def pack(batch: EventBatch) -> bytes:
         if not np.isnan(column := getattr(batch, name)).all():
             present |= 1 << bit
             parts.append(column.astype("<f8").tobytes())
+    if batch.attributes:
+        present |= _HAS_ATTRIBUTES
+        parts.append(to_json(list(batch.attributes.items())))
     body = b"".join([_HEADER.pack(len(batch), present, len(ids)), *parts])
     return _CHECKSUM.pack(zlib.crc32(body)) + body
 
@@ -40,9 +44,14 @@ def unpack(data: bytes) -> EventBatch:
     start = _HEADER.size + id_bytes
     ops = np.frombuffer(body, np.uint8, count, start).copy()
     ends = np.frombuffer(body, "<u2", 2 * count, start + count).astype(np.uint32).reshape(-1, 2)
-    stored = iter(np.frombuffer(body, "<f8", offset=start + 5 * count).reshape(-1, count))
-    optional = {
-        name: next(stored).astype(np.float64) if present >> bit & 1 else np.full(count, np.nan)
-        for bit, name in enumerate(_OPTIONAL)
-    }
-    return EventBatch(from_json(body[_HEADER.size : start]), ops, ends, **optional)
+    start, numbers = start + 5 * count, []
+    for bit in range(len(_OPTIONAL)):
+        if present >> bit & 1:
+            numbers.append(np.frombuffer(body, "<f8", count, start).astype(np.float64))
+            start += 8 * count
+        else:
+            numbers.append(np.full(count, np.nan))
+    weights, times, lengths = numbers
+    ids = from_json(body[_HEADER.size : _HEADER.size + id_bytes])
+    attributes = dict(from_json(body[start:])) if present & _HAS_ATTRIBUTES else None
+    return EventBatch(ids, ops, ends, weights, times, lengths, attributes)

@@ -30,6 +30,7 @@ def as_format_2(batch: EventBatch, *, is_file: bool) -> Iterator[bytes]:
     events = (event.as_dict() for event in batch)
     while part := list(islice(events, 1000)):
         for event in part:
+            event.pop("attributes", None)
             if event["op"] == "insert":
                 del event["op"]
             elif is_file and event["op"] != "insert_node":

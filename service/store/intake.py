@@ -21,8 +21,8 @@ from service.errors import (
     reused_key,
     unknown_graph,
 )
+from service.scoring.conversions import metric_of
 from service.scoring.remarks import warning_on_jump
-from service.scoring.rules import metric_of
 from service.settings import Settings
 from service.store.catalog import LUA_CATALOG, describe_new_graph, refusal_to_create
 from service.store.connection import LUA_PRELUDE, AsyncClient
@@ -135,7 +135,9 @@ class Intake:
             return Receipt(details[1], repeated=True)
         if outcome not in (b"accepted", b"repeat"):
             raise self._refusal(name, submission.batch, outcome, *details[:1])
-        warning = warning_on_jump(*from_json(details[1])) if details[1:] else None
+        jump = warning_on_jump(*from_json(details[1])) if details[1:] else None
+        rounding = None if submission.is_file else metric.remark_on(submission.batch)
+        warning = " ".join(filter(None, [jump, rounding])) or None
         if warning and outcome == b"accepted":
             log.warning(warning, extra={"graph": name, "version": details[0]})
         return Receipt(details[0], outcome == b"repeat", warning)

@@ -31,6 +31,11 @@ class GraphKeys:
         self.topology = self.prefix + "topology"
         self.checkpoints = self.prefix + "checkpoints"
         self.webhooks = self.prefix + "webhooks"
+        self.history = self.prefix + "history"
+        self.runs = self.prefix + "runs"
+        self.rules = self.prefix + "rules"
+        self.firing = self.prefix + "firing"
+        self.alerts = self.prefix + "alerts"
 
     def lasting(self) -> list[str]:
         """The keys that go when the graph is deleted. All others expire."""
@@ -42,6 +47,11 @@ class GraphKeys:
             self.topology,
             self.checkpoints,
             self.webhooks,
+            self.history,
+            self.runs,
+            self.rules,
+            self.firing,
+            self.alerts,
         ]
 
     def receipt(self, digest: str) -> str:

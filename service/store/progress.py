@@ -4,6 +4,7 @@ from pydantic import BaseModel
 
 from api_schemas.base import NO_VERSION, Estimate
 from api_schemas.graphs import Computation, Rejection
+from api_schemas.monitoring import HistoryStatus
 from service.store.stream import Totals
 
 
@@ -19,6 +20,13 @@ class Progress(BaseModel):
     weighted: bool = False
     estimate: Estimate | None = None
     event_time: float | None = None
+    """That of the window."""
+    next_expiry: float | None = None
+    monitor_time: float | None = None
+    """The event time of the history and the rules."""
+    history: HistoryStatus | None = None
+    alerts: int = 0
+    """The id of the last one."""
     follows_clock: bool = True
     """Whether the last event took the time of its arrival. Only then do edges expire when idle."""
     measure_errors: dict[str, str] = {}
@@ -26,6 +34,11 @@ class Progress(BaseModel):
     rejected_before_totals: int = 0
     """What `rejected` was at the last entry that had `totals`."""
     recent_rejections: list[Rejection] = []
+
+    @property
+    def status_time(self) -> float | None:
+        """The event time as users see it."""
+        return self.monitor_time if self.event_time is None and self.history else self.event_time
 
 
 class ComputationStatus(BaseModel):

@@ -13,12 +13,13 @@ import numpy as np
 from api_schemas.base import reaches
 from api_schemas.graphs import GraphSettings
 from engine.communities.state import Groups
+from engine.graph.retention import ExpiryState
 from engine.paths.method import Extent
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Arrays
 from engine.state import GraphState
 from service.errors import unknown_graph
-from service.scoring.rules import config_of, method_of
+from service.scoring.conversions import config_of, method_of
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, PUBLISHED_CHANNEL, GraphKeys
@@ -172,10 +173,17 @@ class Publication:
         return method_of(self.settings).totals(self.vectors, extent)
 
     def state(self) -> GraphState:
-        """The graph with its live path totals, and without communities."""
+        """The graph with its live path totals, and without communities. Each sum is one part."""
         config, topology = replace(config_of(self.settings), communities=None), self.topology
-        event_time = self.progress.event_time
-        return GraphState(config, topology.nodes.names, topology.edges, self.vectors, event_time)
+        return GraphState(
+            config,
+            topology.nodes.names,
+            topology.edges,
+            self.vectors if "reach_in" in self.vectors else None,
+            self.progress.event_time,
+            expiry=ExpiryState(holds=self.vectors.get("holds")),
+            attributes=topology.attributes,
+        )
 
 
 class Mirror:

@@ -1,15 +1,17 @@
 """The entries of a graph's stream.
 
-An entry is one of five things:
+An entry is one of these:
 
     op insert source ada target bob            one event, as any program may write it
     seal S columns <bytes> totals T            part of a batch that the API accepted
     seal S settings {...}                      new settings, from this point of the stream on
     seal S tick 1                              time has passed for an idle graph with a window
     seal S rebuild 1                           find the communities from scratch
+    seal S rule {...}                          check this rule from here on
+    seal S unrule ID                           stop checking that rule
 
-Only the service may write the last four kinds, because it updates other records with them. Their
-`seal` shows that it did: S is the graph's `incarnation`, a random id.
+Only the service may write the kinds with a `seal`, because it updates other records with them. The
+seal shows that it did: S is the graph's `incarnation`, a random id.
 
 Formats 1 and 2 have `events`, a JSON array, in place of `columns`. The first entry of a file also
 has `file first`, and its last has `file last`. A file of one entry has both words.
@@ -27,6 +29,7 @@ from pydantic_core import from_json
 from api_schemas.base import explain, show
 from api_schemas.events import BadEventError, parse_events
 from api_schemas.graphs import GraphSettings
+from api_schemas.monitoring import Rule
 from engine.errors import InvalidEventError
 from engine.graph.batch import CheckedEvent, EventBatch
 from engine.graph.events import check_event, check_events
@@ -63,6 +66,8 @@ class Entry(NamedTuple):
     batch: EventBatch | None = None
     totals: Totals | None = None
     settings: GraphSettings | None = None
+    rule: Rule | None = None
+    unrule: str | None = None
     tick: bool = False
     rebuild: bool = False
     begins_file: bool = False
@@ -102,6 +107,10 @@ def decode_entry(fields: Mapping[bytes, bytes], seal: str, max_id_length: int) -
         )
     if sealed and fields.keys() == {b"seal", b"rebuild"}:
         return Entry(rebuild=True)
+    if sealed and fields.keys() == {b"seal", b"rule"}:
+        return Entry(rule=Rule.model_validate_json(fields[b"rule"]))
+    if sealed and fields.keys() == {b"seal", b"unrule"}:
+        return Entry(unrule=fields[b"unrule"].decode())
     if sealed and fields.keys() == {b"seal", b"tick"}:
         return Entry(tick=True)
     if sealed and fields.keys() == {b"seal", b"settings"}:
@@ -153,6 +162,8 @@ def _decode_fields(fields: Mapping[bytes, bytes]) -> dict[str, Any]:
                 event[field] = float(event[field])
         except ValueError:
             raise ValueError(f"{field} is {show(event[field])}. Use a number {rule}.") from None
+    with contextlib.suppress(KeyError, ValueError):
+        event["attributes"] = from_json(event["attributes"])
     # Every field of an entry is text, so here 20240131 is a number of seconds and not a date.
     with contextlib.suppress(KeyError, ValueError):
         event["time"] = float(event["time"])

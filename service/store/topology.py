@@ -1,7 +1,7 @@
 """A graph's nodes and edges as a log of patches, which readers replay without an engine."""
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, Self
@@ -9,12 +9,13 @@ from typing import Any, Self
 import numpy as np
 from pydantic_core import from_json, to_json
 
+from engine.graph.attributes import Attributes
 from engine.graph.edges import Edges
 from engine.graph.net_change import Patch
 from engine.runtime.arrays import Flags, edge_keys
 
 _HEADER = struct.Struct("<II")
-"""The bytes that the names take, and a bit for each column of `Edges` that the rows have."""
+"""The bytes of the names and attributes, and a bit for each column of `Edges` in the rows."""
 
 _COLUMN_TYPES = dict.fromkeys(Edges._fields, "<f8") | dict.fromkeys(
     ("ids", "tails", "heads"), "<u4"
@@ -30,9 +31,10 @@ def encode_patch(patch: Patch) -> Iterator[bytes]:
     names, rows = list(patch.names.items()), np.empty(len(patch.exists), _row_type(columns))
     for name in rows.dtype.names or ():
         rows[name] = patch.exists if name == "exists" else getattr(patch.edges, name)
-    for start in range(0, max(len(names), len(rows)), _ITEMS_PER_PATCH):
+    attributes = list(patch.attributes.items())
+    for start in range(0, max(len(names), len(attributes), len(rows)), _ITEMS_PER_PATCH):
         part = slice(start, start + _ITEMS_PER_PATCH)
-        listed = to_json(names[part])
+        listed = to_json([names[part], attributes[part]])
         yield _HEADER.pack(len(listed), columns) + listed + rows[part].tobytes()
 
 
@@ -77,22 +79,36 @@ class Topology:
     _runs: tuple[bytes, ...] = ()
     """Edge rows, oldest first. Small runs are joined, so that the tuple stays short."""
     _columns: int = 0b1111
+    attributes: Mapping[int, Attributes] = field(default_factory=dict)
+    """By slot, for the nodes that have any."""
 
     def extended(self, patches: Sequence[bytes]) -> Self:
         """The graph after some more patches."""
         if not patches:
             return self
         renames: dict[int, str | None] = {}
+        described: dict[int, Attributes] = {}
         runs = list(self._runs)
         for patch in patches:
             size, columns = _HEADER.unpack_from(patch)
             end = _HEADER.size + size
-            renames.update(from_json(patch[_HEADER.size : end]))
+            names, changed = from_json(patch[_HEADER.size : end])
+            renames.update(names)
+            described.update(changed)
             runs.append(patch[end:])
             while len(runs) > 1 and len(runs[-2]) <= 2 * len(runs[-1]):
                 runs[-2:] = [runs[-2] + runs[-1]]
         nodes = self.nodes.renamed(renames)
-        return type(self)(nodes, self.length + len(patches), tuple(runs), columns)
+        attributes = self.attributes
+        if described:
+            attributes = {**attributes, **described}
+            for slot in (slot for slot, each in described.items() if not each):
+                del attributes[slot]
+        return type(self)(nodes, self.length + len(patches), tuple(runs), columns, attributes)
+
+    def attributes_of(self, node: str) -> Attributes:
+        """Those of a node. One that does not exist has none."""
+        return self.attributes.get(self.nodes.slots.get(node, -1), {})
 
     @cached_property
     def edges(self) -> Edges:

@@ -38,6 +38,7 @@ class Target(BaseModel):
     measure: str | None
     top: int
     nodes: list[str]
+    where: list[str] = []
     secret: str
 
 
@@ -60,11 +61,18 @@ class CommunitySubscriberState(BaseModel):
     communities: dict[int, list[str]]
 
 
+class AlertSubscriberState(BaseModel):
+    """What a subscriber to alerts has been told."""
+
+    version: str
+    last_alert: int
+
+
 class Outbox(BaseModel):
     """A message is stored here before it is sent, and stays until it is acknowledged."""
 
     pending: WebhookMessage | None
-    told: SubscriberState | CommunitySubscriberState
+    told: SubscriberState | CommunitySubscriberState | AlertSubscriberState
     """What the receiver knows once it has the pending message."""
     status: DeliveryStatus = DeliveryStatus()
 

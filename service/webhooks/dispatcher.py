@@ -10,6 +10,7 @@ from service.errors import NotFoundError
 from service.reading.followers import Followers
 from service.settings import Settings
 from service.store.connection import OUTAGES, connect_async
+from service.store.history import HistoryReader
 from service.store.leases import Lease, LeaseLostError
 from service.store.webhooks import Webhooks
 from service.webhooks.delivery import DeliveryLoop
@@ -30,6 +31,7 @@ class Dispatcher(threading.Thread):
         self._leases = leases
         client = connect_async(settings)
         self._store, self._followers = Webhooks(client), Followers(client)
+        self._history = HistoryReader(client)
         self._sender = Sender(settings)
         self._loops: dict[tuple[Lease, str], asyncio.Task[None]] = {}
 
@@ -63,7 +65,7 @@ class Dispatcher(threading.Thread):
         """After any trouble the task ends, and the next review starts one from what is stored."""
         try:
             target, outbox = await self._store.get(lease.name, webhook)
-            loop = DeliveryLoop(lease, target, outbox, self._store, self._settings)
+            loop = DeliveryLoop(lease, target, outbox, self._store, self._history, self._settings)
             await loop.run(self._followers, self._sender)
         except (LeaseLostError, NotFoundError, *OUTAGES):
             return

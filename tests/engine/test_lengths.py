@@ -250,3 +250,8 @@ def test_sums_that_would_overflow_give_an_error_until_the_graph_is_smaller(alway
     graph.insert_edge(250, 251, length=1e7)
     with pytest.raises(DivergenceError, match="overflow"):
         graph.scores("closeness")
+
+
+def test_of_parallel_edges_the_shortest_counts():
+    roads = nx.MultiGraph([(1, 2, {"length": 1}), (2, 1, {"length": 9}), (2, 3, {"length": 4})])
+    assert LiveGraph(roads, distance="length").lengths() == {("1", "2"): 1, ("2", "3"): 4}

@@ -31,6 +31,7 @@ from engine.errors import DivergenceError, InvalidParameterError
 from engine.graph.batch import DELETE, INSERT, OP_NAMES, OPS, CheckedEvent, EventBatch
 from engine.graph.events import NodeId
 from engine.graph.metric import NO_LENGTH_FOR_AN_INSERT
+from engine.graph.retention import Retention
 from engine.measures import require_node_measure
 from engine.measures.ranking import TIE_TOLERANCE
 
@@ -68,8 +69,9 @@ def steer(
     if "insert" in allow and core.config.method.metric.has_lengths:
         raise InvalidParameterError(NO_LENGTH_FOR_AN_INSERT)
     state = core.state_for(measure)
-    copy = Core(replace(state, config=replace(state.config, window_seconds=None)), core.executor)
+    copy = Core(replace(state, config=replace(state.config, retention=Retention())), core.executor)
     search = _Search(copy, measure, targets, allow, Effort(time_limit_seconds, progress))
+    search.keeps_last_edges = core.config.retention.expires_nodes
     before = search.scores()
     while len(search.kept) < budget and search.keep_best(len(search.kept) / budget / 2):
         pass
@@ -114,6 +116,8 @@ class _Search:
         self._scale = 0.0
         self.kept: list[CheckedEvent] = []
         self.in_time = True
+        self.keeps_last_edges = False
+        """Where a node goes with its last edge, deleting that would change more than an edge."""
         # The first update may have kernels to compile, which is no part of the time limit.
         for edit in islice(self._candidates(), 1):
             self._apply(edit)
@@ -155,10 +159,12 @@ class _Search:
 
     def _candidates(self) -> Iterator[CheckedEvent]:
         """A delete carries its edge's weight and length, so that undoing it restores them."""
-        names, table = self._core.nodes.names, self._core.graph.table
+        names, graph, table = self._core.nodes.names, self._core.graph, self._core.graph.table
         for op, (u, v) in candidate_edits(self._core, self._slots, self._allow):
             edit = CheckedEvent(OPS[op], str(names[u]), str(names[v]))
             if edit.op == DELETE:
+                if self.keeps_last_edges and min(len(graph.edges_at(x)) for x in (u, v)) == 1:
+                    continue
                 edge = table.edges(table.find(np.array([[u, v]], np.uint32)).astype(np.uint32))
                 length = None if edge.lengths is None else edge.lengths.item()
                 edit = edit._replace(weight=edge.weights.item(), length=length)

@@ -7,6 +7,7 @@ PAGERANK = Measure(
     summary="How often a random walk along weighted ties is at a node.",
     scorer=f"{__name__}.pagerank:PageRank",
     uses_weights=True,
+    is_personalizable=True,
     parameters={
         "alpha": Parameter("The chance of following a tie and not jumping.", 0.85, 0, 0.999)
     },

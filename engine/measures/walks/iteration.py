@@ -1,4 +1,4 @@
-"""What PageRank and Katz share: both solve x = M x + 1 for a sparse M."""
+"""What PageRank and Katz share: both solve x = M x + b for a sparse M."""
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -11,6 +11,9 @@ from engine.runtime.arrays import Floats
 
 _TOLERANCE = 1e-13
 """Far below the tolerance of a tie, so that the start of an iteration never affects the ranks."""
+
+_NEGLIGIBLE = 1e-15
+"""Where b has zeros, an entry can be this small. It need not settle to the last digit."""
 
 _QUICK_STEPS = 300
 _MOST_STEPS = 50_000
@@ -25,27 +28,28 @@ def incoming(graph: Graph) -> csr_array:
     return csr_array((weights, rows.arcs.targets[places], starts), shape=(graph.size, graph.size))
 
 
-def solve(matrix: csr_array, last: Floats) -> Floats:
-    """Iterate from the last solution. Raises if no solution is found in a bounded time."""
-    x: Floats = np.ones(matrix.shape[0])
+def solve(matrix: csr_array, last: Floats, b: Floats | None = None) -> Floats:
+    """Iterate from the last solution. b is 1 by default. Raises if that takes too long."""
+    b = np.ones(matrix.shape[0]) if b is None else b
+    x = b.copy()
     x[: len(last)] = last
     with np.errstate(all="ignore"):
-        x, change = _iterate(matrix, x, _QUICK_STEPS)
+        x, change = _iterate(matrix, b, x, _QUICK_STEPS)
         if change >= _TOLERANCE:
             # When alpha is near its limit, BiCGSTAB is thousands of times faster than iterating.
-            ones = np.ones(len(x))
-            jumped, _ = bicgstab(eye_array(len(x)) - matrix, ones, x, rtol=1e-14, maxiter=1000)
-            jumped, left = _iterate(matrix, jumped, _QUICK_STEPS)
-            x, change = _iterate(matrix, jumped if left < change else x, _MOST_STEPS)
+            jumped, _ = bicgstab(eye_array(len(x)) - matrix, b, x, rtol=1e-14, maxiter=1000)
+            jumped, left = _iterate(matrix, b, np.maximum(jumped, 0), _QUICK_STEPS)
+            x, change = _iterate(matrix, b, jumped if left < change else x, _MOST_STEPS)
     if not change < _TOLERANCE:
         raise DivergenceError("The scores overflow, or hardly converge. Use a smaller alpha.")
     return x
 
 
-def _iterate(matrix: csr_array, x: Floats, steps: int) -> tuple[Floats, float]:
+def _iterate(matrix: csr_array, b: Floats, x: Floats, steps: int) -> tuple[Floats, float]:
     """The result, and the largest relative change in the last step."""
     for _ in range(steps):
-        x, before = matrix @ x + 1, x
-        if not (change := float(np.max(np.abs((x - before) / x)))) >= _TOLERANCE:
+        x, before = matrix @ x + b, x
+        change = float(np.max(np.abs(x - before) / np.maximum(x, _NEGLIGIBLE)))
+        if not change >= _TOLERANCE:
             break
     return x, change

@@ -17,6 +17,7 @@ import numpy as np
 from engine.graph.graph import Graph
 from engine.graph.net_change import NetChange
 from engine.graph.nodes import NodeTable
+from engine.measures.personalization import Personalization
 from engine.measures.scorer import Scorer
 from engine.measures.walks.iteration import incoming, solve
 from engine.runtime.arrays import Floats
@@ -26,12 +27,23 @@ from engine.runtime.executor import Executor
 class PageRank(Scorer):
     """A jump lands on every node with the same chance, also from a node without outgoing arcs.
 
+    With a `personalization`, it lands on those nodes only (Haveliwala, 2002).
+
     Such jumps only multiply the solution by a constant. So the matrix leaves them out, and the
     scores are scaled to sum to 1.
     """
 
-    def __init__(self, graph: Graph, nodes: NodeTable, executor: Executor, *, alpha: float) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        nodes: NodeTable,
+        executor: Executor,
+        *,
+        alpha: float,
+        personalization: Personalization | None = None,
+    ) -> None:
         super().__init__(graph, nodes, executor)
+        self._starts = dict(personalization.weights) if personalization else {}
         self._alpha = alpha
         self._visits = np.empty(0)
 
@@ -44,9 +56,17 @@ class PageRank(Scorer):
         np.maximum.at(largest, tails, matrix.data)
         matrix.data /= largest[tails]
         matrix.data *= self._alpha / np.bincount(tails, matrix.data)[tails]
-        self._visits = solve(matrix, self._visits)
+        if not self._starts:
+            self._visits = solve(matrix, self._visits)
+        elif self._starts.keys() <= self._nodes.slots.keys():
+            # From scratch, so that a node which no walk reaches has exactly 0.
+            jumps = np.zeros(self._graph.size)
+            jumps[self._nodes.slots_of(self._starts)] = list(self._starts.values())
+            self._visits = solve(matrix, np.empty(0), jumps / jumps.max())
 
     def scores(self) -> Floats:
+        for node in self._starts:
+            self._nodes.slot_of(node)
         present = self._nodes.present()
         visits: Floats = self._visits[: len(present)]
         return visits / max(float(visits[present].sum()), 1)

@@ -31,8 +31,8 @@ from service.api.posting import id_for
 from service.api.route import Route
 from service.errors import InvalidError, MalformedError, UnavailableError, bad_event, future_event
 from service.reading.view import View
+from service.scoring.conversions import metric_of
 from service.scoring.measures import require_node_variant, require_variant
-from service.scoring.rules import metric_of
 
 router = APIRouter(route_class=Route, tags=["analyses"])
 

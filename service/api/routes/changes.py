@@ -14,10 +14,12 @@ from service.api.openapi import schema_of
 from service.api.parameters import (
     DEFAULT_TIMEOUT,
     LARGEST_PAGE,
+    Conditions,
     GraphName,
     MinVersion,
     Nodes,
     Timeout,
+    filter_of,
 )
 from service.api.route import Route
 from service.api.subscribing import Subscription, subscribed
@@ -46,12 +48,15 @@ async def _subscribe(
         int | None, Query(ge=1, le=LARGEST_PAGE, description="10 unless `node` is given.")
     ] = None,
     node: Nodes = None,
+    where: Conditions = None,
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> AsyncIterator[Subscription]:
     if measure is not None:
         require_measure(measure, InvalidError)
-    watch = partial(Watch.asked_for, measure=measure, top=top, nodes=node or [])
+    watch = partial(
+        Watch.asked_for, measure=measure, top=top, nodes=node or [], where=filter_of(where)
+    )
     async with subscribed(backend_of(request), graph, min_version, timeout, watch) as subscription:
         yield subscription
 

@@ -12,7 +12,7 @@ from service.api.bodies import parse_batch, read_body
 from service.api.growth import actual_growth
 from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
-from service.api.posting import acknowledge
+from service.api.posting import acknowledge, require_room_for_attributes
 from service.api.route import Route
 from service.settings import Settings
 from service.store.intake import GraphFullError, GraphNearlyFullError, Receipt, Submission
@@ -72,6 +72,8 @@ async def post_events(
     else:
         async with backend.large_batches:
             submission = await asyncio.to_thread(_prepare, body, backend.settings)
+    if submission.batch.attributes:
+        await require_room_for_attributes(backend, graph, submission.batch)
     receipt = await _append(backend, graph, submission, idempotency_key)
     await acknowledge(backend, graph, receipt, response, timeout if wait else None)
     count = len(submission.batch)

@@ -1,4 +1,4 @@
-"""Searching the ids of a graph, and choosing a part of it to draw."""
+"""Searching the ids of a graph, listing attributes, and choosing a part of it to draw."""
 
 import asyncio
 import heapq
@@ -7,8 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
-from api_schemas.scores import NodeList, Subgraph
-from engine.measures import MEASURES
+from api_schemas.scores import AttributeList, NodeList, Subgraph
 from service.api.backend import backend_of
 from service.api.parameters import (
     DEFAULT_TIMEOUT,
@@ -20,7 +19,6 @@ from service.api.parameters import (
 )
 from service.api.route import Route
 from service.reading.subgraph import subgraph
-from service.reading.view import View
 from service.scoring.measures import require_node_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
@@ -72,11 +70,24 @@ async def get_subgraph(
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
-    variant = require_node_variant(measure or _default_measure(view), view.settings.parameters)
+    variant = require_node_variant(measure or view.first_node_measure(), view.settings.parameters)
     board, _ = await backend.board(view, variant, min_version, timeout)
     return await asyncio.to_thread(subgraph, view, board, node or [], max_nodes, max_edges)
 
 
-def _default_measure(view: View) -> str:
-    """Betweenness is kept along with that of the edges."""
-    return next((x for x in view.settings.measures if not MEASURES[x].on_edges), "betweenness")
+@router.get("/v1/graphs/{graph}/attributes")
+async def list_attributes(
+    request: Request,
+    graph: GraphName,
+    node: Nodes = None,
+    name: Annotated[list[str] | None, Query(description="Only these attributes.")] = None,
+    min_version: MinVersion = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> AttributeList:
+    """The attributes of all nodes, or of the named ones."""
+    view = await backend_of(request).view(graph, min_version, timeout)
+    return await asyncio.to_thread(
+        lambda: AttributeList(
+            version=view.version, stale=view.stale, attributes=view.attributes(node, name)
+        )
+    )

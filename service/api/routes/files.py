@@ -9,11 +9,11 @@ from pydantic import Field
 from pydantic_core import to_json
 
 from api_schemas.files import FileInfo, Imported, ReadOptions
-from api_schemas.graphs import Cutoff, Distance, Rate, Resolution
+from api_schemas.graphs import Cutoff, Distance, GraphStatus, Rate, Repeats, Resolution
 from api_schemas.scores import EdgeList
 from service.api.backend import backend_of
 from service.api.bodies import read_body
-from service.api.downloads import download, wants_csv
+from service.api.downloads import About, download, wants_csv
 from service.api.parameters import (
     DEFAULT_TIMEOUT,
     GraphName,
@@ -22,11 +22,15 @@ from service.api.parameters import (
     Offset,
     Timeout,
 )
-from service.api.posting import acknowledge
+from service.api.posting import acknowledge, require_room_for_attributes
 from service.api.route import Route
+from service.errors import InvalidError
+from service.files.graph_file import GraphFile
 from service.files.loads import check_against_window, prepare_load, settings_for, wants_lengths
+from service.files.node_tables import add_nodes, nodes_alone
 from service.files.readers import choose_direction, read_graph
 from service.files.writers.graphs import WRITERS, ScoredGraph
+from service.files.writers.node_table import NodeTable
 from service.reading.view import View
 from service.settings import Settings
 from service.store.catalog import GraphRecord
@@ -41,9 +45,13 @@ class _ImportQuery(ReadOptions):
     sample_rate: Rate | None = None
     """Sets the graph's sample rate with the import, so that no exact computation starts."""
     distance: Distance | None = None
-    """A setting of a new graph, like the next two. An existing graph must have that value."""
+    """A setting of a new graph, like the next three. An existing graph must have that value."""
     length_resolution: Resolution | None = None
     cutoff: Cutoff | None = None
+    repeats: Repeats | None = None
+    nodes_from: Annotated[int, Field(ge=0)] | None = None
+    """From this byte on, the body is a table of nodes. With 0, it is nothing else."""
+    nodes_name: str = Field(default="the table of nodes", min_length=1, max_length=255)
     wait: bool = False
     """Answer once reads reflect the file."""
     timeout: Timeout = DEFAULT_TIMEOUT
@@ -51,7 +59,7 @@ class _ImportQuery(ReadOptions):
     def wanted(self) -> dict[str, Any]:
         """The settings that are given and that the import does not change in an existing graph."""
         return self.model_dump(
-            include={"distance", "length_resolution", "cutoff"}, exclude_none=True
+            include={"distance", "length_resolution", "cutoff", "repeats"}, exclude_none=True
         )
 
 
@@ -81,6 +89,8 @@ async def import_file(
     record = await backend.catalog.find(graph)
     async with backend.large_batches:
         info, submission = await asyncio.to_thread(_read, data, query, record, backend.settings)
+    if submission.batch.attributes:
+        await require_room_for_attributes(backend, graph, submission.batch)
     receipt = await backend.intake.append(graph, submission, idempotency_key)
     backend.followers.notify(graph)
     await acknowledge(backend, graph, receipt, response, query.timeout if query.wait else None)
@@ -94,13 +104,7 @@ def _read(
 ) -> tuple[FileInfo, Submission]:
     """The graph is created or changed together with the file, so that a refusal changes nothing."""
     target, wanted = record.status if record else None, query.wanted()
-    contents = read_graph(
-        query.name,
-        data,
-        query,
-        settings.max_file_bytes,
-        wants_lengths=wants_lengths(wanted, target),
-    )
+    contents = _contents(data, query, target, settings.max_file_bytes)
     choose_direction(contents, query.directed, target.settings.directed if target else None)
     chosen = settings_for(contents, wanted, target)
     if target:
@@ -113,6 +117,24 @@ def _read(
     if sampled != chosen:
         return info, submission._replace(new_settings=sampled, old_settings=record.stored_settings)
     return info, submission
+
+
+def _contents(
+    data: bytes, query: _ImportQuery, target: GraphStatus | None, limit: int
+) -> GraphFile:
+    start = query.nodes_from
+    if start is not None and start >= len(data):
+        raise InvalidError("nodes_from is past the end of the body.", field="nodes_from")
+    if start == 0:
+        contents = nodes_alone(query.nodes_name, data, query, limit)
+        if target and target.event_time is not None and not target.follows_clock:
+            contents.declare_at(target.event_time)
+        return contents
+    lengths = wants_lengths(query.wanted(), target)
+    contents = read_graph(query.name, data[:start], query, limit, wants_lengths=lengths)
+    if start:
+        add_nodes(contents, query.nodes_name, data[start:], query, limit)
+    return contents
 
 
 @router.get(
@@ -130,6 +152,9 @@ async def get_edges(
         Literal["json", "csv", "graphml", "gexf"] | None,
         Query(description="Every format except JSON includes the live scores."),
     ] = None,
+    attributes: Annotated[
+        bool | None, Query(description="Include those of the nodes. By default, all but JSON does.")
+    ] = None,
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Response:
@@ -137,28 +162,39 @@ async def get_edges(
     view = await backend_of(request).view(graph, min_version, timeout)
     chosen = "csv" if wants_csv(request, format) else format or "json"
     return await asyncio.to_thread(
-        _export, view, node, slice(offset, limit and offset + limit), chosen
+        _export,
+        view,
+        node,
+        slice(offset, limit and offset + limit),
+        chosen,
+        chosen != "json" if attributes is None else attributes,
     )
 
 
-def _export(view: View, node: str | None, page: slice, chosen: str) -> Response:
+def _export(view: View, node: str | None, page: slice, chosen: str, described: bool) -> Response:
     every = view.edges(node)
-    edges = every.select(page)
-    if chosen == "json":
-        return _as_json(view, view.named(edges), total=len(every.tails))
+    edges, is_json = every.select(page), chosen == "json"
     slots, measures, on_edges = view.nodes.slots, view.scored(), view.scored(on_edges=True)
-    rows = view.named(edges, *(view.scores(measure)[edges.ids] for measure in on_edges))
+    rows = view.named(edges, *(view.scores(x)[edges.ids] for x in on_edges if not is_json))
     if node is not None or len(rows) < len(every.tails):
         ends = [*filter(None, [node]), *(end for row in rows for end in row[:2])]
         slots = {name: slots[name] for name in ends}
+    attributes = view.attributes(slots) if described else {}
+    if is_json:
+        return _as_json(view, rows, len(every.tails), attributes)
     vectors = [view.scores(measure)[list(slots.values())].tolist() for measure in measures]
     scores = {name: values for name, *values in zip(slots, *vectors, strict=True)}
+    nodes = NodeTable.of(measures, scores, attributes)
     writer, edge_columns = WRITERS[chosen], [*view.edge_fields()[3:], *on_edges]
-    text = writer.write(ScoredGraph(view.settings.directed, measures, scores, edge_columns, rows))
-    return download(text, writer.media_type, view, view.version, measures + on_edges)
+    text = writer.write(ScoredGraph(view.settings.directed, nodes, edge_columns, rows))
+    measures += on_edges
+    about = About(view.version, view.stale, view.estimate(*measures), view.note(*measures))
+    return download(text, writer.media_type, about)
 
 
-def _as_json(view: View, rows: list[tuple[Any, ...]], total: int) -> Response:
+def _as_json(
+    view: View, rows: list[tuple[Any, ...]], total: int, attributes: dict[str, Any]
+) -> Response:
     # A model for each edge would cost several times the time and memory.
     fields = view.edge_fields()
     listed = b",".join(to_json(dict(zip(fields, row, strict=True))) for row in rows)
@@ -168,7 +204,7 @@ def _as_json(view: View, rows: list[tuple[Any, ...]], total: int) -> Response:
         directed=view.settings.directed,
         total=total,
         edges=[],
+        attributes=attributes,
     )
-    return Response(
-        to_json(frame).replace(b"[]", b"[" + listed + b"]"), media_type="application/json"
-    )
+    body = to_json(frame).replace(b"[]", b"[" + listed + b"]", 1)
+    return Response(body, media_type="application/json")

@@ -6,6 +6,7 @@ from http import HTTPStatus
 from fastapi import APIRouter, Request, Response
 
 from api_schemas.graphs import GraphList, GraphPatch, GraphSettings, GraphStatus
+from engine.errors import InvalidParameterError
 from engine.measures import MEASURES
 from engine.measures.variants import resolve
 from service.api.backend import backend_of
@@ -14,6 +15,7 @@ from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
 from service.api.route import Route
 from service.errors import ConflictError, TimedOutError, UnavailableError
+from service.scoring.conversions import rule_of, schedule_of
 from service.scoring.settings import check_settings
 
 router = APIRouter(route_class=Route, tags=["graphs"])
@@ -83,6 +85,14 @@ async def change_graph(
     if fixed := before.fixed_setting_changed_in(after):
         raise ConflictError(f"{fixed} cannot change. Create another graph.", field=fixed)
     after = check_settings(after)
+    for rule in await backend.rules.listed(graph):
+        try:
+            rule_of(rule).require_fit(after.measures, schedule_of(after))
+        except InvalidParameterError as error:
+            raise ConflictError(
+                f"The rule {rule.id} could no longer be checked, so delete it first. Its {error}",
+                field="measures" if rule.measure not in after.measures else "history",
+            ) from None
     if after != before:
         version = await backend.catalog.configure(record, after)
         if await backend.catalog.engines():

@@ -8,25 +8,33 @@ from pydantic import BaseModel, create_model
 from pydantic_core import to_json
 from starlette.convertors import PathConvertor, register_url_convertor
 
+from api_schemas.base import show
 from api_schemas.measures import MeasureList
 from api_schemas.scores import NodeDetail, Ranking
 from engine.measures import MEASURES
+from engine.measures.variants import Variant
 from service.api.answer_cache import CachingRoute, cache_answer
 from service.api.backend import backend_of
 from service.api.downloads import download, wants_csv
 from service.api.parameters import (
     DEFAULT_TIMEOUT,
     LARGEST_PAGE,
+    Conditions,
     GraphName,
     MinVersion,
     Nodes,
     Normalized,
     Offset,
+    Time,
     Timeout,
+    filter_of,
 )
 from service.api.route import Route
-from service.errors import NotFoundError
+from service.errors import InvalidError, NotFoundError
 from service.files.writers.csv_text import ranking_as_csv
+from service.reading.leaderboard import Leaderboard, with_notes
+from service.reading.past import Past
+from service.reading.view import View
 from service.scoring.measures import require_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
@@ -78,32 +86,77 @@ async def get_ranking(
         int | None, Query(description="Rank the members of this community among themselves.")
     ] = None,
     node: Nodes = None,
+    where: Conditions = None,
+    attributes: Annotated[bool, Query(description="List each node's attributes.")] = False,
+    at: Time = None,
+    personalization: Annotated[
+        list[str] | None, Query(max_length=1000, description="The nodes that PageRank jumps to.")
+    ] = None,
     format: Format = None,  # noqa: A002
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> Response:
     """Nodes or edges by falling score. `node` lists only the named nodes, or the edges at them.
 
-    A measure that is not live is computed first, which takes time.
+    A measure that is not live is computed first, which takes time. `at` gives the ranks at the
+    latest point of the history that is not after that time.
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
-    given = {name: value for name, value in dict(tuning).items() if value is not None}
+    given = dict(tuning) | {"personalization": _nodes_in(personalization, view)}
+    given = {name: value for name, value in given.items() if value is not None}
     variant = require_variant(measure, view.settings.parameters, given, NotFoundError)
-    members = None if community is None else view.community(community).nodes
-    board, version = await backend.board(view, variant, min_version, timeout)
+    _require_nodes(variant, view)
+    members, wanted = (
+        None if community is None else view.community(community).nodes,
+        filter_of(where),
+    )
+    notes, point = [view.note_on_filter(wanted)], None
+    if at is None:
+        board, version = await backend.board(view, variant, min_version, timeout)
+    elif given or ":" in measure or members is not None:
+        raise InvalidError("at takes neither parameters nor a community.", field="at")
+    else:
+        past, version = Past(backend.history, view, measure), view.version
+        point = await past.point(at, "at")
+        board = Leaderboard.recorded(measure, point.scores, point.estimate)
+        notes.append(past.note(point.time))
     node_count = len(view.nodes.slots) if MEASURES[variant.name].on_edges else len(board)
     factor = view.normalizer(variant.name, node_count) if normalized else 1.0
+    if wanted:
+        passing = view.nodes_where(wanted)
+        members = passing if members is None else list(set(passing).intersection(members))
     if members is not None:
         board = board.among(members)
     places = board.places(node)[offset : offset + limit] if node else board.page(limit, offset)
-    ranking = board.describe(places, view, version, factor)
+    ranking = with_notes(
+        board.describe(places, view, version, factor, attributes=attributes), *notes
+    )
+    if point:
+        ranking = ranking.model_copy(update={"time": point.time})
     if wants_csv(request, format):
-        return download(ranking_as_csv(ranking), "text/csv", view, version, [variant.name])
+        return download(ranking_as_csv(ranking), "text/csv", ranking)
     body = to_json(ranking)
-    if view.has(variant):
+    if view.has(variant) and at is None:
         cache_answer(request, view, body)
     return Response(body, media_type="application/json")
+
+
+def _nodes_in(given: list[str] | None, view: View) -> list[str] | None:
+    """A value that is no node may be several, with commas between them."""
+    return given and [
+        x for text in given for x in ([text] if view.has_node(text) else text.split(","))
+    ]
+
+
+def _require_nodes(variant: Variant, view: View) -> None:
+    personal = dict(variant.values).get("personalization")
+    for node, _ in personal.weights if personal else ():
+        if not view.has_node(node):
+            raise InvalidError(
+                f"personalization: the graph has no node {show(node)}. Ids are exact text.",
+                field="personalization",
+            )
 
 
 router.add_api_route(

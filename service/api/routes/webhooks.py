@@ -6,17 +6,20 @@ from http import HTTPStatus
 from fastapi import APIRouter, Request, Response
 
 from api_schemas.webhooks import CreatedWebhook, NewWebhook, Webhook, WebhookList
+from engine.graph.attributes import conditions_in
 from service.api.backend import backend_of
 from service.api.bodies import read_model
 from service.api.openapi import json_body
-from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
+from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout, filter_of
 from service.api.posting import id_for
 from service.api.route import Route
 from service.errors import InvalidError, NotFoundError, reused_key
+from service.reading.alerts import AlertWatch
 from service.reading.communities import CommunityWatch
 from service.reading.view import View
 from service.reading.watch import Watch
 from service.scoring.measures import require_measure
+from service.store.history import HistoryReader
 from service.store.webhooks import Outbox, Target
 from service.webhooks.delivery import new_message
 from service.webhooks.sender import new_secret
@@ -37,14 +40,18 @@ async def create_webhook(
     timeout: Timeout = DEFAULT_TIMEOUT,
     idempotency_key: IdempotencyKey = None,
 ) -> CreatedWebhook:
-    """Push a `snapshot` and then every change to a URL. Only this answer shows the `secret`."""
+    """Push a `snapshot` and then every change to a URL, or else each new alert.
+
+    Only this answer shows the `secret`.
+    """
     backend = backend_of(request)
     wanted = await read_model(request, NewWebhook, backend.settings)
     url = parse_url(wanted.url, backend.settings.allowed_webhook_networks())
     if wanted.measure is not None:
         require_measure(wanted.measure, InvalidError)
+    backend.followers.notify(graph)
     view = await backend.view(graph, None, timeout)
-    watch = _watch_for(view, wanted)
+    watch = _watch_for(view, wanted, backend.history)
     target = Target(
         id=id_for("wh", view.incarnation, idempotency_key),
         url=str(url),
@@ -52,10 +59,13 @@ async def create_webhook(
         measure=watch.measure if isinstance(watch, Watch) else None,
         top=watch.top if isinstance(watch, Watch) else 0,
         nodes=wanted.nodes,
+        where=conditions_in(wanted.where),
         secret=new_secret(),
     )
     outbox = Outbox(
-        pending=new_message(graph, 1, watch.snapshot(view)),
+        pending=None
+        if isinstance(watch, AlertWatch)
+        else new_message(graph, 1, watch.snapshot(view)),
         told=watch.subscriber_state(view.version),
     )
     limit = backend.settings.max_webhooks
@@ -93,9 +103,15 @@ async def delete_webhook(request: Request, graph: GraphName, webhook: str) -> No
     await backend_of(request).webhooks.remove(graph, webhook)
 
 
-def _watch_for(view: View, wanted: NewWebhook) -> Watch | CommunityWatch:
+def _watch_for(
+    view: View, wanted: NewWebhook, history: HistoryReader
+) -> Watch | CommunityWatch | AlertWatch:
     if wanted.topic == "ranks":
-        return Watch.asked_for(view, wanted.measure, wanted.top, wanted.nodes)
-    if given := [name for name in ("measure", "top", "nodes") if getattr(wanted, name)]:
+        return Watch.asked_for(
+            view, wanted.measure, wanted.top, wanted.nodes, filter_of(wanted.where)
+        )
+    if given := [name for name in ("measure", "top", "nodes", "where") if getattr(wanted, name)]:
         raise InvalidError(f"{given[0]} is for the topic ranks. Leave it out.", field=given[0])
+    if wanted.topic == "alerts":
+        return AlertWatch(history, view.publication.progress.alerts)
     return CommunityWatch.asked_for(view)

@@ -6,6 +6,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
+from pydantic_core import to_jsonable_python
+
 from api_schemas.base import NO_VERSION
 from api_schemas.graphs import FIXED_SETTINGS, GraphSettings
 from engine.graph.batch import EventBatch
@@ -39,6 +41,8 @@ class StartingGraph:
     def check(self) -> None:
         """Refuse what can be refused before anything is started."""
         check_graph_name(self.graph)
+        if "nodes" in self.reading and not self.file:
+            raise InvalidError("--nodes goes with a graph file. For a stored graph, use load.")
         if self.demo and self.file:
             raise InvalidError("--demo makes its own graph. Leave out either it or the file.")
         for measure in self.wanted.get("measures", ()):
@@ -103,7 +107,7 @@ class StartingGraph:
                 f"The stored graph stays {'directed' if settings.directed else 'undirected'}."
             )
         for name, value in self._implied().items():
-            if name not in _TOLD_APART and value != getattr(settings, name):
+            if name not in _TOLD_APART and value != to_jsonable_python(getattr(settings, name)):
                 way = f"For another, {elsewhere}" if name in FIXED_SETTINGS else "PATCH changes it"
                 notes.append(f"Its {name.removesuffix('_seconds')} stays as it was. {way}.")
         if "communities" in self.wanted and not settings.communities:
@@ -136,7 +140,7 @@ async def _read(
                 contents = open_graph(path, reading, settings, wants_lengths=wants_lengths(wanted))
                 chosen = settings_for(contents, wanted)
                 info, batch = prepare_load(name_of(path), contents, chosen, settings)
-                done.set_result((chosen, batch, remarks(info)))
+                done.set_result((chosen, batch, remarks(info, chosen)))
         except Exception as error:
             done.set_exception(error)
 

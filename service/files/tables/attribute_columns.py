@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from api_schemas.base import show
-from service.files.graph_file import Attribute
+from engine.graph.values import Attribute
 from service.files.source import FileError, Source
 from service.files.tables.columns import simplify
 from service.files.tables.numbers import with_decimal_points

@@ -6,6 +6,7 @@ from itertools import chain
 from operator import attrgetter
 
 from api_schemas.scores import Ranking
+from service.files.writers.node_table import titles_beside
 from service.scoring.measures import key_fields
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -21,7 +22,20 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def ranking_as_csv(ranking: Ranking) -> str:
     """A ranking's items."""
     header = [*key_fields(ranking.measure), "rank", "score"]
-    return write_csv(header, map(attrgetter(*header), ranking.items))
+    return write_csv(*ranking_as_table(ranking, header))
+
+
+def ranking_as_table(ranking: Ranking, fields: list[str]) -> tuple[list[str], list[list[object]]]:
+    """The header and the rows: some fields of the items, and then any attributes."""
+    header, rows = fields.copy(), [list(attrgetter(*fields)(item)) for item in ranking.items]
+    for field in key_fields(ranking.measure):
+        prefix = f"{field}_".removeprefix("node_")
+        given = [getattr(item, f"{prefix}attributes") or {} for item in ranking.items]
+        names = list(dict.fromkeys(name for each in given for name in each))
+        header += titles_beside(header, [prefix + name for name in names]).values()
+        for row, each in zip(rows, given, strict=True):
+            row.extend(map(each.get, names))
+    return header, rows
 
 
 def unguard(cell: str) -> str:

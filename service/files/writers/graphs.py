@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
-from xml.sax.saxutils import quoteattr
+from xml.sax.saxutils import escape, quoteattr
 
 from api_schemas.base import show
 from service.errors import ConflictError
 from service.files.writers.csv_text import write_csv
+from service.files.writers.node_table import Column, NodeTable
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_DATA, _ATTVALUE = '<data key="{}">{}</data>', '<attvalue for="{}" value="{}"/>'
 _XML = '<?xml version="1.0" encoding="UTF-8"?>'
 
 
@@ -18,9 +18,7 @@ class ScoredGraph(NamedTuple):
     """What is written."""
 
     directed: bool
-    measures: Sequence[str]
-    scores: Mapping[str, Sequence[float]]
-    """For each node, its score under each measure."""
+    nodes: NodeTable
     edge_columns: Sequence[str]
     """What the edges have besides their weight: a length, and scores."""
     edges: Sequence[tuple[Any, ...]]
@@ -33,16 +31,16 @@ class ScoredGraph(NamedTuple):
 
 
 def _csv(graph: ScoredGraph) -> str:
-    """Gephi's edge table, with both ends' scores, and a row of type Node for each lone node."""
-    scores, kind = graph.scores, graph.kind.title()
-    header = [f"{end}_{measure}" for end in ("source", "target") for measure in graph.measures]
+    """Gephi's edge table, with both ends' values, and a row of type Node for each lone node."""
+    (columns, nodes), kind = graph.nodes, graph.kind.title()
+    header = [f"{end}_{column.title}" for end in ("source", "target") for column in columns]
     rows: list[Sequence[object]] = [
-        (u, v, *values, kind, *scores[u], *scores[v]) for u, v, *values in graph.edges
+        (u, v, *values, kind, *nodes[u], *nodes[v]) for u, v, *values in graph.edges
     ]
-    linked, blanks = {end for edge in graph.edges for end in edge[:2]}, [None] * len(graph.measures)
+    linked, blanks = {end for edge in graph.edges for end in edge[:2]}, [None] * len(columns)
     rows += [
         (node, None, None, *[None] * len(graph.edge_columns), "Node", *values, *blanks)
-        for node, values in scores.items()
+        for node, values in nodes.items()
         if node not in linked
     ]
     return write_csv(["source", "target", "weight", *graph.edge_columns, "type", *header], rows)
@@ -50,52 +48,77 @@ def _csv(graph: ScoredGraph) -> str:
 
 def _graphml_lines(graph: ScoredGraph, ids: Mapping[str, str]) -> Iterator[str]:
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
-    edge_keys = ["weight", *graph.edge_columns]
-    for owner, names in ("node", graph.measures), ("edge", edge_keys):
-        for name in names:
-            yield f'<key id="{name}" for="{owner}" attr.name="{name}" attr.type="double"/>'
+    of_nodes, of_edges = graph.nodes.columns, _numbers(["weight", *graph.edge_columns])
+    for owner, columns in ("node", of_nodes), ("edge", of_edges):
+        for key, title, kind in columns:
+            yield f'<key id="{key}" for="{owner}" attr.name={_quoted(title)} attr.type="{kind}"/>'
     yield f'<graph edgedefault="{graph.kind}">'
-    for node, values in graph.scores.items():
-        yield f"<node id={ids[node]}>{_filled(_DATA, graph.measures, values)}</node>"
-    for u, v, *values in graph.edges:
-        yield f"<edge source={ids[u]} target={ids[v]}>{_filled(_DATA, edge_keys, values)}</edge>"
+    for node, values in graph.nodes.rows.items():
+        yield f"<node id={ids[node]}>{_data(of_nodes, values)}</node>"
+    for u, v, *numbers in graph.edges:
+        yield f"<edge source={ids[u]} target={ids[v]}>{_data(of_edges, numbers)}</edge>"
     yield "</graph></graphml>"
 
 
 def _gexf_lines(graph: ScoredGraph, ids: Mapping[str, str]) -> Iterator[str]:
     yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">'
     yield f'<graph defaultedgetype="{graph.kind}" mode="static">'
-    for owner, names in ("node", graph.measures), ("edge", graph.edge_columns):
-        if names:
+    of_nodes, of_edges = graph.nodes.columns, _numbers(graph.edge_columns)
+    for owner, columns in ("node", of_nodes), ("edge", of_edges):
+        if columns:
             yield f'<attributes class="{owner}">'
-            yield from (f'<attribute id="{name}" title="{name}" type="double"/>' for name in names)
+            for key, title, kind in columns:
+                yield f'<attribute id="{key}" title={_quoted(title)} type="{kind}"/>'
             yield "</attributes>"
     yield "<nodes>"
-    for node, values in graph.scores.items():
-        yield f"<node id={ids[node]} label={ids[node]}>{_attvalues(graph.measures, values)}</node>"
+    labels = [index for index, column in enumerate(of_nodes) if column.title == "label"]
+    for node, values in graph.nodes.rows.items():
+        label = next((_quoted(values[x]) for x in labels if values[x] is not None), ids[node])
+        yield f"<node id={ids[node]} label={label}>{_attvalues(of_nodes, values)}</node>"
     yield "</nodes><edges>"
-    for index, (u, v, weight, *values) in enumerate(graph.edges):
+    for index, (u, v, weight, *numbers) in enumerate(graph.edges):
         start = f'<edge id="{index}" source={ids[u]} target={ids[v]} weight="{weight}"'
-        yield f"{start}>{_attvalues(graph.edge_columns, values)}</edge>" if values else f"{start}/>"
+        yield f"{start}>{_attvalues(of_edges, numbers)}</edge>" if numbers else f"{start}/>"
     yield "</edges></graph></gexf>"
 
 
-def _attvalues(names: Sequence[str], values: Sequence[object]) -> str:
-    return f"<attvalues>{_filled(_ATTVALUE, names, values)}</attvalues>" if names else ""
+def _numbers(names: Sequence[str]) -> list[Column]:
+    return [Column(name, name, "double") for name in names]
 
 
-def _filled(element: str, names: Sequence[str], values: Sequence[object]) -> str:
-    return "".join(map(element.format, names, values))
+def _given(columns: Sequence[Column], values: Sequence[object]) -> list[tuple[str, object]]:
+    return [(x.key, value) for x, value in zip(columns, values, strict=True) if value is not None]
+
+
+def _data(columns: Sequence[Column], values: Sequence[object]) -> str:
+    texts = ((key, escape(_text(x), {"\r": "&#13;"})) for key, x in _given(columns, values))
+    return "".join(f'<data key="{key}">{text}</data>' for key, text in texts)
+
+
+def _attvalues(columns: Sequence[Column], values: Sequence[object]) -> str:
+    listed = [f'<attvalue for="{key}" value={_quoted(x)}/>' for key, x in _given(columns, values)]
+    return f"<attvalues>{''.join(listed)}</attvalues>" if listed else ""
+
+
+def _quoted(value: object) -> str:
+    return quoteattr(_text(value))
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        return str(value).lower()
+    if _NOT_IN_XML.search(value):
+        raise ConflictError(
+            f"The id or attribute {show(value)} has a control character, which XML cannot hold. "
+            "Use CSV or JSON."
+        )
+    return value
 
 
 def _xml(
     lines: Callable[[ScoredGraph, Mapping[str, str]], Iterator[str]], graph: ScoredGraph
 ) -> str:
-    if unfit := next(filter(_NOT_IN_XML.search, graph.scores), None):
-        raise ConflictError(
-            f"The id {show(unfit)} has a control character, which XML cannot hold. Use CSV or JSON."
-        )
-    return "\n".join([_XML, *lines(graph, {node: quoteattr(node) for node in graph.scores}), ""])
+    return "\n".join([_XML, *lines(graph, {node: _quoted(node) for node in graph.nodes.rows}), ""])
 
 
 class Writer(NamedTuple):

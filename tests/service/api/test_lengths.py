@@ -131,6 +131,20 @@ def test_the_cutoff_can_change_and_the_distance_cannot(api):
     assert "pagerank does not use shortest paths" in graph.read("/rankings/pagerank")["note"]
 
 
+def test_lengths_that_could_overflow_leave_no_measure_with_scores(api):
+    graph = api.create(distance="length", measures=["edge_betweenness"])
+    graph.apply(roads((node, node + 1, 1e7) for node in range(800)))
+    for measure in ("edge_betweenness", "closeness_out"):
+        assert_problem(graph.get(f"/rankings/{measure}"), 409, "length_resolution")
+
+
+def test_lengths_under_one_step_get_a_warning_and_a_cutoff_is_not_rounded_up(api):
+    graph = api.create(distance="length", length_resolution=100, cutoff=760)
+    answer = graph.post(roads([("a", "b", 400), ("b", "c", 400), ("x", "y", 3)]), {"wait": True})
+    assert "1 edges are shorter than one step" in answer.json()["warning"]
+    assert graph.scores("betweenness")["b"] == 0
+
+
 def test_closing_a_road_reports_who_is_cut_off(api):
     closure = {"op": "delete", "source": "d", "target": "e"}
     answer = analyse(towns(api), kind="what_if", events=[closure], measure="edge_betweenness")

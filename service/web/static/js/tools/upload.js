@@ -28,7 +28,7 @@ function Receipt({ receipt: { graph, file } }) {
 
 export function UploadTool() {
   const { file, receipt } = state;
-  const [options, setOptions] = useState({ name: "", directed: "", columns: "", weights: true });
+  const [options, setOptions] = useState({ name: "", directed: "", columns: "", length: "", weights: true });
   const sending = useTask();
   const nameField = useRef(null);
   const set = (field, value) => setOptions((before) => ({ ...before, [field]: value }));
@@ -39,9 +39,9 @@ export function UploadTool() {
     nameField.current.focus();
   }, [file]);
   const send = async () => {
-    const { name: graph, directed, columns, weights } = options;
+    const { name: graph, directed, columns, length, weights } = options;
     if (isTaken(graph)) throw new Problem(409, `There is a graph ${graph} already. Choose another name.`);
-    const query = { name: file.name, directed: directed || null, columns: columns || null, weights };
+    const query = { name: file.name, directed: directed || null, columns: columns || null, length: length || null, weights };
     const answer = await request(`${pathOf(graph)}/import`, { body: file, query });
     await request(pathOf(graph), { method: "PATCH", body: { communities: {} }, query: { timeout: 0 } });
     await poll();
@@ -72,6 +72,12 @@ export function UploadTool() {
             <span>Columns, if they are not found</span>
             <input placeholder="source=2,target=3" value=${options.columns} onInput=${(event) => set("columns", event.target.value)} />
           </label>
+          <label class="field">
+            <span>Lengths, if any</span>
+            <input placeholder="km" value=${options.length} onInput=${(event) => set("length", event.target.value)} />
+          </label>
+        </div>
+        <div class="row">
           <label class="check"><input type="checkbox" checked=${options.weights} onChange=${(event) => set("weights", event.target.checked)} /> Weights</label>
           <button class="primary" aria-disabled=${sending.busy}>Create</button>
         </div>

@@ -1,8 +1,12 @@
-"""A graph's settings as the engine takes them."""
+"""A graph's settings and rules as the engine takes them."""
 
 from api_schemas.graphs import GraphSettings
+from api_schemas.monitoring import Rule
 from engine.communities.state import CommunityRules
 from engine.graph.metric import Metric
+from engine.graph.retention import Retention
+from engine.monitoring.history import Schedule
+from engine.monitoring.rules import Rule as CheckedRule
 from engine.paths.method import PathMethod
 from engine.paths.sampled_sources import choose_method
 from engine.state import GraphConfig
@@ -18,6 +22,11 @@ def method_of(settings: GraphSettings) -> PathMethod:
     return choose_method(metric_of(settings), settings.sample_rate, settings.sample_seed)
 
 
+def schedule_of(settings: GraphSettings) -> Schedule | None:
+    """When the graph's scores are recorded, if they are."""
+    return Schedule.of(dict(settings.history)) if settings.history else None
+
+
 def config_of(settings: GraphSettings) -> GraphConfig:
     """The settings that the engine needs."""
     return GraphConfig(
@@ -25,6 +34,11 @@ def config_of(settings: GraphSettings) -> GraphConfig:
         measures=tuple(settings.measures),
         parameters=settings.parameters,
         method=method_of(settings),
-        window_seconds=settings.window_seconds,
+        retention=Retention.of(settings.window_seconds, settings.repeats, settings.expire_nodes),
         communities=CommunityRules(**dict(settings.communities)) if settings.communities else None,
     )
+
+
+def rule_of(rule: Rule) -> CheckedRule:
+    """A stored rule as the engine takes it."""
+    return CheckedRule.of(rule.id, rule.model_dump(exclude={"id"}))

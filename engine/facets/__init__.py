@@ -1,0 +1,1 @@
+"""The methods of `LiveGraph`, in a class for each subject."""

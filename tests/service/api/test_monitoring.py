@@ -1,0 +1,186 @@
+import random
+
+import networkx as nx
+import pytest
+
+from tests.support.api import assert_problem
+from tests.support.payments import Ledger, history_of, in_batches, payments, ranks_of
+from tests.support.processes import eventually
+
+NAMES = [f"n{number}" for number in range(12)]
+JUMP = {"measure": "betweenness", "factor": 3, "min_change": 5, "within_seconds": 100}
+
+
+def star(hub, leaves, time):
+    return [{"source": hub, "target": f"{hub}{leaf}", "time": time} for leaf in range(leaves)]
+
+
+def add_rule(graph, headers=None, **fields):
+    return graph.api.post(f"{graph.path}/rules", json=fields, headers=headers)
+
+
+@pytest.fixture
+def graph(api):
+    """The hub a has the betweenness 6 at the times 0 and 100, and 28 at 200."""
+    graph = api.create(history={"every_seconds": 100})
+    graph.apply(star("a", 4, 0) + star("a", 8, 150) + star("b", 2, 250))
+    return graph
+
+
+def test_the_history_holds_the_scores_of_each_time(api):
+    chance = random.Random(1)
+    events = list(payments(chance, 200, NAMES))
+    score = lambda model: nx.betweenness_centrality(model, normalized=False)  # noqa: E731
+    points = history_of(events, 10, ledger := Ledger(45, expire_nodes=True), score)
+    settings = {"window_seconds": 45, "expire_nodes": True, "repeats": "sum", "directed": True}
+    graph = api.create(history={"every_seconds": 10}, **settings)
+    for batch in in_batches(chance, events):
+        graph.apply(batch)
+
+    graph.assert_equals(ledger.graph())
+    assert graph.read("/attributes")["attributes"] == {x: y for x, y in ledger.nodes.items() if y}
+    assert graph.read()["history"]["points"] == len(points)
+    for node, series in graph.read("/history", node=NAMES)["series"].items():
+        assert series == [
+            {"time": time, "score": pytest.approx(at[node]), "rank": ranks_of(at)[node]}
+            for time, at in points.items()
+            if node in at
+        ]
+
+
+def test_a_ranking_a_series_and_the_movers_of_the_past(graph):
+    ranking = graph.read("/rankings/betweenness", at="1970-01-01T00:03:00", limit=1)
+    assert (ranking["time"], ranking["total"], ranking["items"][0]["score"]) == (100, 5, 6)
+    assert graph.scores("betweenness", at=200, normalized=True)["a"] == 1
+    series = graph.read("/history", node=["a", "typo"], since=50, until=100)
+    assert series["series"] == {"a": [{"time": 100, "score": 6, "rank": 1}], "typo": []}
+    assert "no node 'typo'" in series["note"]
+
+    movers = graph.read("/movers", since=120)
+    assert (movers["since"], movers["until"], movers["falls"]) == (100, None, [])
+    assert [(x["node"], x["change"], x["old_rank"]) for x in movers["rises"]] == [
+        ("a", 22, 1),
+        ("b", 1, None),
+    ]
+    assert (
+        graph.read("/movers", measure="closeness", since=0, until=200)["falls"][0]["node"] == "a0"
+    )
+    assert graph.read()["event_time"] == 250
+
+
+@pytest.mark.parametrize(
+    ("path", "query", "status", "field"),
+    [
+        ("/history", {}, 422, "node"),
+        ("/history", {"node": "a", "since": "soon"}, 422, "since"),
+        ("/history", {"node": "a", "until": 1.7e15}, 422, "until"),
+        ("/history", {"node": "a", "since": 9, "until": 1}, 422, "since"),
+        ("/history", {"node": "a", "measure": "pagerank"}, 409, "measure"),
+        ("/history", {"node": "a", "measure": "edge_betweenness"}, 422, "measure"),
+        ("/movers", {"until": 1}, 422, "since"),
+        ("/rankings/betweenness", {"at": -5}, 404, "at"),
+        ("/rankings/betweenness", {"at": "nan"}, 422, "at"),
+        ("/rankings/pagerank", {"at": 5, "alpha": 0.5}, 422, "at"),
+    ],
+)
+def test_a_bad_question_about_the_past_names_its_field(graph, path, query, status, field):
+    assert_problem(graph.get(path, **query), status, field=field)
+
+
+def test_a_history_that_is_turned_off_is_deleted(graph, service):
+    graph.api.patch(graph.path, json={"history": None})
+    assert_problem(graph.get("/history", node="a"), 409, "PATCH", field="history")
+    assert service.redis.hkeys(graph.stream.replace("events", "history")) == [b"position"]
+    graph.api.patch(graph.path, json={"history": {"every_seconds": 1}})
+    graph.apply(star("c", 2, 5) + star("c", 3, 7))
+    assert [x["time"] for x in graph.read("/history", node="c")["series"]["c"]] == [5, 6]
+
+
+def test_an_idle_graph_records_points_by_the_clock(api):
+    graph = api.create([("a", "b"), ("b", "c")], history={"every_seconds": 0.2})
+    eventually(lambda: len(graph.read("/history", node="b")["series"]["b"]) >= 2)
+    api.delete(graph.path)
+
+
+def test_the_life_of_a_rule_and_its_alerts(graph):
+    created = add_rule(graph, {"idempotency-key": "k"}, **JUMP)
+    rule = created.json()
+    assert created.status_code == 201
+    assert add_rule(graph, {"idempotency-key": "k"}, **JUMP).json() == rule
+    assert [each["id"] for each in graph.read("/rules")["rules"]] == [rule["id"]]
+    assert graph.read("/alerts", min_version=rule["version"])["items"] == [
+        {
+            "id": 1,
+            "rule": rule["id"],
+            "node": "a",
+            "time": 250,
+            "version": rule["version"],
+            "score": 28,
+            "baseline": 6,
+        }
+    ]
+
+    with graph.subscribe("/alerts/changes") as messages:
+        graph.apply(star("a", 9, 260) + star("c", 5, 260) + star("d", 4, 260))
+        assert [(x, y["node"]) for x, y in (next(messages), next(messages))] == [
+            ("alert", "c"),
+            ("alert", "d"),
+        ]
+    with graph.api.stream(
+        "GET", f"{graph.path}/alerts/changes", headers={"last-event-id": "2"}
+    ) as stream:
+        assert next(x for x in stream.iter_lines() if x.startswith("id:")) == "id: 3"
+    page = graph.read("/alerts", after=1, limit=1)
+    assert (page["total"], [each["id"] for each in page["items"]]) == (2, [2])
+
+    for patch in {"history": None}, {"measures": ["closeness"]}:
+        assert_problem(graph.api.patch(graph.path, json=patch), 409, rule["id"], field=[*patch][0])
+    assert graph.api.delete(created.headers["location"]).status_code == 204
+    assert_problem(graph.api.delete(created.headers["location"]), 404)
+    graph.apply(star("e", 9, 270))
+    assert graph.read("/alerts")["total"] == 3
+
+
+@pytest.mark.parametrize(
+    ("fields", "field"),
+    [
+        ({"measure": "pagerank"}, "measure"),
+        ({"measure": "fame"}, "measure"),
+        ({"factor": 0}, "factor"),
+        ({"factor": "3"}, "factor"),
+        ({"min_change": -1}, "min_change"),
+        ({"within_seconds": None}, "within_seconds"),
+        ({"above": 5}, "factor"),
+        ({"where": ["DE"]}, "where"),
+        ({"where": 5}, "where"),
+        ({"nodes": []}, "nodes"),
+        ({"threshold": 1}, "threshold"),
+    ],
+)
+def test_a_bad_rule_names_its_field(graph, fields, field):
+    assert_problem(add_rule(graph, **JUMP | fields), 422, field=field)
+
+
+def test_settings_that_need_each_other(api):
+    assert_problem(add_rule(api.create(), **JUMP), 422, "history", field="within_seconds")
+    for settings in {"expire_nodes": True}, {"history": {"every_seconds": 9, "keep_seconds": 1}}:
+        assert_problem(api.put("/v1/graphs/refused", json=settings), 422, field=[*settings][0])
+
+
+def test_sums_and_expiring_nodes_can_be_turned_on_later(api):
+    graph = api.create(window_seconds=100, clock="event")
+    pay = {"source": "a", "target": "b", "weight": 5}
+    graph.apply([{"op": "insert_node", "node": "lone", "time": 0}, pay | {"time": 10}])
+    api.patch(graph.path, json={"repeats": "sum", "expire_nodes": True})
+    graph.apply(pay | {"weight": 2, "time": 50})
+    assert (graph.read("/edges")["edges"][0]["weight"], graph.read()["nodes"]) == (7, 3)
+
+    def what_if(event):
+        request = {"kind": "what_if", "events": [event]}
+        return api.post(f"{graph.path}/analyses", json=request, params={"wait": True}).json()
+
+    gone = what_if({"op": "delete", "source": "a", "target": "b"})["result"]["changes"]
+    assert {each["node"] for each in gone if each["new_rank"] is None} == {"a", "b"}
+    assert "parts of weights" in what_if(pay | {"time": 120})["error"]
+    graph.apply({"op": "delete", "source": "x", "target": "y", "time": 110})
+    assert (graph.read("/edges")["edges"][0]["weight"], graph.read()["nodes"]) == (2, 2)
