@@ -15,6 +15,7 @@ from service.cluster.executor import DaskExecutor
 from service.errors import InvalidError
 from service.settings import Settings
 from tests.support.cluster import LocalCluster
+from tests.support.lengths import assert_path_scores_equal, igraph_path_scores, street_grid
 from tests.support.oracles import ALL_MEASURES, assert_scores_equal, new_model
 from tests.support.processes import Lab, eventually, run_process
 
@@ -69,6 +70,36 @@ def test_recomputations_and_updates_equal_the_local_ones(cluster, options, monke
         assert_equal(graph, local)
         assert done < (done := cluster.tasks_run()), events[:1]
     assert cluster.tasks_run("centralive-graph") == shipped + 1, "the graph goes out once"
+    assert told == []
+
+
+@pytest.mark.parametrize(("directed", "cutoff"), [(False, None), (True, 12)])
+def test_lengths_a_cutoff_and_edge_scores_equal_igraphs(cluster, directed, cutoff, monkeypatch):
+    monkeypatch.setattr(Costs, "prefers_recompute", lambda *_: True)
+    chance, told, done = random.Random(1), [], cluster.tasks_run()
+    model = street_grid(16, chance, directed, longest=3)
+    graph = LiveGraph(
+        list(model.edges(data="length")),
+        directed=directed,
+        measures=["betweenness", "edge_betweenness"],
+        distance="length",
+        cutoff=cutoff,
+        threads=workers_on(cluster, told),
+    )
+
+    def check():
+        for measure in graph.measures:
+            expected = igraph_path_scores(model, measure, cutoff)
+            assert_path_scores_equal(graph.scores(measure), expected, directed)
+
+    check()
+    assert done < (done := cluster.tasks_run())
+    # Only lengths change, so workers that kept the graph of before would give its scores.
+    slowed = chance.sample(list(model.edges), 40)
+    model.add_edges_from(slowed, length=4)
+    graph.apply([{"source": u, "target": v, "length": 4} for u, v in slowed])
+    check()
+    assert cluster.tasks_run() > done
     assert told == []
 
 

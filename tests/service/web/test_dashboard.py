@@ -125,6 +125,26 @@ def test_the_tools_work_by_keyboard(api, visit):
     )
 
 
+def test_an_edge_is_added_with_its_length_where_only_edge_scores_are_live(api, visit):
+    graph = api.create(distance="length", measures=["edge_betweenness"])
+    graph.apply([{"source": u, "target": v, "length": 1} for u, v in PATH])
+    page = visit(api, f"/#graph={graph.name}")
+    expect(leaders(page)).to_have_text(list("cbdae"))
+    expect(page.locator("circle")).to_have_count(5)
+
+    page.get_by_role("tab", name="Node").press("ArrowRight")
+    page.get_by_label("From", exact=True).fill("a")
+    page.get_by_label("To", exact=True).fill("e")
+    page.get_by_label("Length").fill("2.5")
+    page.get_by_role("button", name="Preview").click()
+    # Only the route from a to e takes the new edge. Counted in hops, c would lose 3.
+    expect(page.get_by_role("row", name="c -1")).to_be_visible()
+    page.get_by_role("button", name="Add this edge").click()
+    expect(figure(page, "Edges")).to_have_text("5")
+    assert [edge["length"] for edge in graph.read("/edges", node="a")["edges"]] == [1, 2.5]
+    expect(page.locator(".leaderboard .score").first).to_have_text("3.000")
+
+
 def test_a_dropped_file_becomes_a_graph_and_a_broken_one_is_explained(api, visit):
     page = visit(api, f"/#graph={api.create().name}", excuse=["422"])
     expect(page.get_by_role("heading", name="is empty")).to_be_visible()
