@@ -43,7 +43,7 @@ class EdgeUpdater(ABC):
         self._filters = filters
         self._size = size = graph.size
         self._arcs = arcs = graph.arc_count + graph.arc_count // 2 + 64
-        self._rounds = Rounds(graph, arcs, backend.executor, filters)
+        self._rounds = Rounds(size, arcs, backend.executor, filters, graph)
         sources = new_side(size, arcs, threads)
         targets = new_side(size, arcs, threads) if graph.directed else mirror_side(sources, arcs)
         self._sides = Sides(sources, targets, np.empty(size, np.uint32))

@@ -1,5 +1,6 @@
 """Drives step 3 of an update: which ends are searched from, in what order, and on which thread."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -40,8 +41,10 @@ class SearchSide(NamedTuple):
 class Rounds:
     """Searches in rounds of growing size, each from the side that has fewer ends left."""
 
-    def __init__(self, graph: Graph, arcs: int, executor: Executor, filters: Filters) -> None:
-        size = graph.size
+    def __init__(
+        self, size: int, arcs: int, executor: Executor, filters: Filters, graph: Graph | None
+    ) -> None:
+        """Other processes can help only if the arcs that are searched are those of a `graph`."""
         self._graph = graph
         self._executor = executor
         self._filters = filters
@@ -54,6 +57,8 @@ class Rounds:
         self._twins = new_twins(size), new_twins(size)
         self._gathering = NodeOrder(np.ones(size, np.bool_), np.empty(size, np.uint32))
         self.threads_used = 0
+        self.on_batch: Callable[[int], None] | None = None
+        """Is told the size of each batch that is done, by any thread."""
 
     def run(self, pairs: Pairs, *, overflows: bool, partial_sources: bool) -> float:
         """Tally all changed pairs, and return what that cost.
@@ -100,6 +105,8 @@ class Rounds:
     def _search(self, pairs: Pairs, sources: Indices, overflows: bool) -> None:
         def search(thread: int, batch: Indices) -> None:
             self.searchers[thread].run(pairs, batch, overflows=overflows)
+            if self.on_batch:
+                self.on_batch(len(batch))
 
         if len(sources) <= LANES:
             search(0, sources)
@@ -107,7 +114,7 @@ class Rounds:
         pieces = [sources[first : first + LANES] for first in range(0, len(sources), LANES)]
         self.threads_used = max(self.threads_used, min(self._executor.threads, len(pieces)))
         graph, remote = self._graph, None
-        if self._executor.would_go_remote(len(pieces), graph.arc_count, with_paths=False):
+        if graph and self._executor.would_go_remote(len(pieces), graph.arc_count, with_paths=False):
             recipe = Round.of(pairs, sources, graph, overflows=overflows)
             remote = RemoteWork(graph, recipe, partial(recipe.absorb, pairs, self.searchers[0]))
         self._executor.run_all(search, pieces, remote)

@@ -1,6 +1,6 @@
 """Runs the searches for one changed edge, and leaves their tallies in the two sides."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +14,9 @@ from engine.paths.lengths.update.rounds import Plan, finish_round, guide, new_ro
 from engine.paths.lengths.update.sides import (
     MEMBERS,
     PENDING,
+    SEARCHED,
     Change,
+    Side,
     find_side,
     keep_sources,
     new_dijkstra,
@@ -51,6 +53,8 @@ class Tallier:
         self.sources, self.targets = new_side(room, len(spaces)), new_side(room, len(spaces))
         self.steps = 0.0
         """A running count of the time that the searches have taken."""
+        self.on_batch: Callable[[int], None] | None = None
+        """Is told the size of each batch that is done, by any thread."""
         self._executor = executor
         self._dijkstra = new_dijkstra(room)
         self._round = new_round(room.slots)
@@ -62,9 +66,12 @@ class Tallier:
         """The greatest distance that any tally has seen."""
         return int(max(hits.longest.item() for hits in self._hits))
 
-    def run(self, arc: Arc, change: Change, sample: Flags | None = None) -> float | None:
+    def run(
+        self, arc: Arc, change: Change, sample: Flags | None = None, *, with_ends: bool = True
+    ) -> float | None:
         """Tally the pairs, or only those that start in a sample.
 
+        Without `with_ends`, the pairs that start at u or end at v are left out.
         Returns how many paths the edge wins, or None if no shortest path can use it.
         """
         sources, targets = self.sources, self.targets
@@ -74,6 +81,9 @@ class Tallier:
         if not sources.size[PENDING]:
             return None
         self.steps += find_side(arc.forward, arc.v, arc.u, change, self._dijkstra, targets)
+        if not with_ends:
+            _skip_end(sources)
+            _skip_end(targets)
         # Harmonic and a cutoff both depend on each member's own distances, so none can be folded.
         may_fold = not change.kept.harmonic and change.radius == UNREACHED - 1
         most = max(sources.size.item(PENDING), targets.size.item(PENDING))
@@ -120,6 +130,8 @@ class Tallier:
     def _search(self, pairs: Pairs, batches: list[Indices]) -> None:
         def search(thread: int, batch: Indices) -> None:
             in_parts(partial(tally_pairs, pairs, *self.spaces[thread], self._hits[thread]), batch)
+            if self.on_batch:
+                self.on_batch(len(batch))
 
         threads = min(len(self.spaces), len(batches))
         if threads > 1 and len(batches) * self._steps_per_batch > _WORTH_THREADS:
@@ -131,3 +143,11 @@ class Tallier:
         steps = sum(space.take_steps() for space in self.spaces[:threads])
         self._steps_per_batch = steps / len(batches)
         self.steps += steps / threads**0.8
+
+
+def _skip_end(side: Side) -> None:
+    """Treat the member at the edge as searched, so that the next round has all its children."""
+    count = side.size.item(PENDING)
+    if count and side.pending[0] == 0:
+        side.pending[: count - 1] = side.pending[1:count]
+        side.size[PENDING], side.state[0] = count - 1, SEARCHED
