@@ -76,7 +76,7 @@ class _Meter:
 def explain(
     core: Core, node: NodeId, limit: int | None = 10, progress: Progress | None = None
 ) -> Explanation:
-    """Explain one node's betweenness. Each list of shares is cut at `limit`, unless that is None."""
+    """Explain one node's betweenness. Each list of shares is cut at `limit`. None keeps all."""
     if limit is not None and (
         isinstance(limit, bool) or not isinstance(limit, Integral) or limit < 1
     ):

@@ -115,7 +115,9 @@ def hub_with_twins(seed):
     model = nx.barabasi_albert_graph(170, 2, seed)
     model.add_edges_from((0, node) for node in range(90, 170))
     model.add_edges_from((node, node % 7 + end) for node in range(170, 230) for end in (20, 40))
-    model.add_edges_from((node, node - 230 if node < 240 else node - 10) for node in range(230, 250))
+    model.add_edges_from(
+        (node, node - 230 if node < 240 else node - 10) for node in range(230, 250)
+    )
     return model
 
 

@@ -77,7 +77,10 @@ class Output(NamedTuple):
     thread: int
     """The number of the thread, which is its index in each `tally`."""
     lost: Floats
-    """For each node, the betweenness that the edge takes away from it."""
+    """For each node, the betweenness that the edge takes away from it.
+
+    If this is empty, no old path is swept, and only those that tie with a new one are counted.
+    """
 
 
 class Hits(NamedTuple):
@@ -86,11 +89,15 @@ class Hits(NamedTuple):
     visits: Visits
     within: Masks
     """For each depth, the lanes whose source is at most that far from the edge."""
+    tied: Masks
+    """For each of the visits, the lanes in which it is only as short. It may be empty."""
 
 
-def new_hits(size: int) -> Hits:
+def new_hits(size: int, *, with_tied: bool) -> Hits:
     """Room for the hits of a search of `size` nodes."""
-    return Hits(new_visits(size), np.empty(size + 1, np.uint64))
+    visits = new_visits(size)
+    tied = np.empty(len(visits.mask) * with_tied, np.uint64)
+    return Hits(visits, np.empty(size + 1, np.uint64), tied)
 
 
 class PairSearch:
@@ -102,7 +109,7 @@ class PairSearch:
 
     @cached_property
     def _hits(self) -> Hits:
-        return new_hits(self.space.size)
+        return new_hits(self.space.size, with_tied=not len(self.output.lost))
 
     def run(self, pairs: Pairs, sources: Indices, *, overflows: bool) -> None:
         """Tally the pairs of up to 64 near ends. If path counts overflow, lanes cannot be used."""
@@ -137,6 +144,9 @@ def _find_hits(pairs: Pairs, sources: Indices, lanes: Lanes, visited: int, hits:
         mask = lanes.visits.mask[visit] & hits.within[unsigned(min(max(depths, 0), span))]
         found.node[count], found.mask[count], found.level[count] = node, mask, level
         count += unsigned(mask != NO_LANES)
+    for hit in range(min(signed(count), len(hits.tied))):
+        depths = found.level[hit] - far.depth[found.node[hit]] - lowest - 1
+        hits.tied[hit] = found.mask[hit] & ~hits.within[unsigned(min(max(depths, 0), span))]
     return signed(count)
 
 
@@ -222,7 +232,8 @@ def search_in_lanes(
     if visited == TOO_THIN:
         return 0
     count = _find_hits(pairs, sources, lanes, visited, hits)
-    if kept.betweenness and not trace(region, lanes, hits.visits, count, False, paths):
+    wanted = hits.visits if len(lost) else Visits(hits.visits.node, hits.tied, hits.visits.level)
+    if kept.betweenness and not trace(region, lanes, wanted, count, False, paths):
         return 0
     found = Visits(hits.visits.node, hits.visits.mask[:count], hits.visits.level)
     pathless = NO_LANES
@@ -236,7 +247,7 @@ def search_in_lanes(
         _tally_shortened(pairs, thread, group, first_lane, found, paths)
         if group_bits(pathless, first_lane) != NO_LANES:
             _tally_joined(near, far, thread, group, first_lane, lanes)
-        if kept.betweenness:
+        if kept.betweenness and len(lost):
             sweep_group(sources, first_lane, paths, lost)
     return len(sources)
 
@@ -279,7 +290,8 @@ def search_one_by_one(pairs: Pairs, sources: Indices, work: SingleWork, output: 
         start = near.depth[source] + 1
         if kept.betweenness:
             for target in targets:
-                dag.wanted[target] = start + far.depth[target] <= distance[target] < UNSEEN
+                via, old = start + far.depth[target], distance[target]
+                dag.wanted[target] = (via <= old < UNSEEN) if len(lost) else via == old
             count_paths(in_arcs, search, reached, dag)
         for target in targets:
             via, old = start + far.depth[target], distance[target]
@@ -293,6 +305,6 @@ def search_one_by_one(pairs: Pairs, sources: Indices, work: SingleWork, output: 
             dag.demand[target] = demand
             near.tally[thread, source, THROUGH] += demand
             far.tally[thread, target, THROUGH] += demand
-        if kept.betweenness:
+        if kept.betweenness and len(lost):
             sweep(dag, lost, source)
     return len(sources) * (4 * arc_count(out_arcs, allowed) + 16 * len(allowed))

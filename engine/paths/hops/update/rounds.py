@@ -44,11 +44,11 @@ class Rounds:
     def __init__(
         self, size: int, arcs: int, executor: Executor, filters: Filters, graph: Graph | None
     ) -> None:
-        """Other processes can help only if the arcs that are searched are those of a `graph`."""
+        """Without a `graph` to update, only the tallies are found, and only in this process."""
         self._graph = graph
         self._executor = executor
         self._filters = filters
-        self.lost = np.zeros((executor.threads, size))
+        self.lost = np.zeros((executor.threads, size if graph else 0))
         """For each thread and node, the betweenness that the edge takes away from the node."""
         self.searchers = [
             PairSearch(Workspace(size, arcs, switching=filters.switching), Output(thread, lost))
