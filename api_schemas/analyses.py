@@ -35,6 +35,15 @@ class BestGroupRequest(Request):
     time_limit_seconds: TimeLimit = 10
 
 
+class ExplainRequest(Request):
+    """Why does this node have its betweenness?"""
+
+    kind: Literal["explain"]
+    node: NodeId = Field(examples=["ada"])
+    limit: Annotated[int, Field(ge=1)] | None = 10
+    """How many sources, targets and neighbours to list. Null lists all."""
+
+
 class WhatIfRequest(Request):
     """How would these events change scores and ranks?"""
 
@@ -102,6 +111,7 @@ class CompareRequest(Request):
 AnalysisRequest = (
     GroupBetweennessRequest
     | BestGroupRequest
+    | ExplainRequest
     | WhatIfRequest
     | SteerRequest
     | SpreadRequest
@@ -136,6 +146,28 @@ class BestGroupResult(GroupResult):
     """Whether the search has proven that no group of this size is better."""
     upper_bound: float
     """No group of this size has a greater `score_with_endpoints`."""
+
+
+class Share(Answer):
+    """A node's part in the betweenness of another."""
+
+    node: str
+    score: float
+
+
+class ExplainResult(Answer):
+    """The paths through a node. Each of the first three lists has the largest share first."""
+
+    score: float
+    """The exact betweenness, also on a graph with a sample."""
+    sources: list[Share]
+    """Where the paths start. All of them sum to `score`."""
+    targets: list[Share]
+    """Where they end. These sum to `score` too."""
+    neighbours: list[Share]
+    """A path counts for the neighbour before the node and the one after it."""
+    paths: list[list[str]]
+    """A few examples."""
 
 
 class ScoreMove(Move):
@@ -225,7 +257,15 @@ class CompareResult(Answer):
     """
 
 
-Result = BestGroupResult | GroupResult | WhatIfResult | SteerResult | SpreadResult | CompareResult
+Result = (
+    BestGroupResult
+    | GroupResult
+    | ExplainResult
+    | WhatIfResult
+    | SteerResult
+    | SpreadResult
+    | CompareResult
+)
 
 
 class Analysis(Answer):

@@ -15,6 +15,7 @@ from engine.errors import (
 
 if TYPE_CHECKING:
     from engine.analyses.compare import Comparison
+    from engine.analyses.explain import Explanation, Share
     from engine.analyses.groups.best import BestGroup
     from engine.analyses.groups.betweenness import GroupScore
     from engine.analyses.steering.search import Proposal
@@ -38,6 +39,7 @@ __all__ = [
     "EdgeScoreChange",
     "EngineError",
     "Event",
+    "Explanation",
     "GroupScore",
     "HistoryPoint",
     "InvalidEventError",
@@ -50,6 +52,7 @@ __all__ = [
     "RankedNode",
     "Rule",
     "ScoreChange",
+    "Share",
     "UnknownCommunityError",
     "UnknownMeasureError",
     "UnknownNodeError",
@@ -65,6 +68,7 @@ _HOMES = {
     "Comparison": "analyses.compare",
     "EdgeScoreChange": "analyses.what_if",
     "Event": "graph.events",
+    "Explanation": "analyses.explain",
     "GroupScore": "analyses.groups.betweenness",
     "HistoryPoint": "monitoring.queries",
     "LiveGraph": "live_graph",
@@ -75,6 +79,7 @@ _HOMES = {
     "RankedNode": "measures.ranking",
     "Rule": "monitoring.rules",
     "ScoreChange": "analyses.what_if",
+    "Share": "analyses.explain",
     "WhatIf": "analyses.what_if",
 }
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from engine.analyses.effort import Progress
+from engine.analyses.explain import Explanation, explain
 from engine.analyses.groups.best import BestGroup, best_group
 from engine.analyses.groups.betweenness import GroupScore, group_betweenness
 from engine.analyses.spread import spread
@@ -30,6 +31,12 @@ class Analyses(Facet):
     ) -> BestGroup:
         """The nodes that together sit on the most shortest paths, or the best found in the time."""
         return best_group(self._core, size, time_limit_seconds, progress)
+
+    def explain(
+        self, node: NodeId, *, limit: int | None = 10, progress: Progress | None = None
+    ) -> Explanation:
+        """Whose shortest paths a node carries, where they lead, and through which neighbours."""
+        return explain(self._core, node, limit, progress)
 
     def what_if(
         self,

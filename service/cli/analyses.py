@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -59,6 +60,24 @@ def best_group(
         graph,
         output,
     )
+
+
+@reads_a_file
+@sets_up_a_graph
+def explain(
+    reading: Reading,
+    wanted: Wanted,
+    node: Annotated[str, Argument(help="The node.")],
+    file: MaybeFile = None,
+    limit: options.Limit = 10,
+    everything: options.Everything = False,
+    graph: options.Graph = "default",
+    url: options.Url = options.DEFAULT_URL,
+    output: options.Output = options.Format.TABLE,
+) -> None:
+    """Show whose shortest paths a node carries, where they lead, and through which neighbours."""
+    request = {"kind": "explain", "node": node, "limit": sys.maxsize if everything else limit}
+    _ask(request, file, reading, wanted, url, graph, output)
 
 
 @reads_a_file

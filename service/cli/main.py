@@ -53,6 +53,7 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
     "Ask a file or a running service": [
         analyses.group,
         analyses.best_group,
+        analyses.explain,
         analyses.what_if,
         analyses.steer,
         analyses.spread,

@@ -21,7 +21,7 @@ from service.cli.options import Format
 from service.files.writers.csv_text import ranking_as_csv, ranking_as_table, write_csv
 from service.scoring.measures import key_fields
 
-_COLUMNS_OF_IDS = ("node", "source", "target", "neighbour")
+_COLUMNS_OF_IDS = ("node", "source", "target")
 
 
 def tell(message: str | None) -> None:

@@ -9,6 +9,7 @@ from api_schemas.analyses import (
     BestGroupResult,
     CompareResult,
     EdgeScoreMove,
+    ExplainResult,
     Result,
     SpreadResult,
     SteerResult,
@@ -16,7 +17,7 @@ from api_schemas.analyses import (
 )
 from service.cli.labels import Labels
 from service.cli.options import Format
-from service.cli.printing import print_rows, tell, tell_estimate
+from service.cli.printing import labelled, print_rows, tell, tell_estimate
 
 Table = tuple[list[str], list[Sequence[object]]]
 
@@ -40,6 +41,11 @@ def print_analysis(analysis: Analysis, output: Format, labels: Labels) -> None:
         if result.timed_out:
             tell("The time limit cut the search short. --time-limit gives it longer.")
         tell("This is a heuristic: better edits may exist.")
+    elif isinstance(result, ExplainResult):
+        found = labels({node for path in result.paths for node in path})
+        for path in result.paths:
+            tell(f"A path: {' -> '.join(labelled(node, found) for node in path)}")
+        tell(f"The betweenness is {result.score:,.2f}.")
     elif isinstance(result, WhatIfResult):
         _tell_effects(result)
 
@@ -103,6 +109,11 @@ def _tables(result: Result) -> list[Table]:
 
 
 def _tabulate(result: Result) -> Table:
+    if isinstance(result, ExplainResult):
+        roles = {"source": result.sources, "target": result.targets, "neighbour": result.neighbours}
+        return ["role", "node", "score"], [
+            [role, share.node, share.score] for role, shares in roles.items() for share in shares
+        ]
     if isinstance(result, SpreadResult):
         return ["step", "node"], [
             [step, node] for step, nodes in enumerate(result.steps) for node in nodes

@@ -8,6 +8,8 @@ from api_schemas.analyses import (
     BestGroupResult,
     CompareRequest,
     CompareResult,
+    ExplainRequest,
+    ExplainResult,
     GroupBetweennessRequest,
     GroupResult,
     Result,
@@ -20,6 +22,7 @@ from api_schemas.analyses import (
     measures_in,
 )
 from engine.analyses.effort import Progress
+from engine.analyses.explain import explain
 from engine.analyses.groups.best import best_group
 from engine.analyses.groups.betweenness import group_betweenness
 from engine.analyses.spread import spread
@@ -45,6 +48,8 @@ def run_analysis(
             return BestGroupResult(
                 **asdict(best_group(core, request.size, request.time_limit_seconds, progress))
             )
+        case ExplainRequest():
+            return ExplainResult(**asdict(explain(core, request.node, request.limit, progress)))
         case WhatIfRequest():
             return _preview(request, core, now)
         case SteerRequest():
@@ -71,8 +76,8 @@ def run_analysis(
 
 def note_on(request: AnalysisRequest, core: Core) -> str | None:
     """The note for users if the graph has weights or lengths that the analysis does not use."""
-    is_group = isinstance(request, GroupBetweennessRequest | BestGroupRequest)
-    measures = ["betweenness"] if is_group else measures_in(request)
+    on_paths = isinstance(request, GroupBetweennessRequest | BestGroupRequest | ExplainRequest)
+    measures = ["betweenness"] if on_paths else measures_in(request)
     if isinstance(request, SpreadRequest):
         measures = ["ltr"]
     return note_on_scores(measures, core.config.method.metric, weighted=core.summary().weighted)

@@ -58,10 +58,10 @@ def test_a_sum_stops_at_the_largest_float(window):
 
 
 def test_communities_do_not_depend_on_batching_or_points():
-    events, found = list(payments(random.Random(2), 600, NAMES, disorder=50)), []
+    events, found = list(payments(random.Random(2), 1500, NAMES, disorder=50)), []
     for seed, history in enumerate([None, None, {"every_seconds": 7}]):
         settings = {"repeats": "sum", "expire_nodes": True, "history": history}
-        graph = LiveGraph(window_seconds=60, communities={}, **settings)
+        graph = LiveGraph(window_seconds=200, communities={}, **settings)
         for batch in in_batches(random.Random(seed), events):
             graph.apply(batch)
         found.append([(each.id, each.nodes) for each in graph.communities()])

@@ -74,7 +74,7 @@ def test_edges_without_a_time_count_from_the_first_time_that_comes():
 def test_inserting_an_edge_again_and_again_takes_no_memory():
     graph = LiveGraph(window_seconds=1e9)
     graph.apply(Event("insert", "a", "b", time=time) for time in range(20_000))
-    assert graph._core._staging._window.size[0] == 1
+    assert graph._core._staging._window.edges.size[0] == 1
 
 
 def test_the_event_clock_refuses_a_time_in_the_far_future():

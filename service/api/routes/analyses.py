@@ -14,8 +14,7 @@ from api_schemas.analyses import (
     AnalysisRequest,
     BestGroupRequest,
     CompareRequest,
-    GroupBetweennessRequest,
-    SpreadRequest,
+    ExplainRequest,
     SteerRequest,
     WhatIfRequest,
 )
@@ -39,7 +38,7 @@ router = APIRouter(route_class=Route, tags=["analyses"])
 Wait = Annotated[bool, Query(description="Answer when the analysis has ended, or after `timeout`.")]
 AnalysisId = Annotated[str, Path(pattern="^[a-z0-9_]{1,40}$")]
 
-_KINDS = "group_betweenness, best_group, what_if, steer, spread or compare"
+_KINDS = "group_betweenness, best_group, explain, what_if, steer, spread or compare"
 _BODY = {"schema": {"oneOf": [schema_of(model) for model in get_args(AnalysisRequest)]}}
 
 
@@ -126,13 +125,9 @@ def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
             raise InvalidError(NO_LENGTH_FOR_AN_INSERT, field="allow")
     for measure in wanted.measures if isinstance(wanted, CompareRequest) else ():
         require_node_variant(measure, view.settings.parameters, field="measures")
-    if isinstance(wanted, GroupBetweennessRequest | SpreadRequest | SteerRequest):
-        field, named = (
-            ("targets", [*wanted.targets])
-            if isinstance(wanted, SteerRequest)
-            else ("nodes", wanted.nodes)
-        )
-        if unknown := [node for node in named if node not in view.nodes.slots]:
+    for field in {"node", "nodes", "targets"} & wanted.model_fields_set:
+        named = [wanted.node] if isinstance(wanted, ExplainRequest) else getattr(wanted, field)
+        if unknown := [node for node in named if not view.has_node(node)]:
             raise InvalidError(
                 f"{field}: the graph has no node {show(unknown[0])}. Ids are exact text.",
                 field=field,

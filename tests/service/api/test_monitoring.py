@@ -134,7 +134,7 @@ def test_the_life_of_a_rule_and_its_alerts(graph):
     assert (page["total"], [each["id"] for each in page["items"]]) == (2, [2])
 
     for patch in {"history": None}, {"measures": ["closeness"]}:
-        assert_problem(graph.api.patch(graph.path, json=patch), 409, rule["id"], field=[*patch][0])
+        assert_problem(graph.api.patch(graph.path, json=patch), 409, rule["id"], field=min(patch))
     assert graph.api.delete(created.headers["location"]).status_code == 204
     assert_problem(graph.api.delete(created.headers["location"]), 404)
     graph.apply(star("e", 9, 270))
@@ -164,7 +164,7 @@ def test_a_bad_rule_names_its_field(graph, fields, field):
 def test_settings_that_need_each_other(api):
     assert_problem(add_rule(api.create(), **JUMP), 422, "history", field="within_seconds")
     for settings in {"expire_nodes": True}, {"history": {"every_seconds": 9, "keep_seconds": 1}}:
-        assert_problem(api.put("/v1/graphs/refused", json=settings), 422, field=[*settings][0])
+        assert_problem(api.put("/v1/graphs/refused", json=settings), 422, field=min(settings))
 
 
 def test_sums_and_expiring_nodes_can_be_turned_on_later(api):

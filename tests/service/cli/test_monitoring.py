@@ -32,6 +32,23 @@ def test_a_table_has_labels_and_csv_has_attributes_on_request(files):
     assert "match no node" in run("rank", *files).stderr
 
 
+def test_explain_works_on_a_file_and_on_a_service(api, files):
+    where = {"url": api.url, "graph": "explained"}
+    output("load", *files, **where)
+    on_file, served = (
+        run("explain", 5, *files, "--format=csv"),
+        run("explain", 5, "--format=csv", **where),
+    )
+    assert on_file.stdout == served.stdout
+    assert served.stdout.split()[1:] == [
+        *(f"source,{node},1.0" for node in "124"),
+        "target,6,3.0",
+        *(f"neighbour,{node},3.0" for node in "26"),
+    ]
+    assert "A path: 1 -> 2 [Ada] -> 5 [Bob] -> 6" in served.stderr
+    assert "node: the graph has no node '7'" in run("explain", 7, **where).stderr
+
+
 def test_repeats_add_up_in_a_file_and_pagerank_can_be_personalised(files):
     result = run(
         "rank",
