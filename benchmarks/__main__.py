@@ -12,11 +12,13 @@ from benchmarks import (
     cluster,
     communities,
     cutoff,
+    explaining,
     graphs,
     influence,
     inserts,
     lengths,
     memory,
+    monitoring,
     sampling,
     scratch,
     service,
@@ -38,7 +40,10 @@ PARTS = (
     "cutoff",
     "memory",
     "service",
+    "monitoring",
+    "new-ids",
     "analyses",
+    "explain",
     "influence",
     "communities",
     "planted",
@@ -63,12 +68,15 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "cutoff": cutoff.run,
     "memory": memory.run,
     "service": service.run,
+    "monitoring": monitoring.ingest,
     "analyses": analyses.run,
+    "explain": explaining.run,
     "influence": influence.run,
     "sampling": sampling.accuracy,
     "cluster": cluster.run,
     "soak": soak.run,
 }
+_ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak}
 
 
 def _parse() -> argparse.Namespace:
@@ -104,8 +112,8 @@ def main() -> None:
     arguments, panels = _parse(), dict[str, dict[str, float]]()
     warm_up()
     for part in arguments.only or PARTS:
-        if part == "huge":
-            sampling.huge()
+        if part in _ON_THEIR_OWN:
+            _ON_THEIR_OWN[part]()
             continue
         for title, samples in _groups(part, arguments).items():
             if part in _COMPARISONS:

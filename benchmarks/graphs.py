@@ -38,6 +38,8 @@ REAL = {
     "cutoff": {"": [_STATE]},
     "memory": {"": ["soc-Epinions1-undirected.txt.gz"]},
     "service": {"": ["Wiki-Vote.txt"]},
+    "monitoring": {"": ["Wiki-Vote.txt"]},
+    "explain": {"": ["CA-GrQc.txt", "Wiki-Vote.txt", _ROADS[0]]},
     "analyses": {"": ["CA-GrQc.txt", "facebook_combined.txt"]},
     "influence": {"": ["Wiki-Vote.txt"]},
     "communities": {"speed": ["facebook_combined.txt", "CA-CondMat.txt"]},

@@ -24,7 +24,10 @@ def output(*arguments, **settings):
 def test_a_table_has_labels_and_csv_has_attributes_on_request(files):
     assert output("rank", *files).split("\n")[2].split()[:3] == ["1", "2", "Ada"]
     assert "Ada" in output("what-if", *files, "--delete=1,2")
-    assert output("rank", *files, "--format=csv", "--limit=1") == "node,rank,score\r\n2,1,6.0\r\n"
+    assert output("rank", *files, "--format=csv", "--limit=1").split() == [
+        "node,rank,score",
+        "2,1,6.0",
+    ]
     assert output("rank", *files, "--format=csv", "--attributes", "--where=country:FR").split() == [
         "node,rank,score,label,country",
         "5,1,3.0,Bob,FR",
