@@ -20,11 +20,11 @@ from engine.monitoring.rules import Alert, Rule
 
 Time = float | str | datetime
 
-_RULE_NUMBERS = count(1)
-
 
 class Monitoring(Facet):
     """The history and the alerts are kept in memory, within the service's default limits."""
+
+    _rules_added = 0
 
     def history(
         self,
@@ -54,12 +54,13 @@ class Monitoring(Facet):
 
         `where` or `nodes` narrows it. It is checked now, after each change, and at each point.
         """
-        rule = Rule.of(f"rule_{next(_RULE_NUMBERS)}", {"measure": measure, **fields})
+        rule = Rule.of(f"rule_{self._rules_added + 1}", {"measure": measure, **fields})
         rule.require_fit(
             self._core.config.measures, self._monitor.schedule if self._monitor else None
         )
         monitor = self._monitor or self._start_monitor(None)
         monitor.alerter.rules[rule.id] = rule
+        self._rules_added += 1
         monitor.commit()
         return rule
 

@@ -57,11 +57,12 @@ def test_the_readme_posts_queries_and_subscribes(lab):
     assert answers[2].startswith("event: snapshot")
 
 
-def test_the_readme_library_example_gives_what_it_says(tmp_path):
-    *steps, last = blocks("README.md", "python")[0].splitlines()
+@pytest.mark.parametrize("page", ["README.md", "docs/monitoring.md"])
+def test_the_library_example_gives_what_it_says(page, tmp_path):
+    *steps, last = blocks(page, "python")[0].splitlines()
     expression, _, expected = last.partition("#")
     result = as_module("\n".join([*steps, f"result = {expression}"]), tmp_path)["result"]
-    assert result == ast.literal_eval(expected.strip())
+    assert repr(result) == expected.strip()
 
 
 def follow(lab, page, files, **names):
@@ -103,6 +104,21 @@ def test_the_guide_to_roads_works(lab, datasets):
     assert all(re.search(segment, output) for output in (before, closed, slowed))
     assert "Connected pairs" in closed
     assert not re.search(segment, after)
+
+
+@pytest.mark.long
+def test_the_guide_to_payments_works(lab, datasets):
+    files = {"soc-sign-bitcoinotc.csv": datasets / "soc-sign-bitcoinotc.csv"}
+    rule, replay, alerts, history, top, movers, why, near = follow(lab, "docs/payments.md", files)
+
+    assert re.search(r"rule_\w+", rule)[0][:12] in alerts
+    assert "Replayed 35,592 events" in replay
+    assert len(re.findall(r"2011-0[56]-\d\d\S* +35 ", history)) == 9
+    assert "2011-06-09T00:00:00Z" in top
+    assert "from 2011-06-02T00:00:00Z to 2011-06-09T00:00:00Z" in movers
+    assert "-> 1810 ->" in why
+    assert re.search(r"\n +1 +(1810|35) ", near)
+    print(rule, replay, alerts, history, top, movers, why, near, sep="\n")
 
 
 def test_the_measure_of_the_guide_works(tmp_path, monkeypatch):
