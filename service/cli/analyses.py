@@ -223,6 +223,7 @@ def _ask(
 ) -> None:
     from service.cli.asking import ask_file, ask_service, check_request
     from service.cli.printing_analyses import print_analysis
+    from service.scoring.measures import key_fields
 
     request = check_request({name: value for name, value in fields.items() if value is not None})
     if file is None and (unused := [*wanted, *reading.keys() & {"length", "nodes"}]):
@@ -232,4 +233,4 @@ def _ask(
     analysis, labels = (
         ask_file(request, file, reading, wanted) if file else ask_service(request, url, graph)
     )
-    print_analysis(analysis, output, labels)
+    print_analysis(analysis, output, labels, key_fields(fields.get("measure", "")))

@@ -8,7 +8,6 @@ from api_schemas.analyses import (
     BeforeAndAfter,
     BestGroupResult,
     CompareResult,
-    EdgeScoreMove,
     ExplainResult,
     Result,
     SpreadResult,
@@ -25,14 +24,14 @@ _NODES_SHOWN = 12
 _ENDS = ("source", "target", "node")
 
 
-def print_analysis(analysis: Analysis, output: Format, labels: Labels) -> None:
-    """Print an analysis that is done."""
+def print_analysis(analysis: Analysis, output: Format, labels: Labels, key: Sequence[str]) -> None:
+    """Print an analysis that is done. `key` has the fields that say what a change is about."""
     tell_estimate(analysis.estimate)
     tell(analysis.note)
     if output is Format.JSON or analysis.result is None:
         print(analysis.model_dump_json())
         return
-    for index, (header, rows) in enumerate(_tables(analysis.result)):
+    for index, (header, rows) in enumerate(_tables(analysis.result, key)):
         print(end="\n" if index else "")
         print_rows(header, rows, output, labels)
     if isinstance(result := analysis.result, SteerResult):
@@ -47,10 +46,10 @@ def print_analysis(analysis: Analysis, output: Format, labels: Labels) -> None:
             tell(f"A path: {' -> '.join(labelled(node, found) for node in path)}")
         tell(f"The betweenness is {result.score:,.2f}.")
     elif isinstance(result, WhatIfResult):
-        _tell_effects(result)
+        _tell_effects(result, "nodes" if "node" in key else "edges")
 
 
-def _tell_effects(result: WhatIfResult) -> None:
+def _tell_effects(result: WhatIfResult, subjects: str) -> None:
     for event in result.no_effect:
         op, ends = str(event["op"]), [event[key] for key in _ENDS if key in event]
         reason = "it is there already" if op.startswith("insert") else "the graph does not have it"
@@ -62,7 +61,7 @@ def _tell_effects(result: WhatIfResult) -> None:
     if result.expired:
         tell(f"{result.expired:,} edges would expire.")
     tell(result.warning)
-    tell(f"{result.total:,} {'edges' if _is_about_edges(result) else 'nodes'} would change.")
+    tell(f"{result.total:,} {subjects} would change.")
     if result.connected_pairs and result.mean_distance:
         tell(f"Connected pairs: {_before_and_after(result.connected_pairs, ',')}.")
         tell(f"Mean distance: {_before_and_after(result.mean_distance, ',.6g')}.")
@@ -76,13 +75,9 @@ def _before_and_after(figure: BeforeAndAfter, style: str) -> str:
     return f"{before} before, {after} after"
 
 
-def _is_about_edges(result: WhatIfResult) -> bool:
-    return any(isinstance(change, EdgeScoreMove) for change in result.changes[:1])
-
-
-def _tables(result: Result) -> list[Table]:
+def _tables(result: Result, key: Sequence[str]) -> list[Table]:
     if not isinstance(result, CompareResult):
-        return [_tabulate(result)]
+        return [_tabulate(result, key)]
     tests = {
         "spearman": result.spearman,
         "spearman_p": result.spearman_p,
@@ -108,7 +103,7 @@ def _tables(result: Result) -> list[Table]:
     return tables
 
 
-def _tabulate(result: Result) -> Table:
+def _tabulate(result: Result, key: Sequence[str]) -> Table:
     if isinstance(result, ExplainResult):
         roles = {"source": result.sources, "target": result.targets, "neighbour": result.neighbours}
         return ["role", "node", "score"], [
@@ -121,7 +116,6 @@ def _tabulate(result: Result) -> Table:
     if isinstance(result, SteerResult):
         return ["op", "source", "target"], [list(event.values())[:3] for event in result.events]
     if isinstance(result, WhatIfResult):
-        key = ["source", "target"] if _is_about_edges(result) else ["node"]
         header = [*key, "old_rank", "new_rank", "old_score", "score"]
         return header, [[getattr(change, name) for name in header] for change in result.changes]
     facts = result.model_dump(exclude={"nodes"})

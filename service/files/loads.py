@@ -93,7 +93,7 @@ def settings_for(
         if value != (present := to_jsonable_python(getattr(target.settings, name))):
             raise ConflictError(
                 f"Graph {target.name!r} exists with another {name.removesuffix('_seconds')}: "
-                f"{to_json(present).decode()}. Pass another --graph.",
+                f"{to_json(present).decode()}. Use another graph.",
                 field=name,
             )
     return chosen

@@ -1,6 +1,5 @@
 """The examples in the README and the guides run as they are written."""
 
-import ast
 import importlib
 import json
 import random
@@ -101,7 +100,8 @@ def test_the_guide_to_roads_works(lab, datasets):
 
     segment = rf"{ends['SOURCE']} +{ends['TARGET']}"
     assert "--length length" in info
-    assert all(re.search(segment, output) for output in (before, closed, slowed))
+    assert all(re.search(segment, output) for output in (before, closed))
+    assert "Mean distance: 3,630.14 before, 3,653.08 after." in slowed
     assert "Connected pairs" in closed
     assert not re.search(segment, after)
 

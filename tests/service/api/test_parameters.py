@@ -19,7 +19,7 @@ from tests.support.api import assert_problem
         ("/rankings/closeness", {"mode": "out"}, "closeness_out"),
         ("/rankings/closeness", {"Limit": 3}, "Use limit."),
         ("/nodes/a", {"alpha": 0.5}, "GET rankings"),
-        ("/subgraph", {"personalization[a]": 1}, "PageRank"),
+        ("/subgraph", {"personalization[a]": 1}, "rankings/pagerank"),
         ("/changes", {"min_change": 5}, "every change"),
         ("/changes", {"normalized": "true"}, "GET rankings"),
         ("/communities", {"resolution": 2}, "setting communities"),

@@ -34,6 +34,9 @@ def test_a_refused_file_leaves_the_sample_rate_alone(store, limits, key, words):
     append(store, "g", Submission.of(check_events(AB[::-1])), "k")
     before, sampled = everything(store), GraphSettings(sample_rate=0.5)
     file = Submission.of(check_events(AB))._replace(is_file=True, new_settings=sampled)
+    with pytest.raises(ServiceError, match="changed meanwhile"):
+        append(store, "g", file._replace(old_settings="{}"))
+    file = file._replace(old_settings=GraphSettings().model_dump_json())
     with pytest.raises(ServiceError, match=words):
         append(store, "g", file, key, **limits)
     assert everything(store) == before

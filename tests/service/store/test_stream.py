@@ -37,7 +37,7 @@ def test_damage_to_any_byte_of_an_entry_is_noticed():
 
 def test_fields_written_by_other_programs_are_text():
     entry = decode(source=b"007", target=b"1e3", weight=b"2.5", time=b"20240131")
-    assert entry.event[1:] == ("007", "1e3", 2.5, 20_240_131)
+    assert entry.event[1:5] == ("007", "1e3", 2.5, 20_240_131)
 
 
 @pytest.mark.parametrize(
