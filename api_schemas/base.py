@@ -40,6 +40,13 @@ def is_unused(value: object) -> bool:
 
 
 Remark = Annotated[str | None, Field(exclude_if=is_unused)]
+Bound = Annotated[
+    float | None,
+    Field(
+        description="With `sample_pairs`, one end of the score's 95 % interval.",
+        exclude_if=lambda bound: bound is None,
+    ),
+]
 Attributes = dict[str, str | bool | int | float]
 AttributesIfAsked = Annotated[Attributes | None, Field(exclude_if=lambda given: given is None)]
 Note = Annotated[
@@ -49,11 +56,12 @@ Note = Annotated[
 
 
 class Estimate(Answer):
-    """Marks scores that are estimated from a sample of the nodes."""
+    """Marks scores that are estimated from a sample of the nodes, or of their pairs."""
 
     sample_rate: float
     sources: int
-    """How many nodes the sample has."""
+    """How many nodes the sample has. With `sample_pairs`, only closeness and harmonic use them."""
+    sample_pairs: int | None = Field(default=None, exclude_if=is_unused)
 
 
 Estimated = Annotated[

@@ -11,6 +11,7 @@ from api_schemas.monitoring import HistorySettings, HistoryStatus
 from engine.graph.values import DEFAULT_RESOLUTION, RESOLUTIONS
 
 Rate = Annotated[float, Field(ge=1e-9, le=1)]
+Pairs = Annotated[int, Field(ge=1, le=10_000_000)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 Clock = Literal["mixed", "event"]
 Repeats = Literal["replace", "sum"]
@@ -64,8 +65,16 @@ class GraphSettings(Request):
     """`{}` keeps overlapping communities current."""
     sample_rate: Rate | None = Field(default=None, exclude_if=is_unused)
     """Estimate the measures of shortest paths from that share of the nodes. 1 is exact."""
+    sample_pairs: Pairs | None = Field(default=None, exclude_if=is_unused)
+    """Estimate betweenness from that many pairs of nodes, with error bounds. For huge graphs."""
     sample_seed: Seed = Field(default=0, exclude_if=is_unused)
     """Decides which nodes are in the sample. It is hashed together with each node's id."""
+
+    def with_sample(self, rate: float | None, pairs: int | None) -> "GraphSettings":
+        """These settings with another sample, if a rate or a number of pairs is given."""
+        if rate is None and pairs is None:
+            return self
+        return self.model_copy(update={"sample_rate": rate, "sample_pairs": pairs})
 
     def fixed_setting_changed_in(self, other: "GraphSettings") -> str | None:
         """The first setting that cannot change, but has another value there."""
@@ -99,6 +108,8 @@ class GraphPatch(Request):
     """Null turns communities off. After any other change they are found from scratch."""
     sample_rate: Rate | None = None
     """Null makes the scores exact. A change cancels a computation that is running."""
+    sample_pairs: Pairs | None = None
+    """The same holds for it. A graph has at most one of the two."""
     sample_seed: Seed | None = None
 
     def applied_to(self, settings: GraphSettings) -> GraphSettings:
@@ -125,6 +136,8 @@ class Computation(Answer):
     seconds_left: float
     suggested_sample_rate: float | None
     """A sample rate that would give estimates soon. Null unless exact scores will take long."""
+    suggested_sample_pairs: int | None = None
+    """The better choice, wherever the graph counts hops and has no cutoff."""
 
 
 class GraphStatus(Answer):

@@ -9,6 +9,7 @@ from api_schemas.base import (
     Answer,
     Attributes,
     AttributesIfAsked,
+    Bound,
     Estimated,
     Note,
     Version,
@@ -31,6 +32,8 @@ class RankedNode(Answer):
     rank: int = Field(examples=[1])
     """Competition rank (1, 2, 2, 4). Scores within 1e-9 relative are tied."""
     score: float = Field(examples=[2.0])
+    low: Bound = None
+    high: Bound = None
     attributes: AttributesIfAsked = None
 
 
@@ -41,6 +44,8 @@ class RankedEdge(Answer):
     target: str = Field(examples=["bob"])
     rank: int = Field(examples=[1])
     score: float = Field(examples=[3.0])
+    low: Bound = None
+    high: Bound = None
     source_attributes: AttributesIfAsked = None
     target_attributes: AttributesIfAsked = None
 
@@ -75,6 +80,8 @@ class Standing(Answer):
 
     score: float
     rank: int
+    low: Bound = None
+    high: Bound = None
 
 
 class NodeDetail(Versioned):

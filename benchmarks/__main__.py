@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from benchmarks import (
@@ -23,6 +24,7 @@ from benchmarks import (
     scratch,
     service,
     soak,
+    streaming,
     updates,
 )
 from benchmarks.graphs import Sample
@@ -48,6 +50,7 @@ PARTS = (
     "communities",
     "planted",
     "sampling",
+    "million",
     "cluster",
 )
 
@@ -76,7 +79,7 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "cluster": cluster.run,
     "soak": soak.run,
 }
-_ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak}
+_ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak, "million": streaming.run, "ten-million": partial(streaming.run, 10_000_000, with_sources=False)}
 
 
 def _parse() -> argparse.Namespace:
@@ -86,7 +89,7 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("--length", metavar="NAME", help="where the files have their lengths")
     parser.add_argument("--generated", action="store_true", help="run on generated graphs")
     parser.add_argument(
-        "--only", action="append", choices=[*PARTS, "soak", "huge"], help="may be repeated"
+        "--only", action="append", choices=[*PARTS, "soak", "huge", "ten-million"], help="may be repeated"
     )
     parser.add_argument("--chart", type=Path, help="draw the ratios into this SVG or PNG file")
     return parser.parse_args()

@@ -56,7 +56,7 @@ def soak(events: int = 1_000_000) -> None:
         "--directed --window=1d --repeats=sum --expire-nodes --history=6h --keep=7d --clock=event"
     )
     chance = random.Random(1)
-    with tempfile.TemporaryDirectory() as folder, Service(Path(folder), flags.split()) as service:
+    with tempfile.TemporaryDirectory() as folder, Service(Path(folder), flags.split(), max_alerts=5000) as service:
         _add_rules(service, within=_DAY, least=200_000)
         roles, client = (
             [f"{x}, MB" for x in service.megabytes()],

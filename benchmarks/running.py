@@ -21,14 +21,15 @@ GRAPH = "/v1/graphs/default"
 
 
 class Service:
-    """Serves the graph `default` on a free loopback port, with the default settings."""
+    """Serves the graph `default` on a free loopback port, by default with the default settings."""
 
-    def __init__(self, folder: Path, arguments: Sequence[str]) -> None:
+    def __init__(self, folder: Path, arguments: Sequence[str], **settings: object) -> None:
         command = [sys.executable, "-P", "-m", "service", "serve", "--port=0", *arguments]
         environment = {
             name: value for name, value in os.environ.items() if "CENTRALIVE" not in name
         }
-        environment["CENTRALIVE_LOG_LEVEL"] = "warning"
+        for name, value in {"log_level": "warning", **settings}.items():
+            environment[f"CENTRALIVE_{name.upper()}"] = str(value)
         began = time.perf_counter()
         self._process = subprocess.Popen(
             command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True

@@ -22,7 +22,8 @@ from engine.measures.variants import Variant, resolve
 from engine.paths.backend import Context, Counters, PathBackend
 from engine.paths.method import Extent
 from engine.paths.totals import DISTANCES_ONLY, KeptSums, PathTotals
-from engine.runtime.arrays import Floats
+from engine.runtime.arrays import Floats, Integers
+from engine.vectors import EDGES, SLOTS, rows_of
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
 
@@ -177,7 +178,7 @@ class Core:
 
     def estimate(self) -> dict[str, Any] | None:
         """The sample from which the measures of shortest paths are estimated. None if exact."""
-        return None if self.is_exact() else self.config.method.estimate(self.paths.snapshot())
+        return None if self.is_exact() else self.config.method.estimate(self.paths.published())
 
     def patch(self, net: NetChange | None = None) -> Patch:
         """The change that the last commit returned, or else the whole graph as one change."""
@@ -211,6 +212,13 @@ class Core:
             groups = self.communities.groups()._asdict()
             vectors |= {f"community_{name}": array for name, array in groups.items()}
         return vectors, errors
+
+    def take_changed(self) -> dict[str, Integers]:
+        """For some of the `vectors`, the rows that may have changed since the last call."""
+        slots, edges = self.paths.take_changed(), self.paths.take_changed_edges()
+        rows = {SLOTS: slots, EDGES: edges}
+        found = {name: rows.get(rows_of(name)) for name in self.paths.published()}
+        return {name: each for name, each in found.items() if each is not None}
 
     def snapshot(self) -> GraphState:
         """A copy of the graph with its sums and its communities."""

@@ -27,7 +27,7 @@ def download(text: str, media_type: str, about: Ranking | About) -> Response:
     """An answer whose format has no place for the version or for notes. They go into headers."""
     headers = {"Centralive-Version": about.version, "Centralive-Stale": str(about.stale).lower()}
     if about.estimate:
-        headers["Centralive-Estimate"] = ", ".join(f"{x}={value}" for x, value in about.estimate)
+        headers["Centralive-Estimate"] = ", ".join(f"{x}={value}" for x, value in about.estimate.model_dump().items())
     if about.note:
         headers["Centralive-Note"] = about.note.encode("ascii", "backslashreplace").decode()
     if about.time is not None:

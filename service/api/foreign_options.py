@@ -40,8 +40,8 @@ _OPTIONS = (
         "personalization",
     ),
     _Option(
-        "k sample_rate samplingSize samplingSeed samples pivots",
-        "To estimate scores from a sample, use the graph's settings sample_rate and sample_seed. "
+        "k sample_rate sample_pairs samplingSize samplingSeed samples pivots",
+        "To estimate scores from a sample, use the graph's settings sample_pairs or sample_rate. "
         "For the first k nodes, use limit.",
     ),
     _Option(

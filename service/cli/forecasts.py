@@ -7,6 +7,7 @@ from types import TracebackType
 from typing import Self
 
 from api_schemas.graphs import Computation
+from service.cli.graph_options import flag_of
 from service.cli.printing import tell
 
 _SECONDS_BETWEEN_LINES = 30
@@ -16,7 +17,7 @@ class ForecastLine:
     """On a terminal, one line that is rewritten. Anywhere else, a new line every 30 seconds."""
 
     def __init__(self, advice: str) -> None:
-        """`advice` says how to use the sample rate `{rate}`."""
+        """`advice` says how to give the `{setting}` its `{value}`, or how to use its `{flag}`."""
         self._advice: str | None = advice
         self._printed_at = -math.inf
         self._is_open = False
@@ -34,7 +35,9 @@ class ForecastLine:
         left = _roughly(computation.seconds_left)
         if self._advice and (rate := computation.suggested_sample_rate):
             self._clear()
-            advice = self._advice.format(rate=rate)
+            pairs = computation.suggested_sample_pairs
+            setting = "sample_pairs" if pairs else "sample_rate"
+            advice = self._advice.format(setting=setting, flag=flag_of(setting), value=pairs or rate)
             tell(f"Exact scores will take about {left}. For estimates, {advice}")
             self._advice = None
         line = f"Computing: {computation.progress:.0%} done, about {left} left."

@@ -75,3 +75,12 @@ SampleRate = Annotated[
         show_default="exact",
     ),
 ]
+SamplePairs = Annotated[
+    int | None,
+    Option(
+        min=1,
+        envvar="CENTRALIVE_SAMPLE_PAIRS",
+        help="Estimate betweenness from this many pairs of nodes, such as 200000.",
+        show_default="exact",
+    ),
+]

@@ -32,6 +32,11 @@ def tell(message: str | None) -> None:
 
 def describe_estimate(estimate: Estimate) -> str:
     """Say that scores are not exact."""
+    if estimate.sample_pairs:
+        return (
+            f"Betweenness is estimated from {estimate.sample_pairs:,} pairs, and closeness and "
+            f"harmonic from {estimate.sources:,} sources."
+        )
     return (
         f"Scores of shortest paths are estimates from {estimate.sources:,} sources "
         f"(sample rate {estimate.sample_rate:g})."

@@ -36,6 +36,7 @@ def serve(
         Option("--communities", envvar="CENTRALIVE_COMMUNITIES", help="Keep communities current."),
     ] = False,
     sample_rate: options.SampleRate = None,
+    sample_pairs: options.SamplePairs = None,
     demo: Annotated[
         bool, Option("--demo", envvar="CENTRALIVE_DEMO", help="Stream a generated graph.")
     ] = False,
@@ -75,6 +76,7 @@ def serve(
         clock=clock,
         communities={} if communities else None,
         sample_rate=sample_rate,
+        sample_pairs=sample_pairs,
     )
     run_service(settings, StartingGraph(graph, file, reading, wanted, demo))
 

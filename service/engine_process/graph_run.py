@@ -20,7 +20,8 @@ from service.store.connection import OUTAGES
 from service.store.entries import StreamReader, append_tick, read_head, read_latest_settings
 from service.store.leases import Lease
 from service.store.progress import Activity, ComputationStatus
-from service.store.publications import Publisher, Results
+from service.engine_process.saver import Saver
+from service.store.publisher import Publisher, Results
 from service.store.records import Records
 from service.store.stream import decode_entry
 from service.store.topology import encode_patch
@@ -28,9 +29,6 @@ from service.store.topology import encode_patch
 log = logging.getLogger(__name__)
 
 _WAIT_SECONDS = 0.5
-_CHECKPOINT_BYTES = 64 * 2**20
-_CHECKPOINT_SHARE = 0.1
-"""The most of its time that a graph spends on checkpoints."""
 
 
 class SupersededError(Exception):
@@ -45,22 +43,20 @@ class GraphRun:
         self._lease = lease
         self._executor = executor
         self._forecast = Forecast(settings.patience_seconds)
-        self._settings = settings
-        self._checkpoints = Checkpoints(lease)
+        checkpoints = Checkpoints(lease)
         self._publisher = Publisher(lease)
         self._activity = Activity()
         initial, seal, max_id_length = read_head(lease)
         self._tick = partial(append_tick, lease, seal)
         self._decode = partial(decode_entry, seal=seal, max_id_length=max_id_length)
-        checkpoint = self._checkpoints.load()
+        checkpoint = checkpoints.load()
         self._replica = replica = Replica(
             lease.name, checkpoint or Checkpoint.empty(initial), executor, Records(lease, settings)
         )
         start = replica.progress.model_copy()
         self._stream = StreamReader(lease, start.version, start.entries)
         self._auditor = Auditor(replica.core, executor.silent(), settings.verify_seconds)
-        self._saved, self._saved_events = start, 0
-        self._saved_at, self._save_seconds = time.monotonic(), 0.0
+        self._saver = Saver(lease.name, checkpoints, replica, settings)
         executor.report = self._report
         # Catch up before publishing, or readers would see the graph go back in time.
         replica.apply(self._stream.read(), self._decode)
@@ -75,7 +71,7 @@ class GraphRun:
             },
         )
         if checkpoint is None:
-            self.save()
+            self._saver.start_if_changed()
 
     def step(self) -> None:
         """Apply what the stream has or gets in the next moment, and do what is due."""
@@ -97,18 +93,20 @@ class GraphRun:
                 extra={"graph": self._name, "drift": drift},
             )
             self._publish(None)
-        if self._checkpoint_is_due():
-            self._save()
+        if self._saver.step():
             self._publish_progress()
 
     def save(self) -> None:
         """Write a checkpoint, if any entry has come since the last."""
-        if self._replica.progress.entries != self._saved.entries:
-            self._save()
+        self._saver.save()
+
+    def close(self) -> None:
+        """Call it before another run of the same graph starts."""
+        self._saver.close()
 
     def _report(self, share: float) -> None:
-        nodes, exact = self._replica.core.summary().nodes, self._replica.core.is_exact()
-        if computation := self._forecast.update(share, nodes, exact=exact):
+        core = self._replica.core
+        if computation := self._forecast.update(share, core.summary().nodes, core.config.method):
             with contextlib.suppress(*OUTAGES):  # Hours of work must not end for want of a report.
                 if self._has_new_sample():
                     raise SupersededError
@@ -122,37 +120,11 @@ class GraphRun:
             return False
         return method_of(read_latest_settings(self._lease)) != method_of(self._replica.settings)
 
-    def _save(self) -> None:
-        replica, began = self._replica, time.monotonic()
-        checkpoint = replica.checkpoint()
-        self._checkpoints.save(checkpoint)
-        self._saved, self._saved_events = checkpoint.progress, replica.events
-        self._saved_at = time.monotonic()
-        self._save_seconds = self._saved_at - began
-        self._activity.checkpoints += 1
-        log.debug(
-            "saved a checkpoint", extra={"graph": self._name, "version": replica.progress.version}
-        )
-
-    def _checkpoint_is_due(self) -> bool:
-        progress, age = self._replica.progress, time.monotonic() - self._saved_at
-        entries = progress.entries - self._saved.entries
-        if age * _CHECKPOINT_SHARE < self._save_seconds:
-            return False
-        if age >= self._settings.checkpoint_seconds:
-            # A second checkpoint of the same state lets the stream of a quiet graph be trimmed.
-            return entries > 0 or self._checkpoints.holds_back_trimming
-        return (
-            max(self._replica.events - self._saved_events, entries)
-            >= self._settings.checkpoint_events
-            or progress.totals.size - self._saved.totals.size >= _CHECKPOINT_BYTES
-        )
-
     def _publish(self, changes: list[Patch] | None) -> None:
         """Publish the scores, with changes to the nodes and edges or else with all of them."""
         replica = self._replica
         if changes is None or self._publisher.needs_whole():
-            whole = list(encode_patch(replica.core.patch()))
+            whole = encode_patch(replica.core.patch())
             self._publisher.publish(self._results(replica.vectors()), whole, whole=True)
             return
         patches = [part for change in changes for part in encode_patch(change)]
@@ -172,4 +144,6 @@ class GraphRun:
         activity.events = replica.events
         activity.updates, activity.recomputations = summary.updates, summary.recomputations
         activity.cluster_error = self._executor.trouble
-        return Results(replica.progress, activity, replica.settings, vectors)
+        activity.checkpoints = self._saver.count
+        changed = {} if vectors is None else replica.core.take_changed()
+        return Results(replica.progress, activity, replica.settings, vectors, changed)

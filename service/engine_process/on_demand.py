@@ -65,6 +65,8 @@ def _compute(send: Send, settings: Settings, question: Question) -> None:
         try:
             names, scores = core.named_scores(question.measure)
             estimate = estimate_for(core.estimate(), question.measure)
-            send(Scores(incarnation, version, names, scores, estimate=estimate))
+            found = core.named_intervals(question.measure)
+            bounds = np.concatenate(found[1:]) if found else np.empty(0)
+            send(Scores(incarnation, version, names, scores, estimate=estimate, bounds=bounds))
         except EngineError as error:
             send(Scores(incarnation, version, [], np.empty(0), str(error)))

@@ -44,10 +44,10 @@ class Owner(threading.Thread):
     def _run_until_trouble(self) -> float:
         """Returns how long to wait before the next try."""
         try:
-            run = GraphRun(self.lease, self._settings, self._executor)
-            while not self.leaving.is_set():
-                run.step()
-            run.save()
+            with contextlib.closing(GraphRun(self.lease, self._settings, self._executor)) as run:
+                while not self.leaving.is_set():
+                    run.step()
+                run.save()
         except (LeaseLostError, AbandonedError):
             raise
         except SupersededError:

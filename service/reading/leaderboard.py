@@ -1,6 +1,6 @@
 """The ranks of one state of a graph under one measure."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,20 +13,25 @@ from engine.monitoring import points
 from engine.runtime.arrays import Integers
 from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects, fields_of
 from service.store.questions import Scores
-from service.store.topology import Nodes
+from service.store.nodes import Nodes
 
 if TYPE_CHECKING:
     from service.reading.view import View
+
+
+Intervals = Callable[[list[Key]], Sequence[Sequence[float]] | None]
+"""Gives the lower bounds and the upper bounds of the scores of some nodes or edges."""
 
 
 class Leaderboard:
     """The ranks under one measure. They are sorted once, and shared by all readers."""
 
     def __init__(
-        self, measure: str, ranking: Ranking, subjects: Subjects, estimate: Estimate | None
+        self, measure: str, ranking: Ranking, subjects: Subjects, estimate: Estimate | None, intervals: Intervals | None = None
     ) -> None:
         self.measure = measure
         self.estimate = estimate
+        self._intervals = intervals
         self._ranking = ranking
         self._subjects = subjects
         self._top: list[Place] = []
@@ -39,7 +44,12 @@ class Leaderboard:
             if MEASURES[measure].on_edges
             else NodeSubjects(Nodes().renamed(dict(enumerate(answer.names))))
         )
-        return cls(measure, Ranking(subjects, answer.values), subjects, answer.estimate)
+
+        def intervals(keys: list[Key]) -> Sequence[Sequence[float]] | None:
+            rows = [subjects.position(key) or 0 for key in keys]
+            return answer.bounds.reshape(2, -1)[:, rows].tolist() if len(answer.bounds) else None
+
+        return cls(measure, Ranking(subjects, answer.values), subjects, answer.estimate, intervals)
 
     @classmethod
     def recorded(
@@ -72,7 +82,7 @@ class Leaderboard:
     def among(self, nodes: Iterable[str]) -> "Leaderboard":
         """The ranks that some nodes, or the edges between them, have among themselves."""
         ranking = self._ranking.among(self._subjects.among(nodes))
-        return Leaderboard(self.measure, ranking, self._subjects, self.estimate)
+        return Leaderboard(self.measure, ranking, self._subjects, self.estimate, self._intervals)
 
     def page(self, limit: int, offset: int = 0) -> list[Place]:
         """Up to `limit` places, after the first `offset`."""
@@ -81,6 +91,13 @@ class Leaderboard:
         if len(self._top) < min(limit, len(self)):
             self._top = self._ranking.page(limit)
         return self._top[:limit]
+
+    def bounds(self, items: list[Place], factor: float) -> list[dict[str, float]]:
+        """For each of some places, `low` and `high` if its score has an interval."""
+        found = self._intervals([place.key for place in items]) if self._intervals else None
+        if found is None:
+            return [{}] * len(items)
+        return [{"low": low * factor, "high": high * factor} for low, high in zip(*found, strict=True)]
 
     def describe(
         self,
@@ -95,6 +112,8 @@ class Leaderboard:
         rows: list[dict[str, Any]] = [
             fields_of(key) | {"rank": rank, "score": score * factor} for key, rank, score in items
         ]
+        for row, bounds in zip(rows, self.bounds(items, factor), strict=True):
+            row |= bounds
         for row in rows if attributes else ():
             for field in row.keys() & {"node", "source", "target"}:
                 name = f"{field}_attributes".removeprefix("node_")

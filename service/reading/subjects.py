@@ -9,7 +9,7 @@ import numpy as np
 from engine.graph.edges import Edges
 from engine.measures.ranking import EdgeKeys, Key
 from engine.runtime.arrays import Flags, Integers, edge_keys
-from service.store.topology import Nodes
+from service.store.nodes import Nodes
 
 
 class Subjects(Protocol):
@@ -36,13 +36,35 @@ class NodeSubjects:
         self.nodes = nodes
 
     def __getitem__(self, position: int) -> Key:
-        return self.nodes.names[position]
+        return self.nodes[position]
 
     def position(self, key: Key) -> int | None:
-        return self.nodes.slots.get(key)
+        return self.nodes.slot_of(key)
 
     def at(self, nodes: Iterable[str]) -> Sequence[int]:
-        return _slots_of(nodes, self.nodes.slots)
+        return _slots_of(nodes, self.nodes)
+
+    among = at
+
+
+class SomeNodes:
+    """A node's position is that of its slot among some slots, which are in order."""
+
+    def __init__(self, nodes: Nodes, slots: Integers) -> None:
+        self.nodes = nodes
+        self._slots = slots
+
+    def __getitem__(self, position: int) -> Key:
+        return self.nodes[self._slots.item(position)]
+
+    def position(self, key: Key) -> int | None:
+        if (slot := self.nodes.slot_of(key)) is None:
+            return None
+        place = int(self._slots.searchsorted(slot))
+        return place if place < len(self._slots) and self._slots[place] == slot else None
+
+    def at(self, nodes: Iterable[str]) -> Sequence[int]:
+        return [place for place in map(self.position, set(nodes)) if place is not None]
 
     among = at
 
@@ -51,7 +73,7 @@ class EdgeSubjects(EdgeKeys):
     """An edge's position is its row."""
 
     def __init__(self, nodes: Nodes, edges: Edges) -> None:
-        super().__init__(nodes.names, edges)
+        super().__init__(nodes, edges)
         self.nodes = nodes
 
     @classmethod
@@ -63,7 +85,7 @@ class EdgeSubjects(EdgeKeys):
         return cls(nodes, Edges.between(slots[::2], slots[1::2]))
 
     def position(self, key: Key) -> int | None:
-        if len(ends := [self.nodes.slots[end] for end in key if end in self.nodes.slots]) < 2:
+        if None in (ends := list(map(self.nodes.slot_of, key))):
             return None
         keys, rows = self._index
         wanted = edge_keys(*np.array(ends, np.uint32).reshape(2, 1))[0]
@@ -83,9 +105,9 @@ class EdgeSubjects(EdgeKeys):
         return keys[rows], rows
 
     def _rows_with(self, nodes: Iterable[str], ends: np.ufunc) -> list[int]:
-        if not (slots := _slots_of(nodes, self.nodes.slots)):
+        if not (slots := _slots_of(nodes, self.nodes)):
             return []
-        flags: Flags = np.zeros(len(self.nodes.names), np.bool_)
+        flags: Flags = np.zeros(self.nodes.size, np.bool_)
         flags[slots] = True
         return np.flatnonzero(ends(flags[self._edges.tails], flags[self._edges.heads])).tolist()
 
@@ -95,5 +117,5 @@ def fields_of(key: Key) -> dict[str, Any]:
     return {"node": key} if isinstance(key, str) else {"source": key[0], "target": key[1]}
 
 
-def _slots_of(nodes: Iterable[str], slots: Mapping[str, int]) -> list[int]:
-    return [slots[node] for node in set(nodes) if node in slots]
+def _slots_of(nodes: Iterable[str], known: Nodes) -> list[int]:
+    return [slot for slot in map(known.slot_of, set(nodes)) if slot is not None]

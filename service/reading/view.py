@@ -1,7 +1,11 @@
 """One published state of a graph, ready to answer questions from memory."""
 
 from collections.abc import Collection, Iterable
-from functools import cached_property
+from functools import cached_property, partial
+from engine.paths.sampled_sources import SampledSources
+from service.reading.leaders import LargeLeaderboard
+from service.reading.rows import Rows
+import numpy as np
 from typing import Any, cast
 
 from api_schemas.base import Estimate, show
@@ -14,13 +18,13 @@ from engine.graph.attributes import Where
 from engine.graph.edges import Edges
 from engine.graph.values import Attribute
 from engine.measures import MEASURES, sums_for
-from engine.measures.ranking import Ranking
+from engine.measures.ranking import LARGE, Ranking
 from engine.measures.variants import Variant, resolve
 from engine.paths.method import PathMethod
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Floats
 from service.errors import ConflictError, NotFoundError, communities_are_off
-from service.reading.leaderboard import Leaderboard
+from service.reading.leaderboard import Intervals, Leaderboard
 from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects
 from service.scoring.conversions import method_of
 from service.scoring.measures import is_estimable
@@ -86,18 +90,18 @@ class View:
     ) -> dict[str, dict[str, Attribute]]:
         """By id, the attributes of all or some nodes, with all or some names. None is empty."""
         known = self.publication.topology.attributes
-        slots = known if nodes is None else (self.nodes.slots.get(node, -1) for node in nodes)
+        slots = known if nodes is None else map(self.nodes.slot_of, nodes)
         chosen = (
             (slot, {x: value for x, value in known[slot].items() if names is None or x in names})
             for slot in slots
-            if slot in known
+            if slot is not None and slot in known
         )
-        return {str(self.nodes.names[slot]): values for slot, values in chosen if values}
+        return {str(self.nodes[slot]): values for slot, values in chosen if values}
 
     def nodes_where(self, where: Where) -> list[str]:
         """The nodes that pass a filter."""
         return [
-            str(self.nodes.names[x]) for x in where.slots_in(self.publication.topology.attributes)
+            str(self.nodes[x]) for x in where.slots_in(self.publication.topology.attributes)
         ]
 
     def note_on_filter(self, where: Where) -> str | None:
@@ -108,15 +112,39 @@ class View:
     def board(self, measure: str) -> Leaderboard:
         """The board of a measure that this view `has`."""
         if measure not in self._boards:
-            scores, subjects = self.scores(measure), cast(Subjects, NodeSubjects(self.nodes))
-            if MEASURES[measure].on_edges:
-                edges = self.publication.topology.edges
-                subjects = EdgeSubjects(self.nodes, edges)
-                ranking = Ranking(subjects, scores[edges.ids])
-            else:
-                ranking = Ranking(self.nodes.names, scores, self.nodes.present)
-            self._boards[measure] = Leaderboard(measure, ranking, subjects, self.estimate(measure))
+            self._boards[measure] = self._new_board(measure)
         return self._boards[measure]
+
+    def _new_board(self, measure: str) -> Leaderboard:
+        progress, found = self.publication.progress, MEASURES[measure]
+        size = progress.edges if found.on_edges else self.nodes.size
+        if found.read is None or not self._is_row_wise or measure in progress.measure_errors:
+            return self._whole_board(measure, None)
+        rows = Rows(self.publication, measure)
+        intervals = None if self._method.is_exact else rows.intervals
+        if size <= LARGE:
+            return self._whole_board(measure, intervals)
+        whole = partial(self._detached()._whole_board, measure, intervals)
+        return LargeLeaderboard(rows, self.estimate(measure), intervals, whole)
+
+    def _detached(self) -> "View":
+        """A view that a board may keep. This one would make a cycle, and outlive its use."""
+        return View(self.name, self.incarnation, self.publication, None)
+
+    def _whole_board(self, measure: str, intervals: Intervals | None) -> Leaderboard:
+        scores, subjects = self.scores(measure), cast(Subjects, NodeSubjects(self.nodes))
+        if MEASURES[measure].on_edges:
+            edges = self.publication.topology.edges
+            subjects = EdgeSubjects(self.nodes, edges)
+            ranking = Ranking(subjects, scores[edges.ids])
+        else:
+            ranking = Ranking(self.nodes, scores, self.nodes.present)
+        return Leaderboard(measure, ranking, subjects, self.estimate(measure), intervals)
+
+    @property
+    def _is_row_wise(self) -> bool:
+        """With sampled sources, each total depends on how many of all nodes are sources."""
+        return not isinstance(self._method, SampledSources)
 
     def scores(self, measure: str) -> Floats:
         """By slot or by edge id, the scores under a measure that this view `has`."""
@@ -125,7 +153,7 @@ class View:
         read, vectors = MEASURES[measure].read, self.publication.vectors
         if read is None or (measure in vectors and self._method.sums_are_totals):
             return vectors[measure]
-        return read(self._totals, len(self.nodes.slots))
+        return read(self._totals, self.nodes.count)
 
     def estimate(self, *measures: str) -> Estimate | None:
         """The sample, if any of some measures or variants is estimated from one."""
@@ -138,7 +166,7 @@ class View:
 
     def has_node(self, node: str) -> bool:
         """Whether a node exists."""
-        return node in self.nodes.slots
+        return self.nodes.slot_of(node) is not None
 
     @cached_property
     def _method(self) -> PathMethod:
@@ -169,13 +197,13 @@ class View:
 
     def slot(self, node: str) -> int:
         """A node's slot."""
-        if node not in self.nodes.slots:
+        if (slot := self.nodes.slot_of(node)) is None:
             raise NotFoundError(
                 f"Graph {self.name!r} has no node {show(node)} at version {self.version}. "
                 "Ids are exact text; pass min_version to wait for an insert.",
                 field="node",
             )
-        return self.nodes.slots[node]
+        return slot
 
     def node(self, node: str, *, normalized: bool) -> NodeDetail:
         """One node under every live measure."""
@@ -185,7 +213,7 @@ class View:
             board = self.board(measure)
             factor = self.normalizer(measure, len(board)) if normalized else 1.0
             if place := board.find(node):
-                standings[measure] = Standing(score=place.score * factor, rank=place.rank)
+                standings[measure] = Standing(score=place.score * factor, rank=place.rank, **board.bounds([place], factor)[0])
         names = "reach_in", "farness_in", "reach_out", "farness_out"
         kept = "reach_in" in self.publication.vectors
         sums: list[Any] = [self._total(name, slot) if kept else None for name in names]
@@ -205,7 +233,11 @@ class View:
         )
 
     def _total(self, name: str, slot: int) -> float:
-        value = float(getattr(self._totals, name)[slot])
+        if self._is_row_wise:
+            totals, slot = Rows(self.publication, "closeness").totals(np.array([slot])), 0
+        else:
+            totals = self._totals
+        value = float(getattr(totals, name)[slot])
         return round(value) if "reach" in name or self.settings.distance == "hops" else value
 
     def edges(self, node: str | None) -> Edges:

@@ -19,7 +19,7 @@ def metric_of(settings: GraphSettings) -> Metric:
 
 def method_of(settings: GraphSettings) -> PathMethod:
     """How the graph gets its path totals."""
-    return choose_method(metric_of(settings), settings.sample_rate, settings.sample_seed)
+    return choose_method(metric_of(settings), settings.sample_rate, settings.sample_seed, settings.sample_pairs)
 
 
 def schedule_of(settings: GraphSettings) -> Schedule | None:

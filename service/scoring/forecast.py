@@ -7,6 +7,10 @@ from typing import Any
 from numba.core import event
 
 from api_schemas.graphs import Computation
+from engine.paths.method import PathMethod
+
+_PAIRS = 200_000
+"""Enough to find nearly all of the top 100, whatever the size of the graph."""
 
 _FEWEST_SOURCES = 256
 """With fewer, the estimates are too rough to be worth suggesting."""
@@ -40,7 +44,7 @@ class Forecast:
         self._began = self._told = time.monotonic()
         self._first_share = 0.0
 
-    def update(self, share: float, nodes: int, *, exact: bool) -> Computation | None:
+    def update(self, share: float, nodes: int, method: PathMethod) -> Computation | None:
         """Take a progress report. Returns a forecast at most once per pause, and otherwise None."""
         now, pause = time.monotonic(), min(self._patience / 30, 1)
         if share == 0 or COMPILER.finished_at > self._began:
@@ -51,9 +55,10 @@ class Forecast:
         self._told, seconds = now, (now - self._began) / (share - self._first_share)
         # A sample saves less time than its rate suggests, because it cannot fold leaves or blocks.
         rate = float(f"{max(self._patience / 6 / seconds, _FEWEST_SOURCES / nodes):.1g}")
-        is_worthwhile = exact and seconds > self._patience and rate < 0.5
+        is_worthwhile = method.is_exact and seconds > self._patience and rate < 0.5
         return Computation(
             progress=share,
             seconds_left=seconds * (1 - share),
             suggested_sample_rate=rate if is_worthwhile else None,
+            suggested_sample_pairs=_PAIRS if is_worthwhile and method.metric.is_plain else None,
         )

@@ -141,11 +141,6 @@ class Catalog:
         """Change a graph's settings, and return the version from which they hold."""
         return await self._instruct(record, "settings", settings.model_dump_json())
 
-    async def change_sample_rate(self, record: GraphRecord, rate: float) -> None:
-        """Give a graph that rate, unless it has it."""
-        if rate != (settings := record.status.settings).sample_rate:
-            await self.configure(record, settings.model_copy(update={"sample_rate": rate}))
-
     async def rebuild_communities(self, record: GraphRecord) -> str:
         """Have a graph's communities found from scratch, and return the version that has them."""
         return await self._instruct(record, "rebuild", "1")

@@ -29,7 +29,7 @@ from service.store.progress import Progress
 
 log = logging.getLogger(__name__)
 
-PART_BYTES = 16 * 2**20
+PART_BYTES = 8 * 2**20
 """Far below Redis's 512 MB for a value, so that no single write holds it up for long."""
 
 _PARTS = ("parts.edges", "parts.times", "parts.weights")
@@ -46,7 +46,9 @@ end
 
 _COMMIT = f"""
 redis.call('HSET', KEYS[2], 'kept', ARGV[3])
-redis.call('HSET', KEYS[3], 'progress', ARGV[4])
+-- What has been published meanwhile is further on. Writing it again makes it persistent.
+redis.call('HSET', KEYS[3], 'progress', ARGV[6] == '1' and redis.call('HGET', KEYS[3], 'progress')
+    or ARGV[4])
 {_DROP_UNLISTED}
 return redis.call('XTRIM', KEYS[4], 'MINID', ARGV[5])
 """
@@ -110,7 +112,7 @@ class Checkpoints:
             self._warn(f"the checkpoint of version {manifest.version} is corrupt")
         return None
 
-    def save(self, checkpoint: Checkpoint) -> None:
+    def save(self, checkpoint: Checkpoint, *, in_background: bool = False) -> None:
         """Add a checkpoint, keep the last good one, and trim the stream behind that."""
         data, keys = _encode(checkpoint), self._lease.keys
         starts = range(0, len(data), PART_BYTES)
@@ -134,6 +136,7 @@ class Checkpoints:
                 checkpoint.progress.model_dump_json(),
                 # Trim only up to the older one: if the new one is damaged, replay starts there.
                 older.version if older else "0-0",
+                int(in_background),
             ],
         )
         self._last_good = manifest

@@ -29,6 +29,7 @@ class GraphKeys:
         self.lease = self.prefix + "lease"
         self.published = self.prefix + "published"
         self.topology = self.prefix + "topology"
+        self.scores = self.prefix + "scores"
         self.checkpoints = self.prefix + "checkpoints"
         self.webhooks = self.prefix + "webhooks"
         self.history = self.prefix + "history"
@@ -45,6 +46,9 @@ class GraphKeys:
             self.lease,
             self.published,
             self.topology,
+            self.scores,
+            self.next_log(self.topology),
+            self.next_log(self.scores),
             self.checkpoints,
             self.webhooks,
             self.history,
@@ -53,6 +57,11 @@ class GraphKeys:
             self.firing,
             self.alerts,
         ]
+
+    @staticmethod
+    def next_log(key: str) -> str:
+        """Where a large log is put together before it replaces the present one."""
+        return f"{key}:next"
 
     def receipt(self, digest: str) -> str:
         """Where the outcome of a request with an idempotency key is remembered."""

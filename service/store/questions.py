@@ -4,7 +4,7 @@ An API process repeats its question while it waits. Any engine may claim the que
 engine dies, its claim expires, and another engine gets the question when it is next repeated.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,6 +64,8 @@ class Scores:
     values: Floats
     failure: str = ""
     estimate: Estimate | None = None
+    bounds: Floats = field(default_factory=lambda: np.empty(0))
+    """If the scores have intervals, all lower bounds and then all upper ones."""
 
     def answers(self, incarnation: str | None, version: str) -> bool:
         """Whether this is about that graph, at that version or later."""
@@ -92,6 +94,7 @@ class Asker:
                     values=np.frombuffer(fields[b"values"], "<f8"),
                     failure=fields[b"failure"].decode(),
                     estimate=_ESTIMATE.validate_json(fields.get(b"estimate", b"null")),
+                    bounds=np.frombuffer(fields.get(b"bounds", b""), "<f8"),
                 )
         await self._ask([QUESTIONS, keys.claim(question.measure)], [str(question)])
         return None
@@ -126,13 +129,14 @@ class Answerer:
             "values": scores.values.astype("<f8").tobytes(),
             "failure": scores.failure,
             "estimate": to_json(scores.estimate),
+            "bounds": scores.bounds.astype("<f8").tobytes(),
         }
         self._answer(
             [GraphKeys(question.graph).answer(question.measure), _claim_key(question), QUESTIONS],
             [
                 str(question),
                 _FAILURE_SECONDS if scores.failure else _ANSWER_SECONDS,
-                *(item for field in fields.items() for item in field),
+                *(item for pair in fields.items() for item in pair),
             ],
         )
 

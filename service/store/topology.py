@@ -1,7 +1,7 @@
 """A graph's nodes and edges as a log of patches, which readers replay without an engine."""
 
 import struct
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, Self
@@ -12,7 +12,8 @@ from pydantic_core import from_json, to_json
 from engine.graph.attributes import Attributes
 from engine.graph.edges import Edges
 from engine.graph.net_change import Patch
-from engine.runtime.arrays import Flags, edge_keys
+from engine.runtime.arrays import Flags, Integers, edge_keys
+from service.store.nodes import Nodes
 
 _HEADER = struct.Struct("<II")
 """The bytes of the names and attributes, and a bit for each column of `Edges` in the rows."""
@@ -20,7 +21,8 @@ _HEADER = struct.Struct("<II")
 _COLUMN_TYPES = dict.fromkeys(Edges._fields, "<f8") | dict.fromkeys(
     ("ids", "tails", "heads"), "<u4"
 )
-_ITEMS_PER_PATCH = 200_000
+_ITEMS_PER_PATCH = 100_000
+_LARGEST_JOIN = 2**20
 
 Rows = np.typing.NDArray[np.void]
 
@@ -42,32 +44,6 @@ def encode_patch(patch: Patch) -> Iterator[bytes]:
 def _row_type(columns: int) -> np.dtype[np.void]:
     present = [field for bit, field in enumerate(_COLUMN_TYPES.items()) if columns >> bit & 1]
     return np.dtype([*present, ("exists", "?")])
-
-
-@dataclass(frozen=True)
-class Nodes:
-    """The ids of one state of a graph."""
-
-    names: list[str | None] = field(default_factory=list)
-    slots: dict[str, int] = field(default_factory=dict)
-    present: Flags = field(default_factory=lambda: np.zeros(0, np.bool_))
-
-    def renamed(self, changes: dict[int, str | None]) -> "Nodes":
-        """A copy with other ids in some slots."""
-        if not changes:
-            return self
-        added = max(max(changes) + 1 - len(self.names), 0)
-        names, slots = self.names + [None] * added, self.slots.copy()
-        present = np.concatenate([self.present, np.zeros(added, np.bool_)])
-        for slot in changes:
-            if (former := names[slot]) is not None:
-                del slots[former]
-        for slot, name in changes.items():
-            names[slot] = name
-            if name is not None:
-                slots[name] = slot
-        present[list(changes)] = [name is not None for name in changes.values()]
-        return Nodes(names, slots, present)
 
 
 @dataclass(frozen=True)
@@ -96,7 +72,7 @@ class Topology:
             renames.update(names)
             described.update(changed)
             runs.append(patch[end:])
-            while len(runs) > 1 and len(runs[-2]) <= 2 * len(runs[-1]):
+            while len(runs) > 1 and len(runs[-2]) <= min(2 * len(runs[-1]), _LARGEST_JOIN):
                 runs[-2:] = [runs[-2] + runs[-1]]
         nodes = self.nodes.renamed(renames)
         attributes = self.attributes
@@ -108,7 +84,8 @@ class Topology:
 
     def attributes_of(self, node: str) -> Attributes:
         """Those of a node. One that does not exist has none."""
-        return self.attributes.get(self.nodes.slots.get(node, -1), {})
+        slot = self.nodes.slot_of(node)
+        return {} if slot is None else self.attributes.get(slot, {})
 
     @cached_property
     def edges(self) -> Edges:
@@ -123,18 +100,25 @@ class Topology:
         """The edges between some nodes."""
         return self._edges_with(slots, np.logical_and)
 
+    def edges_with_ids(self, ids: Integers) -> Edges:
+        """Those of the edges with some ids that exist."""
+        flags = np.zeros(ids.max(initial=0) + 2, np.bool_)
+        flags[ids] = True
+        return self._edges_where(lambda run: flags.take(run["ids"], mode="clip"))
+
     def flags(self, slots: Sequence[int]) -> Flags:
         """For each slot, whether it is one of these."""
-        flags = np.zeros(len(self.nodes.names), np.bool_)
+        flags = np.zeros(self.nodes.size, np.bool_)
         flags[list(slots)] = True
         return flags
 
     def _edges_with(self, slots: Sequence[int], ends: np.ufunc) -> Edges:
-        flags, row = self.flags(slots), _row_type(self._columns)
-        runs = [np.frombuffer(run, row) for run in self._runs or (b"",)]
-        return _latest(
-            np.concatenate([run[ends(flags[run["tails"]], flags[run["heads"]])] for run in runs])
-        )
+        flags = self.flags(slots)
+        return self._edges_where(lambda run: ends(flags[run["tails"]], flags[run["heads"]]))
+
+    def _edges_where(self, chosen: Callable[[Rows], Flags]) -> Edges:
+        runs = (np.frombuffer(run, _row_type(self._columns)) for run in self._runs or (b"",))
+        return _latest(np.concatenate([run[chosen(run)] for run in runs]))
 
 
 def _latest(rows: Rows) -> Edges:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine import LiveGraph
-from engine.measures.ranking import Ranking
+from engine.measures.ranking import LARGE, Ranking
 from tests.support.oracles import competition_ranks
 
 
@@ -51,3 +51,17 @@ def test_rounding_never_breaks_a_tie_or_a_zero():
     places = graph.top("betweenness", None)
     assert [place[:2] for place in places[:-1]] == [(node, 1) for node in sorted(map(str, torus))]
     assert places[-1] == ("alone", 50, 0.0)
+
+
+@pytest.mark.parametrize("distinct", [3, 500, 10**9])
+def test_a_large_ranking_gives_the_same_places_without_sorting(distinct):
+    chance, keys = np.random.default_rng(1), [f"n{slot}" for slot in range(LARGE + 1)]
+    scores = chance.integers(distinct, size=len(keys)) * (1 + 1e-12 * chance.random(len(keys)))
+    present = chance.random(len(keys)) < 0.9
+    whole = Ranking(keys, scores, present)
+    assert whole.ranks.any()
+    for slot in range(20):
+        assert Ranking(keys, scores, present).at(slot) == whole.at(slot)
+    lazy = Ranking(keys, scores, present)
+    assert lazy.page(70, 5) == whole.page(70, 5)
+    assert ("_sorted" in vars(lazy)) == (distinct == 3)

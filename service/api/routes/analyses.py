@@ -132,7 +132,7 @@ def _check(wanted: AnalysisRequest, view: View, compute_seconds: float) -> None:
                 f"{field}: the graph has no node {show(unknown[0])}. Ids are exact text.",
                 field=field,
             )
-    if isinstance(wanted, BestGroupRequest) and wanted.size > (count := len(view.nodes.slots)):
+    if isinstance(wanted, BestGroupRequest) and wanted.size > (count := view.nodes.count):
         raise InvalidError(
             f"size is {wanted.size}, and the graph has {count} nodes. Use no more than that.",
             field="size",

@@ -121,7 +121,7 @@ async def get_ranking(
         point = await past.point(at, "at")
         board = Leaderboard.recorded(measure, point.scores, point.estimate)
         notes.append(past.note(point.time))
-    node_count = len(view.nodes.slots) if MEASURES[variant.name].on_edges else len(board)
+    node_count = view.nodes.count if MEASURES[variant.name].on_edges else len(board)
     factor = view.normalizer(variant.name, node_count) if normalized else 1.0
     if wanted:
         passing = view.nodes_where(wanted)

@@ -100,7 +100,7 @@ class _Service:
         children = [*self._processes, *([self._server] if self._server else [])]
         tasks = [asyncio.create_task(child.keep_alive()) for child in children]
         try:
-            with ForecastLine("stop with Ctrl-C and add --sample-rate {rate}.") as line:
+            with ForecastLine("stop with Ctrl-C and add {flag} {value}.") as line:
                 status = await self._until_ready(line)
             self._announce(done, status, notes)
             if self._starting_graph.demo:

@@ -26,7 +26,9 @@ def ranking_as_csv(ranking: Ranking) -> str:
 
 
 def ranking_as_table(ranking: Ranking, fields: list[str]) -> tuple[list[str], list[list[object]]]:
-    """The header and the rows: some fields of the items, and then any attributes."""
+    """The header and the rows: some fields of the items, and then any bounds and attributes."""
+    if ranking.items and ranking.items[0].low is not None:
+        fields = [*fields, "low", "high"]
     header, rows = fields.copy(), [list(attrgetter(*fields)(item)) for item in ranking.items]
     for field in key_fields(ranking.measure):
         prefix = f"{field}_".removeprefix("node_")

@@ -7,8 +7,10 @@ from api_schemas.graphs import GraphSettings
 from service.reading.view import View
 from service.reading.watch import Watch
 from service.store.progress import Progress
+from service.store.vectors import Vectors
 from service.store.publications import Publication
-from service.store.topology import Nodes, Topology
+from service.store.nodes import Nodes
+from service.store.topology import Topology
 from tests.support.api import Leaderboard
 from tests.support.oracles import competition_ranks
 
@@ -17,7 +19,7 @@ def view_of(scores):
     topology = Topology(Nodes().renamed(dict(enumerate(scores))))
     vectors = {"betweenness": np.array(list(scores.values()), float)}
     return View(
-        "g", "", Publication(Progress(), False, GraphSettings(), topology, vectors, "", ""), None
+        "g", "", Publication(Progress(), False, GraphSettings(), topology, Vectors(vectors), ""), None
     )
 
 

@@ -44,8 +44,12 @@ export function Leaderboard() {
   return html`
     <${Panel} name="leaderboard" title="Leaders by ${measure}" aside=${aside}>
       <p class="hint">${state.measures.find(({ name }) => name === measure).summary}</p>
-      ${ranking?.estimate && html`<p class="estimate">Estimated from ${count(ranking.estimate.sources)} sources</p>`}
+      ${ranking?.estimate && html`<p class="estimate">Estimated from ${sampleOf(ranking)}</p>`}
       ${ranking?.note && html`<p class="hint">${ranking.note}</p>`}
       ${body}
     <//>`;
+}
+
+function sampleOf({ measure, estimate: { sample_pairs: pairs, sources } }) {
+  return pairs && measure === "betweenness" ? `${count(pairs)} pairs` : `${count(sources)} sources`;
 }

@@ -39,11 +39,12 @@ export const NoGraphs = () => html`
   </section>`;
 
 /** How far a long computation has got, with the quick way out. */
-function Computing({ computing: { progress, seconds_left: left, suggested_sample_rate: rate } }) {
+function Computing({ computing: { progress, seconds_left: left, suggested_sample_rate: rate, suggested_sample_pairs: pairs } }) {
   return html`
     <div class="computing">
       <label>Computing the scores: ${Math.floor(100 * progress)} % done, about ${duration(Math.ceil(left))} left. <progress value=${progress} /></label>
-      ${rate && html`<${SettingButton} patch=${{ sample_rate: rate }}>Estimate them from ${count(100 * rate)} % of the nodes<//>`}
+      ${pairs && html`<${SettingButton} patch=${{ sample_pairs: pairs }}>Estimate them from ${count(pairs)} pairs<//>`}
+      ${rate && !pairs && html`<${SettingButton} patch=${{ sample_rate: rate }}>Estimate them from ${count(100 * rate)} % of the nodes<//>`}
     </div>`;
 }
 

@@ -1,0 +1,147 @@
+"""A large graph is published as changes, and every reader gets the same answers from them."""
+
+import random
+import threading
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from api_schemas.graphs import GraphSettings
+from engine.measures.ranking import LARGE, Ranking
+from service.engine_process import saver
+from service.store.checkpoints import Checkpoints
+from service.reading.leaders import LargeLeaderboard
+from service.reading.view import View
+from service.store import publications, publisher, vectors
+from service.store.catalog import Catalog
+from service.store.connection import connect_async
+from service.store.intake import Intake, Submission
+from service.store.nodes import Nodes
+from service.store.publications import Mirror
+from service.store.stream import check_objects
+from service.store.vectors import ChangeFinder, Vectors, encode_whole
+
+MEASURES = ["betweenness", "closeness", "edge_betweenness"]
+
+
+def by_full_sort(core, measure):
+    keys, scores = core.named_scores(measure)
+    ranks = Ranking(keys, scores).ranks.tolist()
+    return sorted(zip(ranks, keys, scores.tolist(), strict=True))
+
+
+def forest(chance):
+    """Small trees are quick to score, and have many different scores."""
+    events, start = [], 0
+    while start < LARGE + 3000:
+        size = chance.randint(2, 60)
+        events += [{"source": start + x, "target": start + chance.randrange(x)} for x in range(1, size)]
+        start += size
+    return events
+
+
+def change(chance, edges, step):
+    edge = chance.choice(edges)
+    return chance.choice(
+        [
+            edge | {"op": "delete"},
+            edge | {"target": chance.choice(edges)["target"]},
+            edge | {"target": f"new{step}"},
+            {"op": "delete_node", "node": edge["target"]},
+        ]
+    )
+
+
+@pytest.mark.parametrize("store", ["valkey"], indirect=True)
+def test_readers_of_any_age_agree_with_a_full_sort(store, monkeypatch):
+    for module in publications, publisher:
+        monkeypatch.setattr(module, "BYTES_PER_SCRIPT", 100_000)
+    monkeypatch.setattr(vectors, "_BYTES_PER_ENTRY", 2**16)
+    chance = random.Random(1)
+    edges = forest(chance)
+
+    async def follow(client):
+        catalog, intake = Catalog(client, store.settings), Intake(client, store.settings)
+        await catalog.configure(await catalog.get("g"), GraphSettings(measures=MEASURES))
+        await intake.append("g", Submission.of(check_objects(edges)))
+        run, steady, late = store.start(), Mirror(client, "g"), Mirror(client, "g")
+        await late.refresh()
+        sizes = []
+        for step in range(24):
+            await intake.append("g", Submission.of(check_objects([change(chance, edges, step)])))
+            run.step()
+            await steady.refresh()
+            sizes.append(store.client.memory_usage(store.keys.scores, samples=0))
+            board = View("g", "", steady.latest, None).board("betweenness")
+            assert isinstance(board, LargeLeaderboard)
+            assert len(board.page(10)) == 10
+            assert "_whole" not in vars(board)
+        assert np.median(np.diff(sizes)) < sizes[0] / 100
+        for mirror in steady, late, Mirror(client, "g"):
+            await mirror.refresh()
+            for measure in MEASURES:
+                board = View("g", "", mirror.latest, None).board(measure)
+                expected = by_full_sort(run._replica.core, measure)
+                found = [*board.page(500), *board.page(5, 9000), board.find(expected[-9][1])]
+                wanted = [*expected[:500], *expected[9000:9005], expected[-9]]
+                assert [(x.rank, x.key, x.score) for x in found] == wanted
+                assert len(board) == len(expected)
+        run.close()
+
+    store.call(follow)
+
+
+def test_vectors_follow_any_changes_and_earlier_states_stay():
+    chance, finder, states = np.random.default_rng(1), ChangeFinder(), []
+    now = {"listed": np.zeros(LARGE + 1), "compared": np.full(LARGE + 1, np.nan)}
+    read, logs = Vectors(), 0
+    for step in range(150):
+        now = {x: np.append(y, np.zeros(step % 3)) for x, y in now.items()}
+        rows = chance.integers(len(now["listed"]), size=LARGE if step == 120 else 200)
+        for vector in now.values():
+            vector[rows] = chance.random(len(rows))
+        if (entries := finder.encode(now, {"listed": rows})) is None:
+            read, entries, logs = Vectors(), list(encode_whole(now)), logs + 1
+        states.append((read := read.extended(entries), now))
+    assert logs == 2
+    for read, expected in states[::7]:
+        some = chance.integers(len(expected["listed"]), size=999)
+        for name, vector in expected.items():
+            np.testing.assert_array_equal(read.take("slots", some)[name], vector[some])
+            np.testing.assert_array_equal(read[name], vector)
+
+
+def test_ids_follow_any_renaming_and_earlier_states_stay():
+    chance, names, nodes, states = random.Random(1), {}, Nodes(), []
+    for step in range(400):
+        slots = chance.sample(range(step + 3), 3)
+        # Ids move between slots, are freed, and are new.
+        changes = dict(zip(slots, [names.get(slots[1]), None, f"n{step}"], strict=True))
+        names = names | changes
+        states.append((nodes := nodes.renamed(changes), names))
+        if step % 97 == 0:
+            assert nodes.slots
+    for nodes, names in states[::9]:
+        slots = {name: slot for slot, name in names.items() if name}
+        assert [nodes.slot_of(f"n{x}") for x in range(400)] == [slots.get(f"n{x}") for x in range(400)]
+        assert [nodes[slot] for slot in range(nodes.size)] == nodes.names
+        assert (nodes.slots, nodes.count, nodes.present.sum()) == (slots, len(slots), len(slots))
+
+
+@pytest.mark.parametrize("store", ["valkey"], indirect=True)
+def test_a_large_checkpoint_is_written_beside_the_stream(store, monkeypatch):
+    release = threading.Event()
+    save = Checkpoints.save
+    monkeypatch.setattr(saver, "_ITEMS_WORTH_A_THREAD", 0)
+    monkeypatch.setattr(Checkpoints, "save", lambda *x, **y: release.wait(20) and save(*x, **y))
+    store.add(("a", "b"))
+    run = store.start()
+    version = store.add(("b", "c")).decode()
+    run.step()
+    assert store.published().version == version
+    assert not store.client.exists(store.keys.checkpoints)
+    release.set()
+    run.close()
+    assert Checkpoints(store.lease).load().progress.edges == 1
+    assert store.status().version == version
