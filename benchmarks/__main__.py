@@ -19,6 +19,7 @@ from benchmarks import (
     lengths,
     memory,
     monitoring,
+    pairs,
     sampling,
     scratch,
     service,
@@ -48,6 +49,7 @@ PARTS = (
     "communities",
     "planted",
     "sampling",
+    "pairs",
     "cluster",
 )
 
@@ -73,6 +75,7 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "explain": explaining.run,
     "influence": influence.run,
     "sampling": sampling.accuracy,
+    "pairs": pairs.run,
     "cluster": cluster.run,
     "soak": soak.run,
 }

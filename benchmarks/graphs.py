@@ -47,6 +47,7 @@ REAL = {
         "LFR graphs": ["lfr/N700_mu0.1_om2_weighted/network.dat", "lfr/N1000_mu0.1_om4/network.dat"]
     },
     "sampling": {"": ["CA-CondMat.txt"]},
+    "pairs": {"": ["CA-CondMat.txt", "soc-Epinions1-undirected.txt.gz"]},
     "cluster": {"": ["soc-Epinions1-undirected.txt.gz"]},
     "soak": {"": ["email-Eu-core.txt"]},
 }

@@ -266,12 +266,18 @@ class Core:
 
     def named_scores(self, measure: str, **parameters: object) -> tuple[list[Any], Floats]:
         """The id of every node with its score, or the ids of both ends of every edge."""
-        names, scores = self.nodes.names, self.scores(measure, **parameters)
+        scores = self.scores(measure, **parameters)
+        keys, rows = self.keys_and_rows(measure)
+        return keys, scores[rows]
+
+    def keys_and_rows(self, measure: str) -> tuple[list[Any], Any]:
+        """The ids that `named_scores` gives, and where each lies in an array of scores."""
+        names = self.nodes.names
         if not find_measure(self.variant(measure).name).on_edges:
-            return list(self.nodes.slots), scores[list(self.nodes.slots.values())]
+            return list(self.nodes.slots), list(self.nodes.slots.values())
         edges = self.graph.sorted_edges()
         ends = zip(edges.tails.tolist(), edges.heads.tolist(), strict=True)
-        return [(names[u], names[v]) for u, v in ends], scores[edges.ids]
+        return [(names[u], names[v]) for u, v in ends], edges.ids
 
     def start_scorers(self) -> None:
         """Compute the live measures now, and not when they are first read."""
@@ -282,6 +288,11 @@ class Core:
 
     def totals_for(self, measure: str) -> PathTotals:
         """Path totals that have what a measure needs."""
+        extent = Extent(len(self.nodes.names), len(self.nodes), self.graph.directed)
+        return self.config.method.totals(self.backend_for(measure).snapshot(), extent)
+
+    def backend_for(self, measure: str) -> PathBackend:
+        """A backend whose sums are current, and have what a measure needs."""
         backend, kept = self.paths, sums_for([measure]) or DISTANCES_ONLY
         if self._kept and self._keeps(measure):
             self._compute_if_needed()
@@ -291,8 +302,7 @@ class Core:
             backend = self._new_backend(kept, Counters())
             backend.compute()
             self._backends_on_demand[kept] = backend
-        extent = Extent(len(self.nodes.names), len(self.nodes), self.graph.directed)
-        return self.config.method.totals(backend.snapshot(), extent)
+        return backend
 
     def _apply_staged(self) -> NetChange:
         net = self._staging.close()

@@ -1,7 +1,7 @@
 """The library's public face."""
 
 from collections.abc import Iterable, Mapping
-from itertools import chain, compress
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -22,6 +22,8 @@ from engine.measures.ranking import EdgeKeys, Ranking
 from engine.measures.variants import Fixed
 from engine.monitoring.history import Schedule
 from engine.monitoring.points import Scores
+from engine.paths.method import Extent
+from engine.paths.sampled_pairs import SampledPairs
 from engine.paths.sampled_sources import choose_method
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
@@ -63,6 +65,8 @@ class LiveGraph(Analyses, Communities, Monitoring):
             must overlap to merge, and `weights` (True) whether the strength of ties counts.
         sample_rate: Estimate the measures of shortest paths from that share of the nodes, which
             `sample_seed` picks by their ids. None and 1 are exact.
+        sample_pairs: Estimate betweenness from that many pairs of nodes, and closeness from 64
+            nodes, with `intervals`. Updates then stay fast on millions of nodes. For hops only.
         nodes: Nodes to create whether or not they have an edge.
         threads: How many cores to use. All of them by default.
     """
@@ -85,6 +89,7 @@ class LiveGraph(Analyses, Communities, Monitoring):
         communities: Mapping[str, object] | None = None,
         sample_rate: float | None = None,
         sample_seed: int = 0,
+        sample_pairs: int | None = None,
         nodes: Iterable[NodeId] = (),
         threads: int | Executor | None = None,
     ) -> None:
@@ -98,7 +103,7 @@ class LiveGraph(Analyses, Communities, Monitoring):
             directed=bool(given.directed),
             measures=(measures,) if isinstance(measures, str) else tuple(measures),
             parameters=parameters or {},
-            method=choose_method(self._metric, sample_rate, sample_seed),
+            method=choose_method(self._metric, sample_rate, sample_seed, sample_pairs),
             retention=Retention.of(window_seconds, repeats, expire_nodes),
         )
         executor = threads if isinstance(threads, Executor) else Executor(threads)
@@ -152,11 +157,21 @@ class LiveGraph(Analyses, Communities, Monitoring):
         return dict(nodes.attributes.get(nodes.slot_of(node), {}))
 
     def sources(self) -> list[str] | None:
-        """The nodes from which the measures of shortest paths are estimated. None if exact."""
-        sources = self._core.paths.snapshot().get("sources")
-        return (
-            None if sources is None else [*filter(None, compress(self._core.nodes.names, sources))]
-        )
+        """The nodes from which the measures of shortest paths are estimated. None if exact.
+
+        With `sample_pairs`, they serve closeness and harmonic centrality only.
+        """
+        names, slots = self._core.nodes.names, self._core.paths.source_slots()
+        return None if slots is None else [*filter(None, map(names.__getitem__, slots.tolist()))]
+
+    def pairs(self) -> list[tuple[str, str]] | None:
+        """`(source, target)` for each of the `sample_pairs`, or None without that setting.
+
+        A pair may come more than once. A graph of fewer than two nodes has none.
+        """
+        names: list[Any] = self._core.nodes.names
+        slots = self._core.paths.pair_slots()
+        return None if slots is None else [(names[s], names[t]) for s, t in slots.tolist()]
 
     def edges(self) -> list[tuple[str, str, float]]:
         """`(source, target, weight)` for every edge."""
@@ -229,6 +244,28 @@ class LiveGraph(Analyses, Communities, Monitoring):
         keys, scores = self._core.named_scores(measure, **parameters)
         factor = self._factor(measure, normalized, self.node_count)
         return dict(zip(keys, (scores * factor).tolist(), strict=True))
+
+    def intervals(
+        self, measure: str, *, normalized: bool = False
+    ) -> dict[Any, tuple[float, float]]:
+        """`(low, high)` for each key of `scores`: a 95 % interval for the exact score.
+
+        It needs `sample_pairs`, and a measure of shortest paths.
+        """
+        core, bounds = self._core, None
+        found, method = find_measure(core.variant(measure).name), core.config.method
+        if found.read and isinstance(method, SampledPairs):
+            extent = Extent(len(core.nodes.names), self.node_count, self.directed)
+            bounds = method.interval(found.name, core.backend_for(found.name).published(), extent)
+        if bounds is None:
+            raise InvalidParameterError(
+                f"{found.name} has no intervals here. Only the measures of shortest paths have "
+                "them, in a graph with sample_pairs."
+            )
+        keys, rows = core.keys_and_rows(found.name)
+        factor = self._factor(measure, normalized, self.node_count)
+        low, high = ((bound[rows] * factor).tolist() for bound in bounds)
+        return dict(zip(keys, zip(low, high, strict=True), strict=True))
 
     def top(
         self,

@@ -29,6 +29,7 @@ def warm_up() -> None:
     warm_up_communities()
     warm_up_lengths()
     warm_up_expiry()
+    warm_up_pairs()
 
 
 def warm_up_communities() -> None:
@@ -64,6 +65,17 @@ def warm_up_measures() -> None:
 def warm_up_expiry() -> None:
     """The kernels for sums and nodes that expire."""
     LiveGraph([(0, 1)], measures=(), window_seconds=1, repeats="sum", threads=1)
+
+
+def warm_up_pairs() -> None:
+    """The kernels for sampled pairs."""
+    # The distances on the longer ring need a wider type.
+    for size in 100, _RING:
+        ring = [(node, (node + 1) % size) for node in range(size)]
+        graph = LiveGraph(ring, sample_pairs=200, threads=1)
+        graph.insert_edge(0, 2)
+        graph.insert_edge(0, "leaf")
+        graph.delete_node((graph.sources() or [])[0])
 
 
 def warm_up_lengths() -> None:

@@ -4,12 +4,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.graph.graph import Graph
 from engine.graph.net_change import NetChange
 from engine.graph.nodes import NodeTable
 from engine.paths.method import PathMethod
 from engine.paths.totals import KeptSums
-from engine.runtime.arrays import Arrays, Integers
+from engine.runtime.arrays import Arrays, Indices, Integers
 from engine.runtime.executor import Executor
 
 
@@ -59,11 +61,27 @@ class PathBackend(ABC):
 
     @abstractmethod
     def restore(self, sums: Arrays) -> None:
-        """Take over sums that are right for the graph as it is. A missing array is all 0."""
+        """Take over sums that are right for the graph as it is. A missing array is all 0.
+
+        A backend that cannot carry on from them leaves `is_current` False.
+        """
 
     @abstractmethod
     def take_changed(self) -> Integers | None:
         """The slots whose sums may have changed since the last call, or None if any may have."""
+
+    def take_changed_edges(self) -> Integers | None:
+        """The same for the ids of edges, and the sums whose names start with `edge_`."""
+        return None
+
+    def source_slots(self) -> Integers | None:
+        """The nodes from which distances are estimated, or None if they are exact."""
+        sources = self.snapshot().get("sources")
+        return None if sources is None else np.flatnonzero(sources)
+
+    def pair_slots(self) -> Indices | None:
+        """A row (source, target) for each sampled pair, or None if the method samples none."""
+        return None
 
     def published(self) -> Arrays:
         """The part of the snapshot that readers need."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from engine.graph.metric import Metric
 from engine.paths.totals import KeptSums, PathTotals
-from engine.runtime.arrays import Arrays
+from engine.runtime.arrays import Arrays, Floats
 
 if TYPE_CHECKING:
     from engine.paths.backend import Context, PathBackend
@@ -56,6 +56,10 @@ class PathMethod:
             name: getattr(found, name) * step for name in ("farness_out", "farness_in")
         }
         return replace(found, harmonic=found.harmonic / step, **farness)
+
+    def interval(self, measure: str, sums: Arrays, extent: Extent) -> tuple[Floats, Floats] | None:
+        """The lower and upper 95 % bounds of each score of a measure, if the method knows any."""
+        return None
 
     def estimate(self, sums: Arrays) -> dict[str, Any] | None:
         """What users are told about the sample behind some sums. None if they are exact."""

@@ -22,6 +22,7 @@ import numpy as np
 from engine.errors import InvalidParameterError
 from engine.graph.metric import Metric
 from engine.paths.method import AllPairs, Extent, PathMethod
+from engine.paths.sampled_pairs import MOST_PAIRS, SampledPairs
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Arrays, Flags
 
@@ -29,20 +30,44 @@ LEAST_SHARE = 1e-9
 """A node's share of the paths from some sources has no lower bound. Under half of this it is 0."""
 
 
-def choose_method(metric: Metric, sample_rate: object, sample_seed: object = 0) -> PathMethod:
+def choose_method(metric: Metric, sample_rate: object, sample_seed: object = 0, sample_pairs: object = None) -> PathMethod:
     """Check the settings that decide how a graph gets its path totals."""
     rate, seed = sample_rate, sample_seed
     if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
         raise InvalidParameterError(
             f"sample_seed is {seed!r}. Use a whole number from 0 to {2**32 - 1}."
         )
-    if rate is None:
-        return AllPairs(metric=metric)
+    rate = 1 if rate is None else rate
     if isinstance(rate, bool) or not isinstance(rate, numbers.Real) or not 1e-9 <= rate <= 1:  # type: ignore[operator]
         raise InvalidParameterError(
             f"sample_rate is {rate!r}. Use a number from 1e-9 up to 1, which is exact."
         )
+    if sample_pairs is not None:
+        return SampledPairs(_checked_pairs(sample_pairs, metric, float(rate)), seed, metric=metric)
     return SampledSources(float(rate), seed, metric=metric) if rate < 1 else AllPairs(metric=metric)
+
+
+def _checked_pairs(pairs: object, metric: Metric, rate: float) -> int:
+    is_whole = isinstance(pairs, int | np.integer) and not isinstance(pairs, bool)
+    if not is_whole or not 1 <= (count := int(pairs)) <= MOST_PAIRS:  # type: ignore[call-overload]
+        raise InvalidParameterError(
+            f"sample_pairs is {pairs!r}. Use a whole number from 1 to {MOST_PAIRS:,}."
+        )
+    if metric.distance != "hops":
+        raise InvalidParameterError(
+            f"sample_pairs counts hops only, and distance is {metric.distance}. "
+            "To estimate scores with lengths, use sample_rate."
+        )
+    if metric.cutoff is not None:
+        raise InvalidParameterError(
+            "sample_pairs does not work with a cutoff. Leave out one of them: "
+            "with a cutoff, exact updates are local already."
+        )
+    if rate < 1:
+        raise InvalidParameterError(
+            f"sample_pairs and sample_rate ({rate:g}) are two ways to sample. Use one of them."
+        )
+    return count  # type: ignore[no-any-return]
 
 
 @dataclass(frozen=True, slots=True)
