@@ -20,6 +20,7 @@ from benchmarks import (
     lengths,
     memory,
     monitoring,
+    pairs,
     sampling,
     scratch,
     service,
@@ -50,6 +51,7 @@ PARTS = (
     "communities",
     "planted",
     "sampling",
+    "pairs",
     "million",
     "cluster",
 )
@@ -76,6 +78,7 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "explain": explaining.run,
     "influence": influence.run,
     "sampling": sampling.accuracy,
+    "pairs": pairs.run,
     "cluster": cluster.run,
     "soak": soak.run,
 }
