@@ -17,6 +17,7 @@ from benchmarks import (
     influence,
     inserts,
     lengths,
+    loading,
     memory,
     monitoring,
     sampling,
@@ -39,6 +40,7 @@ PARTS = (
     "roads",
     "cutoff",
     "memory",
+    "loading",
     "service",
     "monitoring",
     "new-ids",
@@ -76,7 +78,11 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "cluster": cluster.run,
     "soak": soak.run,
 }
-_ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak}
+_ON_THEIR_OWN: dict[str, Callable[[], None]] = {
+    "huge": sampling.huge,
+    "new-ids": monitoring.soak,
+    "loading": loading.run,
+}
 
 
 def _parse() -> argparse.Namespace:

@@ -98,11 +98,12 @@ def simple(name: str, directed: bool, pairs: Iterable[tuple[object, object]]) ->
 def from_file(path: Path, directed: bool, length: str | None = None) -> Sample:
     """A sample from any file that the product reads. Lengths are counted in millionths."""
     file = open_graph(path, {"directed": directed or None, "length": length}, load_settings())
-    pairs = list(zip(file.sources, file.targets, strict=True))
+    rows = list(file.events())[len(file.nodes) :]
+    pairs = [(row.source, row.target) for row in rows]
     sample = replace(simple(path.name, bool(file.directed), pairs), path=path)
-    if file.lengths is None:
+    if not file.has_lengths:
         return sample
-    found = dict(zip(pairs, file.lengths, strict=True))
+    found = {(row.source, row.target): row.length for row in rows}
     return replace(sample, lengths=[max(round((found[x] or 0) * 1e6), 1) for x in sample.edges])
 
 

@@ -92,6 +92,15 @@ class StoredDataError(ServiceError):
     """What Redis holds is damaged, incomplete or from a later release."""
 
 
+def is_out_of_memory(error: BaseException) -> bool:
+    """Under a cap on memory, loading a library or starting a thread can be what fails."""
+    signs = "failed to map segment", "cannot allocate memory", "can't start new thread"
+    return isinstance(error, MemoryError) or (
+        isinstance(error, ImportError | OSError | RuntimeError)
+        and any(sign in str(error).lower() for sign in signs)
+    )
+
+
 def reused_key() -> InvalidError:
     """The error for an idempotency key that came with another request before."""
     return InvalidError(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from itertools import count
 from typing import Any
 
 from engine.errors import InvalidParameterError

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import io
 import json
 import re
 import zlib
@@ -46,11 +47,11 @@ async def read_body(request: Request, settings: Settings, setting: str = "max_bo
     if encoding not in ("identity", "gzip", "x-gzip", "deflate"):
         raise UnsupportedError(f"Content-Encoding is {show(encoding)}. Use gzip, deflate or none.")
     _check_size(int(request.headers.get("content-length", 0)), limit)
-    body = bytearray()
+    body = io.BytesIO()
     async for chunk in request.stream():
-        body += chunk
-        _check_size(len(body), limit)
-    plain = bytes(body)
+        body.write(chunk)
+        _check_size(body.tell(), limit)
+    plain = body.getvalue()
     if encoding != "identity":
         plain = await asyncio.to_thread(_inflate, plain, limit)
     return plain.removeprefix(BOM_UTF8)

@@ -32,7 +32,8 @@ def problem_response(error: ServiceError) -> Response:
 
 def answer_errors(app: FastAPI) -> None:
     """Install the handlers."""
-    for kind in (ServiceError, RequestValidationError, ClientDisconnect, *OUTAGES, Exception):
+    expected = ServiceError, RequestValidationError, ClientDisconnect, MemoryError, *OUTAGES
+    for kind in (*expected, Exception):
         app.add_exception_handler(kind, _handle)
     app.add_exception_handler(HTTPException, _handle_routing)
 
@@ -43,6 +44,11 @@ async def _handle(request: Request, error: Exception) -> Response:
         error = InvalidError(explain(first, first["loc"][1:2]), field=str(first["loc"][1]))
     elif isinstance(error, ClientDisconnect):
         error = MalformedError("The connection closed before the body ended.")
+    elif isinstance(error, MemoryError):
+        log.error("ran out of memory", extra={"path": request.url.path})
+        error = UnavailableError(
+            "The API process ran out of memory. Give it more, or ask for less."
+        )
     elif isinstance(error, OUTAGES) and not will_pass(error):
         log.error("Redis refused a command", extra={"cause": str(error)})
         error = ServiceError(f"Redis refused a command: {error}")

@@ -52,7 +52,7 @@ def communities(
     rules, settings = asdict(CommunityRules.of({"overlap": overlap})), load_settings()
     opened = open_offline(file, reading, {}, settings)
     graph, truth = opened.live_graph(opened.batch()), None
-    notes = ["Communities do not use lengths."] * (opened.contents.lengths is not None)
+    notes = ["Communities do not use lengths."] * opened.contents.has_lengths
     graph.set_communities(rules)
     if known:
         name, limit = name_of(known), settings.max_file_bytes

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from api_schemas.scores import AttributeList
 from service.cli.client import Client
 from service.errors import NotFoundError
-from service.files.graph_file import GraphFile
+from service.files.contents import Contents
 
 Labels = Callable[[Collection[str]], Mapping[str, object]]
 """Finds the labels of some nodes. It may leave some out, or return more."""
@@ -14,12 +14,12 @@ Labels = Callable[[Collection[str]], Mapping[str, object]]
 _LONGEST_QUERY = 1000
 
 
-def labels_in(contents: GraphFile) -> Labels:
+def labels_in(contents: Contents) -> Labels:
     """Those of a file. Of labels that change over time, the last counts."""
     found: dict[str, object] = {x: each.get("label") for x, each in contents.attributes.items()}
     for row, changes in sorted(contents.row_attributes.items()):
         if "label" in changes:
-            found[contents.sources[row]] = changes["label"]
+            found[contents.source_in(row)] = changes["label"]
     return lambda _: found
 
 

@@ -11,7 +11,12 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from service.cli import analyses, communities, monitoring, offline, processes, queries, transfers
-from service.errors import ServiceError
+from service.errors import ServiceError, is_out_of_memory
+
+_OUT_OF_MEMORY = (
+    "error: This command ran out of memory. Give it more, or use a smaller graph. "
+    "Of all files, a clean edge list needs the least."
+)
 
 
 def _without_flag_types(parameters: list[Any]) -> list[Any]:
@@ -111,3 +116,7 @@ def main() -> None:
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        sys.exit(_OUT_OF_MEMORY)

@@ -141,7 +141,7 @@ def timeline(
     name, values = require_variant(measure, {}, field="--measure")
     opened = open_offline(file, reading, wanted, settings, needs_time=True)
     tell(opened.note_on(measure))
-    known = {*opened.contents.nodes, *opened.contents.sources, *opened.contents.targets}
+    known = opened.contents.node_ids()
     if unknown := [each for each in node or () if each not in known]:
         raise InvalidError(f"--node: the file has no node {unknown[0]!r}. Ids are exact text.")
     graph = opened.live_graph(

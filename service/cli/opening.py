@@ -1,11 +1,13 @@
 """Reads the file that a command names, showing progress on a terminal."""
 
 import gc
+import io
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 from pydantic import ValidationError
 from rich.console import Console
@@ -20,7 +22,7 @@ from service.cli.file_options import Reading
 from service.cli.graph_options import Wanted
 from service.cli.printing import tell
 from service.errors import InvalidError
-from service.files.graph_file import GraphFile
+from service.files.contents import Contents
 from service.files.loads import fitting_batch, remark_on_sums, settings_for, wants_lengths
 from service.files.node_tables import add_nodes
 from service.files.readers import choose_direction, read_graph
@@ -45,15 +47,24 @@ def name_of(path: Path) -> str:
 
 def read_bytes(path: Path, settings: Settings) -> bytes:
     """A file's bytes, or those of standard input for `-`."""
-    data = bytearray()
+    data, name, limit = io.BytesIO(), name_of(path), settings.max_file_bytes
     try:
         with sys.stdin.buffer if str(path) == "-" else path.open("rb") as stream:
+            # A pipe has no size, so it can be refused only while it is read.
+            require_within(name, _bytes_left(stream), limit)
             while chunk := stream.read(2**22):
-                data += chunk
-                require_within(name_of(path), len(data), settings.max_file_bytes)
+                data.write(chunk)
+                require_within(name, data.tell(), limit)
     except OSError as error:
         raise FileError(str(path), None, f"{error.strerror}. Check the path.") from None
-    return bytes(data)
+    return data.getvalue()
+
+
+def _bytes_left(stream: BinaryIO) -> int:
+    try:
+        return os.fstat(stream.fileno()).st_size - stream.tell()
+    except OSError:
+        return 0
 
 
 def check_reading(reading: Reading) -> ReadOptions:
@@ -74,7 +85,7 @@ def open_graph(
     needs_time: bool = False,
     wants_lengths: bool = False,
     settle: bool = True,
-) -> GraphFile:
+) -> Contents:
     """Read a file. With `settle`, its direction is decided too."""
     options, name = check_reading(reading), name_of(path)
     data = read_bytes(path, settings)
@@ -101,7 +112,7 @@ class Opened(NamedTuple):
     """A file that a command works on by itself, and the settings that go with it."""
 
     name: str
-    contents: GraphFile
+    contents: Contents
     settings: GraphSettings
 
     def batch(self) -> EventBatch:
@@ -125,7 +136,7 @@ class Opened(NamedTuple):
 
     def note_on(self, measure: str) -> str | None:
         """The note for users if the file has something that a measure ignores."""
-        weighted = any(self.contents.weights or ())
+        weighted = self.contents.is_weighted
         return note_on_scores([measure], metric_of(self.settings), weighted=weighted)
 
 

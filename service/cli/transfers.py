@@ -135,9 +135,7 @@ def replay(
         tell(note)
     version = _stream(client, opened, speed)
     _wait_for(client, version, graph)
-    print(
-        f"Replayed {len(contents.sources):,} events into graph {graph!r}, up to version {version}."
-    )
+    print(f"Replayed {contents.row_count:,} events into graph {graph!r}, up to version {version}.")
 
 
 def _prepare_replay(client: "Client", file: Path, reading: Reading, wanted: Wanted) -> "Opened":

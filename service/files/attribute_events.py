@@ -14,10 +14,10 @@ from engine.graph.values import (
     MOST_ATTRIBUTES,
     attribute,
 )
-from service.files.graph_file import GraphFile
+from service.files.contents import Contents
 
 
-def keep_within_limits(graph: GraphFile) -> None:
+def keep_within_limits(graph: Contents) -> None:
     """Leave out the attributes that an event may not have, with a note."""
     dropped: list[str] = []
     listed: list[dict[str, Any]] = [*graph.attributes.values(), *graph.row_attributes.values()]
@@ -35,7 +35,7 @@ def keep_within_limits(graph: GraphFile) -> None:
         )
 
 
-def with_attributes(batch: EventBatch, graph: GraphFile) -> EventBatch:
+def with_attributes(batch: EventBatch, graph: Contents) -> EventBatch:
     """The batch of a file's declared nodes and its rows, with the attributes.
 
     A node that is not declared gets an event right after its first insert, at the same time. So in

@@ -1,19 +1,19 @@
-"""What every reader gives."""
+"""What the reader of every format gives."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 
 import numpy as np
 
-from api_schemas.base import show
-from api_schemas.files import FileFormat, FileInfo
-from engine.graph.values import Attribute
+from engine.graph.batch import OPS, EventBatch, interleave
+from engine.runtime.arrays import Floats
+from service.files.contents import Contents, Counts, count_inserts
 
 
 @dataclass(slots=True)
-class GraphFile:
-    """A file as columns, with one row for each edge or event. A node event has its node twice."""
+class GraphFile(Contents):
+    """A file as lists, which a reader fills row by row."""
 
     sources: list[str] = field(default_factory=list)
     targets: list[str] = field(default_factory=list)
@@ -21,33 +21,45 @@ class GraphFile:
     times: list[float | None] | None = None
     ops: list[str] | None = None
     """None if every row inserts an edge."""
-    nodes: list[str] = field(default_factory=list)
-    """The nodes that the file declares, with or without edges."""
-    directed: bool | None = None
-    """None if the file does not say."""
     both_ways: list[int] = field(default_factory=list)
     """The rows that stand for two arcs if the graph is read as directed."""
-    format: FileFormat = "edgelist"
-    notes: list[str] = field(default_factory=list)
     lengths: list[float | None] | None = None
     """None if no lengths are read. Otherwise each row that inserts an edge has one."""
-    attributes: dict[str, dict[str, Attribute]] = field(default_factory=dict)
-    """By node. They hold from the start, and a node without any is not listed."""
-    row_attributes: dict[int, dict[str, Attribute | None]] = field(default_factory=dict)
-    """By row, what an `insert_node` event sets. None removes an attribute."""
 
-    def add_attributes(self, other: "GraphFile") -> None:
-        """Merge the attributes of a table of nodes into those of the nodes that are here."""
-        known = {*self.nodes, *self.sources, *self.targets}
-        for node, values in other.attributes.items():
-            if node in known:
-                self.attributes[node] = self.attributes.get(node, {}) | values
-        self.notes += other.notes
-        if unmatched := [node for node in other.attributes if node not in known]:
-            self.notes.append(
-                f"{len(unmatched):,} of {len(other.attributes):,} rows in the table of nodes "
-                f"match no node of the graph and were left out, such as {show(unmatched[0])}."
-            )
+    @property
+    def row_count(self) -> int:
+        return len(self.sources)
+
+    @property
+    def is_weighted(self) -> bool:
+        return any(self.weights or ())
+
+    @property
+    def has_lengths(self) -> bool:
+        return self.lengths is not None
+
+    def given_times(self) -> Floats:
+        return np.array([time for time in self.times or () if time is not None], np.float64)
+
+    def node_ids(self) -> set[str]:
+        return {*self.nodes, *self.sources, *self.targets}
+
+    def source_in(self, row: int) -> str:
+        return self.sources[row]
+
+    def events(self) -> EventBatch:
+        nodes = self.nodes
+        ops = [OPS[op] for op in self.ops] if self.ops else [OPS["insert"]] * self.row_count
+        # Without a time of its own, a node's event would move a window to the present.
+        start = min((time for time in self.times or () if time is not None), default=None)
+        batch = EventBatch.from_columns(
+            interleave(nodes + self.sources, nodes + self.targets),
+            [OPS["insert_node"]] * len(nodes) + ops,
+            [None] * len(nodes) + self.weights if self.weights else None,
+            [start] * len(nodes) + self.times if self.times else None,
+            [None] * len(nodes) + self.lengths if self.lengths else None,
+        )
+        return replace(batch, weights=np.where(batch.ops == OPS["insert"], batch.weights, np.nan))
 
     def declare_at(self, time: float) -> None:
         """For a graph without rows: make each declared node a row, at a time."""
@@ -60,54 +72,37 @@ class GraphFile:
         if self.directed:
             self.both_ways = [row for row, is_arc in enumerate(directed) if not is_arc]
 
-    def settle_direction(self, directed: bool) -> None:
-        """Make the graph directed or not. If directed, each row in `both_ways` becomes two."""
-        if directed and self.both_ways:
-            self.notes.append(f"{len(self.both_ways):,} undirected edges each became two arcs.")
-            twice = set(self.both_ways)
-            rows = [
-                (row, back)
-                for row in range(len(self.sources))
-                for back in (0, 1)[: 1 + (row in twice)]
-            ]
-            ends = self.sources, self.targets
-            self.sources, self.targets = (
-                [ends[side ^ back][row] for row, back in rows] for side in (0, 1)
-            )
-            self._select_details([row for row, _ in rows])
-        elif directed and self.directed is False:
-            self.notes.append("The file is undirected. Each edge became one arc, as it is listed.")
-        self.directed, self.both_ways = directed, []
-        self._settle_parallel_lengths()
+    def _make_arcs_both_ways(self) -> bool:
+        if not self.both_ways:
+            return False
+        self.notes.append(f"{len(self.both_ways):,} undirected edges each became two arcs.")
+        twice, self.both_ways = set(self.both_ways), []
+        rows = [
+            (row, back) for row in range(len(self.sources)) for back in (0, 1)[: 1 + (row in twice)]
+        ]
+        ends = self.sources, self.targets
+        self.sources, self.targets = (
+            [ends[side ^ back][row] for row, back in rows] for side in (0, 1)
+        )
+        self._select_details([row for row, _ in rows])
+        return True
 
-    def sort_by_time(self) -> list[float]:
-        """Sort the rows by time and return the sorted times. Every row must have a time."""
+    def sort_by_time(self) -> None:
         times = [time or 0.0 for time in self.times or ()]
         order = sorted(range(len(times)), key=times.__getitem__)
         self.sources, self.targets = (
             [ends[row] for row in order] for ends in (self.sources, self.targets)
         )
         self._select_details(order)
-        return sorted(times)
 
-    def describe(self) -> FileInfo:
-        """Count the nodes and edges that result when the rows are applied to an empty graph."""
-        nodes, edges, self_loops, repeats = self._play() if self.ops else self._count()
-        return FileInfo(
-            nodes=nodes,
-            edges=edges,
-            directed=bool(self.directed),
-            weighted=any(self.weights or ()),
-            has_lengths=self.lengths is not None,
-            timed=any(time is not None for time in self.times or ()),
-            self_loops=self_loops,
-            repeats=repeats,
-            format=self.format,
-            notes=self.notes,
-        )
+    def count(self) -> Counts:
+        if self.ops:
+            return self._play()
+        numbers = dict(zip(dict.fromkeys(chain(self.nodes, self.sources, self.targets)), count()))
+        ends = np.fromiter(map(numbers.__getitem__, chain(self.sources, self.targets)), np.uint32)
+        return count_inserts(len(numbers), ends.reshape(2, -1).T, directed=bool(self.directed))
 
     def _settle_parallel_lengths(self) -> None:
-        """Give parallel edges the shortest of their lengths, unless they are changes over time."""
         if not self.lengths:
             return
         edges = list(map(self._key, self.sources, self.targets))
@@ -119,31 +114,16 @@ class GraphFile:
                 shortest[edge] = min(length, shortest.get(edge, length))
         if not parallel:
             return
-        has_times = any(time is not None for time in self.times or ())
-        if has_times or {"delete", "delete_node"}.intersection(self.ops or ()):
-            rule = "The file has times or deletes, so the last length counts."
-        else:
-            rule = "Of such parallel edges, the shortest counts."
+        has_deletes = not {"delete", "delete_node"}.isdisjoint(self.ops or ())
+        are_changes = has_deletes or len(self.given_times()) > 0
+        self._note_parallel_edges(parallel, are_changes=are_changes)
+        if not are_changes:
             self.lengths = [
                 None if length is None else shortest[edge]
                 for edge, length in zip(edges, self.lengths, strict=True)
             ]
-        self.notes.append(f"{parallel:,} edges join the same nodes as an earlier one. {rule}")
 
-    def _count(self) -> tuple[int, int, int, int]:
-        ids = dict.fromkeys(chain(self.nodes, self.sources, self.targets))
-        numbers = dict(zip(ids, count()))
-        u, v = (
-            np.fromiter(map(numbers.__getitem__, ends), np.int64)
-            for ends in (self.sources, self.targets)
-        )
-        if not self.directed:
-            u, v = np.minimum(u, v), np.maximum(u, v)
-        pairs = np.sort((u << 32 | v)[u != v])
-        repeats = int(np.count_nonzero(pairs[1:] == pairs[:-1]))
-        return len(ids), len(pairs) - repeats, len(u) - len(pairs), repeats
-
-    def _play(self) -> tuple[int, int, int, int]:
+    def _play(self) -> Counts:
         edges: set[tuple[str, str]] = set()
         touching = defaultdict[str, set[tuple[str, str]]](set, {node: set() for node in self.nodes})
         self_loops = repeats = 0
@@ -159,7 +139,7 @@ class GraphFile:
                 self_loops += u == v and op == "insert"
                 repeats += edge in edges
                 edges.update([edge] if u != v else [])
-        return len(touching), len(edges), self_loops, repeats
+        return Counts(len(touching), len(edges), self_loops, repeats)
 
     def _key(self, u: str, v: str) -> tuple[str, str]:
         return (u, v) if self.directed or u < v else (v, u)

@@ -1,7 +1,6 @@
 """A file as a batch of events, within the service's limits."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from time import time as clock
 from typing import Any, NamedTuple
 
@@ -11,11 +10,11 @@ from pydantic_core import to_json, to_jsonable_python
 from api_schemas.base import show
 from api_schemas.files import FileInfo
 from api_schemas.graphs import GraphSettings, GraphStatus
-from engine.graph.batch import OPS, EventBatch, interleave
+from engine.graph.batch import EventBatch
 from engine.graph.metric import Metric
 from service.errors import ConflictError, InvalidError
 from service.files.attribute_events import with_attributes
-from service.files.graph_file import GraphFile
+from service.files.contents import Contents
 from service.scoring.conversions import metric_of
 from service.scoring.settings import new_settings
 from service.settings import Settings
@@ -28,30 +27,18 @@ class Load(NamedTuple):
     batch: EventBatch
 
 
-def as_batch(graph: GraphFile) -> EventBatch:
+def as_batch(graph: Contents) -> EventBatch:
     """The declared nodes and then the rows. The reader has checked them."""
-    nodes, rows = graph.nodes, len(graph.sources)
-    ops = [OPS[op] for op in graph.ops] if graph.ops else [OPS["insert"]] * rows
-    # Without a time of its own, a node's event would move a window to the present.
-    start = min((time for time in graph.times or () if time is not None), default=None)
-    batch = EventBatch.from_columns(
-        interleave(nodes + graph.sources, nodes + graph.targets),
-        [OPS["insert_node"]] * len(nodes) + ops,
-        [None] * len(nodes) + graph.weights if graph.weights else None,
-        [start] * len(nodes) + graph.times if graph.times else None,
-        [None] * len(nodes) + graph.lengths if graph.lengths else None,
-    )
-    batch = replace(batch, weights=np.where(batch.ops == OPS["insert"], batch.weights, np.nan))
-    return with_attributes(batch, graph)
+    return with_attributes(graph.events(), graph)
 
 
-def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
+def check_against_window(graph: Contents, status: GraphStatus) -> None:
     """Keep a file without times from expiring a graph of old data. Note rows that are late."""
     span, now = status.settings.window_seconds, status.event_time
     if span is None or now is None:
         return
-    times = [time for time in graph.times or () if time is not None]
-    has_untimed = len(times) < len(graph.sources) or (bool(graph.nodes) and not times)
+    times = graph.given_times()
+    has_untimed = len(times) < graph.row_count or (bool(graph.nodes) and not len(times))
     takes_the_present = has_untimed and status.settings.clock == "mixed"
     if takes_the_present and status.edges and now < clock() - span:
         raise ConflictError(
@@ -59,7 +46,7 @@ def check_against_window(graph: GraphFile, status: GraphStatus) -> None:
             f"{status.name!r} to the present and expire all of its edges. "
             "Name a time with --columns, or use another graph."
         )
-    if late := sum(time <= now - span for time in times):
+    if late := np.count_nonzero(times <= now - span):
         graph.notes.append(f"{late:,} rows are older than the graph's window, and add no edge.")
 
 
@@ -69,13 +56,13 @@ def wants_lengths(wanted: Mapping[str, Any], target: GraphStatus | None = None) 
 
 
 def settings_for(
-    graph: GraphFile, wanted: Mapping[str, Any], target: GraphStatus | None = None
+    graph: Contents, wanted: Mapping[str, Any], target: GraphStatus | None = None
 ) -> GraphSettings:
     """The settings of the graph that a file, whose direction is settled, goes into.
 
     A new graph gets those that are `wanted`. A `target` must have them already.
     """
-    if graph.lengths is not None:
+    if graph.has_lengths:
         if wanted.get("distance", "length") != "length":
             raise InvalidError(
                 f"The lengths of the file have no use where the distance is {wanted['distance']}. "
@@ -99,20 +86,21 @@ def settings_for(
     return chosen
 
 
-def _note_how_lengths_count(graph: GraphFile, metric: Metric) -> None:
+def _note_how_lengths_count(graph: Contents, metric: Metric) -> None:
     if metric.distance == "hops":
         return
-    if zeros := (graph.lengths or []).count(0):
+    batch = graph.events()
+    if zeros := np.count_nonzero(batch.lengths == 0):
         graph.notes.append(
             f"{zeros:,} edges have the length 0, which counts as {metric.step:g}. Each adds the "
             "inverse of that to harmonic."
         )
-    if not metric.has_lengths and not any(graph.weights or ()):
+    if not metric.has_lengths and not graph.is_weighted:
         graph.notes.append("No weights were read, so under inverse_weight each edge counts as 1.")
-    graph.notes += filter(None, [metric.remark_on(as_batch(graph))])
+    graph.notes += filter(None, [metric.remark_on(batch)])
 
 
-def fitting_batch(name: str, graph: GraphFile, settings: GraphSettings) -> EventBatch:
+def fitting_batch(name: str, graph: Contents, settings: GraphSettings) -> EventBatch:
     """`as_batch`, unless an edge is too long for the graph's distance."""
     batch = as_batch(graph)
     if fault := metric_of(settings).first_fault(batch):
@@ -126,7 +114,7 @@ def remark_on_sums(info: FileInfo) -> str:
     return f"The weights of {info.repeats:,} repeated edges were added to the earlier ones."
 
 
-def prepare_load(name: str, graph: GraphFile, chosen: GraphSettings, settings: Settings) -> Load:
+def prepare_load(name: str, graph: Contents, chosen: GraphSettings, settings: Settings) -> Load:
     """Check a file against the settings of its graph, and against the limits."""
     info = graph.describe()
     if info.repeats and chosen.repeats == "sum":

@@ -8,6 +8,7 @@ from api_schemas.base import show
 from api_schemas.files import ReadOptions
 from engine.graph.values import Attribute
 from service.files.attribute_events import keep_within_limits
+from service.files.contents import Contents
 from service.files.float_ids import restore_columns
 from service.files.graph_file import GraphFile
 from service.files.node_attributes import repeats_the_id
@@ -217,7 +218,7 @@ def _add_coordinates(source: Source, columns: dict[str, Values]) -> None:
 
 
 def add_nodes(
-    graph: GraphFile, name: str, data: bytes, options: ReadOptions, max_bytes: int
+    graph: Contents, name: str, data: bytes, options: ReadOptions, max_bytes: int
 ) -> None:
     """Give the nodes of a file the attributes in a table."""
     graph.add_attributes(read_nodes(name, data, options, max_bytes))

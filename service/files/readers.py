@@ -1,12 +1,15 @@
 """Finds a file's format, and reads it. A new format is a module in `formats` and a line here."""
 
-import unicodedata
+from codecs import BOM_UTF8
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from api_schemas.files import FileFormat, ReadOptions
 from service.errors import ConflictError
 from service.files.attribute_events import keep_within_limits
+from service.files.contents import Contents
 from service.files.formats import (
     adjacency_list,
     dimacs,
@@ -19,6 +22,7 @@ from service.files.formats import (
     matrix_market,
     metis,
     ndjson,
+    networkx_text,
     node_link,
     pajek,
     parquet,
@@ -28,9 +32,12 @@ from service.files.formats import (
 )
 from service.files.formats.foreign import refuse_foreign
 from service.files.graph_file import GraphFile
-from service.files.source import Source
+from service.files.lookalikes import note_lookalikes
+from service.files.source import FileError, Source, WholeFileNeededError
 from service.files.tables.columns import is_position
 from service.files.tables.length_column import adopt_length_role
+from service.files.tables.splitting import survey
+from service.files.text import is_plain_utf8
 from service.files.unpacking import unpack
 
 
@@ -51,6 +58,10 @@ class Format(NamedTuple):
     resembles: Callable[[Source], bool] = _never
     """For a format without a mark: whether a file that would be an edge list has its shape."""
 
+
+_TOP_BYTES = 2**16, 2**18, 2**20, 2**22
+_TOP_ROWS = 1100
+"""More than the search for a table's layout looks at."""
 
 _OF_TABLES = ("columns", "bipartite", "header", "dates")
 _LACKS = {
@@ -92,13 +103,50 @@ def read_graph(
     needs_time: bool = False,
     wants_lengths: bool = False,
     report: Callable[[float], None] | None = None,
-) -> GraphFile:
+) -> Contents:
     """Read a whole file, or raise a `FileError`. Call `choose_direction` on the result next.
 
     With `wants_lengths` the file must have lengths, even if the options do not name them.
     """
     source = Source(name, unpack(name, data, max_bytes), options, max_bytes, needs_time, report)
     source.wants_lengths = wants_lengths
+    # Only the tolerant reader knows the line of a fault, so it finds the fault again.
+    with suppress(WholeFileNeededError, FileError):
+        return read_in_columns(source)
+    return read_tolerantly(source)
+
+
+def read_in_columns(source: Source) -> Contents:
+    """Read a large and clean edge list. For any other file, raise `WholeFileNeededError`."""
+    is_binary = xlsx.recognizes(source) or parquet.recognizes(source)
+    is_other = is_binary or source.options.format not in (None, "edgelist")
+    if is_other or len(source.data) < 4 * _TOP_BYTES[0]:
+        raise WholeFileNeededError
+    is_utf8 = source.options.encoding is None and is_plain_utf8(source.data)
+    data = source.data.removeprefix(BOM_UTF8) if is_utf8 else source.text.encode()
+    for size in _TOP_BYTES:
+        end = max(data.rfind(line_break, 0, size) for line_break in (b"\n", b"\r")) + 1
+        top = replace(source, data=data[:end], notes=source.notes.copy(), whole=data)
+        top.text = top.data.decode()
+        if not end or "\ufeff" in top.text:
+            break
+        if (top.options.format or _find_format(top)) != "edgelist":
+            break
+        _check_options(top, "edgelist")
+        adopt_length_role(top)
+        if networkx_text.has_dicts((surveyed := survey(top)).sample):
+            break
+        if len((table := edge_list.load_table(top, surveyed)).rows) >= _TOP_ROWS:
+            # A small file is read in less time than it takes to import Arrow.
+            from service.files.columnar.reader import read_columns  # noqa: PLC0415
+
+            return read_columns(top, data, table)
+    raise WholeFileNeededError
+
+
+def read_tolerantly(source: Source) -> GraphFile:
+    """Read a file of any format, row by row."""
+    options, needs_time = source.options, source.needs_time
     chosen = options.format or _find_format(source)
     _check_options(source, chosen)
     adopt_length_role(source)
@@ -107,7 +155,7 @@ def read_graph(
     chosen = "matrix" if graph.format == "matrix" else chosen
     graph.format, graph.notes = chosen, source.notes
     _require_lengths(source, graph)
-    _note_lookalikes(graph)
+    note_lookalikes(source, graph)
     keep_within_limits(graph)
     times = [time for time in graph.times or () if time is not None]
     if (
@@ -126,7 +174,7 @@ def read_graph(
     return graph
 
 
-def choose_direction(graph: GraphFile, wanted: bool | None, of_target: bool | None = None) -> None:
+def choose_direction(graph: Contents, wanted: bool | None, of_target: bool | None = None) -> None:
     """Decide whether the graph is directed.
 
     The user's choice comes first, then what the file declares, and then `of_target`, which is the
@@ -171,19 +219,6 @@ def _require_lengths(source: Source, graph: GraphFile) -> None:
             "Use a table with a column of lengths, or a graph that counts hops.",
         )
     graph.lengths = [None] * len(graph.sources)
-
-
-def _note_lookalikes(graph: GraphFile) -> None:
-    columns = graph.nodes, graph.sources, graph.targets
-    if all(text.isascii() and " " not in text for text in map("".join, columns)):
-        return
-    ids = set().union(*columns)
-    for odd in sorted(name for name in ids if not name.isascii() or name != name.strip()):
-        if (plain := unicodedata.normalize("NFKC", odd).strip()) != odd and plain in ids:
-            graph.notes.append(
-                f"Ids such as {odd!a} and {plain!a} only look alike, and are two nodes."
-            )
-            return
 
 
 def _find_format(source: Source) -> FileFormat:

@@ -28,6 +28,10 @@ class FileError(InvalidError):
         super().__init__(f"{name} line {line}: {trouble}" if line else f"{name}: {trouble}")
 
 
+class WholeFileNeededError(Exception):
+    """A file cannot be read in columns, so the tolerant reader must look at every line."""
+
+
 @dataclass
 class Source:
     """A file's bytes once they are unpacked, with what its reader needs to report on it."""
@@ -42,6 +46,17 @@ class Source:
     notes: list[str] = field(default_factory=list)
     wants_lengths: bool = False
     """Whether the graph that the file is loaded into measures paths by length."""
+    whole: bytes | None = None
+    """The whole file in UTF-8, if `data` is only its top."""
+
+    def require_whole(self) -> None:
+        """Call this before a decision that needs more than the top of the file."""
+        if self.whole is not None:
+            raise WholeFileNeededError
+
+    def occurrences(self, part: str) -> int:
+        """How often the whole file has some text."""
+        return self.text.count(part) if self.whole is None else self.whole.count(part.encode())
 
     @property
     def needs_lengths(self) -> bool:

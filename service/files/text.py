@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CHUNK = 2**20
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\xbf]{2}")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
@@ -49,6 +50,19 @@ def decode(data: bytes, chosen: str | None) -> tuple[str, str | None]:
     if "\0" in text:
         raise UndecodableError("this is not a text file, nor any format that is read here.")
     return text.lstrip("\ufeff").removesuffix("\x1a"), note
+
+
+def is_plain_utf8(data: bytes) -> bool:
+    """Whether `decode` would read the bytes as they are, but for a leading byte-order mark."""
+    if b"\0" in data or data.endswith(b"\x1a") or _marked_encoding(data) not in (None, "utf-8"):
+        return False
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(data), _CHUNK):
+            decoder.decode(data[start : start + _CHUNK], final=start + _CHUNK >= len(data))
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _decode_legacy(data: bytes, line: int) -> tuple[str, str]:

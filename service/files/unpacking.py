@@ -25,17 +25,17 @@ def unpack(name: str, data: bytes, limit: int) -> bytes:
     require_within(name, len(data), limit)
     for packer, (magic, open_packed) in _PACKERS.items():
         if re.match(magic, data):
-            plain = bytearray()
+            plain = io.BytesIO()
             try:
                 with open_packed(io.BytesIO(data)) as stream:
                     while chunk := stream.read(_CHUNK):
-                        plain += chunk
-                        require_within(name, len(plain), limit)
+                        plain.write(chunk)
+                        require_within(name, plain.tell(), limit)
             except (OSError, EOFError, zlib.error, lzma.LZMAError):
                 raise FileError(
                     name, None, f"the {packer} data is damaged or cut short. Fetch it again."
                 ) from None
-            return bytes(plain)
+            return plain.getvalue()
     return data
 
 

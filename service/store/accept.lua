@@ -1,5 +1,6 @@
 -- Appends a batch to a graph's stream. Every check comes before the first write, so a refusal
 -- changes nothing. ARGV[1] is the request as JSON. The count and the bytes of each entry follow.
+-- The first entries of a large batch are in an upload instead, which the request describes.
 local record, events, graphs, receipt = unpack(KEYS)
 local request = cjson.decode(ARGV[1])
 local limits, new = request.limits, request.new_graph
@@ -65,19 +66,33 @@ if settings.clock == 'event' and newest and newest > now + limits.seconds_ahead 
     return {'future', tostring(now)}
 end
 
+local upload = request.upload
+if request.is_trial then return {'would accept'} end
+if upload and redis.call('LLEN', upload.key) ~= upload.pieces then return {'upload lost'} end
+
+local entries = upload and upload.entries or {}
+for i = 2, #ARGV, 2 do
+    table.insert(entries, {count = ARGV[i], size = #ARGV[i + 1], field = 'columns', value = ARGV[i + 1]})
+end
+
 if new then create(graphs, record, new) end
 local version = stream['last-generated-id']
 if request.new_settings then
     version = instruct(record, events, seal, 'settings', request.new_settings)
 end
 totals[2], totals[3] = totals[2] + request.growth[1], totals[3] + request.growth[2]
-for i = 2, #ARGV, 2 do
-    totals[1], totals[4], totals[5] = totals[1] + ARGV[i] - 1, totals[4] + #ARGV[i + 1], totals[5] + 1
+for i, entry in ipairs(entries) do
+    totals[1], totals[4], totals[5] = totals[1] + entry.count - 1, totals[4] + entry.size, totals[5] + 1
     local text = string.format('%.0f %.0f %.0f %.0f %.0f', unpack(totals))
-    local place = (i == 2 and 'first ' or '') .. (i + 1 == #ARGV and 'last' or '')
-    version = redis.call('XADD', events, '*', 'seal', seal, 'columns', ARGV[i + 1], 'totals', text,
+    local place = (i == 1 and 'first ' or '') .. (i == #entries and 'last' or '')
+    version = redis.call('XADD', events, '*', 'seal', seal, entry.field, entry.value, 'totals', text,
         unpack(request.is_file and place ~= '' and {'file', place} or {}))
     redis.call('HSET', record, 'totals', text, 'format', request.format)
+end
+if upload then
+    local others = redis.call('HGET', record, 'uploads') or ''
+    redis.call('HSET', record, 'uploads', others .. upload.id .. '@' .. version .. ' ')
+    redis.call('PERSIST', upload.key)
 end
 
 -- Work out how far the batch moves event time, for the warning. The engine may not have applied

@@ -59,6 +59,9 @@ return instruct(record, events, unpack(ARGV))
 
 _DELETE = f"""
 if redis.call('SREM', KEYS[1], ARGV[1]) == 0 then return 0 end
+for upload in string.gmatch(redis.call('HGET', KEYS[2], 'uploads') or '', '(%x+)@') do
+    redis.call('UNLINK', ARGV[2] .. upload)
+end
 redis.call('UNLINK', unpack(KEYS, 2))
 redis.call('PUBLISH', '{CATALOG_CHANNEL}', ARGV[1])
 return 1
@@ -163,7 +166,8 @@ class Catalog:
 
     async def delete(self, name: str) -> None:
         """Delete a graph and all that is stored for it."""
-        if not await self._delete([GRAPHS, *GraphKeys(name).lasting()], [name]):
+        keys = GraphKeys(name)
+        if not await self._delete([GRAPHS, *keys.lasting()], [name, keys.upload("")]):
             raise unknown_graph(name)
 
     async def find(self, name: str) -> GraphRecord | None:

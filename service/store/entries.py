@@ -10,6 +10,7 @@ from api_schemas.graphs import GraphSettings
 from service.errors import StoredDataError
 from service.store.formats import require_known_format
 from service.store.leases import Lease, LeaseLostError
+from service.store.uploads import drop_trimmed, fetch_columns, is_reference
 
 _PAGE = 256
 _NO_STREAM = {
@@ -62,7 +63,8 @@ class StreamReader:
     """A position in a stream: the last id read, and how many entries came up to it."""
 
     def __init__(self, lease: Lease, version: str, entries: int) -> None:
-        self._client = lease.client
+        self._lease, self._client = lease, lease.client
+        self._seal: bytes | None = None
         self._key, self._record = lease.keys.events, lease.keys.record
         self._version = version
         self._entries = entries
@@ -75,9 +77,19 @@ class StreamReader:
         page, end = self._page(wait_seconds, "+")
         while page:
             for entry in page:
+                whole = self._with_columns(entry) if b"upload" in entry.fields else entry
                 self._version, self._entries = entry.id, self._entries + 1
-                yield entry
+                yield whole
             page = [] if reaches(self._version, end) else self._page(0, end)[0]
+
+    def _with_columns(self, entry: RawEntry) -> RawEntry:
+        """Fetch the part of an upload that an entry stands for."""
+        fields = entry.fields.copy()
+        if fields.get(b"seal") != self._seal or not is_reference(fields[b"upload"]):
+            return entry
+        if (columns := fetch_columns(self._lease, fields.pop(b"upload"))) is None:
+            raise gap_after(self._version)
+        return RawEntry(entry.id, fields | {b"columns": columns})
 
     def _page(self, wait_seconds: float, end: str) -> tuple[list[RawEntry], str]:
         pipeline = self._client.pipeline(transaction=False)
@@ -86,15 +98,18 @@ class StreamReader:
         else:
             pipeline.xrange(self._key, f"({self._version}", end, count=_PAGE)
         # The stream is checked after it is read. If it has no gap now, it had none during the read.
-        pipeline.hget(self._record, "totals")
+        pipeline.hmget(self._record, ["totals", "incarnation", "uploads"])
         pipeline.xinfo_stream(self._key)
-        found, totals, stream = pipeline.execute(raise_on_error=False)
+        found, record, stream = pipeline.execute(raise_on_error=False)
         if isinstance(stream, ResponseError) and "no such key" in str(stream):
             stream = _NO_STREAM
-        for reply in (found, totals, stream):
+        for reply in (found, record, stream):
             if isinstance(reply, Exception):
                 raise reply
+        totals, self._seal, uploads = record
         self._require_no_gap(stream, int((totals or b"0").split()[-1]))
+        if uploads and (first := stream["first-entry"]):
+            drop_trimmed(self._lease, uploads.decode(), first[0].decode())
         rows = found[0][1] if wait_seconds and found else found or []
         page = [RawEntry(entry_id.decode(), fields) for entry_id, fields in rows]
         return page, stream["last-generated-id"].decode()

@@ -1,9 +1,12 @@
 """Appends batches of events to a graph's stream: all of a batch or none, and at most once."""
 
+import asyncio
 import hashlib
 import logging
+from collections.abc import Callable, Iterable
+from functools import partial
 from importlib.resources import files
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from pydantic_core import from_json, to_json
@@ -15,6 +18,7 @@ from engine.graph.values import MOST_SECONDS_AHEAD
 from service.errors import (
     BusyError,
     ConflictError,
+    UnavailableError,
     bad_event,
     failed_graph,
     future_event,
@@ -28,9 +32,12 @@ from service.store.catalog import LUA_CATALOG, describe_new_graph, refusal_to_cr
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, as_format_2, newer_format
 from service.store.keys import GRAPHS, GraphKeys
-from service.store.stream import encode_entries
+from service.store.stream import LARGE_BATCH, encode_entries
+from service.store.uploads import Uploader, needs_upload
 
 log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
 
 _ACCEPT = LUA_PRELUDE + LUA_CATALOG + files(__package__).joinpath("accept.lua").read_text()
 
@@ -64,9 +71,10 @@ class Submission(NamedTuple):
     @classmethod
     def of(cls, batch: EventBatch) -> Self:
         """Encode a batch. Its growth is an upper bound, found without reading the graph."""
-        counts = np.bincount(batch.ops, minlength=INSERT_NODE + 1).tolist()
-        nodes = min(2 * counts[INSERT] + counts[INSERT_NODE], len(batch.ids))
-        return cls(batch, encode_entries(batch), Growth(nodes, counts[INSERT]))
+        edges, lone = (int(np.count_nonzero(batch.ops == op)) for op in (INSERT, INSERT_NODE))
+        return cls(
+            batch, encode_entries(batch), Growth(min(2 * edges + lone, len(batch.ids)), edges)
+        )
 
 
 class Receipt(NamedTuple):
@@ -98,6 +106,7 @@ class Intake:
         self._metrics: dict[str, Metric] = {}
         """What each graph had when it was last seen, unless that was hops. The script checks it."""
         self._accept = client.register_script(_ACCEPT)
+        self._uploader = Uploader(client)
         self._limits = {
             "backlog": settings.max_backlog,
             "backlog_bytes": settings.max_backlog_bytes,
@@ -111,19 +120,17 @@ class Intake:
         self, name: str, submission: Submission, idempotency_key: str | None = None
     ) -> Receipt:
         """Append a batch, unless it passes a limit or its key is known."""
-        keys, request = GraphKeys(name), self._request(name, submission)
-        receipt = [keys.receipt(_digest(idempotency_key.encode()))] if idempotency_key else []
+        keys, batch = GraphKeys(name), submission.batch
+        request = await _aside(batch, partial(self._request, name, submission))
+        receipt = [keys.receipt(_digest([idempotency_key.encode()]))] if idempotency_key else []
         if receipt:
-            parts = (data for _, data in submission.entries)
-            request["fingerprint"] = _FINGERPRINT_PREFIX + _digest(*parts)
+            digest = partial(_digest, (data for _, data in submission.entries))
+            request["fingerprint"] = _FINGERPRINT_PREFIX + await _aside(batch, digest)
         while True:
             metric = self._metrics.get(name, Metric())
-            fault = metric.first_fault(submission.batch)
+            fault = await _aside(batch, partial(metric.first_fault, batch))
             request |= {"assumed": _distance_settings(metric), "has_fault": fault is not None}
-            outcome, *rest = await self._accept(
-                [keys.record, keys.events, GRAPHS, *receipt],
-                [to_json(request), *(field for entry in submission.entries for field in entry)],
-            )
+            outcome, *rest = await self._send(keys, receipt, request, submission.entries)
             details = [detail.decode() for detail in rest]
             if outcome != b"other settings":
                 break
@@ -131,7 +138,9 @@ class Intake:
             self._metrics[name] = metric_of(stored)
         if fault and outcome == b"fault":
             raise bad_event(*fault)
-        if outcome == b"mismatch" and _is_same_in_format_2(submission, details[0]):
+        if outcome == b"mismatch" and await _aside(
+            batch, partial(_is_same_in_format_2, submission, details[0])
+        ):
             return Receipt(details[1], repeated=True)
         if outcome not in (b"accepted", b"repeat"):
             raise self._refusal(name, submission.batch, outcome, *details[:1])
@@ -142,8 +151,25 @@ class Intake:
             log.warning(warning, extra={"graph": name, "version": details[0]})
         return Receipt(details[0], outcome == b"repeat", warning)
 
+    async def _send(
+        self,
+        keys: GraphKeys,
+        receipt: list[str],
+        request: dict[str, Any],
+        entries: list[tuple[int, bytes]],
+    ) -> Any:
+        """Run the script. A large batch is uploaded first, if a trial would accept it."""
+        accept = partial(self._accept, [keys.record, keys.events, GRAPHS, *receipt])
+        if not needs_upload(entries):
+            return await accept([to_json(request), *(part for entry in entries for part in entry)])
+        if (answer := await accept([to_json(request | {"is_trial": True})])) != [b"would accept"]:
+            return answer
+        async with self._uploader.uploaded(keys, entries[:-1]) as upload:
+            return await accept([to_json(request | {"upload": upload}), *entries[-1]])
+
     def _request(self, name: str, submission: Submission) -> dict[str, Any]:
-        batch, untimed = submission.batch, np.isnan(submission.batch.times).tolist()
+        batch, untimed = submission.batch, np.isnan(submission.batch.times)
+        untimed_count = int(np.count_nonzero(untimed))
         request: dict[str, Any] = {
             "format": FORMAT,
             "limits": self._limits,
@@ -152,12 +178,12 @@ class Intake:
             "size": sum(len(data) for _, data in submission.entries),
             "growth": submission.growth,
             "is_file": submission.is_file,
-            "has_untimed": any(untimed),
-            "ends_untimed": any(untimed[-1:]),
+            "has_untimed": untimed_count > 0,
+            "ends_untimed": untimed_count > 0 and bool(untimed[-1]),
         }
-        if not all(untimed):
+        if untimed_count < len(batch):
             request["newest_time"] = batch.newest_time()
-            request["first_time"] = float(batch.times[untimed.index(False)])
+            request["first_time"] = float(batch.times[untimed.argmin()])
         if settings := submission.new_graph:
             new = describe_new_graph(name, settings, self._settings, submission.origin)
             request["new_graph"] = new
@@ -174,6 +200,11 @@ class Intake:
                 return CreatedMeanwhileError(f"Graph {name!r} was created meanwhile. Try again.")
             case b"changed":
                 return BusyError(f"The settings of graph {name!r} changed meanwhile. Try again.")
+            case b"upload lost":
+                return UnavailableError(
+                    "Redis lost a part of this batch before all of it had arrived. "
+                    "Nothing was stored. Send it again."
+                )
             case b"failed":
                 return failed_graph(name, detail)
             case b"mismatch":
@@ -205,6 +236,11 @@ class Intake:
         )
 
 
+async def _aside(batch: EventBatch, work: Callable[[], Result]) -> Result:
+    """Work on a large batch in a thread, so that the event loop goes on answering."""
+    return await asyncio.to_thread(work) if len(batch) > LARGE_BATCH else work()
+
+
 def _distance_settings(metric: Metric) -> dict[str, object]:
     return {"distance": metric.distance, "length_resolution": metric.resolution}
 
@@ -212,9 +248,12 @@ def _distance_settings(metric: Metric) -> dict[str, object]:
 def _is_same_in_format_2(submission: Submission, fingerprint: str) -> bool:
     """A producer may repeat, after an upgrade, a post that the earlier release had accepted."""
     return not fingerprint.startswith(_FINGERPRINT_PREFIX) and fingerprint == _digest(
-        *as_format_2(submission.batch, is_file=submission.is_file)
+        as_format_2(submission.batch, is_file=submission.is_file)
     )
 
 
-def _digest(*parts: bytes) -> str:
-    return hashlib.sha256(b"".join(parts)).hexdigest()[:32]
+def _digest(parts: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part)
+    return digest.hexdigest()[:32]

@@ -38,7 +38,7 @@ class GraphKeys:
         self.alerts = self.prefix + "alerts"
 
     def lasting(self) -> list[str]:
-        """The keys that go when the graph is deleted. All others expire."""
+        """The keys that go when the graph is deleted. Its uploads go too, and all others expire."""
         return [
             self.record,
             self.events,
@@ -57,6 +57,10 @@ class GraphKeys:
     def receipt(self, digest: str) -> str:
         """Where the outcome of a request with an idempotency key is remembered."""
         return f"{self.prefix}receipt:{digest}"
+
+    def upload(self, upload: str) -> str:
+        """Where the pieces of a large batch are kept."""
+        return f"{self.prefix}upload:{upload}"
 
     def job(self, job: str) -> str:
         """Where an analysis is kept. Whoever runs it holds this key with `:claim` added."""

@@ -4,6 +4,7 @@ An entry is one of these:
 
     op insert source ada target bob            one event, as any program may write it
     seal S columns <bytes> totals T            part of a batch that the API accepted
+    seal S upload U totals T                   likewise, with its columns in an upload
     seal S settings {...}                      new settings, from this point of the stream on
     seal S tick 1                              time has passed for an idle graph with a window
     seal S rebuild 1                           find the communities from scratch
@@ -21,8 +22,10 @@ import contextlib
 import math
 import re
 from collections.abc import Mapping
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import ValidationError
 from pydantic_core import from_json
 
@@ -37,6 +40,10 @@ from service.store.columns import pack, unpack
 
 EVENTS_PER_ENTRY = 1000
 """Redis copies the first and last entry whenever it describes a stream, so entries stay small."""
+
+LARGE_BATCH = 100_000
+_EVENTS_PER_LARGE_ENTRY = 2**21
+"""An entry lists its ids, and the engine looks each one up. So large entries save much work."""
 
 _TOTALS = re.compile(rb"\d{1,15}( \d{1,15}){4}")
 _BATCH_FIELDS = {b"seal", b"columns", b"totals"}, {b"seal", b"events", b"totals"}
@@ -87,9 +94,32 @@ def check_objects(objects: list[Any], max_id_length: float = math.inf) -> EventB
 
 def encode_entries(batch: EventBatch) -> list[tuple[int, bytes]]:
     """The number of events and the `columns` field of each entry that a batch takes."""
-    starts = range(0, len(batch), EVENTS_PER_ENTRY)
-    parts = (batch[start : start + EVENTS_PER_ENTRY] for start in starts)
+    if len(batch) <= LARGE_BATCH:
+        starts = range(0, len(batch), EVENTS_PER_ENTRY)
+        parts = (batch[start : start + EVENTS_PER_ENTRY] for start in starts)
+    else:
+        # The last entry is small, because it stays in the stream itself.
+        last = len(batch) - EVENTS_PER_ENTRY
+        bounds = [*range(0, last, _EVENTS_PER_LARGE_ENTRY), last, len(batch)]
+        parts = (_large_part(batch, start, stop) for start, stop in pairwise(bounds))
     return [(len(part), pack(part)) for part in parts]
+
+
+def _large_part(batch: EventBatch, start: int, stop: int) -> EventBatch:
+    """`batch[start:stop]`, without sorting the ends."""
+    rows, is_used = slice(start, stop), np.zeros(len(batch.ids), bool)
+    is_used[batch.ends[rows]] = True
+    positions = np.cumsum(is_used, dtype=np.uint32) - np.uint32(1)
+    given = (batch.attributes or {}).items()
+    return EventBatch(
+        ids=list(compress(batch.ids, is_used.tobytes())),
+        ops=batch.ops[rows],
+        ends=positions[batch.ends[rows]],
+        weights=batch.weights[rows],
+        times=batch.times[rows],
+        lengths=batch.lengths[rows],
+        attributes={row - start: each for row, each in given if start <= row < stop} or None,
+    )
 
 
 def decode_entry(fields: Mapping[bytes, bytes], seal: str, max_id_length: int) -> Entry:

@@ -1,6 +1,5 @@
 """The examples in the README and the guides run as they are written."""
 
-import ast
 import importlib
 import json
 import random

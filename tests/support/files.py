@@ -10,16 +10,18 @@ import pyarrow
 import pyarrow.parquet
 
 from api_schemas.files import ReadOptions
-from service.files.readers import choose_direction, read_graph
+from service.files.readers import choose_direction, read_tolerantly
+from service.files.source import Source
+from service.files.unpacking import unpack
 
 EDGES = [("007", "C#", 2.5), ("C#", "São Paulo", 1.0)]
 
 
 def read(data, name="edges", limit=10**7, needs_time=False, wants_lengths=False, **options):
     raw = data if isinstance(data, bytes) else data.encode()
-    graph = read_graph(
-        name, raw, ReadOptions(**options), limit, needs_time=needs_time, wants_lengths=wants_lengths
-    )
+    source = Source(name, unpack(name, raw, limit), ReadOptions(**options), limit, needs_time)
+    source.wants_lengths = wants_lengths
+    graph = read_tolerantly(source)
     choose_direction(graph, options.get("directed"))
     return graph
 

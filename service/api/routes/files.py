@@ -24,8 +24,8 @@ from service.api.parameters import (
 )
 from service.api.posting import acknowledge, require_room_for_attributes
 from service.api.route import Route
-from service.errors import InvalidError
-from service.files.graph_file import GraphFile
+from service.errors import InvalidError, TooLargeError, is_out_of_memory
+from service.files.contents import Contents
 from service.files.loads import check_against_window, prepare_load, settings_for, wants_lengths
 from service.files.node_tables import add_nodes, nodes_alone
 from service.files.readers import choose_direction, read_graph
@@ -85,10 +85,19 @@ async def import_file(
 ) -> Imported:
     """Add all of a graph file or none of it. A graph that does not exist is created."""
     backend = backend_of(request)
-    data = await read_body(request, backend.settings, "max_file_bytes")
-    record = await backend.catalog.find(graph)
-    async with backend.large_batches:
-        info, submission = await asyncio.to_thread(_read, data, query, record, backend.settings)
+    try:
+        data = await read_body(request, backend.settings, "max_file_bytes")
+        record = await backend.catalog.find(graph)
+        async with backend.large_batches:
+            info, submission = await asyncio.to_thread(_read, data, query, record, backend.settings)
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        raise TooLargeError(
+            f"{query.name}: the API process ran out of memory, and stored nothing of this file. "
+            "Give it more memory, or send the file in parts."
+        ) from None
+    del data
     if submission.batch.attributes:
         await require_room_for_attributes(backend, graph, submission.batch)
     receipt = await backend.intake.append(graph, submission, idempotency_key)
@@ -119,17 +128,15 @@ def _read(
     return info, submission
 
 
-def _contents(
-    data: bytes, query: _ImportQuery, target: GraphStatus | None, limit: int
-) -> GraphFile:
+def _contents(data: bytes, query: _ImportQuery, target: GraphStatus | None, limit: int) -> Contents:
     start = query.nodes_from
     if start is not None and start >= len(data):
         raise InvalidError("nodes_from is past the end of the body.", field="nodes_from")
     if start == 0:
-        contents = nodes_alone(query.nodes_name, data, query, limit)
+        nodes = nodes_alone(query.nodes_name, data, query, limit)
         if target and target.event_time is not None and not target.follows_clock:
-            contents.declare_at(target.event_time)
-        return contents
+            nodes.declare_at(target.event_time)
+        return nodes
     lengths = wants_lengths(query.wanted(), target)
     contents = read_graph(query.name, data[:start], query, limit, wants_lengths=lengths)
     if start:

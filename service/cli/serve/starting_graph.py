@@ -69,7 +69,7 @@ class StartingGraph:
             chosen = new_settings((demo.SETTINGS if self.demo else {}) | self._implied())
             batch, notes = demo.first_events() if self.demo else EventBatch.from_rows([]), []
         # A file has been checked against the limits on nodes and edges already.
-        submission = Submission.of(batch)._replace(
+        submission = (await asyncio.to_thread(Submission.of, batch))._replace(
             growth=Growth(0, 0), is_file=True, new_graph=chosen, origin=self._origin()
         )
         if stored:

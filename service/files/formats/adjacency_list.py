@@ -31,6 +31,7 @@ def resembles(source: Source) -> bool:
         top = [row for _, row in islice(_rows(source, separators[0]), _SAMPLE_ROWS)]
         if any(map(recognize_header, top[:12])) or not _are_uneven_lists(top):
             return False
+        source.require_whole()
         separator, table = _load(source)
     except FileError:
         return False
@@ -148,7 +149,7 @@ def _rows(source: Source, separator: str) -> Iterator[tuple[int, Row]]:
 
 def _names_nodes(source: Source, cells: Row) -> bool:
     """Whether a line `#text` at the top is about a node, such as a hashtag, and is no comment."""
-    repeated = [source.text.count(cell) > 1 for cell in cells]
+    repeated = [source.occurrences(cell) > 1 for cell in cells]
     return repeated[0] or (len(cells) > 1 and all(repeated[1:]))
 
 

@@ -29,7 +29,10 @@ def load_colon_lists(source: Source) -> Table | None:
     ]
     neighbours = {cell for row in rows for cell in row[1:]}
     linked = len(neighbours.intersection(heads))
-    if all(match[2] or not match[3] for match in lists.values()):
+    has_gaps = all(match[2] or not match[3] for match in lists.values())
+    if has_gaps or len(set(heads)) == len(heads):
+        source.require_whole()
+    if has_gaps:
         # `Alien: Covenant,Fassbender` is an edge in CSV, where no space follows the comma.
         listed = not re.search(r"[,;]\S|[\t|]", bare) and len(set(heads)) == len(heads)
         fits = linked > 0 or (listed and not has_spaces)

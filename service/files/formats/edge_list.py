@@ -10,23 +10,32 @@ from service.files.source import Source
 from service.files.tables.columns import Columns, is_position, recognize_header
 from service.files.tables.layout import Table
 from service.files.tables.rows import read_table
-from service.files.tables.splitting import split_rows, survey
+from service.files.tables.splitting import Survey, split_rows, survey
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)")
 
 
 def read(source: Source) -> GraphFile:
     """Read a file in any usual dialect. It may turn out to be an adjacency matrix."""
-    lines, separator, first, start, sample = survey(source)
-    if networkx_text.has_dicts(sample):
-        return read_table(source, networkx_text.split_edge_list(source, lines))
+    top = survey(source)
+    if networkx_text.has_dicts(top.sample):
+        return read_table(source, networkx_text.split_edge_list(source, top.lines))
+    table = load_table(source, top)
+    graph = matrix.read_if_matrix(source, table) or read_table(source, table)
+    follow_konect(source, graph)
+    return graph
+
+
+def load_table(source: Source, top: Survey) -> Table:
+    """The rows, with what the comments above them say about the columns."""
+    lines, separator, first, start, _ = top
     table = Table([], [])
     for line, cells in source.tracked(split_rows(source, lines, first, separator), lines):
         table.rows.append(cells)
         table.lines.append(line)
     if "#" in source.text or "%" in source.text:
         table = _without_tight_comments(source, table, lines)
-    konect = _KONECT.match(lines[0]) if lines else None
+    konect = _find_konect(source)
     declared: Columns | None = None
     titles: tuple[str, ...] = ()
     if table.rows and konect:
@@ -34,8 +43,12 @@ def read(source: Source) -> GraphFile:
     elif table.rows:
         titles = _commented_header(lines[:start], separator, len(table.rows[0]))
         declared = recognize_header(titles)
-    table = table._replace(declared=declared, separator=separator, titles=titles)
-    graph = matrix.read_if_matrix(source, table) or read_table(source, table)
+    return table._replace(declared=declared, separator=separator, titles=titles)
+
+
+def follow_konect(source: Source, graph: GraphFile) -> None:
+    """Apply what KONECT's first line says about the direction and the kinds of node."""
+    konect = _find_konect(source)
     if konect:
         graph.directed = konect[1] == "asym"
     if konect and konect[1] == "bip" and not source.options.bipartite:
@@ -46,7 +59,10 @@ def read(source: Source) -> GraphFile:
             ["L" + u for u in graph.sources],
             ["R" + v for v in graph.targets],
         )
-    return graph
+
+
+def _find_konect(source: Source) -> re.Match[str] | None:
+    return _KONECT.match(source.lines[0]) if source.lines else None
 
 
 def _without_tight_comments(source: Source, table: Table, lines: list[str]) -> Table:
@@ -64,6 +80,7 @@ def _without_tight_comments(source: Source, table: Table, lines: list[str]) -> T
     for index in sorted(marked):
         row = table.rows[index]
         if len(row) == len(plain[-1]) > 1 and not numbered and not recognize_header(row):
+            source.require_whole()
             linked = any(uses[cell] > 1 for cell in row[:2]) or index > first_plain
             if linked and row[0][1:] not in uses:
                 edges.add(index)

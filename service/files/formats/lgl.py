@@ -19,6 +19,8 @@ def resembles(source: Source) -> bool:
     """
     if not _WHOLE_FILE.match(source.text[:1000]):
         return False
+    if source.occurrences("# ") > source.text.count("# "):
+        source.require_whole()
     several = source.text.count("# ") > 1
     if not (several or len(source.lines) < 10_000) or not _WHOLE_FILE.fullmatch(source.text):
         return False
@@ -38,6 +40,7 @@ def resembles(source: Source) -> bool:
             "node, pass --input-format lgl. If it is a comment, pass --input-format edgelist.",
         )
     if not any(cells[0].isdigit() for cells in neighbours):
+        source.require_whole()
         source.notes.append(
             "Lines that start with # were read as comments. "
             "If they name a node, as in LGL, pass --input-format lgl."

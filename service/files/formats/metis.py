@@ -24,6 +24,16 @@ def recognizes(source: Source) -> bool:
     return uneven and size <= len(rows) + 1 and not any(rows[size:]) and size > 2
 
 
+def may_count_the_lines(top: Source) -> bool:
+    """Whether `recognizes` might say yes to the whole file, of which it has only seen the top."""
+    if top.whole is None or not (header := _HEADER.match(top.text)):
+        return False
+    lines = top.occurrences("\n")
+    if b"\r" in top.whole:
+        lines += top.occurrences("\r") - top.occurrences("\r\n")
+    return abs(lines - int(header[1])) <= 101
+
+
 def read(source: Source) -> GraphFile:
     """Read an undirected graph. A blank line is a node without neighbours."""
     if not _HEADER.match(source.text + "\n"):

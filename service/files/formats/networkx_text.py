@@ -78,7 +78,9 @@ def is_multiline(source: Source) -> bool:
         if not head or int(head[2]):
             return bool(head and _DATA.search(source.lines[number + 1]))
         if number > 10_000:
-            break
+            return False
+    if source.occurrences("{"):
+        source.require_whole()
     return False
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -45,6 +46,8 @@ class Table(NamedTuple):
     """Likewise, those that it stores as text, and as lists or records."""
     titles: tuple[str, ...] = ()
     """The names of the columns, if the file gives them outside the rows."""
+    names_again: Callable[[int], bool] | None = None
+    """For the top of a file: whether the first two columns repeat one of a row's ends below it."""
 
 
 class Layout(NamedTuple):
@@ -151,6 +154,8 @@ def _looks_like_a_header(source: Source, table: Table, start: int) -> bool:
     ) and not any(map(_is_value, first))  # fmt: skip
     ends = set(first[:2])
     apart = all(ends.isdisjoint(row[:2]) for row in islice(table.rows, start + 1, None))
+    if apart and table.names_again and (over_numbers or not any(map(_is_value, ends))):
+        apart = not table.names_again(start)
     index = [row[0] for row in others]
     pandas_index = not first[0] and all(map(str.isdigit, index)) and len(set(index)) == len(index)
     if pandas_index or (apart and over_numbers) or _counts_the_rest(table, start):
@@ -168,7 +173,7 @@ def _is_value(cell: str) -> bool:
 def _counts_the_rest(table: Table, start: int) -> bool:
     """Whether a first row gives the numbers of nodes and of edges, as many data sets' do."""
     first, edges = table.rows[start], len(table.rows) - start - 1
-    if edges < 20 or first[1:] != [str(edges)]:
+    if table.names_again or edges < 20 or first[1:] != [str(edges)]:
         return False
     return first[0] == str(
         len({cell for row in islice(table.rows, start + 1, None) for cell in row[:2]})

@@ -1,4 +1,4 @@
-"""Loads the table in a Parquet file. This needs the extra `parquet`."""
+"""Loads the table in a Parquet file."""
 
 import io
 from collections.abc import Callable
@@ -18,12 +18,8 @@ def is_parquet(source: Source) -> bool:
 
 def load_parquet(source: Source) -> Table:
     """The table. In messages, its column names are line 1 and its first row is line 2."""
-    try:
-        import pyarrow.parquet  # noqa: PLC0415
-    except ImportError:
-        raise source.error(
-            None, "Parquet needs an extra. Install it with: pip install pyarrow"
-        ) from None
+    import pyarrow.parquet  # noqa: PLC0415
+
     try:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(source.data))
         rows, size = [list(file.schema_arrow.names)], 0
@@ -31,7 +27,7 @@ def load_parquet(source: Source) -> Table:
             size += batch.nbytes + batch.num_rows * batch.num_columns
             require_within(source.name, size, source.max_bytes)
             rows += map(list, zip(*map(_texts, batch.columns), strict=True))
-    except TooLargeError:
+    except (TooLargeError, MemoryError):
         raise
     except (pyarrow.ArrowException, OSError, ValueError, OverflowError):
         raise source.error(

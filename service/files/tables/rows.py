@@ -33,9 +33,7 @@ def read_table(source: Source, table: Table) -> GraphFile:
     graph = GraphFile(nodes=cells.take_nodes())
     graph.ops = _read_ops(source, cells)
     graph.sources, graph.targets = _read_ends(source, cells, graph.ops)
-    if not table.separator or "'" in source.text:
-        graph.sources, graph.targets = _unguard(graph.sources), _unguard(graph.targets)
-    _restore_ids(source, table, layout, graph)
+    restore_ids(source, table, layout, graph)
     european = table.separator == ";"  # Semicolons are used where commas mark decimals.
     if "weight" in layout.columns and source.options.weights:
         numbers = with_decimal_points(source, cells["weight"], cells.lines, european=european)
@@ -46,19 +44,41 @@ def read_table(source: Source, table: Table) -> GraphFile:
         times = cells["time"]
         if "day" in cells and all(re.match(r"\d\d?:", time) for time in times):
             times = [f"{day} {time}" for day, time in zip(cells["day"], times, strict=True)]
-        title = "".join(layout.header[layout.columns["time"] :][:1])
-        graph.times = read_times(source, times, cells.lines, dated=title.lower() == "date")
+        graph.times = read_times(source, times, cells.lines, dated=is_dated(layout))
+    has_directions = cells.has_types and any(types := cells["type"])
+    if has_directions:
+        graph.declare_directions(list(map(says_directed, types)), None)
+    name_kinds_of_node(source, layout, graph, has_directions=has_directions)
+    return graph
+
+
+def is_dated(layout: Layout) -> bool:
+    """Whether the column of times is called `date`."""
+    return "".join(layout.header[layout.columns["time"] :][:1]).lower() == "date"
+
+
+def are_directions(types: set[str]) -> bool:
+    """Gephi's `Type` gives the direction. Any other column of that name means something else."""
+    return types <= _TYPES and types != {""}
+
+
+def says_directed(kind: str) -> bool:
+    """Whether a cell of Gephi's `Type` makes its row an arc."""
+    return kind.lower() not in ("undirected", "mutual")
+
+
+def name_kinds_of_node(
+    source: Source, layout: Layout, graph: GraphFile, *, has_directions: bool
+) -> None:
+    """Keep two kinds of node apart, if Neo4j's header or the user asks for that."""
     titles = _titles(layout)
-    if cells.has_types and any(types := cells["type"]):
-        graph.declare_directions(
-            [kind.lower() not in ("undirected", "mutual") for kind in types], None
-        )
-    elif any(name == "_start" or ":START_ID" in name for name in layout.header):
+    if not has_directions and any(
+        name == "_start" or ":START_ID" in name for name in layout.header
+    ):
         graph.directed = True  # Neo4j's relationships always are.
         if _keep_id_spaces_apart(graph, titles):
-            return graph
+            return
     separate_kinds(source, graph, titles)
-    return graph
 
 
 def _titles(layout: Layout) -> Titles:
@@ -68,7 +88,9 @@ def _titles(layout: Layout) -> Titles:
     return one, other
 
 
-def _restore_ids(source: Source, table: Table, layout: Layout, graph: GraphFile) -> None:
+def restore_ids(source: Source, table: Table, layout: Layout, graph: GraphFile) -> None:
+    """Undo what a spreadsheet, or a guard against one, has done to the ids."""
+    graph.sources, graph.targets = _unguard(graph.sources), _unguard(graph.targets)
     graph.nodes, graph.sources, graph.targets = restore_columns(
         source, graph.nodes, graph.sources, graph.targets
     )
@@ -105,9 +127,8 @@ class _Cells:
         width = max(layout.width, 1 + max(layout.columns.values()))
         if set(map(len, self._rows)) - {width}:
             self._square(source, width)
-        # Gephi's `Type` gives the direction. Any other column of that name means something else.
         types = {kind.lower() for kind in set(self["type"])} if "type" in self._columns else {""}
-        self.has_types = types <= _TYPES and types != {""}
+        self.has_types = are_directions(types)
 
     def __contains__(self, role: str) -> bool:
         return role in self._columns

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import cache
 
+import numpy as np
 from dateutil import parser
 
 from api_schemas.base import show
 from engine.graph.values import LATEST_TIME
+from engine.runtime.arrays import Floats
 from service.files.source import Source
 
 _UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
@@ -17,6 +19,7 @@ _NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d\d?)?")
 _COMPACT_DATE = re.compile(
     r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d[0-5]\d([0-5]\d)?)?"
 )
+_YEAR = re.compile(r"(1[5-9]|20)\d\d")
 _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?![\d./-])")
 _SPREADSHEET_1970 = 25_569
 _DEFAULTS = datetime(2000, 1, 1), datetime(2004, 3, 3)
@@ -48,7 +51,7 @@ def read_times(
     if all(map(_COMPACT_DATE.fullmatch, cells)):
         source.notes.append(f"Times such as {cells[0]} were read as year, month and day.")
         cells = [f"{cell[:8]}T{cell[8:] or '00'}" for cell in cells]
-    elif dated and all(re.fullmatch(r"(1[5-9]|20)\d\d", cell) for cell in cells):
+    elif dated and all(map(_YEAR.fullmatch, cells)):
         source.notes.append(f"Dates such as {cells[0]} were read as the start of that year.")
         cells = [f"{cell}-01-01" for cell in cells]
     elif all(map(_NUMBER.fullmatch, cells)):
@@ -64,23 +67,35 @@ def read_times(
     return times
 
 
+def may_be_a_date(cell: str) -> bool:
+    """Whether a number could be a year, or a date without marks such as 20240131."""
+    return bool(_COMPACT_DATE.fullmatch(cell) or _YEAR.fullmatch(cell))
+
+
+def as_seconds(source: Source, numbers: Floats, first: str, *, dated: bool) -> Floats | None:
+    """Unix seconds, or None if the numbers have no unit in common. `first` is the first cell."""
+    largest, least = np.abs(numbers).max(), numbers.min()
+    if dated and least > 10_000 and largest < 100_000:
+        source.notes.append(f"Dates such as {first} were read as a spreadsheet's count of days.")
+        return (numbers - _SPREADSHEET_1970) * 86_400
+    if largest < 1e8:
+        source.notes.append(f"Times such as {first} were read as seconds.")
+    if largest < 1e11 and least > -6e10:
+        return numbers
+    for unit, factor in _UNITS.items():
+        if largest / factor < 1e11 and least / factor > 1e7:
+            source.notes.append(f"Times were read as {unit} since 1970.")
+            return numbers / factor
+    return None
+
+
 def _read_numbers(
     source: Source, cells: list[str], lines: Sequence[int | None], dated: bool
 ) -> list[float | None]:
-    numbers = [float(cell.replace(",", ".")) for cell in cells]
-    largest = max(map(abs, numbers))
-    if dated and min(numbers) > 10_000 and largest < 100_000:
-        source.notes.append(f"Dates such as {cells[0]} were read as a spreadsheet's count of days.")
-        return [(number - _SPREADSHEET_1970) * 86_400 for number in numbers]
-    if largest < 1e8:
-        source.notes.append(f"Times such as {cells[0]} were read as seconds.")
-    if largest < 1e11 and min(numbers) > -6e10:
-        return [*numbers]
-    for unit, factor in _UNITS.items():
-        if largest / factor < 1e11 and min(numbers) / factor > 1e7:
-            source.notes.append(f"Times were read as {unit} since 1970.")
-            return [number / factor for number in numbers]
-    row = [*map(abs, numbers)].index(largest)
+    numbers = np.array([float(cell.replace(",", ".")) for cell in cells])
+    if (seconds := as_seconds(source, numbers, cells[0], dated=dated)) is not None:
+        return list(seconds.tolist())
+    row = int(np.abs(numbers).argmax())
     raise source.error(
         lines[row], f"time is {show(cells[row])}, unlike the others. Use Unix seconds throughout."
     )

@@ -1,0 +1,1 @@
+"""Reads a large, clean edge list in columns, without a Python object for each row."""
