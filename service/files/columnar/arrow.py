@@ -16,6 +16,7 @@ Array = Any
 """An Arrow array, which may be in chunks. pyarrow has no type annotations."""
 
 _TEXTS_AT_ONCE = 2**16
+_UNSEEN = 2**32 - 1
 
 # Arrow's default allocator reserves a gigabyte of addresses, which a memory cap may not allow. It
 # would also keep what it has freed away from NumPy.
@@ -49,15 +50,41 @@ def all_match(texts: Array, pattern: str) -> bool:
 
 def distinct_texts(texts: Array) -> tuple[list[str], Indices]:
     """The texts in the order of their first use, and the position of each text in that list."""
-    chunks = pc.dictionary_encode(texts).chunks
-    distinct, listed = chunks[-1].dictionary, list[str]()
+    distinct, positions = _encode_small_integers(texts) or _encode(texts)
+    listed: list[str] = []
     for start in range(0, len(distinct), _TEXTS_AT_ONCE):  # Other threads get turns in between.
         listed += distinct.slice(start, _TEXTS_AT_ONCE).to_pylist()
-    return listed, to_numpy([chunk.indices for chunk in chunks], np.uint32)
+    return listed, positions
+
+
+def _encode(texts: Array) -> tuple[Array, Indices]:
+    chunks = pc.dictionary_encode(texts).chunks
+    return chunks[-1].dictionary, to_numpy([chunk.indices for chunk in chunks], np.uint32)
+
+
+def _encode_small_integers(texts: Array) -> tuple[Array, Indices] | None:
+    """Most large files number their nodes. A table by number is much faster than a hash."""
+    if not pc.all(pc.ascii_is_decimal(texts)).as_py():
+        return None
+    if not set(pc.unique(pc.filter(texts, pc.starts_with(texts, "0"))).to_pylist()) <= {"0"}:
+        return None  # 007 is not 7.
+    try:
+        numbers = to_numpy(pc.cast(texts, pa.uint32()).chunks, np.uint32)
+    except pa.ArrowInvalid:
+        return None
+    if (size := int(numbers.max()) + 1) > len(numbers):
+        return None
+    positions, distinct, known = np.full(size, _UNSEEN, np.uint32), [], 0
+    for part in np.array_split(numbers, len(numbers) // _TEXTS_AT_ONCE + 1):
+        distinct.append(pc.unique(from_numpy(part[positions[part] == _UNSEEN])))
+        if count := len(distinct[-1]):
+            positions[to_numpy(distinct[-1:], np.uint32)] = np.arange(known, known + count)
+        part[:], known = positions[part], known + count
+    return pc.cast(pa.concat_arrays(distinct), pa.string()), numbers
 
 
 def number_by_first_use(ends: Indices) -> tuple[Indices, Indices]:
-    """Likewise for the ends of edges."""
+    """The nodes in the order of their first use, and the ends as positions in that list."""
     encoded = pc.dictionary_encode(from_numpy(ends.ravel()))
     positions = to_numpy([encoded.indices], np.uint32).reshape(-1, 2)
     return to_numpy([encoded.dictionary], np.uint32), positions

@@ -9,7 +9,7 @@ import pytest
 
 from api_schemas.files import ReadOptions
 from service.files import readers
-from service.files.columnar import blocks
+from service.files.columnar import arrow, blocks
 from service.files.columnar.column_file import ColumnFile
 from service.files.loads import as_batch
 from service.files.node_tables import add_nodes
@@ -25,6 +25,7 @@ def _small_pieces(monkeypatch):
     """A file of a few thousand rows then has a top, and many blocks after it."""
     monkeypatch.setattr(readers, "_TOP_BYTES", [2**12 * n for n in (1, 3, 4, 6, 9, 14, 20, 30)])
     monkeypatch.setattr(blocks, "_BLOCK_BYTES", 2**13)
+    monkeypatch.setattr(arrow, "_TEXTS_AT_ONCE", 300)
 
 
 def outcome(read, directed, then):
@@ -69,6 +70,9 @@ WEIGHTED = "source,target,weight\n"
 CLEAN = {
     "numbers": (table("{u} {v}"), {}),
     "zeros in front": (table("{u:03} {v}"), {}),
+    "one zero in front": (table("{u} {v}") + "07 7\n", {}),
+    "sparse numbers": (table("{t} {v}"), {}),
+    "long numbers": (table("{t}{t}{t} {v}"), {}),
     "snap": (table("{u}\t{v}", "# Directed graph\n# FromNodeId\tToNodeId\n", "\r\n"), {}),
     "spaces among tabs": (table("{u}\t{v}") + "1  2\na b\tc\n", {}),
     "comments": (table("{u} {v}", end="\n% a b\n") + "# The end", {}),
