@@ -18,6 +18,7 @@ from benchmarks import (
     influence,
     inserts,
     lengths,
+    loading,
     memory,
     monitoring,
     pairs,
@@ -42,6 +43,7 @@ PARTS = (
     "roads",
     "cutoff",
     "memory",
+    "loading",
     "service",
     "monitoring",
     "new-ids",
@@ -82,7 +84,15 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "cluster": cluster.run,
     "soak": soak.run,
 }
+<<<<<<< HEAD
 _ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak, "million": streaming.run, "ten-million": partial(streaming.run, 10_000_000, with_sources=False)}
+=======
+_ON_THEIR_OWN: dict[str, Callable[[], None]] = {
+    "huge": sampling.huge,
+    "new-ids": monitoring.soak,
+    "loading": loading.run,
+}
+>>>>>>> load
 
 
 def _parse() -> argparse.Namespace:

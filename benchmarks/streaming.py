@@ -27,7 +27,12 @@ def run(nodes: int = 1_000_000, *, with_sources: bool = True) -> None:
     """Print one table, for a generated scale-free graph."""
     igraph.set_random_number_generator(random.Random(1))
     peer = igraph.Graph.Barabasi(nodes, _TIES)
-    heading(f"Sampled pairs, scale-free: {nodes:,} nodes, {peer.ecount():,} edges", "Work", "Result", "Compared with")
+    heading(
+        f"Sampled pairs, scale-free: {nodes:,} nodes, {peer.ecount():,} edges",
+        "Work",
+        "Result",
+        "Compared with",
+    )
     with tempfile.TemporaryDirectory() as scratch:
         folder, flags = Path(scratch), ["edges.txt", f"--sample-pairs={_PAIRS}"]
         peer.write_edgelist(str(folder / "edges.txt"))
@@ -104,7 +109,10 @@ def _sustain(service: Service, events: Iterator[dict[str, str]]) -> None:
         try:
             for index, body in enumerate(bodies):
                 time.sleep(max(began + index * _BATCH / _RATE - time.perf_counter(), 0))
-                sent, answer = time.perf_counter(), service.http.post(f"{GRAPH}/events", content=body)
+                sent, answer = (
+                    time.perf_counter(),
+                    service.http.post(f"{GRAPH}/events", content=body),
+                )
                 waiting.append((answer.raise_for_status().json()["version"], sent))
             reading.result()
         finally:

@@ -23,9 +23,9 @@ from engine.paths.backend import Context, Counters, PathBackend
 from engine.paths.method import Extent
 from engine.paths.totals import DISTANCES_ONLY, KeptSums, PathTotals
 from engine.runtime.arrays import Floats, Integers
-from engine.vectors import EDGES, SLOTS, rows_of
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
+from engine.vectors import EDGES, SLOTS, rows_of
 
 _MOST_ON_DEMAND = 8
 """How many scorers of measures that are not live are kept, until the next change."""
@@ -275,10 +275,21 @@ class Core:
     def named_scores(self, measure: str, **parameters: object) -> tuple[list[Any], Floats]:
         """The id of every node with its score, or the ids of both ends of every edge."""
         scores = self.scores(measure, **parameters)
-        keys, rows = self.keys_and_rows(measure)
+        keys, rows = self._keys_and_rows(measure)
         return keys, scores[rows]
 
-    def keys_and_rows(self, measure: str) -> tuple[list[Any], Any]:
+    def named_intervals(self, measure: str) -> tuple[list[Any], Floats, Floats] | None:
+        """The ids that `named_scores` gives with the bounds of their scores, if there are any."""
+        found, method = find_measure(self.variant(measure).name), self.config.method
+        if found.read is None or method.is_exact:
+            return None
+        sums = self.backend_for(found.name).published()
+        if (bounds := method.interval(found.name, sums, self._extent())) is None:
+            return None
+        keys, rows = self._keys_and_rows(measure)
+        return keys, bounds[0][rows], bounds[1][rows]
+
+    def _keys_and_rows(self, measure: str) -> tuple[list[Any], Any]:
         """The ids that `named_scores` gives, and where each lies in an array of scores."""
         names = self.nodes.names
         if not find_measure(self.variant(measure).name).on_edges:
@@ -296,8 +307,10 @@ class Core:
 
     def totals_for(self, measure: str) -> PathTotals:
         """Path totals that have what a measure needs."""
-        extent = Extent(len(self.nodes.names), len(self.nodes), self.graph.directed)
-        return self.config.method.totals(self.backend_for(measure).snapshot(), extent)
+        return self.config.method.totals(self.backend_for(measure).snapshot(), self._extent())
+
+    def _extent(self) -> Extent:
+        return Extent(len(self.nodes.names), len(self.nodes), self.graph.directed)
 
     def backend_for(self, measure: str) -> PathBackend:
         """A backend whose sums are current, and have what a measure needs."""

@@ -22,8 +22,6 @@ from engine.measures.ranking import EdgeKeys, Ranking
 from engine.measures.variants import Fixed
 from engine.monitoring.history import Schedule
 from engine.monitoring.points import Scores
-from engine.paths.method import Extent
-from engine.paths.sampled_pairs import SampledPairs
 from engine.paths.sampled_sources import choose_method
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
@@ -252,19 +250,13 @@ class LiveGraph(Analyses, Communities, Monitoring):
 
         It needs `sample_pairs`, and a measure of shortest paths.
         """
-        core, bounds = self._core, None
-        found, method = find_measure(core.variant(measure).name), core.config.method
-        if found.read and isinstance(method, SampledPairs):
-            extent = Extent(len(core.nodes.names), self.node_count, self.directed)
-            bounds = method.interval(found.name, core.backend_for(found.name).published(), extent)
-        if bounds is None:
+        if (found := self._core.named_intervals(measure)) is None:
             raise InvalidParameterError(
-                f"{found.name} has no intervals here. Only the measures of shortest paths have "
+                f"{measure} has no intervals here. Only the measures of shortest paths have "
                 "them, in a graph with sample_pairs."
             )
-        keys, rows = core.keys_and_rows(found.name)
-        factor = self._factor(measure, normalized, self.node_count)
-        low, high = ((bound[rows] * factor).tolist() for bound in bounds)
+        keys, factor = found[0], self._factor(measure, normalized, self.node_count)
+        low, high = ((bounds * factor).tolist() for bounds in found[1:])
         return dict(zip(keys, zip(low, high, strict=True), strict=True))
 
     def top(

@@ -37,7 +37,9 @@ class ForecastLine:
             self._clear()
             pairs = computation.suggested_sample_pairs
             setting = "sample_pairs" if pairs else "sample_rate"
-            advice = self._advice.format(setting=setting, flag=flag_of(setting), value=pairs or rate)
+            advice = self._advice.format(
+                setting=setting, flag=flag_of(setting), value=pairs or rate
+            )
             tell(f"Exact scores will take about {left}. For estimates, {advice}")
             self._advice = None
         line = f"Computing: {computation.progress:.0%} done, about {left} left."

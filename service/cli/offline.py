@@ -14,6 +14,8 @@ from service.cli.graph_options import Wanted, given, sets_up_a_graph
 from service.errors import InvalidError
 
 if TYPE_CHECKING:
+    from api_schemas.base import Estimate
+    from api_schemas.graphs import GraphSettings
     from engine import LiveGraph
     from service.cli.opening import Opened
 
@@ -44,6 +46,7 @@ def rank(
     attributes: options.Attributes = False,
     personalization: options.Personalization = None,
     sample_rate: options.SampleRate = None,
+    sample_pairs: options.SamplePairs = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     output: options.Output = options.Format.TABLE,
@@ -56,20 +59,22 @@ def rank(
     from service.cli.opening import open_offline
     from service.cli.printing import print_ranking, tell
     from service.cluster import source_of_executors
+    from service.scoring.conversions import method_of
     from service.scoring.forecast import Forecast
-    from service.scoring.measures import estimate_for, key_fields, personalized, require_variant
+    from service.scoring.measures import key_fields, personalized, require_variant
     from service.settings import load_settings
 
     settings = load_settings(threads=threads, scheduler=scheduler)
     executor = source_of_executors(settings, tell)()
     variant = personalized(measure, personalization)
     require_variant(variant, {}, field="--measure")
-    opened = open_offline(file, reading, wanted | given(sample_rate=sample_rate), settings)
+    wanted |= given(sample_rate=sample_rate, sample_pairs=sample_pairs)
+    opened = open_offline(file, reading, wanted, settings)
     graph = opened.live_graph(opened.batch(), threads=executor)
-    forecast, sources = Forecast(settings.patience_seconds), graph.sources()
-    with ForecastLine("stop with Ctrl-C and add --sample-rate {rate}.") as line:
+    forecast = Forecast(settings.patience_seconds)
+    with ForecastLine("stop with Ctrl-C and add {flag} {value}.") as line:
         executor.report = lambda share: line.show(
-            forecast.update(share, graph.node_count, exact=sources is None)
+            forecast.update(share, graph.node_count, method_of(opened.settings))
         )
         # With a filter, all places are needed for their number.
         most = None if everything or where else limit
@@ -87,14 +92,19 @@ def rank(
             item[f"{field}_attributes".removeprefix("node_")] = graph.attributes(item[field])
     if where and not places:
         tell("Nothing passes --where. Names and values are exact text.")
-    sample = None if sources is None else {"sample_rate": sample_rate, "sources": len(sources)}
+    estimate = _estimate(graph, variant, opened.settings)
+    if estimate and sample_pairs:
+        bounds = graph.intervals(variant, normalized=normalized)
+        for item in items:
+            key = item.get("node") or (item["source"], item["target"])
+            item["low"], item["high"] = bounds[key]
     print_ranking(
         Ranking(
             version=NO_VERSION,
             measure=measure,
             total=total,
             items=items,
-            estimate=estimate_for(sample, measure),
+            estimate=estimate,
             note=opened.note_on(measure),
         ),
         output,
@@ -141,7 +151,7 @@ def timeline(
     name, values = require_variant(measure, {}, field="--measure")
     opened = open_offline(file, reading, wanted, settings, needs_time=True)
     tell(opened.note_on(measure))
-    known = {*opened.contents.nodes, *opened.contents.sources, *opened.contents.targets}
+    known = opened.contents.node_ids()
     if unknown := [each for each in node or () if each not in known]:
         raise InvalidError(f"--node: the file has no node {unknown[0]!r}. Ids are exact text.")
     graph = opened.live_graph(
@@ -166,6 +176,18 @@ def timeline(
         for moment in _play(opened, graph, step)
     )
     print_timeline(measure, points, output, labels_in(opened.contents))
+
+
+def _estimate(graph: "LiveGraph", measure: str, settings: "GraphSettings") -> "Estimate | None":
+    from service.scoring.measures import estimate_for, is_estimable
+
+    if not is_estimable(measure) or (sources := graph.sources()) is None:
+        return None
+    rate = (
+        len(sources) / max(graph.node_count, 1) if settings.sample_pairs else settings.sample_rate
+    )
+    sample = {"sample_rate": rate, "sources": len(sources), "sample_pairs": settings.sample_pairs}
+    return estimate_for(sample, measure)
 
 
 def _play(opened: "Opened", graph: "LiveGraph", step: float) -> Iterator[float]:

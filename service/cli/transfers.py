@@ -40,6 +40,7 @@ def load(
     ] = None,
     wait: Annotated[bool, Option(help="Whether to wait until the scores reflect the file.")] = True,
     sample_rate: options.SampleRate = None,
+    sample_pairs: options.SamplePairs = None,
     graph: options.Graph = "default",
     url: options.Url = options.DEFAULT_URL,
     output: options.Output = options.Format.TABLE,
@@ -66,6 +67,7 @@ def load(
             report,
             name=name_of(file),
             sample_rate=sample_rate,
+            sample_pairs=sample_pairs,
             **reading,
             **wanted,
         )
@@ -84,7 +86,7 @@ def _wait_for(client: "Client", version: str, graph: str) -> None:
     from service.cli.forecasts import ForecastLine
     from service.cli.printing import tell_estimate
 
-    advice = f'send {{{{"sample_rate": {{rate}}}}}} to PATCH /v1/graphs/{graph}.'
+    advice = f'send {{{{"{{setting}}": {{value}}}}}} to PATCH /v1/graphs/{graph}.'
     ownerless_since = time.monotonic()
     with ForecastLine(advice) as line:
         while not reaches((status := client.status()).version, version):
@@ -135,9 +137,7 @@ def replay(
         tell(note)
     version = _stream(client, opened, speed)
     _wait_for(client, version, graph)
-    print(
-        f"Replayed {len(contents.sources):,} events into graph {graph!r}, up to version {version}."
-    )
+    print(f"Replayed {contents.row_count:,} events into graph {graph!r}, up to version {version}.")
 
 
 def _prepare_replay(client: "Client", file: Path, reading: Reading, wanted: Wanted) -> "Opened":

@@ -12,6 +12,7 @@ from engine.runtime.arrays import Arrays
 from engine.runtime.executor import Executor
 from service.engine_process.audit import Auditor
 from service.engine_process.replica import Replica
+from service.engine_process.saver import Saver
 from service.scoring.conversions import method_of
 from service.scoring.forecast import Forecast
 from service.settings import Settings
@@ -20,7 +21,6 @@ from service.store.connection import OUTAGES
 from service.store.entries import StreamReader, append_tick, read_head, read_latest_settings
 from service.store.leases import Lease
 from service.store.progress import Activity, ComputationStatus
-from service.engine_process.saver import Saver
 from service.store.publisher import Publisher, Results
 from service.store.records import Records
 from service.store.stream import decode_entry

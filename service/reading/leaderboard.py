@@ -12,8 +12,8 @@ from engine.measures.ranking import Key, Place, Ranking
 from engine.monitoring import points
 from engine.runtime.arrays import Integers
 from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects, fields_of
-from service.store.questions import Scores
 from service.store.nodes import Nodes
+from service.store.questions import Scores
 
 if TYPE_CHECKING:
     from service.reading.view import View
@@ -27,7 +27,12 @@ class Leaderboard:
     """The ranks under one measure. They are sorted once, and shared by all readers."""
 
     def __init__(
-        self, measure: str, ranking: Ranking, subjects: Subjects, estimate: Estimate | None, intervals: Intervals | None = None
+        self,
+        measure: str,
+        ranking: Ranking,
+        subjects: Subjects,
+        estimate: Estimate | None,
+        intervals: Intervals | None = None,
     ) -> None:
         self.measure = measure
         self.estimate = estimate
@@ -97,7 +102,9 @@ class Leaderboard:
         found = self._intervals([place.key for place in items]) if self._intervals else None
         if found is None:
             return [{}] * len(items)
-        return [{"low": low * factor, "high": high * factor} for low, high in zip(*found, strict=True)]
+        return [
+            {"low": low * factor, "high": high * factor} for low, high in zip(*found, strict=True)
+        ]
 
     def describe(
         self,

@@ -1,6 +1,6 @@
 """What a leaderboard ranks: nodes or edges. Each has a position in the array of scores."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Protocol, Self
 

@@ -2,11 +2,9 @@
 
 from collections.abc import Collection, Iterable
 from functools import cached_property, partial
-from engine.paths.sampled_sources import SampledSources
-from service.reading.leaders import LargeLeaderboard
-from service.reading.rows import Rows
-import numpy as np
 from typing import Any, cast
+
+import numpy as np
 
 from api_schemas.base import Estimate, show
 from api_schemas.communities import CommunityEvent
@@ -21,10 +19,13 @@ from engine.measures import MEASURES, sums_for
 from engine.measures.ranking import LARGE, Ranking
 from engine.measures.variants import Variant, resolve
 from engine.paths.method import PathMethod
+from engine.paths.sampled_sources import SampledSources
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Floats
 from service.errors import ConflictError, NotFoundError, communities_are_off
 from service.reading.leaderboard import Intervals, Leaderboard
+from service.reading.leaders import LargeLeaderboard
+from service.reading.rows import Rows
 from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects
 from service.scoring.conversions import method_of
 from service.scoring.measures import is_estimable
@@ -100,9 +101,7 @@ class View:
 
     def nodes_where(self, where: Where) -> list[str]:
         """The nodes that pass a filter."""
-        return [
-            str(self.nodes[x]) for x in where.slots_in(self.publication.topology.attributes)
-        ]
+        return [str(self.nodes[x]) for x in where.slots_in(self.publication.topology.attributes)]
 
     def note_on_filter(self, where: Where) -> str | None:
         """The note for users if a filter names an attribute that no node has."""
@@ -213,7 +212,9 @@ class View:
             board = self.board(measure)
             factor = self.normalizer(measure, len(board)) if normalized else 1.0
             if place := board.find(node):
-                standings[measure] = Standing(score=place.score * factor, rank=place.rank, **board.bounds([place], factor)[0])
+                standings[measure] = Standing(
+                    score=place.score * factor, rank=place.rank, **board.bounds([place], factor)[0]
+                )
         names = "reach_in", "farness_in", "reach_out", "farness_out"
         kept = "reach_in" in self.publication.vectors
         sums: list[Any] = [self._total(name, slot) if kept else None for name in names]

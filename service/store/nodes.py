@@ -63,7 +63,11 @@ class Nodes:
         if "_table" in self.__dict__:
             new._shared = self._table
         else:
-            new._shared, new._names, new._slots = self._shared, self._names.copy(), self._slots.copy()
+            new._shared, new._names, new._slots = (
+                self._shared,
+                self._names.copy(),
+                self._slots.copy(),
+            )
         gone = [name for slot in changes if slot < self.size and (name := self[slot]) is not None]
         come = {name: slot for slot, name in changes.items() if name is not None}
         new.count = self.count - len(gone) + len(come)

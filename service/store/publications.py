@@ -123,7 +123,11 @@ class Mirror:
     async def refresh(self) -> None:
         """Catch up. `latest` stays None until an engine has published the graph."""
         old = self.latest
-        known = [(old.epochs[0], old.topology.length), (old.epochs[1], old.vectors.length)] if old else [("", 0)] * 2
+        known = (
+            [(old.epochs[0], old.topology.length), (old.epochs[1], old.vectors.length)]
+            if old
+            else [("", 0)] * 2
+        )
         logs = [_Incoming(*each) for each in known]
         reply = await self._read(logs)
         if reply is None:
@@ -138,7 +142,9 @@ class Mirror:
         new = None
         if state:
             build = partial(_publication, old, _Fetched._make(state[:4]), *logs)
-            is_large = sum(len(entry) for log in logs for entry in log.entries) > _BYTES_WORTH_A_THREAD
+            is_large = (
+                sum(len(entry) for log in logs for entry in log.entries) > _BYTES_WORTH_A_THREAD
+            )
             new = await asyncio.to_thread(build) if is_large else build()
         # A restarted Redis has no publication, or an old one, until an engine is back.
         if old and (new is None or (new.stale and not reaches(new.version, old.version))):

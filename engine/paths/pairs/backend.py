@@ -167,7 +167,10 @@ class PairBackend(PathBackend):
         if self._betweenness:
             self._betweenness.tallies = self._tallies
         if slots != len(self._keys):
-            self._keys, self._is_source = resized(self._keys, slots), resized(self._is_source, slots)
+            self._keys, self._is_source = (
+                resized(self._keys, slots),
+                resized(self._is_source, slots),
+            )
             for distances in self._distances:
                 distances.make_room()
             if self._betweenness and self.is_current:

@@ -16,14 +16,14 @@ from service.cli.graph_options import Wanted
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
 from service.scoring.measures import require_measure
-from service.scoring.settings import new_settings
+from service.scoring.settings import check_settings, new_settings
 from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
 from service.store.intake import CreatedMeanwhileError, Growth, Intake, Submission
 
 _DEMO_ORIGIN = "--demo"
 _NO_ORIGIN = "an empty start"
-_TOLD_APART = ("directed", "communities", "measures", "sample_rate")
+_TOLD_APART = ("directed", "communities", "measures", "sample_rate", "sample_pairs")
 """The settings that get a note of their own, or none, when a graph is resumed."""
 
 
@@ -58,10 +58,12 @@ class StartingGraph:
         stored = await catalog.find(self.graph)
         if stored and not ((self.file or self.demo) and _is_placeholder(stored)):
             notes = self._notes_on_resuming(stored)
-            # This setting alone is applied to a stored graph, because exact scores may take so long
+            # Only the sample is applied to a stored graph, because exact scores may take so long
             # that the service would never be ready for a PATCH.
-            if rate := self.wanted.get("sample_rate"):
-                await catalog.change_sample_rate(stored, rate)
+            former, wanted = stored.status.settings, self.wanted
+            sampled = former.with_sample(wanted.get("sample_rate"), wanted.get("sample_pairs"))
+            if sampled != former:
+                await catalog.configure(stored, check_settings(sampled))
             return "Resumed", notes
         if self.file:
             chosen, batch, notes = await _read(self.file, self.reading, self.wanted, settings)
@@ -69,7 +71,7 @@ class StartingGraph:
             chosen = new_settings((demo.SETTINGS if self.demo else {}) | self._implied())
             batch, notes = demo.first_events() if self.demo else EventBatch.from_rows([]), []
         # A file has been checked against the limits on nodes and edges already.
-        submission = Submission.of(batch)._replace(
+        submission = (await asyncio.to_thread(Submission.of, batch))._replace(
             growth=Growth(0, 0), is_file=True, new_graph=chosen, origin=self._origin()
         )
         if stored:

@@ -6,11 +6,11 @@ import pytest
 from api_schemas.graphs import GraphSettings
 from service.reading.view import View
 from service.reading.watch import Watch
-from service.store.progress import Progress
-from service.store.vectors import Vectors
-from service.store.publications import Publication
 from service.store.nodes import Nodes
+from service.store.progress import Progress
+from service.store.publications import Publication
 from service.store.topology import Topology
+from service.store.vectors import Vectors
 from tests.support.api import Leaderboard
 from tests.support.oracles import competition_ranks
 
@@ -19,7 +19,10 @@ def view_of(scores):
     topology = Topology(Nodes().renamed(dict(enumerate(scores))))
     vectors = {"betweenness": np.array(list(scores.values()), float)}
     return View(
-        "g", "", Publication(Progress(), False, GraphSettings(), topology, Vectors(vectors), ""), None
+        "g",
+        "",
+        Publication(Progress(), False, GraphSettings(), topology, Vectors(vectors), ""),
+        None,
     )
 
 

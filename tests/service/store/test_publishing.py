@@ -3,19 +3,17 @@
 import random
 import threading
 
-import networkx as nx
 import numpy as np
 import pytest
 
 from api_schemas.graphs import GraphSettings
 from engine.measures.ranking import LARGE, Ranking
 from service.engine_process import saver
-from service.store.checkpoints import Checkpoints
 from service.reading.leaders import LargeLeaderboard
 from service.reading.view import View
 from service.store import publications, publisher, vectors
 from service.store.catalog import Catalog
-from service.store.connection import connect_async
+from service.store.checkpoints import Checkpoints
 from service.store.intake import Intake, Submission
 from service.store.nodes import Nodes
 from service.store.publications import Mirror
@@ -36,7 +34,9 @@ def forest(chance):
     events, start = [], 0
     while start < LARGE + 3000:
         size = chance.randint(2, 60)
-        events += [{"source": start + x, "target": start + chance.randrange(x)} for x in range(1, size)]
+        events += [
+            {"source": start + x, "target": start + chance.randrange(x)} for x in range(1, size)
+        ]
         start += size
     return events
 
@@ -124,7 +124,9 @@ def test_ids_follow_any_renaming_and_earlier_states_stay():
             assert nodes.slots
     for nodes, names in states[::9]:
         slots = {name: slot for slot, name in names.items() if name}
-        assert [nodes.slot_of(f"n{x}") for x in range(400)] == [slots.get(f"n{x}") for x in range(400)]
+        assert [nodes.slot_of(f"n{x}") for x in range(400)] == [
+            slots.get(f"n{x}") for x in range(400)
+        ]
         assert [nodes[slot] for slot in range(nodes.size)] == nodes.names
         assert (nodes.slots, nodes.count, nodes.present.sum()) == (slots, len(slots), len(slots))
 
