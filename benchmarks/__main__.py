@@ -84,15 +84,7 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "cluster": cluster.run,
     "soak": soak.run,
 }
-<<<<<<< HEAD
-_ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak, "million": streaming.run, "ten-million": partial(streaming.run, 10_000_000, with_sources=False)}
-=======
-_ON_THEIR_OWN: dict[str, Callable[[], None]] = {
-    "huge": sampling.huge,
-    "new-ids": monitoring.soak,
-    "loading": loading.run,
-}
->>>>>>> load
+_ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak, "loading": loading.run, "million": streaming.run, "ten-million": partial(streaming.run, 10_000_000, with_sources=False)}
 
 
 def _parse() -> argparse.Namespace:

@@ -120,7 +120,7 @@ class Leaderboard:
             fields_of(key) | {"rank": rank, "score": score * factor} for key, rank, score in items
         ]
         for row, bounds in zip(rows, self.bounds(items, factor), strict=True):
-            row |= bounds
+            row.update(bounds)
         for row in rows if attributes else ():
             for field in row.keys() & {"node", "source", "target"}:
                 name = f"{field}_attributes".removeprefix("node_")
