@@ -84,7 +84,13 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "cluster": cluster.run,
     "soak": soak.run,
 }
-_ON_THEIR_OWN: dict[str, Callable[[], None]] = {"huge": sampling.huge, "new-ids": monitoring.soak, "loading": loading.run, "million": streaming.run, "ten-million": partial(streaming.run, 10_000_000, with_sources=False)}
+_ON_THEIR_OWN: dict[str, Callable[[], None]] = {
+    "huge": sampling.huge,
+    "new-ids": monitoring.soak,
+    "loading": loading.run,
+    "million": streaming.run,
+    "ten-million": partial(streaming.run, 10_000_000, with_sources=False),
+}
 
 
 def _parse() -> argparse.Namespace:
@@ -94,7 +100,10 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("--length", metavar="NAME", help="where the files have their lengths")
     parser.add_argument("--generated", action="store_true", help="run on generated graphs")
     parser.add_argument(
-        "--only", action="append", choices=[*PARTS, "soak", "huge", "ten-million"], help="may be repeated"
+        "--only",
+        action="append",
+        choices=[*PARTS, "soak", "huge", "ten-million"],
+        help="may be repeated",
     )
     parser.add_argument("--chart", type=Path, help="draw the ratios into this SVG or PNG file")
     return parser.parse_args()

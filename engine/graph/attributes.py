@@ -1,5 +1,6 @@
 """The attributes of nodes, and filters on them."""
 
+import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -88,18 +89,21 @@ class Where:
 def conditions_in(given: object) -> list[str]:
     """Any form of a filter as a list of `name:value`."""
     if isinstance(given, Mapping):
-        return [
-            f"{_escaped(name)}:{str(value).lower() if isinstance(value, bool) else value}"
-            for name, values in given.items()
-            for value in (values if isinstance(values, list | tuple | set) else [values])
-        ]
+        return [text for name, values in given.items() for text in _conditions_on(name, values)]
     if isinstance(given, Iterable) and not isinstance(given, str):
         return list(map(str, given))
     return [] if given is None else [str(given)]
 
 
-def _escaped(name: object) -> str:
-    return str(name).replace(":", "\\:")
+def _conditions_on(name: object, values: object) -> list[str]:
+    listed = list(values) if isinstance(values, list | tuple | set) else [values]
+    if not listed or not all(isinstance(value, str | numbers.Real) for value in listed):
+        raise InvalidParameterError(
+            f"where has {values!r:.60} for {name!r:.60}. Use a text, a number or a boolean, or a "
+            "list of at least one of those."
+        )
+    start = str(name).replace(":", "\\:")
+    return [f"{start}:{str(x).lower() if isinstance(x, bool) else x}" for x in listed]
 
 
 def _is_among(value: Attribute | None, texts: frozenset[str]) -> bool:

@@ -38,6 +38,8 @@ class Alerter:
 
     def __init__(self, nodes: NodeTable, history: History, log: AlertLog) -> None:
         self.rules: dict[str, Rule] = {}
+        self.basis = 0
+        """A point that was recorded under other settings is no baseline."""
         self._nodes, self._history, self._log = nodes, history, log
         self._baselines: dict[tuple[int, str], Baseline] = {}
         """By the number of a run and a measure, those that the last check used."""
@@ -85,6 +87,8 @@ class Alerter:
         history, nodes = self._history, self._nodes
         position = history.position_at(time - (rule.within_seconds or 0))
         if position < 0 or rule.measure not in (run := history.runs[position]).measures:
+            return None
+        if run.basis != self.basis:
             return None
         if (key := (run.number, rule.measure)) not in self._baselines:
             self._baselines[key] = earlier.get(key) or Baseline(

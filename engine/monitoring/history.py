@@ -117,13 +117,13 @@ class History:
         schedule: Schedule,
         names: Sequence[str | None],
         scores: Mapping[str, Floats],
-        estimate: dict[str, Any] | None,
+        **about: Any,
     ) -> None:
-        """Add a point that starts a new run."""
+        """Add a point that starts a new run. `about` has that run's `estimate` and `basis`."""
         number = self.extent.numbered = self.extent.numbered + 1
         packed = {measure: pack_scores(values) for measure, values in scores.items()}
         size = sum(map(len, packed.values())) + _BYTES_FOR_A_KEY * (len(packed) + 1)
-        run = Run(number, time, time, schedule.every_seconds, [*packed], size, number, 0, estimate)
+        run = Run(number, time, time, schedule.every_seconds, [*packed], size, number, 0, **about)
         if self.runs and (self.runs[-1].names, names) == self._latest_names:
             run = run._replace(names=self.runs[-1].names, names_size=self.runs[-1].names_size)
         else:

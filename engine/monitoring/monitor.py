@@ -18,7 +18,7 @@ from engine.graph.net_change import NetChange
 from engine.measures import find_measure
 from engine.monitoring.alerting import Alerter, AlertLog
 from engine.monitoring.history import History, Schedule
-from engine.monitoring.points import first_multiple, last_multiple
+from engine.monitoring.points import basis_of, first_multiple, last_multiple
 from engine.runtime.arrays import Floats
 from engine.state import GraphConfig
 
@@ -44,6 +44,7 @@ class Monitor:
     ) -> None:
         self.schedule, self.history, self.log = schedule, history, log
         self.alerter = Alerter(core.nodes, history, log)
+        self.alerter.basis = basis_of(core.config)
         self.now: float | None = None
         """The newest time seen since there has been a history or a rule."""
         self.late_events = 0
@@ -87,6 +88,7 @@ class Monitor:
         if (schedule is None) != (self.schedule is None):
             self.now, self.late_events = None, 0
         self.schedule, self._has_changed = schedule, True
+        self.alerter.basis = basis_of(config)
         self.alerter.follow(None)
 
     def commit(self) -> None:
@@ -119,7 +121,12 @@ class Monitor:
             scores = self._scores(self._core.config.measures)
             if self._has_changed or not history.can_extend():
                 history.record(
-                    time, schedule, self._core.nodes.names, scores, self._core.estimate()
+                    time,
+                    schedule,
+                    self._core.nodes.names,
+                    scores,
+                    estimate=self._core.estimate(),
+                    basis=self.alerter.basis,
                 )
             else:
                 history.extend(time, schedule)

@@ -4,12 +4,14 @@ import json
 import math
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.measures.ranking import Ranking
 from engine.runtime.arrays import Floats
+from engine.state import GraphConfig
 
 
 class Run(NamedTuple):
@@ -26,6 +28,8 @@ class Run(NamedTuple):
     """The number of the run that stored the node ids. Later runs share them while they can."""
     names_size: int
     estimate: dict[str, Any] | None = None
+    basis: int = 0
+    """The `basis_of` the settings at that time."""
 
     @property
     def points(self) -> int:
@@ -49,6 +53,12 @@ class Run(NamedTuple):
         """Its points within a span, as multiples of `every`."""
         first = first_multiple(max(since, self.first), self.every)
         return range(first, last_multiple(min(until, self.last), self.every) + 1)
+
+
+def basis_of(config: GraphConfig) -> int:
+    """A number that changes with the settings that decide what scores mean."""
+    parameters = sorted((name, sorted(each.items())) for name, each in config.parameters.items())
+    return zlib.crc32(repr((astuple(config.method), parameters)).encode())
 
 
 def first_multiple(time: float, every: float) -> int:

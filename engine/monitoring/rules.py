@@ -44,6 +44,8 @@ class Rule:
                 raise InvalidParameterError(
                     f"{key} is {given[key]!r}. Use a finite number from {_LEAST[key]} up."
                 )
+        if numbers.get("within_seconds", 0) >= 1e12:
+            raise InvalidParameterError("within_seconds is too large. Use less than 1e12.")
         _require_one_kind(numbers.keys())
         where, nodes = conditions_in(given.get("where")), given.get("nodes", ())
         Where.of(where)

@@ -1,5 +1,6 @@
 """Turns the attributes in a file into `insert_node` events, within the limits on attributes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -14,6 +15,7 @@ from engine.graph.values import (
     MOST_ATTRIBUTES,
     attribute,
 )
+from engine.runtime.arrays import Integers
 from service.files.contents import Contents
 
 
@@ -35,11 +37,12 @@ def keep_within_limits(graph: Contents) -> None:
         )
 
 
-def with_attributes(batch: EventBatch, graph: Contents) -> EventBatch:
+def with_attributes(batch: EventBatch, graph: Contents, node_seconds: float | None) -> EventBatch:
     """The batch of a file's declared nodes and its rows, with the attributes.
 
     A node that is not declared gets an event right after its first insert, at the same time. So in
-    a timed file, it does not exist any earlier.
+    a timed file, it does not exist any earlier. If nodes expire after `node_seconds`, a node gets
+    its attributes again whenever it may have lost them.
     """
     if not graph.attributes and not graph.row_attributes:
         return batch
@@ -53,6 +56,8 @@ def with_attributes(batch: EventBatch, graph: Contents) -> EventBatch:
                 given[row] = {**values, **given.get(row, {})}
             else:
                 added.append((row + 1, position))
+    if node_seconds:
+        added += _renewals(batch, inserts, graph, node_seconds)
     before, positions = np.array(sorted(added), np.int64).reshape(-1, 2).T
     given = {row + int(before.searchsorted(row, "right")): each for row, each in given.items()}
     for earlier, (row, position) in enumerate(sorted(added)):
@@ -66,6 +71,24 @@ def with_attributes(batch: EventBatch, graph: Contents) -> EventBatch:
         lengths=np.insert(batch.lengths, before, np.nan),
         attributes={row: each for row, each in sorted(given.items()) if each} or None,
     )
+
+
+def _renewals(
+    batch: EventBatch, inserts: Integers, graph: Contents, seconds: float
+) -> Iterator[tuple[int, int]]:
+    """Each event with attributes keeps its node for that long, so none is needed earlier."""
+    sent_at: dict[int, float] = {}
+    rows = zip(
+        inserts.tolist(), batch.ends[inserts].tolist(), batch.times[inserts].tolist(), strict=True
+    )
+    for row, ends, time in rows:
+        for position in ends:
+            if (
+                batch.ids[position] in graph.attributes
+                and time >= sent_at.setdefault(position, time) + seconds
+            ):
+                sent_at[position] = time
+                yield row + 1, position
 
 
 def _fits(name: str, value: object) -> bool:

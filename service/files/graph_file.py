@@ -1,6 +1,6 @@
 """What the reader of every format gives."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
 
@@ -9,6 +9,8 @@ import numpy as np
 from engine.graph.batch import OPS, EventBatch, interleave
 from engine.runtime.arrays import Floats
 from service.files.contents import Contents, Counts, count_inserts
+
+_MAY_LIST_BOTH_ENDS = ("adjlist", "pajek", "dimacs", "mtx", "matrix", "lgl")
 
 
 @dataclass(slots=True)
@@ -86,6 +88,20 @@ class GraphFile(Contents):
         )
         self._select_details([row for row, _ in rows])
         return True
+
+    def drop_mirror_rows(self) -> None:
+        """Keep one of each two rows, if a format lists every undirected edge from both its ends."""
+        if self.directed or self.ops or self.times or self.format not in _MAY_LIST_BOTH_ENDS:
+            return
+        weights = self.weights or [None] * self.row_count
+        listed = Counter(zip(self.sources, self.targets, weights, strict=True))
+        if listed and all(listed[v, u, weight] == n for (u, v, weight), n in listed.items()):
+            rows = [row for row, u in enumerate(self.sources) if u <= self.targets[row]]
+            self.sources, self.targets = (
+                [ends[row] for row in rows] for ends in (self.sources, self.targets)
+            )
+            self._select_details(rows)
+            self.notes.append("Each edge is listed from both of its ends, and was counted once.")
 
     def sort_by_time(self) -> None:
         times = [time or 0.0 for time in self.times or ()]

@@ -15,7 +15,9 @@ from engine.graph.metric import Metric
 from service.errors import ConflictError, InvalidError
 from service.files.attribute_events import with_attributes
 from service.files.contents import Contents
+from service.files.graph_file import GraphFile
 from service.scoring.conversions import metric_of
+from service.scoring.remarks import longest_step
 from service.scoring.settings import new_settings
 from service.settings import Settings
 
@@ -27,19 +29,28 @@ class Load(NamedTuple):
     batch: EventBatch
 
 
-def as_batch(graph: Contents) -> EventBatch:
-    """The declared nodes and then the rows. The reader has checked them."""
-    return with_attributes(graph.events(), graph)
+def as_batch(graph: Contents, node_seconds: float | None = None) -> EventBatch:
+    """The declared nodes and then the rows. `node_seconds` is how long an idle node stays."""
+    return with_attributes(graph.events(), graph, node_seconds)
 
 
 def check_against_window(graph: Contents, status: GraphStatus) -> None:
     """Keep a file without times from expiring a graph of old data. Note rows that are late."""
     span, now = status.settings.window_seconds, status.event_time
-    if span is None or now is None:
+    if now is None:
         return
     times = graph.given_times()
     has_untimed = len(times) < graph.row_count or (bool(graph.nodes) and not len(times))
     takes_the_present = has_untimed and status.settings.clock == "mixed"
+    if span is None:
+        history = status.settings.history
+        if takes_the_present and history and now < clock() - longest_step(history):
+            raise ConflictError(
+                "The file has rows without a time, which would move the history of graph "
+                f"{status.name!r} to the present. Name a time with --columns, or set its clock "
+                "to event."
+            )
+        return
     if takes_the_present and status.edges and now < clock() - span:
         raise ConflictError(
             "The file has rows without a time, which would move the window of graph "
@@ -74,6 +85,10 @@ def settings_for(
         target.settings if target else new_settings({**wanted, "directed": bool(graph.directed)})
     )
     _note_how_lengths_count(graph, metric_of(chosen))
+    if chosen.history:
+        _order_for_history(graph, chosen)
+    if chosen.repeats == "sum" and isinstance(graph, GraphFile):
+        graph.drop_mirror_rows()
     if target is None:
         return chosen
     for name, value in wanted.items():
@@ -84,6 +99,16 @@ def settings_for(
                 field=name,
             )
     return chosen
+
+
+def _order_for_history(graph: Contents, settings: GraphSettings) -> None:
+    """A row that comes after a later one would be missing from the points between them."""
+    times = graph.given_times()
+    if len(times) == graph.row_count and (np.diff(times) < 0).any():
+        graph.sort_by_time()
+        graph.notes.append("The rows were put in order of time, for the history.")
+    elif len(times) < graph.row_count and settings.clock == "event":
+        graph.notes.append("Rows without a time do not move event time, so they add no point.")
 
 
 def _note_how_lengths_count(graph: Contents, metric: Metric) -> None:
@@ -102,7 +127,7 @@ def _note_how_lengths_count(graph: Contents, metric: Metric) -> None:
 
 def fitting_batch(name: str, graph: Contents, settings: GraphSettings) -> EventBatch:
     """`as_batch`, unless an edge is too long for the graph's distance."""
-    batch = as_batch(graph)
+    batch = as_batch(graph, settings.window_seconds if settings.expire_nodes else None)
     if fault := metric_of(settings).first_fault(batch):
         ends = " to ".join(show(batch.ids[end]) for end in batch.ends[fault.position])
         raise InvalidError(f"{name}: the edge from {ends}: {fault.reason}", field=fault.field)

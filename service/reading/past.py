@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from api_schemas.base import Estimate, show
@@ -23,6 +23,7 @@ class Point(NamedTuple):
     time: float
     scores: Scores
     estimate: Estimate | None
+    basis: int
 
 
 class Past:
@@ -65,7 +66,7 @@ class Past:
                     lambda: Scores(unpack_names(names), unpack_scores(values))  # noqa: B023
                 )
                 moment = run.latest_point(max(time, run.first))
-                return Point(moment, scores, estimate_for(run.estimate, self.measure))
+                return Point(moment, scores, estimate_for(run.estimate, self.measure), run.basis)
         status = self._view.publication.progress.history
         oldest = status.oldest if status else None
         start = "It has none yet." if oldest is None else f"It starts at {format_time(oldest)}."
@@ -84,6 +85,7 @@ class Past:
         async for part in self._reader.read(view.name, series.runs, self.measure):
             await asyncio.to_thread(_add, series, part)
         notes = [self.note(since), view.note(self.measure)]
+        notes.append(note_on_bases(run.basis for run in series.runs))
         if series.is_shortened:
             notes.append(
                 f"The span has over {MOST_POINTS:,} points. Of those in a row at which the graph "
@@ -113,6 +115,13 @@ class Past:
                 field="measure",
             )
         return found
+
+
+def note_on_bases(bases: Iterable[int]) -> str | None:
+    """The note for users if scores from different settings stand side by side."""
+    if len(set(bases)) < 2:
+        return None
+    return "The cutoff, the sample or the parameters changed in this span, which moved scores too."
 
 
 def _add(series: Series, part: list[Packed]) -> None:

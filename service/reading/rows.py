@@ -8,7 +8,7 @@ from engine.measures import MEASURES
 from engine.measures.ranking import Key
 from engine.paths.method import Extent
 from engine.paths.totals import PathTotals
-from engine.runtime.arrays import Arrays, Floats, Integers
+from engine.runtime.arrays import Floats, Integers
 from engine.vectors import EDGES, SLOTS, rows_of
 from service.reading.subjects import EdgeSubjects
 from service.scoring.conversions import method_of
@@ -35,7 +35,7 @@ class Rows:
     def base_scores(self) -> Floats:
         """Those of all rows."""
         vectors = self.publication.vectors
-        sums: Arrays = {x: base for x, base in vectors.base.items() if rows_of(x) == self.kind}
+        sums = {x: base for x, base in vectors.base.items() if rows_of(x) == self.kind}
         extent = self._extent(max(map(len, sums.values())))
         sums |= {name: vectors[name] for name in ("summary",) if name in vectors}
         return self._read(self._method.totals(sums, extent))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from api_schemas.monitoring import HistorySettings
 from engine.graph.metric import Metric
 from engine.graph.values import format_time
 from engine.measures import MEASURES
@@ -38,13 +39,24 @@ def _on_metric(measures: list[Measure], metric: Metric) -> str:
     return f"The graph has {' and '.join(unused)}, but {_listed(ignoring)} not use shortest paths."
 
 
-def warning_on_jump(before: float, after: float, window_seconds: float) -> str | None:
-    """Warns if event time moves on so far that every edge from before expires."""
-    if after - before <= window_seconds:
+def longest_step(history: HistorySettings) -> float:
+    """How far event time may move at once without a warning. The script for posts has it too."""
+    return history.keep_seconds or 1000 * history.every_seconds
+
+
+def warning_on_jump(
+    before: float, after: float, seconds: float, of_history: bool = False
+) -> str | None:
+    """Warns if event time moves on by more than a window, or than a history's longest step."""
+    if after - before <= seconds:
         return None
+    effect = (
+        "The history drops the points that are now too old, and records no earlier time any more."
+        if of_history
+        else f"That is more than the window of {seconds:,.12g} seconds, so all earlier edges expire."
+    )
     return (
-        f"These events move event time from {format_time(before)} to {format_time(after)}. That "
-        f"is more than the window of {window_seconds:,.12g} seconds, so all earlier edges expire. "
+        f"These events move event time from {format_time(before)} to {format_time(after)}. {effect} "
         "An event without a time happens when it arrives, unless the graph's clock is event."
     )
 

@@ -99,8 +99,11 @@ end
 -- earlier batches yet, so the event time after the last accepted batch is kept in accepted_time.
 local step
 local window = tonumber(settings.window_seconds)
-if window and settings.clock ~= 'event' and request.count > 0 then
-    local before, follows_clock = tonumber(done.event_time), done.follows_clock
+local history = type(settings.history) == 'table' and settings.history
+local span = window or history and (tonumber(history.keep_seconds) or 1000 * history.every_seconds)
+if span and settings.clock ~= 'event' and request.count > 0 then
+    local before = tonumber(done.event_time) or tonumber(done.monitor_time)
+    local follows_clock = done.follows_clock
     if unread > 0 and accepted_time then
         local time, follows = unpack(cjson.decode(accepted_time))
         before, follows_clock = math.max(before or time, time), follows
@@ -109,7 +112,7 @@ if window and settings.clock ~= 'event' and request.count > 0 then
     before = before or not request.is_file and request.first_time or newest or now
     local after = math.max(before, newest or before, request.has_untimed and now or before)
     redis.call('HSET', record, 'accepted_time', cjson.encode({after, request.ends_untimed}))
-    step = cjson.encode({before, after, window})
+    step = cjson.encode({before, after, span, not window})
 end
 
 if receipt then

@@ -99,7 +99,7 @@ class Vectors(Mapping[str, NDArray[Any]]):
         self.derived: dict[str, Any] = {}
         """For whatever readers work out from the base."""
         self._changes: dict[str, _Changes] = {}
-        self._whole: Arrays = {}
+        self._whole: dict[str, NDArray[Any]] = {}
 
     def __len__(self) -> int:
         return len(self.base)

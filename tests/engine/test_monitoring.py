@@ -103,7 +103,7 @@ def test_a_full_history_is_thinned_from_its_old_end():
     history, chance = History(archive := Archive(), 60_000), np.random.default_rng(1)
     for time in range(500):
         names = [f"n{node}" for node in range(time // 50, time // 50 + 100)]
-        history.record(time, Schedule(1), names, {"degree": chance.random(100)}, None)
+        history.record(time, Schedule(1), names, {"degree": chance.random(100)})
         assert sum(map(len, archive._values.values())) < history.extent.size <= 60_000
     gaps = np.diff([run.first for run in history.runs])
     assert history.runs[0].first == 0

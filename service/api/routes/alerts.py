@@ -43,7 +43,7 @@ router = APIRouter(route_class=Route, tags=["alerts"])
 async def create_rule(
     request: Request, response: Response, graph: GraphName, idempotency_key: IdempotencyKey = None
 ) -> CreatedRule:
-    """Add a rule. It is checked at once, after every batch, and at each point of the history."""
+    """Add a rule. It is checked after every batch, and at each point of the history."""
     backend = backend_of(request)
     wanted = await read_model(request, NewRule, backend.settings)
     require_measure(wanted.measure, InvalidError)
@@ -90,6 +90,10 @@ async def list_alerts(
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> AlertList:
     """The stored alerts, oldest first. For the next page, pass the last id as `after`."""
+    if filters := sorted(request.query_params.keys() & {"since", "until", "rule", "node", "where"}):
+        raise InvalidError(
+            f"{filters[0]} does not narrow alerts. Page through them with after.", field=filters[0]
+        )
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
     return await backend.history.alerts(graph, view.version, after, limit)

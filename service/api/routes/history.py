@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request
 
 from api_schemas.monitoring import History, Movers
 from engine.graph.values import LATEST_TIME
-from engine.monitoring.points import Scores
+from engine.monitoring.points import Scores, basis_of
 from engine.monitoring.queries import find_movers
 from service.api.backend import backend_of
 from service.api.parameters import (
@@ -24,7 +24,8 @@ from service.api.parameters import (
 )
 from service.api.route import Route
 from service.errors import ConflictError, InvalidError
-from service.reading.past import Past
+from service.reading.past import Past, note_on_bases
+from service.scoring.conversions import config_of
 
 router = APIRouter(route_class=Route, tags=["history"])
 
@@ -80,6 +81,8 @@ async def get_movers(
     among = set(view.nodes_where(wanted)) if wanted else None
     found = await asyncio.to_thread(find_movers, start.scores, after, limit, among)
     notes = [past.note(start.time), view.note(past.measure), view.note_on_filter(wanted)]
+    later = end.basis if end else basis_of(config_of(view.settings))
+    notes.append(note_on_bases([start.basis, later]))
     if start.time > (math.inf if since is None else since):
         notes.append("The history starts after since, so its first point is compared.")
     return Movers.model_validate(

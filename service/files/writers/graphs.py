@@ -32,14 +32,19 @@ class ScoredGraph(NamedTuple):
 
 def _csv(graph: ScoredGraph) -> str:
     """Gephi's edge table, with both ends' values, and a row of type Node for each lone node."""
-    (columns, nodes), kind = graph.nodes, graph.kind.title()
-    header = [f"{end}_{column.title}" for end in ("source", "target") for column in columns]
+    (columns, nodes, scores), kind = graph.nodes, graph.kind.title()
+
+    def both(source: Sequence[Any], target: Sequence[Any]) -> list[Any]:
+        """The scores come first, so that their columns do not depend on the attributes."""
+        return [*source[:scores], *target[:scores], *source[scores:], *target[scores:]]
+
+    header = both(*([f"{end}_{x.title}" for x in columns] for end in ("source", "target")))
     rows: list[Sequence[object]] = [
-        (u, v, *values, kind, *nodes[u], *nodes[v]) for u, v, *values in graph.edges
+        (u, v, *values, kind, *both(nodes[u], nodes[v])) for u, v, *values in graph.edges
     ]
     linked, blanks = {end for edge in graph.edges for end in edge[:2]}, [None] * len(columns)
     rows += [
-        (node, None, None, *[None] * len(graph.edge_columns), "Node", *values, *blanks)
+        (node, None, None, *[None] * len(graph.edge_columns), "Node", *both(values, blanks))
         for node, values in nodes.items()
         if node not in linked
     ]

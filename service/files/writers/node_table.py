@@ -23,6 +23,8 @@ class NodeTable(NamedTuple):
 
     columns: list[Column]
     rows: Mapping[str, Sequence[object]]
+    scores: int
+    """How many of the columns are scores."""
 
     @classmethod
     def of(
@@ -42,7 +44,7 @@ class NodeTable(NamedTuple):
             kind = _TYPES[found.pop()] if len(found) == 1 else "string"
             columns.append(Column(f"a{number}", title, kind))
         rows = {x: [*row, *map(attributes.get(x, {}).get, kinds)] for x, row in scores.items()}
-        return cls(columns, rows)
+        return cls(columns, rows, len(measures))
 
 
 def titles_beside(taken: Iterable[str], names: Iterable[str]) -> dict[str, str]:

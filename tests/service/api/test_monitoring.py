@@ -77,6 +77,7 @@ def test_a_ranking_a_series_and_the_movers_of_the_past(graph):
         ("/history", {"node": "a", "since": 9, "until": 1}, 422, "since"),
         ("/history", {"node": "a", "measure": "pagerank"}, 409, "measure"),
         ("/history", {"node": "a", "measure": "edge_betweenness"}, 422, "measure"),
+        ("/alerts", {"since": 1}, 422, "since"),
         ("/movers", {"until": 1}, 422, "since"),
         ("/rankings/betweenness", {"at": -5}, 404, "at"),
         ("/rankings/betweenness", {"at": "nan"}, 422, "at"),
@@ -153,12 +154,54 @@ def test_the_life_of_a_rule_and_its_alerts(graph):
         ({"above": 5}, "factor"),
         ({"where": ["DE"]}, "where"),
         ({"where": 5}, "where"),
+        ({"where": {"country": []}}, "where"),
+        ({"where": {"risk": {"gt": 3}}}, "where"),
+        ({"within_seconds": 1e308}, "within_seconds"),
         ({"nodes": []}, "nodes"),
         ({"threshold": 1}, "threshold"),
     ],
 )
 def test_a_bad_rule_names_its_field(graph, fields, field):
     assert_problem(add_rule(graph, **JUMP | fields), 422, field=field)
+
+
+def load(graph, text, **query):
+    answer = graph.api.post(f"{graph.path}/import", content=text, params={"wait": True, **query})
+    return answer.json()
+
+
+def test_a_file_is_put_in_order_and_renews_the_attributes_of_nodes_that_expire(api):
+    settings = {"window_seconds": 200, "expire_nodes": True, "history": {"every_seconds": 100}}
+    graph = api.create(directed=True, clock="event", **settings)
+    add_rule(graph, measure="betweenness", above=0, where="country:DE")
+    rows = "source,target,time\nx,y,801\na,y,600\nx,a,600\nc,d,501\na,b,1\n"
+    notes = load(graph, f"{rows}id,country\na,DE\n", nodes_from=len(rows))["file"]["notes"]
+
+    assert "The rows were put in order of time, for the history." in notes
+    series = graph.read("/history", node="a")["series"]["a"]
+    assert [(x["time"], x["score"]) for x in series] == [(100, 0), (200, 0), (600, 1), (700, 1)]
+    assert [(x["node"], x["time"]) for x in graph.read("/alerts")["items"]] == [("a", 600)]
+
+
+def test_what_would_move_a_past_history_to_the_present_is_told(graph):
+    assert "clock to event" in load(graph, "a,b\n")["detail"]
+    assert "history" in graph.post({"op": "insert_node", "node": "a"}).json()["warning"]
+    graph.api.delete(graph.path)
+
+
+def test_a_new_cutoff_is_no_jump(api):
+    graph = api.create(cutoff=2, clock="event", history={"every_seconds": 10})
+    graph.apply([{"source": x, "target": x + 1, "time": 30 * (x == 6)} for x in range(7)])
+    add_rule(graph, measure="betweenness", factor=3, min_change=2, within_seconds=10)
+    api.patch(graph.path, json={"cutoff": None})
+    assert graph.read("/alerts")["total"] == 0
+    assert "cutoff" in graph.read("/movers")["note"]
+
+
+def test_an_edge_that_a_format_lists_from_both_ends_is_summed_once(api):
+    graph = api.create(repeats="sum")
+    load(graph, "a b\nb a c\nc b\n", format="adjlist")
+    assert [edge["weight"] for edge in graph.read("/edges")["edges"]] == [1, 1]
 
 
 def test_settings_that_need_each_other(api):
