@@ -53,11 +53,13 @@ def warning_on_jump(
     effect = (
         "The history drops the points that are now too old, and records no earlier time any more."
         if of_history
-        else f"That is more than the window of {seconds:,.12g} seconds, so all earlier edges expire."
+        else f"That is more than the window of {seconds:,.12g} seconds, so all earlier edges "
+        "expire."
     )
     return (
-        f"These events move event time from {format_time(before)} to {format_time(after)}. {effect} "
-        "An event without a time happens when it arrives, unless the graph's clock is event."
+        f"These events move event time from {format_time(before)} to {format_time(after)}. "
+        f"{effect} An event without a time happens when it arrives, unless the graph's clock "
+        "is event."
     )
 
 
