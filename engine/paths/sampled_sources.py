@@ -30,7 +30,9 @@ LEAST_SHARE = 1e-9
 """A node's share of the paths from some sources has no lower bound. Under half of this it is 0."""
 
 
-def choose_method(metric: Metric, sample_rate: object, sample_seed: object = 0, sample_pairs: object = None) -> PathMethod:
+def choose_method(
+    metric: Metric, sample_rate: object, sample_seed: object = 0, sample_pairs: object = None
+) -> PathMethod:
     """Check the settings that decide how a graph gets its path totals."""
     rate, seed = sample_rate, sample_seed
     if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:

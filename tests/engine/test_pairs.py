@@ -64,7 +64,9 @@ def assert_matches_networkx(graph, model):
         for path in paths:
             nodes.update(dict.fromkeys(path[1:-1], each * times / len(paths)))
             edges.update(dict.fromkeys(map(key, pairwise(path)), each * times / len(paths)))
-    assert graph.scores("betweenness") == pytest.approx({x: nodes[x] for x in model}, rel=1e-8, abs=0)
+    assert graph.scores("betweenness") == pytest.approx(
+        {x: nodes[x] for x in model}, rel=1e-8, abs=0
+    )
     found = {key(edge): score for edge, score in graph.scores("edge_betweenness").items()}
     assert found == pytest.approx({key(x): edges[key(x)] for x in model.edges}, rel=1e-8, abs=0)
     sources = graph.sources()
@@ -200,7 +202,11 @@ def test_the_sample_depends_on_the_seed_and_the_set_of_ids_alone():
 
 
 def test_stored_sums_keep_their_meaning():
-    assert LiveGraph(nodes=range(100), sample_pairs=3).pairs() == [("42", "16"), ("6", "3"), ("15", "65")]
+    assert LiveGraph(nodes=range(100), sample_pairs=3).pairs() == [
+        ("42", "16"),
+        ("6", "3"),
+        ("15", "65"),
+    ]
 
 
 @both_ways

@@ -69,7 +69,7 @@ def find_affected(
         _note_joined(pairs, balls, components, small, large, affected)
         merge(components, small, large)
     for side in range(2):
-        start(waves[side], arcs[side], np.uint32(edge[1 - side]))
+        start(waves[side], arcs[side], edge[1 - side])
     for side in range(2):
         near, far, outward, inward = edge[side], edge[1 - side], arcs[side], arcs[1 - side]
         found.sizes[_FOUND] = 0

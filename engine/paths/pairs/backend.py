@@ -153,7 +153,7 @@ class PairBackend(PathBackend):
     def _tallied(self) -> Arrays:
         names = ["betweenness", "edge_betweenness"]
         names = names[: self.kept.betweenness + self.kept.edge_betweenness]
-        arrays = {}
+        arrays: dict[str, Integers] = {}
         for name, tally in zip(names, self._tallies, strict=False):
             arrays |= {name: tally.shares, f"{name}_squares": tally.squares}
         return arrays
@@ -167,7 +167,10 @@ class PairBackend(PathBackend):
         if self._betweenness:
             self._betweenness.tallies = self._tallies
         if slots != len(self._keys):
-            self._keys, self._is_source = resized(self._keys, slots), resized(self._is_source, slots)
+            self._keys, self._is_source = (
+                resized(self._keys, slots),
+                resized(self._is_source, slots),
+            )
             for distances in self._distances:
                 distances.make_room()
             if self._betweenness and self.is_current:
@@ -219,7 +222,7 @@ class PairBackend(PathBackend):
         """Give some pairs their new ends. False if a computation from scratch is cheaper."""
         new, old = ends.reshape(-1, 2)[touched], paths.pairs.ends.reshape(-1, 2)[touched]
         differs = (new != old).any(axis=1)
-        if self.prefers_recompute(0, np.count_nonzero(differs)):
+        if self.prefers_recompute(0, int(differs.sum())):
             return False
         paths.move(touched[differs], new[differs])
         return True

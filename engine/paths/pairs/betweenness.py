@@ -10,7 +10,7 @@ from engine.graph.graph import Graph
 from engine.paths.pairs.affected import find_affected, new_candidates
 from engine.paths.pairs.balls import build_balls, extend_balls, store_balls, with_lists
 from engine.paths.pairs.changes import no_changes
-from engine.paths.pairs.components import components_of, with_slots
+from engine.paths.pairs.components import Components, components_of, with_slots
 from engine.paths.pairs.search import (
     STEPS,
     WASTED,
@@ -35,6 +35,8 @@ _PIECES = 256
 
 class PairBetweenness:
     """Needs `compute` or `index` before the first edit. The caller links and unlinks the edges."""
+
+    _components: Components
 
     def __init__(
         self, graph: Graph, executor: Executor, pairs: Pairs, tallies: tuple[Tally, Tally]

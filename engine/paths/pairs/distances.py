@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.graph.adjacency import Adjacency
 from engine.graph.graph import Graph
 from engine.paths.pairs.changes import Changes
 from engine.paths.pairs.repair import Sums, Table, clear_lanes, fill_lanes, repair_lanes
@@ -45,21 +46,23 @@ class SourceDistances:
             self._resize_table()
         self._lanes.update(zip(sources, free, strict=False))
         starts = np.array([(self._lanes[slot], slot) for slot in sources], np.int64).reshape(-1, 2)
-        arcs = graph.in_arcs if self._to_sources else graph.out_arcs
-        masks, queues = np.zeros((graph.size, 3), np.uint64), np.empty((2, graph.size), np.uint32)
-        if not fill_lanes(arcs, self._table, self.sums, starts, masks, queues):
+        masks, queues = np.zeros((3, graph.size), np.uint64), np.empty((2, graph.size), np.uint32)
+        if not fill_lanes(self._arcs(), self._table, self.sums, starts, masks, queues):
             self._widen()
 
     def repair(self, u: int, v: int, changed: Changes, *, is_insert: bool) -> bool:
         """Follow an edit that has been made. False if `changed` lacks some of the changes."""
-        graph = self._graph
-        arcs, edge, ways = (graph.out_arcs, graph.in_arcs), (u, v), 2 - graph.directed
-        if self._to_sources:
-            arcs, edge = (graph.in_arcs, graph.out_arcs), (v, u)
+        arcs, ways = self._arcs(), 2 - self._graph.directed
+        edge = (v, u) if self._to_sources else (u, v)
         if repair_lanes(arcs, edge, is_insert, ways, self._table, self.sums, changed, self._work):
             return True
         self._widen()
         return False
+
+    def _arcs(self) -> tuple[Adjacency, Adjacency]:
+        """Those that the searches follow, and their reverse."""
+        out_arcs, in_arcs = self._graph.out_arcs, self._graph.in_arcs
+        return (in_arcs, out_arcs) if self._to_sources else (out_arcs, in_arcs)
 
     def _resize_table(self) -> None:
         old, self._table = self._table, _empty_table(self._graph.size, self._table.dtype)

@@ -42,7 +42,7 @@ class Bids(NamedTuple):
 
     values: Floats
     bidders: Indices
-    count: Bytes
+    size: Bytes
     bound: Floats
 
 
@@ -149,7 +149,7 @@ def _bid(key: int, number: int, ends: int) -> tuple[int, float]:
 @inline
 def _rank_of(bids: Bids, end: int, slot: int) -> int:
     """Where a node is among the bidders for an end, or -1."""
-    for rank in range(signed(bids.count[end])):
+    for rank in range(signed(bids.size[end])):
         if bids.bidders[end, rank] == slot:
             return rank
     return -1
@@ -163,13 +163,13 @@ def _place(bids: Bids, keys: Keys, slots: Indices, horizon: float, touched: Chan
             end, value = _bid(key, number, len(bids.bound))
             if not key or value >= bids.bound[end] or _rank_of(bids, end, slots[index]) >= 0:
                 continue
-            values, bidders, rank = bids.values[end], bids.bidders[end], signed(bids.count[end])
+            values, bidders, rank = bids.values[end], bids.bidders[end], signed(bids.size[end])
             if rank == _KEPT_BIDS:
                 rank -= 1
                 bids.bound[end] = max(value, values[rank])
                 if value >= values[rank]:
                     continue
-            bids.count[end] = rank + 1
+            bids.size[end] = rank + 1
             while rank and values[rank - 1] > value:
                 values[rank], bidders[rank] = values[rank - 1], bidders[rank - 1]
                 rank -= 1
@@ -185,8 +185,8 @@ def _withdraw(bids: Bids, keys: Keys, slots: Indices, horizon: float, touched: C
             end, value = _bid(key, number, len(bids.bound))
             rank = _rank_of(bids, end, slots[index]) if value <= bids.bound[end] else -1
             if rank >= 0:
-                bids.count[end] -= 1
-                for place in range(rank, signed(bids.count[end])):
+                bids.size[end] -= 1
+                for place in range(rank, signed(bids.size[end])):
                     bids.values[end, place] = bids.values[end, place + 1]
                     bids.bidders[end, place] = bids.bidders[end, place + 1]
                 note(touched, end // 2)
@@ -197,10 +197,10 @@ def _award(bids: Bids, pairs: Indices, ends: Indices) -> bool:
     """Give the ends of some pairs to their lowest bidders. False if an end has run out of bids."""
     for pair in pairs:
         source, target = 2 * signed(pair), 2 * signed(pair) + 1
-        if not (bids.count[source] and bids.count[target]):
+        if not (bids.size[source] and bids.size[target]):
             return False
         rank = signed(bids.bidders[target, 0] == bids.bidders[source, 0])
-        if rank == bids.count[target]:
+        if rank == bids.size[target]:
             return False
         ends[source], ends[target] = bids.bidders[source, 0], bids.bidders[target, rank]
     return True

@@ -1,7 +1,7 @@
 """Kernels for the distances from each source to every node, in one direction.
 
 Each source has a *lane*, which is a column of the table. A repair visits only the nodes whose
-distance changes, and their neighbours. All return False if a distance does not fit the table's type.
+distance changes, and their neighbours. They return False if a distance is too long for the table.
 """
 
 from typing import Any, NamedTuple
@@ -16,8 +16,9 @@ from engine.paths.sampled_pairs import ONE, SOURCES
 from engine.runtime.arrays import Indices, Integers, Masks
 from engine.runtime.jit import inline, kernel, signed, step, unsigned
 
-# The columns of the masks: the lanes that have reached a node, that reach it next, and that just did.
+# The rows of the masks: the lanes that have reached a node, that reach it next, and that just did.
 _SEEN, _COMING, _ARRIVED = range(3)
+_PULL_ABOVE = 8
 
 Table = NDArray[Any]
 """By slot and lane. The largest number of its type stands for no path."""
@@ -58,38 +59,72 @@ def clear_lanes(table: Table, sums: Sums, lanes: Integers) -> None:
 
 @kernel
 def fill_lanes(
-    arcs: Adjacency, table: Table, sums: Sums, starts: Integers, masks: Masks, queues: Indices
+    arcs: tuple[Adjacency, Adjacency],
+    table: Table,
+    sums: Sums,
+    starts: Integers,
+    masks: Masks,
+    queues: Indices,
 ) -> bool:
     """Search from the source in each row (lane, slot), all at once with one bit for each."""
     far, size, distance = signed(np.iinfo(table.dtype).max), len(starts), 0
+    seen, coming, arrived, lanes = masks[_SEEN], masks[_COMING], masks[_ARRIVED], unsigned(0)
     for index in range(size):
         queues[0, index] = starts[index, 1]
-        masks[starts[index, 1], _COMING] = unsigned(1) << unsigned(starts[index, 0])
+        coming[starts[index, 1]] = unsigned(1) << unsigned(starts[index, 0])
+        lanes |= coming[starts[index, 1]]
     while size:
         if distance == far:
             return False
-        level, following = queues[distance & 1, :size], queues[1 - (distance & 1)]
+        level, following = queues[distance & 1][:size], queues[1 - (distance & 1)]
         for node in level:
-            arrived = masks[node, _ARRIVED] = masks[node, _COMING]
-            masks[node, _SEEN] |= arrived
-            masks[node, _COMING] = times = 0
-            while arrived:
-                table[node, lowest_bit(arrived)] = distance
-                arrived &= arrived - np.uint64(1)
+            bits = arrived[node] = coming[node]
+            seen[node] |= bits
+            coming[node] = times = 0
+            while bits:
+                table[node, lowest_bit(bits)] = distance
+                bits &= bits - unsigned(1)
                 times += 1
             _count(sums, node, distance, times)
-        size, distance = 0, distance + 1
+        if size > len(table) // _PULL_ABOVE:
+            size = _pull(arcs[1], lanes, masks, following)
+        else:
+            size = _push(arcs[0], level, masks, following)
         for node in level:
-            arrived = masks[node, _ARRIVED]
-            for position in row(arcs, node):
-                other = arcs.targets[position]
-                new = arrived & ~masks[other, _SEEN]
-                if new:
-                    if not masks[other, _COMING]:
-                        following[size] = other
-                        size += 1
-                    masks[other, _COMING] |= new
+            arrived[node] = 0
+        distance += 1
     return True
+
+
+@step
+def _push(onward: Adjacency, level: Indices, masks: Masks, following: Indices) -> int:
+    """Find the next level from the nodes of this one. Returns its size."""
+    seen, coming, size = masks[_SEEN], masks[_COMING], 0
+    for node in level:
+        for position in row(onward, node):
+            other = onward.targets[position]
+            new = masks[_ARRIVED, node] & ~seen[other]
+            if new:
+                if not coming[other]:
+                    following[size] = other
+                    size += 1
+                coming[other] |= new
+    return size
+
+
+@step
+def _pull(back: Adjacency, lanes: int, masks: Masks, following: Indices) -> int:
+    """The same, by asking each node that still lacks a lane. That is quicker for a large level."""
+    arrived, size = masks[_ARRIVED], 0
+    for node in range(len(back.degree)):
+        lacking, offered = lanes & ~masks[_SEEN, node], unsigned(0)
+        if lacking:
+            for position in row(back, node):
+                offered |= arrived[back.targets[position]]
+            if offered & lacking:
+                masks[_COMING, node], following[size] = offered & lacking, node
+                size += 1
+    return size
 
 
 class Lane(NamedTuple):

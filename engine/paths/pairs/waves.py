@@ -63,7 +63,7 @@ def distance_within(
 ) -> int:
     """The distance between the centre of `shared` and a node, or `NO_PATH` if it is over a limit.
 
-    Many questions use the same shared wave. It grows once the probes have cost as much as that does.
+    Many questions use the same shared wave. It grows once the probes have cost as much as that.
     """
     ours, theirs = shared.state, probe.state
     if shared.level[node]:
