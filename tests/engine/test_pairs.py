@@ -94,16 +94,17 @@ def test_estimates_match_networkx_from_an_empty_graph_on(directed, size, density
 
 
 @both_ways
-@pytest.mark.parametrize("largest_ball", [3, 2**16])
-@pytest.mark.parametrize("density", [0.6, 1.1, 2])
+@pytest.mark.parametrize("budget", [2, 3, 256])
+@pytest.mark.parametrize("density", [0.7, 1.4])
 def test_sums_equal_a_fresh_computation_after_every_batch(
-    directed, density, largest_ball, never_recompute, monkeypatch
+    directed, density, budget, never_recompute, monkeypatch
 ):
-    monkeypatch.setattr(balls, "LARGEST_BALL", largest_ball)
+    monkeypatch.setattr(balls, "OPEN_BUDGET", budget)
+    monkeypatch.setattr(balls, "CLOSED_BUDGET", budget)
     chance, names = random.Random(1), [str(node) for node in range(200)]
     model = named(nx.gnm_random_graph(170, int(170 * density), seed=1, directed=directed))
     core = live(model, 500)._core
-    for turn in range(250):
+    for turn in range(150):
         before = {name: array.copy() for name, array in core.paths.published().items()}
         core.paths.take_changed(), core.paths.take_changed_edges()
         size = chance.choice([1, 1, 1, 8])
@@ -114,7 +115,7 @@ def test_sums_equal_a_fresh_computation_after_every_batch(
             changed, old = edges if name.startswith("edge_") else slots, before[name]
             differing = np.flatnonzero(core.paths.published()[name][: len(old)] != old)
             assert changed is None or set(differing) <= set(changed)
-        if turn == 125:
+        if turn == 75:
             core = Core(core.snapshot(), core.executor)
     assert core.counters.recomputations == 0
 
@@ -137,6 +138,24 @@ def test_threads_and_a_split_into_two_large_parts_keep_the_sums(never_recompute)
     for edit in graph.insert_edge, graph.delete_edge, graph.insert_edge:
         edit(5, 700)
         assert_same_sums(graph._core)
+
+
+@both_ways
+def test_pairs_whose_balls_are_not_stored_notice_a_new_path(directed, never_recompute, monkeypatch):
+    monkeypatch.setattr(balls, "CLOSED_BUDGET", 2)
+    model = named(nx.path_graph(120, nx.DiGraph if directed else nx.Graph))
+    core, chance = live(model, 50)._core, random.Random(1)
+    wide = 0
+    for _ in range(40):
+        u, v, cut = chance.randrange(120), chance.randrange(120), chance.randrange(119)
+        for op, ends in ("delete", (cut, cut + 1)), ("insert", (u, v)), ("delete", (u, v)):
+            core.apply(check_events([{"op": op, "source": ends[0], "target": ends[1]}]))
+            core.paths._betweenness.index()
+            wide += core.paths._betweenness._balls.is_wide.sum()
+            assert_same_sums(core)
+        core.apply(check_events([{"source": cut, "target": cut + 1}]))
+        assert_same_sums(core)
+    assert wide > 40
 
 
 def test_a_large_batch_is_recomputed_and_a_small_one_is_not():

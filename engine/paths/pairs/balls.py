@@ -3,7 +3,9 @@
 The ball of a source follows the arcs, and that of a target goes against them. A delete leaves the
 balls as they are: they may then hold too many nodes, at too small a depth, which is safe.
 
-Memory is bounded. A pair with a ball of more than `LARGEST` nodes is *wide*, and stores none.
+Memory is bounded in two ways. The balls of pairs with a path are all stored `SHRINK` hops smaller,
+and `affected` looks that much farther instead. A pair whose closed ball has more than `LARGEST`
+nodes is *wide*, and stores none.
 """
 
 from typing import NamedTuple
@@ -12,23 +14,23 @@ import numpy as np
 
 from engine.graph.adjacency import Adjacency
 from engine.graph.graph import Graph
-from engine.paths.pairs.state import Pairs
+from engine.paths.pairs.state import CLOSED, NO_PATH, Pairs
 from engine.paths.pairs.waves import RADIUS, SIZE, VOLUME, Wave, grow, start
 from engine.runtime.arrays import Flags, Indices, Integers, resized
-from engine.runtime.jit import hot_kernel, inline, signed, step
+from engine.runtime.jit import hot_kernel, inline, kernel, signed, step
 
 # The columns of `Balls.entries`.
 NEXT, END, DEPTH = range(3)
 # The entries of `Balls.counters`.
-USED, LARGEST = range(2)
+USED, SHRINK, LARGEST = range(3)
 
 WIDE_PAIRS = 0
 """The number of the list that has the source of each wide pair."""
 
-ENTRIES_FOR_A_PAIR = 160
-"""On average, at most."""
-MOST_ENTRIES = 2**26
-LARGEST_BALL = 2**16
+# The entries that pairs with a path, and those without, may take for each pair of the sample.
+OPEN_BUDGET, CLOSED_BUDGET = 64, 256
+_MOST_ENTRIES = 2**26
+_TRIED_PAIRS = 1000
 
 
 class Balls(NamedTuple):
@@ -46,30 +48,45 @@ class Balls(NamedTuple):
 
 
 def build_balls(graph: Graph, pairs: Pairs, chosen: Indices, wave: Wave) -> Balls:
-    """The balls of some pairs, with as much room again."""
-    count, lists = len(pairs.distance), 1 + graph.directed
-    budget = max(min(ENTRIES_FOR_A_PAIR * count, MOST_ENTRIES), 8 * count)
-    spare = (graph.size + 8 * count) // 4 + 64
-    room, largest = 8 * count + spare, LARGEST_BALL
+    """The balls of some pairs, with room for more."""
+    count, lists, arcs = len(pairs.distance), 1 + graph.directed, (graph.out_arcs, graph.in_arcs)
+    counters = np.array([1, 0, graph.size])
+    expected = _fit_budgets(arcs, pairs, chosen, counters, wave)
+    spare = graph.size // 4 + 4 * count + 64
+    balls = Balls(
+        np.zeros(lists * graph.size + 1, np.uint32),
+        np.empty((2 * expected + spare, 3), np.uint32),
+        np.zeros(count, np.uint32),
+        np.zeros(count, np.bool_),
+        counters,
+        lists,
+    )
     while True:
-        balls = Balls(
-            np.zeros(lists * graph.size + 1, np.uint32),
-            np.empty((room, 3), np.uint32),
-            np.zeros(count, np.uint32),
-            np.zeros(count, np.bool_),
-            np.array([1, largest]),
-            lists,
-        )
-        done = store_balls((graph.out_arcs, graph.in_arcs), pairs, chosen, balls, wave)
-        needed = int(balls.counters[USED]) * (len(chosen) + 1) // (done + 1)
-        if done == len(chosen):
-            entries = np.empty((2 * needed + spare, 3), np.uint32)
-            entries[:needed] = balls.entries[:needed]
-            return balls._replace(entries=entries)
-        if needed > budget or room > budget + spare:
-            largest = max(min(largest, graph.size) // 2, 1)
-        else:
-            room = max(needed, room) * 3 // 2
+        chosen = chosen[store_balls(arcs, pairs, chosen, balls, wave) :]
+        used, room = counters.item(USED), len(balls.entries)
+        if not len(chosen) and 3 * used < 2 * room:
+            return balls
+        entries = np.empty((2 * room, 3), np.uint32)
+        entries[:used] = balls.entries[:used]
+        balls = balls._replace(entries=entries)
+
+
+def _fit_budgets(
+    arcs: tuple[Adjacency, Adjacency], pairs: Pairs, chosen: Indices, counters: Integers, wave: Wave
+) -> int:
+    """Set `SHRINK` and `LARGEST` by trying a few pairs. Returns the entries to expect of all."""
+    stride, most = len(chosen) // _TRIED_PAIRS + 1, max(_MOST_ENTRIES // len(pairs.distance), 4)
+    tried = chosen[::stride]
+    has_path = pairs.distance[tried] != NO_PATH
+
+    def entries(part: Indices) -> int:
+        return _count_entries(arcs, pairs, part, counters, wave)
+
+    while (of_open := entries(tried[has_path])) > min(OPEN_BUDGET, most) * len(tried):
+        counters[SHRINK] += counters[SHRINK] // 3 + 1
+    while (of_closed := entries(tried[~has_path])) > min(CLOSED_BUDGET, most) * len(tried):
+        counters[LARGEST] //= 2
+    return (of_open + of_closed) * stride
 
 
 def with_lists(balls: Balls, slots: int) -> Balls:
@@ -123,17 +140,48 @@ def extend_balls(
     return True
 
 
+@inline
+def stored_radius(pairs: Pairs, counters: Integers, end: int) -> int:
+    """That of the ball which is stored for an end."""
+    radius = signed(pairs.radius[end])
+    return radius if radius == CLOSED else max(radius - signed(counters[SHRINK]), 0)
+
+
+@step
+def _search_ball(
+    arcs: Adjacency, node: int, radius: int, depth: int, counters: Integers, wave: Wave
+) -> bool:
+    """Grow a wave from a node that lies at some depth in a ball. False if the pair is wide."""
+    state = wave.state
+    start(wave, arcs, node)
+    while state[VOLUME] and depth + state[RADIUS] < radius:
+        grow(wave, arcs)
+        if radius == CLOSED and state[SIZE] > counters[LARGEST]:
+            return False
+    return True
+
+
+@kernel
+def _count_entries(
+    arcs: tuple[Adjacency, Adjacency], pairs: Pairs, chosen: Indices, counters: Integers, wave: Wave
+) -> int:
+    total = 0
+    for pair in chosen:
+        for end in range(2 * signed(pair), 2 * signed(pair) + 2):
+            radius = stored_radius(pairs, counters, end)
+            fits = _search_ball(arcs[end & 1], pairs.ends[end], radius, signed(0), counters, wave)
+            total += wave.state[SIZE] if fits else 1
+    return total
+
+
 @step
 def _add_ball(
     arcs: Adjacency, pairs: Pairs, end: int, node: int, depth: int, balls: Balls, wave: Wave
 ) -> bool:
     if balls.is_wide[end >> 1]:
         return True
-    state, largest = wave.state, balls.counters[LARGEST]
-    start(wave, arcs, node)
-    while state[VOLUME] and depth + state[RADIUS] < pairs.radius[end] and state[SIZE] <= largest:
-        grow(wave, arcs)
-    is_wide = state[SIZE] > largest
+    state, radius = wave.state, stored_radius(pairs, balls.counters, end)
+    is_wide = not _search_ball(arcs, node, radius, depth, balls.counters, wave)
     if balls.counters[USED] + (1 if is_wide else state[SIZE]) > len(balls.entries):
         return False
     if is_wide:
