@@ -95,10 +95,11 @@ class StoredDataError(ServiceError):
 def is_out_of_memory(error: BaseException) -> bool:
     """Under a cap on memory, loading a library or starting a thread can be what fails."""
     signs = "failed to map segment", "cannot allocate memory", "can't start new thread"
-    return isinstance(error, MemoryError) or (
-        isinstance(error, ImportError | OSError | RuntimeError)
-        and any(sign in str(error).lower() for sign in signs)
-    )
+    if isinstance(error, ImportError | OSError | RuntimeError):
+        cause = error.__cause__ or error.__context__
+        is_named = any(sign in str(error).lower() for sign in signs)
+        return is_named or (cause is not None and is_out_of_memory(cause))
+    return isinstance(error, MemoryError)
 
 
 def reused_key() -> InvalidError:
