@@ -177,6 +177,14 @@ def test_distances_that_outgrow_a_byte_stay_right(never_recompute):
     assert_matches_networkx(graph, model)
 
 
+def test_distances_that_outgrow_two_bytes_stay_right():
+    size = 140_000
+    graph = LiveGraph(pairwise(range(size)), measures=["closeness"], sample_pairs=1, threads=1)
+    sources = np.array(graph.sources(), int)
+    graph.insert_edge("before", 0)
+    assert graph.scores("closeness")["before"] == pytest.approx(1 / np.mean(sources + 1))
+
+
 def test_more_paths_than_a_float_can_count_split_evenly(never_recompute):
     edges = [(f"j{i + end}", f"{arm}{i}") for i in range(1500) for arm in "ab" for end in (0, 1)]
     graph = LiveGraph(edges, sample_pairs=200, threads=1)

@@ -89,8 +89,10 @@ def find_affected(
         shared, found.sizes[_FOUND] = waves[side], 0
         start(shared, outward, far)
         _gather(balls, list_of(balls, near, side), signed(1), found)
-        if is_insert and _find_outgrown(pairs, balls, list_of(balls, far, side), found):
-            _plan_growth(outward, pairs, shared, found, affected)
+        if is_insert:
+            _gather(balls, list_of(balls, near, side) + 1, signed(1), found)
+            if _find_outgrown(pairs, balls, list_of(balls, far, side), found):
+                _plan_growth(outward, pairs, shared, found, affected)
         # A new bridge changes no path that there is.
         if not is_bridge:
             _gather_around(inward, near, side, balls, probe, found)
@@ -134,17 +136,19 @@ def _gather(balls: Balls, number: int, offset: int, found: Candidates) -> None:
 @step
 def _find_outgrown(pairs: Pairs, balls: Balls, far_list: int, found: Candidates) -> bool:
     """Set `must_grow` for the balls that must take in the far node. False if surely none must."""
-    any_must = False
+    kinds = 0
     for end in found.ends[: found.sizes[_FOUND]]:
         found.must_grow[end] = found.level[end] <= stored_radius(pairs, balls.counters, end)
-        any_must |= found.must_grow[end]
-    entry = next_entry(balls, far_list, 0) if any_must else 0
-    while entry:
-        end = balls.entries[entry, END]
-        if pairs.radius[end] == CLOSED or balls.entries[entry, DEPTH] <= found.level[end]:
-            found.must_grow[end] = False
-        entry = next_entry(balls, far_list, entry)
-    return any_must
+        if found.must_grow[end]:
+            kinds |= 2 if pairs.radius[end] == CLOSED else 1
+    for is_closed in range(2):
+        entry = next_entry(balls, far_list + is_closed, 0) if kinds >> is_closed & 1 else 0
+        while entry:
+            end = balls.entries[entry, END]
+            if is_closed or balls.entries[entry, DEPTH] <= found.level[end]:
+                found.must_grow[end] = False
+            entry = next_entry(balls, far_list + is_closed, entry)
+    return kinds > 0
 
 
 @step
@@ -174,8 +178,8 @@ def _note_joined(
     """Note the pairs that have one end in each of two components."""
     node = small
     for _ in range(components.size[small]):
-        for side in range(balls.lists_for_a_node):
-            number = list_of(balls, node, side)
+        for side in range(balls.sides):
+            number = list_of(balls, node, side) + 1
             entry = next_entry(balls, number, 0)
             while entry:
                 end = signed(balls.entries[entry, END])
@@ -205,7 +209,7 @@ def _check_wide_pairs(
     while entry:
         end = signed(balls.entries[entry, END])
         # An undirected edge has two ways. The half with the smaller wave is asked first.
-        for way in range(3 - balls.lists_for_a_node):
+        for way in range(3 - balls.sides):
             one = signed(waves[1].state[VOLUME] < waves[0].state[VOLUME])
             first, second = pairs.ends[end + (1 ^ one ^ way)], pairs.ends[end + (one ^ way)]
             if _joins(arcs, one, waves[one], probe, first) and _joins(

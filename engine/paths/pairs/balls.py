@@ -43,23 +43,23 @@ class Balls(NamedTuple):
     """By pair. Its entries before this one are out of date."""
     is_wide: Flags
     counters: Integers
-    lists_for_a_node: int
-    """A directed graph keeps sources and targets apart."""
+    sides: int
+    """2 in a directed graph, which has lists for sources and lists for targets, or else 1."""
 
 
 def build_balls(graph: Graph, pairs: Pairs, chosen: Indices, wave: Wave) -> Balls:
     """The balls of some pairs, with room for more."""
-    count, lists, arcs = len(pairs.distance), 1 + graph.directed, (graph.out_arcs, graph.in_arcs)
+    count, sides, arcs = len(pairs.distance), 1 + graph.directed, (graph.out_arcs, graph.in_arcs)
     counters = np.array([1, 0, graph.size])
     expected = _fit_budgets(arcs, pairs, chosen, counters, wave)
     spare = graph.size // 4 + 4 * count + 64
     balls = Balls(
-        np.zeros(lists * graph.size + 1, np.uint32),
+        np.zeros(2 * sides * graph.size + 1, np.uint32),
         np.empty((2 * expected + spare, 3), np.uint32),
         np.zeros(count, np.uint32),
         np.zeros(count, np.bool_),
         counters,
-        lists,
+        sides,
     )
     while True:
         chosen = chosen[store_balls(arcs, pairs, chosen, balls, wave) :]
@@ -91,13 +91,16 @@ def _fit_budgets(
 
 def with_lists(balls: Balls, slots: int) -> Balls:
     """The same balls in a graph with more slots."""
-    return balls._replace(first=resized(balls.first, balls.lists_for_a_node * slots + 1))
+    return balls._replace(first=resized(balls.first, 2 * balls.sides * slots + 1))
 
 
 @inline
 def list_of(balls: Balls, node: int, side: int) -> int:
-    """The list of the sources (side 0) or the targets whose balls hold a node."""
-    return 1 + signed(node) * balls.lists_for_a_node + (side & (balls.lists_for_a_node - 1))
+    """The list of the sources (side 0) or the targets whose balls hold a node.
+
+    It is for the pairs with a path. The list with the next number is for those without.
+    """
+    return 1 + 2 * (signed(node) * balls.sides + (side & (balls.sides - 1)))
 
 
 @inline
@@ -188,8 +191,9 @@ def _add_ball(
         balls.since[end >> 1], balls.is_wide[end >> 1] = balls.counters[USED], True
         _push(balls, WIDE_PAIRS, end & ~1, 0)
         return True
+    has_no_path = pairs.distance[end >> 1] == NO_PATH
     for each in wave.queue[: state[SIZE]]:
-        _push(balls, list_of(balls, each, end & 1), end, depth + wave.level[each] - 1)
+        _push(balls, list_of(balls, each, end & 1) + has_no_path, end, depth + wave.level[each] - 1)
     return True
 
 

@@ -6,7 +6,6 @@ distance changes, and their neighbours. They return False if a distance is too l
 
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from engine.graph.adjacency import Adjacency, row
@@ -36,6 +35,12 @@ class Sums(NamedTuple):
 
 
 @inline
+def _far_of(table: Table) -> int:
+    """The number that stands for no path. `np.iinfo` would make loading these kernels slow."""
+    return signed(1 << min(8 * table.itemsize, 31)) - 1
+
+
+@inline
 def _count(sums: Sums, node: int, distance: int, times: int) -> None:
     if distance:
         sums.reach[node] += times
@@ -49,7 +54,7 @@ def _count(sums: Sums, node: int, distance: int, times: int) -> None:
 @kernel
 def clear_lanes(table: Table, sums: Sums, lanes: Integers) -> None:
     """Forget some sources."""
-    far = signed(np.iinfo(table.dtype).max)
+    far = _far_of(table)
     for node in range(len(table)):
         for lane in lanes:
             if table[node, lane] != far:
@@ -67,7 +72,7 @@ def fill_lanes(
     queues: Indices,
 ) -> bool:
     """Search from the source in each row (lane, slot), all at once with one bit for each."""
-    far, size, distance = signed(np.iinfo(table.dtype).max), len(starts), 0
+    far, size, distance = _far_of(table), len(starts), 0
     seen, coming, arrived, lanes = masks[_SEEN], masks[_COMING], masks[_ARRIVED], unsigned(0)
     for index in range(size):
         queues[0, index] = starts[index, 1]
@@ -164,7 +169,7 @@ def repair_lanes(
     work: Integers,
 ) -> bool:
     """Follow an edit that has been made. `arcs` lead away from the sources, and back to them."""
-    far = signed(np.iinfo(table.dtype).max)
+    far = _far_of(table)
     for way in range(ways):
         u, v = edge[way], edge[1 - way]
         for number in range(SOURCES):
