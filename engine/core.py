@@ -25,7 +25,6 @@ from engine.paths.totals import DISTANCES_ONLY, KeptSums, PathTotals
 from engine.runtime.arrays import Floats, Integers
 from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
-from engine.vectors import EDGES, SLOTS, rows_of
 
 _MOST_ON_DEMAND = 8
 """How many scorers of measures that are not live are kept, until the next change."""
@@ -216,8 +215,11 @@ class Core:
     def take_changed(self) -> dict[str, Integers]:
         """For some of the `vectors`, the rows that may have changed since the last call."""
         slots, edges = self.paths.take_changed(), self.paths.take_changed_edges()
-        rows = {SLOTS: slots, EDGES: edges}
-        found = {name: rows.get(rows_of(name)) for name in self.paths.published()}
+        found = {
+            name: edges if name.startswith("edge_") else slots
+            for name in self.paths.published()
+            if name not in ("summary", "longest")
+        }
         return {name: each for name, each in found.items() if each is not None}
 
     def snapshot(self) -> GraphState:

@@ -13,12 +13,10 @@ import numpy as np
 from api_schemas.base import Estimate
 from engine.measures.ranking import Key, Place, Ranking, highest
 from engine.runtime.arrays import Floats, Integers
-from engine.vectors import EDGES
 from service.reading.leaderboard import Intervals, Leaderboard
 from service.reading.rows import Rows
 from service.reading.subjects import EdgeSubjects, SomeNodes, Subjects
 from service.store.nodes import Nodes
-from service.store.publications import Publication
 
 LEADERS = 2000
 """Enough for the usual pages, and for the runners-up that a webhook remembers."""
@@ -35,10 +33,10 @@ class LargeLeaderboard(Leaderboard):
         whole: Callable[[], Leaderboard],
     ) -> None:
         publication, self._make_whole = rows.publication, whole
-        subjects, scores = _subjects(publication, rows.kind, *_leaders(rows))
+        subjects, scores = _subjects(rows, *_leaders(rows))
         super().__init__(rows.measure, Ranking(subjects, scores), subjects, estimate, intervals)
         progress = publication.progress
-        self._count = progress.edges if rows.kind == EDGES else publication.topology.nodes.count
+        self._count = progress.edges if rows.on_edges else publication.topology.nodes.count
 
     def __len__(self) -> int:
         return self._count
@@ -72,23 +70,20 @@ def _leaders(rows: Rows) -> tuple[Integers, Floats]:
     """Some rows in order, with their scores. No other row has a higher score than any of them."""
     vectors = rows.publication.vectors
     if rows.measure not in vectors.derived:
-        scores = rows.base_scores()
-        best = highest(scores, LEADERS)
-        vectors.derived[rows.measure] = best[np.argsort(scores[best])]
+        vectors.derived[rows.measure] = rows.base_leaders(LEADERS)
     led = vectors.derived[rows.measure]
     least = rows.scores(led[:1], of_base=True).max(initial=0)
-    candidates = np.unique(np.concatenate([led, vectors.changed_rows(rows.kind)]))
+    candidates = np.sort(np.concatenate([led, rows.changed()]))
+    candidates = candidates[np.diff(candidates, prepend=-1) > 0]
     scores = rows.scores(candidates)
     above = np.flatnonzero(scores > least)
     kept = np.sort(above[highest(scores[above], LEADERS)])
     return candidates[kept], scores[kept]
 
 
-def _subjects(
-    publication: Publication, kind: str, rows: Integers, scores: Floats
-) -> tuple[Subjects, Floats]:
-    topology = publication.topology
-    if kind != EDGES:
+def _subjects(of: Rows, rows: Integers, scores: Floats) -> tuple[Subjects, Floats]:
+    topology = of.publication.topology
+    if not of.on_edges:
         return SomeNodes(topology.nodes, rows), scores
     edges = topology.edges_with_ids(rows)
     return EdgeSubjects(topology.nodes, edges), scores[rows.searchsorted(edges.ids)]

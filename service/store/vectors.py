@@ -5,14 +5,13 @@ An entry is a line `name type length start`, followed by values from that row on
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.measures.ranking import LARGE
 from engine.runtime.arrays import Arrays, Integers, resized
-from engine.vectors import OTHER, rows_of
 
 _BYTES_PER_ENTRY = 2**21
 _NO_ROWS = np.empty(0, np.int64)
@@ -68,22 +67,24 @@ def _differing(old: NDArray[Any], new: NDArray[Any]) -> Integers:
     return np.flatnonzero(old.view(f"u{old.itemsize}") != new.view(f"u{new.itemsize}"))
 
 
-class _Changes(NamedTuple):
-    length: int
-    rows: Integers
-    """In order."""
-    values: NDArray[Any]
+class _Changes:
+    """The rows of one vector that differ from the base. They are merged when first read."""
 
-    def then(self, length: int, rows: Integers, values: NDArray[Any]) -> "_Changes":
-        rows, first = np.unique(rows, return_index=True)
-        stays = self.rows < length
-        stays[stays] = ~_find(rows, self.rows[stays])[1]
-        places = self.rows[stays].searchsorted(rows)
-        return _Changes(
-            length,
-            np.insert(self.rows[stays], places, rows),
-            np.insert(self.values[stays], places, values[first]),
-        )
+    def __init__(self, length: int, parts: list[tuple[Integers, NDArray[Any]]]) -> None:
+        self.length = length
+        self.parts = parts
+        """Rows with their values, the newest first."""
+        self.size = sum(len(rows) for rows, _ in parts)
+        self._is_merged = False
+
+    def merged(self) -> tuple[Integers, NDArray[Any]]:
+        """Each row once and in order, with its latest value."""
+        if not self._is_merged:
+            rows, values = map(np.concatenate, zip(*self.parts, strict=True))
+            order = np.argsort(rows, kind="stable")
+            order = order[(np.diff(rows[order], prepend=-1) > 0) & (rows[order] < self.length)]
+            self.parts, self._is_merged = [(rows[order], values[order])], True
+        return self.parts[0]
 
 
 class Vectors(Mapping[str, NDArray[Any]]):
@@ -111,30 +112,27 @@ class Vectors(Mapping[str, NDArray[Any]]):
         return name in self.base
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self._changes:
+        if (changes := self._changes.get(name)) is None:
             return self.base[name]
         if name not in self._whole:
-            length, rows, values = self._changes[name]
-            vector = resized(self.base[name], length)
+            (rows, values), vector = changes.merged(), resized(self.base[name], changes.length)
             vector[rows] = values
             self._whole[name] = vector
         return self._whole[name]
 
-    def changed_rows(self, kind: str) -> Integers:
-        """The slots, or the edge ids, in which any vector differs from the base."""
-        listed = [each.rows for name, each in self._changes.items() if rows_of(name) == kind]
-        return np.concatenate([_NO_ROWS, *listed])
+    def changed_rows(self, name: str) -> Integers:
+        """Those in which a vector may differ from the base."""
+        return self._changes[name].merged()[0] if name in self._changes else _NO_ROWS
 
-    def take(self, kind: str, rows: Integers, *, of_base: bool = False) -> Arrays:
-        """Some rows of the vectors by slot or by edge id, and the sums that have no such rows."""
-        taken = {name: self[name] for name in ("summary",) if name in self.base}
-        for name, base in self.base.items():
-            if rows_of(name) == kind != OTHER:
-                taken[name], within = np.zeros(len(rows), base.dtype), rows < len(base)
-                taken[name][within] = base[rows[within]]
-                if not of_base and (changes := self._changes.get(name)):
-                    places, found = _find(changes.rows, rows)
-                    taken[name][found] = changes.values[places[found]]
+    def take(self, name: str, rows: Integers, *, of_base: bool = False) -> NDArray[Any]:
+        """Some rows of a vector. Those past its end are 0."""
+        base = self.base[name]
+        taken, within = np.zeros(len(rows), base.dtype), rows < len(base)
+        taken[within] = base[rows[within]]
+        if not of_base and name in self._changes:
+            changed, values = self._changes[name].merged()
+            places, found = _find(changed, rows)
+            taken[found] = values[places[found]]
         return taken
 
     def extended(self, entries: Sequence[bytes]) -> "Vectors":
@@ -142,34 +140,32 @@ class Vectors(Mapping[str, NDArray[Any]]):
         if not entries:
             return self
         new = Vectors(self.base, self.length + len(entries))
-        new.derived, new._changes = self.derived, self._changes.copy()
         pieces: dict[str, list[NDArray[Any]]] = {}
-        sparse: dict[str, list[tuple[int, Integers, NDArray[Any]]]] = {}
+        parts: dict[str, list[tuple[Integers, NDArray[Any]]]] = {}
+        lengths: dict[str, int] = {}
         for entry in entries:
             end = entry.index(b"\n") + 1
             name, kind, length, start = entry[:end].decode().split()
             if start != "-1":
                 pieces.setdefault(name, []).append(np.frombuffer(entry[end:], kind))
                 continue
-            count = (len(entry) - end) // (4 + np.dtype(kind).itemsize)
+            count, lengths[name] = (len(entry) - end) // (4 + np.dtype(kind).itemsize), int(length)
             rows = np.frombuffer(entry, "<u4", count, end).astype(np.int64)
             values = np.frombuffer(entry, kind, count, end + 4 * count)
-            sparse.setdefault(name, []).append((int(length), rows, values))
+            parts.setdefault(name, []).append((rows, values))
         if pieces:  # They come only at the start of a log.
             new.base = {name: np.concatenate(each) for name, each in pieces.items()}
-            new.derived = {}
-        for name, listed in sparse.items():
-            new._change(name, listed)
-        if any(len(x.rows) > max(LARGE // 2, x.length // 128) for x in new._changes.values()):
+        else:
+            new.derived, new._changes = self.derived, self._changes.copy()
+        for name, listed in parts.items():
+            earlier = new._changes[name].parts if name in new._changes else []
+            new._changes[name] = _Changes(lengths[name], listed[::-1] + earlier)
+        if any(
+            each.size + 16 * len(each.parts) > max(LARGE, each.length // 64)
+            for each in new._changes.values()
+        ):
             return Vectors(dict(new), new.length)
         return new
-
-    def _change(self, name: str, listed: list[tuple[int, Integers, NDArray[Any]]]) -> None:
-        lengths, rows, values = zip(*reversed(listed), strict=True)  # The first one wins.
-        old = self._changes.get(name) or _Changes(0, _NO_ROWS, self.base[name][:0])
-        all_rows, all_values = np.concatenate(rows), np.concatenate(values)
-        within = all_rows < lengths[0]
-        self._changes[name] = old.then(lengths[0], all_rows[within], all_values[within])
 
 
 def _find(ordered: Integers, wanted: Integers) -> tuple[Integers, NDArray[np.bool_]]:

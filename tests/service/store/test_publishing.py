@@ -54,7 +54,8 @@ def change(chance, edges, step):
 
 
 @pytest.mark.parametrize("store", ["valkey"], indirect=True)
-def test_readers_of_any_age_agree_with_a_full_sort(store, monkeypatch):
+@pytest.mark.parametrize("pairs", [None, 300_000])
+def test_readers_of_any_age_agree_with_a_full_sort(store, monkeypatch, pairs):
     for module in publications, publisher:
         monkeypatch.setattr(module, "BYTES_PER_SCRIPT", 100_000)
     monkeypatch.setattr(vectors, "_BYTES_PER_ENTRY", 2**16)
@@ -63,7 +64,9 @@ def test_readers_of_any_age_agree_with_a_full_sort(store, monkeypatch):
 
     async def follow(client):
         catalog, intake = Catalog(client, store.settings), Intake(client, store.settings)
-        await catalog.configure(await catalog.get("g"), GraphSettings(measures=MEASURES))
+        await catalog.configure(
+            await catalog.get("g"), GraphSettings(measures=MEASURES, sample_pairs=pairs)
+        )
         await intake.append("g", Submission.of(check_objects(edges)))
         run, steady, late = store.start(), Mirror(client, "g"), Mirror(client, "g")
         await late.refresh()
@@ -76,7 +79,7 @@ def test_readers_of_any_age_agree_with_a_full_sort(store, monkeypatch):
             board = View("g", "", steady.latest, None).board("betweenness")
             assert isinstance(board, LargeLeaderboard)
             assert len(board.page(10)) == 10
-            assert "_whole" not in vars(board)
+            assert pairs or "_whole" not in vars(board)
         assert np.median(np.diff(sizes)) < sizes[0] / 100
         for mirror in steady, late, Mirror(client, "g"):
             await mirror.refresh()
@@ -108,7 +111,7 @@ def test_vectors_follow_any_changes_and_earlier_states_stay():
     for read, expected in states[::7]:
         some = chance.integers(len(expected["listed"]), size=999)
         for name, vector in expected.items():
-            np.testing.assert_array_equal(read.take("slots", some)[name], vector[some])
+            np.testing.assert_array_equal(read.take(name, some), vector[some])
             np.testing.assert_array_equal(read[name], vector)
 
 
