@@ -15,7 +15,8 @@ from engine import LiveGraph
 _PAIRS = 200_000
 _EVENTS, _BATCH = 10_000, 20
 _UPDATES = 50
-_FIRST_EPSILON, _EPSILON_STEP, _MOST_STEPS = 0.01, 2**-0.5, 12
+_EPSILON = 0.002
+_LADDER = 12_500, 25_000, 50_000, 100_000, 200_000, 400_000, 800_000
 
 
 def run(sample: Sample) -> None:
@@ -25,7 +26,9 @@ def run(sample: Sample) -> None:
     exact, graph = build(), build(sample_pairs=_PAIRS)
     leaders = _leaders(exact)
     _print_accuracy("At the start", graph, leaders)
-    _print_start(sample, graph, leaders)
+    row("From scratch", duration(best_of(graph._core.paths.compute)[0]), "")
+    if not sample.directed:  # NetworKit's KADABRA refuses a directed graph.
+        _print_race(sample, leaders)
 
     ours, theirs = (time_updates(each, sample, _UPDATES).mean for each in (graph, exact))
     row("One update", f"{duration(ours)}: **{ratio(theirs / ours)}**", f"exact, {duration(theirs)}")
@@ -62,26 +65,24 @@ def _print_accuracy(when: str, graph: LiveGraph, leaders: Mapping[str, float]) -
     )
 
 
-def _print_start(sample: Sample, graph: LiveGraph, leaders: Mapping[str, float]) -> None:
-    """Both work on a graph that is built, with all cores. Our time includes closeness.
+def _print_race(sample: Sample, leaders: Mapping[str, float]) -> None:
+    """We take more pairs until our error is no larger than KADABRA's.
 
-    KADABRA's bound is tightened until its error is as small as ours. Its time at our very error is
-    then scaled from that run: the time grows with the inverse square of the error.
+    Both start from a graph that is built, and use all cores. Our time includes closeness. KADABRA's
+    scores are first scaled to fit the exact ones, which takes away any bias that they share.
     """
-    ours, _ = best_of(graph._core.paths.compute)
-    error, peer = _error(graph.scores("betweenness"), leaders), to_networkit(sample)
-    # Its scores are shares of the ordered pairs, and twice that in an undirected graph.
-    pairs = len(sample.nodes) * (len(sample.nodes) - 1) / (1 if sample.directed else 4)
-    for step in range(_MOST_STEPS):
-        epsilon = _FIRST_EPSILON * _EPSILON_STEP**step
-        seconds, found = timed(networkit.centrality.KadabraBetweenness(peer, epsilon, 0.1).run)
-        scores = {x: share * pairs for x, share in zip(sample.nodes, found.scores(), strict=True)}
-        if (reached := _error(scores, leaders)) <= error:
+    peer = to_networkit(sample)
+    theirs, found = best_of(lambda: networkit.centrality.KadabraBetweenness(peer, _EPSILON).run())
+    shares = dict(zip(sample.nodes, found.scores(), strict=True))
+    scale = median(shares[node] / score for node, score in leaders.items())
+    wanted = _error({node: shares[node] / scale for node in leaders}, leaders)
+    for pairs in _LADDER:
+        graph = LiveGraph(sample.edges, directed=False, sample_pairs=pairs)
+        if (error := _error(graph.scores("betweenness"), leaders)) <= wanted:
             break
-    theirs = seconds * (reached / error) ** 2
+    ours, _ = best_of(graph._core.paths.compute)
     row(
-        "From scratch",
+        f"From scratch with {pairs:,} pairs, median error {error:.2%}",
         f"{duration(ours)}: **{ratio(theirs / ours)}**",
-        f"KADABRA at our error, {duration(theirs)} "
-        f"(epsilon {epsilon:.2g} took {duration(seconds)} for {reached:.2%})",
+        f"KADABRA with epsilon {_EPSILON}, {duration(theirs)}, median error {wanted:.2%}",
     )
