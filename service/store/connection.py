@@ -106,6 +106,7 @@ def greet_server(client: Client) -> None:
 
 
 def _inspect(client: Client) -> list[str]:
+    client.ping()  # This fails while Redis loads its data. `INFO` would deny the append-only file.
     info: Any = client.info()
     if int(str(info["redis_version"]).split(".")[0]) < 7:
         raise StoredDataError(f"Redis {info['redis_version']} is too old. Use Redis 7+ or Valkey.")

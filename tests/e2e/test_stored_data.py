@@ -40,7 +40,7 @@ def assert_includes(actual, expected):
         )
 
 
-@pytest.mark.parametrize("name", ["format-1-window.json", "format-2.json"])
+@pytest.mark.parametrize("name", ["format-1-window.json", "format-2.json", "format-3.json"])
 def test_stored_graphs_give_the_answers_that_their_own_release_gave(lab, name):
     fixture, server = restore(name, lab)
     lab.engine(server)
