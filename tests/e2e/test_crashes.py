@@ -14,6 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.api import Api, assert_problem
 from tests.support.oracles import new_model, random_event
+from tests.support.payments import Ledger
 from tests.support.processes import eventually, is_gone, run
 
 KILLS = 21
@@ -24,12 +25,15 @@ KILLS = 21
 def test_killing_any_process_at_any_moment_loses_and_doubles_nothing(lab, kind):
     settings = {"lease_seconds": 1, "checkpoint_events": 40}
     stack = lab.stack(kind, **settings)
-    graph = stack.api.create(directed=kind == "redis")
+    graph = stack.api.create(directed=kind == "redis", repeats="sum")
     api = stack.api_process
     api.kill()
     api = lab.api(stack.server, port=stack.api.base_url.port, **settings)
     engines = [stack.engine, lab.engine(stack.server, **settings)]
     model, done = new_model(kind == "redis"), threading.Event()
+    # An event that is applied twice shows in the sum of its edge.
+    ledger = Ledger(directed=kind == "redis")
+    ledger.advance(0)
 
     def post_until_done():
         """Each batch is sent again, with its key, until it is answered."""
@@ -38,6 +42,9 @@ def test_killing_any_process_at_any_moment_loses_and_doubles_nothing(lab, kind):
             events = [
                 random_event(chance, model, names, 1.5) for _ in range(chance.choice([1, 1, 6]))
             ]
+            for event in events:
+                event.update({"weight": chance.randint(1, 9)} if event["op"] == "insert" else {})
+                ledger.apply(event)
             batches += 1
             version = eventually(lambda: try_to_post(events, str(batches)), 60)  # noqa: B023
         return batches, version
@@ -74,7 +81,7 @@ def test_killing_any_process_at_any_moment_loses_and_doubles_nothing(lab, kind):
             done.set()
         batches, version = posting.result()
 
-    graph.assert_equals(model, min_version=version)
+    graph.assert_equals(ledger.graph(), min_version=version)
     stream = stack.server.client.xinfo_stream(graph.stream)
     assert stream["entries-added"] == batches
     assert stream["length"] < batches / 2, "the stream was never trimmed"
