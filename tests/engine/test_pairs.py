@@ -131,6 +131,19 @@ def test_a_window_that_expires_edges_and_nodes_keeps_the_sums(directed):
     assert "0" not in graph
 
 
+@both_ways
+def test_closeness_alone_follows_a_graph_from_empty_and_back(directed):
+    chance, model, names = random.Random(4), new_model(directed), [*map(str, range(40))]
+    graph = live(model, 10, measures=["closeness"])
+    for _ in range(2):
+        for _ in range(60):
+            graph.apply([random_event(chance, model, names, 1.5)])
+            assert graph.scores("closeness") == pytest.approx(networkx_scores(model, "closeness"))
+        graph.apply([{"op": "delete_node", "node": node} for node in names])
+        model.clear()
+        assert graph.sources() == graph.pairs() == []
+
+
 def test_threads_and_a_split_into_two_large_parts_keep_the_sums(never_recompute):
     half = nx.barabasi_albert_graph(400, 2, seed=1)
     model = named(nx.disjoint_union(half, half))
@@ -229,11 +242,8 @@ def test_the_sample_depends_on_the_seed_and_the_set_of_ids_alone():
 
 
 def test_stored_sums_keep_their_meaning():
-    assert LiveGraph(nodes=range(100), sample_pairs=3).pairs() == [
-        ("42", "16"),
-        ("6", "3"),
-        ("15", "65"),
-    ]
+    pairs = LiveGraph(nodes=range(100), sample_pairs=3).pairs()
+    assert pairs == [("40", "38"), ("19", "84"), ("59", "41")]
 
 
 @both_ways

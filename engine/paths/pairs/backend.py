@@ -177,8 +177,11 @@ class PairBackend(PathBackend):
                 self._betweenness.make_room()
 
     def _is_worth_updating(self, net: NetChange) -> bool:
-        if net.names and self.kept.betweenness and (len(self.nodes) < 2 or not self._draw):
-            return False
+        if net.names and self.kept.betweenness:
+            if len(self.nodes) < 2 or not self._draw:
+                return False
+            if self.prefers_recompute(0, 2 * self._method.pairs * len(net.names) / len(self.nodes)):
+                return False
         edits = len(net.inserted) + len(net.deleted) + len(net.names) // 8
         return edits <= _FAIR_SAMPLE or not self.prefers_recompute(edits, 0)
 
@@ -192,8 +195,8 @@ class PairBackend(PathBackend):
             self._keys[slots] = keys_of(list(net.names.values()), self._method.seed)
             if paths and self._draw:
                 touched = self._draw.change(self._keys, left, slots, len(self.nodes))
-                if len(touched) and not self._move_pairs(paths, touched, self._draw.ends):
-                    return 0, 0
+                if len(touched):
+                    paths.move(touched, self._draw.ends)
             if self._source_draw.change(self._keys, slots):
                 sources = self._source_draw.sources()
                 self._drop_sources(self._sources.difference(sources))
@@ -217,15 +220,6 @@ class PairBackend(PathBackend):
             self._add_sources(sources)
         self.is_current = True
         return inserts, len(net.deleted)
-
-    def _move_pairs(self, paths: PairBetweenness, touched: Indices, ends: Indices) -> bool:
-        """Give some pairs their new ends. False if a computation from scratch is cheaper."""
-        new, old = ends.reshape(-1, 2)[touched], paths.pairs.ends.reshape(-1, 2)[touched]
-        differs = (new != old).any(axis=1)
-        if self.prefers_recompute(0, int(differs.sum())):
-            return False
-        paths.move(touched[differs], new[differs])
-        return True
 
     def _edit(self, edge: Indices, u: int, v: int, *, is_insert: bool) -> None:
         if is_insert:

@@ -75,13 +75,14 @@ class PairBetweenness:
         self._balls = with_lists(self._balls, self._graph.size)
         self._make_work_arrays()
 
-    def move(self, moved: Indices, ends: Indices) -> None:
-        """Retire some pairs, and give them the ends in the rows of an array. This comes first."""
-        retired = self._retired
+    def move(self, touched: Indices, ends: Indices) -> None:
+        """Of some pairs, retire those that have new ends, and take those over. This comes first."""
+        old, new, retired = self.pairs.ends.reshape(-1, 2), ends.reshape(-1, 2), self._retired
+        moved = touched[(old[touched] != new[touched]).any(axis=1)]
         retired.items[: len(moved)], retired.size[0] = moved, len(moved)
         retired.is_noted[moved] = True
         self.subtract()
-        self.pairs.ends.reshape(-1, 2)[moved] = ends
+        old[moved] = new[moved]
 
     def retire(self, u: int, v: int, *, is_insert: bool) -> None:
         """Find the pairs that an edit affects. `subtract` must follow before it is made."""

@@ -52,6 +52,8 @@ class SourceDistances:
 
     def repair(self, u: int, v: int, changed: Changes, *, is_insert: bool) -> bool:
         """Follow an edit that has been made. False if `changed` lacks some of the changes."""
+        if not self._lanes:
+            return True
         arcs, ways = self._arcs(), 2 - self._graph.directed
         edge = (v, u) if self._to_sources else (u, v)
         if repair_lanes(arcs, edge, is_insert, ways, self._table, self.sums, changed, self._work):

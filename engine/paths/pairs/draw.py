@@ -1,9 +1,9 @@
 """Picks the pairs and the sources, as a function of the seed and the set of node ids alone.
 
 So batches, restarts and copies cannot change the sample. Pair p has the *ends* 2p, its source, and
-2p + 1, its target. Each id seeds an endless stream of *bids*. Bid number j is for a random end, and
-has a random value between j and j + 1. An end goes to the node with the lowest bid for it, except
-that a target passes over the source. This is min-wise hashing with one stream for all ends.
+2p + 1, its target. Each id seeds a stream of *bids*, one for each end, in a random order. Bid
+j has a random value between j and j + 1. An end goes to the node with the lowest bid for it, except
+that a target passes over the source. This is min-wise hashing, and only low bids are ever made.
 
 Every node has the same kind of stream, so each pair is uniform among the ordered pairs of distinct
 nodes. A new node wins each end with chance 1/n, and the ends of a deleted node go to their
@@ -38,12 +38,16 @@ def keys_of(names: Sequence[str | None], seed: int) -> Keys:
 
 
 class Bids(NamedTuple):
-    """For each end, the lowest bid of every node that bids under its `bound`, in rising order."""
+    """For each end, all bids under its `bound`, in rising order."""
 
     values: Floats
     bidders: Indices
     size: Bytes
     bound: Floats
+    width: int
+    """How many bits the number of an end has."""
+    horizon: float
+    """No bound is higher."""
 
 
 class PairDraw:
@@ -59,8 +63,8 @@ class PairDraw:
         have other ends now.
         """
         if node_count <= 2 * self._node_count:
-            _withdraw(self._bids, left, slots, self._horizon, self._touched)
-            _place(self._bids, keys[slots], slots, self._horizon, self._touched)
+            _withdraw(self._bids, left, slots, self._touched)
+            _place(self._bids, keys[slots], slots, self._touched)
             pairs = self._touched.items[: self._touched.size.item()].copy()
             self._touched.is_noted[pairs], self._touched.size[0] = False, 0
             if _award(self._bids, pairs, self.ends):
@@ -72,19 +76,23 @@ class PairDraw:
         """Read each stream so far that an end is very unlikely to be left without a bid."""
         slots, ends = np.flatnonzero(keys).astype(np.uint32), len(self.ends)
         self._node_count = len(slots)
-        self._horizon = ends * (math.log(ends) + 4) / (len(slots) - 1)
+        width = (ends - 1).bit_length()
+        share = (math.log(ends) + 4) / (len(slots) - 1)
         note_all(self._touched)
         while True:
+            horizon = min(share, 1.0) * 2**width
             self._bids = Bids(
                 np.empty((ends, _KEPT_BIDS)),
                 np.empty((ends, _KEPT_BIDS), np.uint32),
                 np.zeros(ends, np.uint8),
-                np.full(ends, self._horizon),
+                np.full(ends, horizon),
+                width,
+                horizon,
             )
-            _place(self._bids, keys[slots], slots, self._horizon, self._touched)
+            _place(self._bids, keys[slots], slots, self._touched)
             if _award(self._bids, np.arange(ends // 2, dtype=np.uint32), self.ends):
                 break
-            self._horizon *= 2
+            share *= 2
         take(self._touched)
 
 
@@ -139,11 +147,22 @@ def _hash_ids(text: Indices, lengths: Integers, seed: int, keys: Keys) -> None:
 
 
 @inline
-def _bid(key: int, number: int, ends: int) -> tuple[int, float]:
-    """The end and the value of one bid of a stream."""
-    bits = _mix(unsigned(key + unsigned(number + 1) * _GAMMA))
-    end = signed((bits >> unsigned(32)) * unsigned(ends) >> unsigned(32))
-    return end, number + signed(_mix(bits) >> unsigned(11)) * 2.0**-53
+def _bid(key: int, number: int, width: int) -> tuple[int, float]:
+    """The end and the value of one bid of a stream.
+
+    The key picks a permutation of the numbers with `width` bits. Those above the last end are void.
+    """
+    end, mask = unsigned(number), unsigned((1 << width) - 1)
+    for turn in range(3):
+        end = unsigned((end + (key >> unsigned(20 * turn))) * _FACTORS[0]) & mask
+        end ^= end >> unsigned((width + 1) // 2)
+    fraction = _mix(unsigned(key + unsigned(number + 1) * _GAMMA)) >> unsigned(11)
+    return signed(end), number + signed(fraction) * 2.0**-53
+
+
+@inline
+def _bound_of(bids: Bids, end: int) -> float:
+    return bids.bound[end] if end < len(bids.bound) else -1.0
 
 
 @inline
@@ -156,12 +175,12 @@ def _rank_of(bids: Bids, end: int, slot: int) -> int:
 
 
 @kernel
-def _place(bids: Bids, keys: Keys, slots: Indices, horizon: float, touched: Changes) -> None:
+def _place(bids: Bids, keys: Keys, slots: Indices, touched: Changes) -> None:
     # Low bids come first, so that most of the others fail at the bound.
-    for number in range(math.ceil(horizon)):
+    for number in range(math.ceil(bids.horizon)):
         for index, key in enumerate(keys):
-            end, value = _bid(key, number, len(bids.bound))
-            if not key or value >= bids.bound[end] or _rank_of(bids, end, slots[index]) >= 0:
+            end, value = _bid(key, number, bids.width)
+            if not key or value >= _bound_of(bids, end):
                 continue
             values, bidders, rank = bids.values[end], bids.bidders[end], signed(bids.size[end])
             if rank == _KEPT_BIDS:
@@ -179,11 +198,11 @@ def _place(bids: Bids, keys: Keys, slots: Indices, horizon: float, touched: Chan
 
 
 @kernel
-def _withdraw(bids: Bids, keys: Keys, slots: Indices, horizon: float, touched: Changes) -> None:
+def _withdraw(bids: Bids, keys: Keys, slots: Indices, touched: Changes) -> None:
     for index, key in enumerate(keys):
-        for number in range(math.ceil(horizon) if key else 0):
-            end, value = _bid(key, number, len(bids.bound))
-            rank = _rank_of(bids, end, slots[index]) if value <= bids.bound[end] else -1
+        for number in range(math.ceil(bids.horizon) if key else 0):
+            end, value = _bid(key, number, bids.width)
+            rank = _rank_of(bids, end, slots[index]) if value <= _bound_of(bids, end) else -1
             if rank >= 0:
                 bids.size[end] -= 1
                 for place in range(rank, signed(bids.size[end])):
