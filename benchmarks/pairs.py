@@ -16,7 +16,7 @@ _PAIRS = 200_000
 _EVENTS, _BATCH = 10_000, 20
 _UPDATES = 50
 _EPSILON = 0.002
-_LADDER = 12_500, 25_000, 50_000, 100_000, 200_000, 400_000, 800_000
+_LADDER = [round(12_500 * 2 ** (step / 2)) for step in range(13)]
 
 
 def run(sample: Sample) -> None:
