@@ -157,7 +157,9 @@ for directed in (False, True):
     graph = LiveGraph([(n, random.randrange(200)) for n in range(600)], directed=directed)
     graph.insert_edge(1, 500), graph.delete_node(7), graph.scores("harmonic")
 compiled = sum(len(k.stats.cache_misses) for k in kernels)
-print(len(kernels) > 15, {len(k.signatures) for k in kernels}, compiled)
+# The stored distances of sampled pairs have one byte or two.
+counts = {len(k.signatures) // (1 + k.__module__.endswith("pairs.repair")) for k in kernels}
+print(len(kernels) > 15, counts, compiled)
 """
     # The session began with a warm-up, so this process finds every kernel on disk.
     output = subprocess.run(
