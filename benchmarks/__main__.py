@@ -85,7 +85,6 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "soak": soak.run,
 }
 _ON_THEIR_OWN: dict[str, Callable[[], None]] = {
-    "huge": sampling.huge,
     "new-ids": monitoring.soak,
     "loading": loading.run,
     "million": streaming.run,
@@ -102,7 +101,7 @@ def _parse() -> argparse.Namespace:
     parser.add_argument(
         "--only",
         action="append",
-        choices=[*PARTS, "soak", "huge", "ten-million"],
+        choices=[*PARTS, "soak", "ten-million"],
         help="may be repeated",
     )
     parser.add_argument("--chart", type=Path, help="draw the ratios into this SVG or PNG file")

@@ -1,5 +1,7 @@
 """Has every kernel compiled, or loaded from its cache, before it is first needed."""
 
+from functools import cache
+
 import numpy as np
 
 from engine.communities.cover import read_members
@@ -15,6 +17,7 @@ from engine.paths.lengths.scratch import distances_from
 from engine.paths.lengths.update.new_paths import pour
 from engine.paths.lengths.workspace import Room
 from engine.paths.lengths.workspace import Workspace as LengthWorkspace
+from engine.paths.sampled_pairs import SampledPairs
 from engine.paths.totals import PathTotals
 from engine.runtime.executor import Executor
 from engine.runtime.jit import is_cached
@@ -24,12 +27,20 @@ _RING = 1000
 
 
 def warm_up() -> None:
-    """Run each kernel once. That takes about a minute after an installation, and then a moment."""
+    """Run each kernel once. That takes a few minutes after an installation, and then a moment."""
     warm_up_measures()
     warm_up_communities()
     warm_up_lengths()
     warm_up_expiry()
     warm_up_pairs()
+
+
+def warm_up_for(config: GraphConfig) -> None:
+    """The kernels that only some graphs need. Otherwise their first update would wait for them."""
+    if isinstance(config.method, SampledPairs):
+        warm_up_pairs()
+    elif not config.method.metric.is_plain or "edge_betweenness" in config.measures:
+        warm_up_lengths()
 
 
 def warm_up_communities() -> None:
@@ -67,6 +78,7 @@ def warm_up_expiry() -> None:
     LiveGraph([(0, 1)], measures=(), window_seconds=1, repeats="sum", threads=1)
 
 
+@cache
 def warm_up_pairs() -> None:
     """The kernels for sampled pairs."""
     # The distances on the longer ring need a wider type.
@@ -78,6 +90,7 @@ def warm_up_pairs() -> None:
         graph.delete_node((graph.sources() or [])[0])
 
 
+@cache
 def warm_up_lengths() -> None:
     """The kernels for lengths, a cutoff and scores on edges."""
     ring = [(node, (node + 1) % 200, 1) for node in range(200)]

@@ -10,10 +10,11 @@ from api_schemas.base import version_key
 from engine.graph.net_change import Patch
 from engine.runtime.arrays import Arrays
 from engine.runtime.executor import Executor
+from engine.warm_up import warm_up_for
 from service.engine_process.audit import Auditor
 from service.engine_process.replica import Replica
 from service.engine_process.saver import Saver
-from service.scoring.conversions import method_of
+from service.scoring.conversions import config_of, method_of
 from service.scoring.forecast import Forecast
 from service.settings import Settings
 from service.store.checkpoints import Checkpoint, Checkpoints
@@ -53,6 +54,7 @@ class GraphRun:
         self._replica = replica = Replica(
             lease.name, checkpoint or Checkpoint.empty(initial), executor, Records(lease, settings)
         )
+        warm_up_for(config_of(replica.settings))
         start = replica.progress.model_copy()
         self._stream = StreamReader(lease, start.version, start.entries)
         self._auditor = Auditor(replica.core, executor.silent(), settings.verify_seconds)
