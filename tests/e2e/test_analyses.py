@@ -123,6 +123,7 @@ def test_a_long_analysis_stalls_nothing_and_can_be_cancelled(lab):
 
 
 @cases("fresh", quick=[False], long=[True])
+@pytest.mark.long
 def test_a_job_whose_worker_dies_is_run_again_and_then_marked_failed(lab, fresh):
     stack = lab.stack(fresh=fresh, lease_seconds=1)
     _, status = under_way(stack.api.create(HARD))

@@ -87,6 +87,7 @@ def test_killing_any_process_at_any_moment_loses_and_doubles_nothing(lab, kind):
     assert stream["length"] < batches / 2, "the stream was never trimmed"
 
 
+@pytest.mark.long
 def test_a_standby_takes_over_from_a_paused_owner_who_then_does_no_harm(lab):
     stack = lab.stack(checkpoint_events=1)
     graph = stack.api.create(["ab", "bc"])
@@ -161,6 +162,7 @@ def test_while_redis_is_down_the_api_says_so_and_then_all_recovers(lab):
 
 
 @pytest.mark.parametrize("kind", ["valkey", "redis"])
+@pytest.mark.long
 def test_a_full_redis_refuses_posts_until_the_engine_has_made_room(lab, kind):
     stack = lab.stack(kind, checkpoint_seconds=2)
     graph, client = stack.api.create(["ab"]), stack.server.client
@@ -173,6 +175,7 @@ def test_a_full_redis_refuses_posts_until_the_engine_has_made_room(lab, kind):
     graph.apply(batch)
 
 
+@pytest.mark.long
 def test_serve_restarts_its_children_and_takes_them_along_when_it_is_killed(lab):
     serve = lab.serve(fresh=True, lease_seconds=1)
     graph, model = serve.api.graph(), new_model(False, ["ab", "bc", "cd"])

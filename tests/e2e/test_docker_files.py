@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import networkx as nx
+import pytest
 import yaml
 from distributed import Client
 
@@ -40,6 +41,7 @@ def start(lab, name, server, **exported):
     return lab.spawn([*image_command("ENTRYPOINT"), *SERVICES[name]["command"]], variables | local)
 
 
+@pytest.mark.long
 def test_the_composed_services_work_together_and_keep_their_data(lab):
     program, *options = SERVICES["redis"]["command"]
     assert program == "redis-server"
@@ -67,6 +69,7 @@ def test_the_composed_services_work_together_and_keep_their_data(lab):
     graph.assert_equals(new_model(False, ["ab", "bc", "cd"]))
 
 
+@pytest.mark.long
 def test_the_cluster_profile_gives_the_engine_a_scheduler_with_workers(lab):
     def dask(name, *extra):
         service = SERVICES[name]

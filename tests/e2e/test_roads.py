@@ -1,6 +1,7 @@
 import random
 
 import networkx as nx
+import pytest
 
 from tests.support.lengths import assert_path_scores_equal, igraph_path_scores
 from tests.support.processes import eventually
@@ -18,6 +19,7 @@ def read_links(path):
 
 
 @cases("city, changes", quick=[("chicago-sketch", 60)], long=[("goldcoast", 500)])
+@pytest.mark.long
 def test_a_city_follows_closures_and_changes_and_a_kill(lab, datasets, receiver, city, changes):
     path = datasets / "lengths" / f"{city}_net.tntp"
     flags = path, "--length=free_flow_time", "--measure=edge_betweenness"

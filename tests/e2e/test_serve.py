@@ -137,6 +137,7 @@ def test_a_port_in_use_is_named(lab, api):
     assert "--port" in refused.stderr
 
 
+@pytest.mark.long
 def test_the_children_load_our_modules_show_no_token_and_only_the_engine_has_numba(lab):
     (lab.folder / "engine.py").write_text("raise SystemExit('the wrong engine')")
     serve = lab.serve(fresh=True, write_token="s3cret")

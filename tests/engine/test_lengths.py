@@ -85,6 +85,7 @@ def test_inverse_weights_tie_exactly(directed, always_update):
 @pytest.mark.parametrize("cutoff", [None, 12])
 @pytest.mark.parametrize("longest", [1, 3, 1000])
 @pytest.mark.parametrize("harmonic", [False, True])
+@pytest.mark.long
 def test_street_networks_match_igraph(directed, cutoff, longest, harmonic, request, monkeypatch):
     monkeypatch.setattr(tallier, "_WORTH_THREADS", 0)
     chance = random.Random(f"{directed}{longest}{harmonic}")

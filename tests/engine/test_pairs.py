@@ -96,6 +96,7 @@ def test_estimates_match_networkx_from_an_empty_graph_on(directed, size, density
 @both_ways
 @pytest.mark.parametrize("budget", [2, 3, 256])
 @pytest.mark.parametrize("density", [0.7, 1.4])
+@pytest.mark.long
 def test_sums_equal_a_fresh_computation_after_every_batch(
     directed, density, budget, never_recompute, monkeypatch
 ):
@@ -190,6 +191,7 @@ def test_distances_that_outgrow_a_byte_stay_right(never_recompute):
     assert_matches_networkx(graph, model)
 
 
+@pytest.mark.long
 def test_distances_that_outgrow_two_bytes_stay_right():
     size = 140_000
     graph = LiveGraph(pairwise(range(size)), measures=["closeness"], sample_pairs=1, threads=1)

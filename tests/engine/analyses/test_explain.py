@@ -131,6 +131,7 @@ def streets(seed):
 @pytest.mark.parametrize("settings", METRICS[:4], ids=str)
 @pytest.mark.parametrize("shape", [hub_with_twins, streets])
 @cases("seed", quick=[0], long=[1, 2, 3])
+@pytest.mark.long
 def test_graphs_that_take_many_rounds_match_the_definition(directed, settings, shape, seed):
     chance, model = random.Random(seed), shape(seed)
     if directed:

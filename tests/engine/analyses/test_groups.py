@@ -57,6 +57,7 @@ def test_all_connected_graphs_of_up_to_7_nodes_match_enumeration():
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("alone", [False, True])
 @cases("graphs", quick=[10], long=[40])
+@pytest.mark.long
 def test_directed_and_disconnected_graphs_match_enumeration(directed, alone, graphs, monkeypatch):
     if alone:
         monkeypatch.setattr(in_hops, "cover_in_lanes", lambda *_: 0)

@@ -182,6 +182,7 @@ def test_without_the_setting_the_error_says_how_to_turn_it_on():
         LiveGraph().communities()
 
 
+@pytest.mark.long
 def test_a_node_is_in_no_more_communities_than_it_has_ties():
     chance, graph = random.Random(6), after([], communities={"overlap": 2})
     for event in churn(chance, 6000, teams=1, size=9):

@@ -57,6 +57,7 @@ def test_any_alpha_converges_without_cycles():
     )
 
 
+@pytest.mark.long
 def test_the_limit_of_a_ring_with_a_chord_is_found_and_can_be_used():
     model = new_model(True, [*nx.cycle_graph(300, nx.DiGraph).edges, (0, 150)])
     graph = LiveGraph(model.edges, directed=True, measures=())
@@ -68,6 +69,7 @@ def test_the_limit_of_a_ring_with_a_chord_is_found_and_can_be_used():
     )
 
 
+@pytest.mark.long
 def test_steering_katz_passes_over_edits_that_would_diverge():
     graph = LiveGraph(nx.karate_club_graph().edges, parameters={"katz": {"alpha": 0.148}})
     proposal = graph.steer("katz", {"5": "max"})

@@ -10,6 +10,7 @@ import pytest
         *(pytest.param(kind, 25, marks=pytest.mark.long) for kind in ("valkey", "redis")),
     ],
 )
+@pytest.mark.long
 def test_no_request_gets_a_server_error(lab, receiver, kind, examples):
     # Every process of the tests imports this module, and only one needs these slow imports.
     import schemathesis

@@ -123,6 +123,7 @@ def test_a_graph_is_sent_again_after_the_cluster_has_forgotten_it(cluster):
     assert told == []
 
 
+@pytest.mark.long
 def test_the_commands_use_the_cluster(cluster, lab):
     (path := lab.folder / "edges.txt").write_text("".join(f"{u} {v}\n" for u, v in GRID))
     settings, done = {"cluster_seconds": 0, "threads": 1}, cluster.tasks_run()
@@ -171,6 +172,7 @@ def test_it_carries_on_as_a_worker_all_workers_and_the_scheduler_die(lab, monkey
     assert "Computing locally" in told[2]
 
 
+@pytest.mark.long
 def test_an_engine_whose_scheduler_is_not_there_says_so_and_works(lab):
     serve = lab.serve("--scheduler", f"tcp://127.0.0.1:{lab.unused_port()}", cluster_seconds=0)
     graph = serve.api.create(GRID)

@@ -145,6 +145,7 @@ ODD_LINES = [
 
 
 @pytest.mark.parametrize("line", ODD_LINES)
+@pytest.mark.long
 def test_an_odd_line_far_down_is_not_missed(line):
     is_read_in_columns(table("{u},{v},{n}", WEIGHTED) + line)
     is_read_in_columns(table("{u} {v} {n}") + line.replace(",", " "), length="3")

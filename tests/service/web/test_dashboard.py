@@ -4,6 +4,7 @@ import math
 import re
 
 import networkx as nx
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.api import Api
@@ -125,6 +126,7 @@ def test_the_tools_work_by_keyboard(api, visit):
     )
 
 
+@pytest.mark.long
 def test_an_edge_is_added_with_its_length_where_only_edge_scores_are_live(api, visit):
     graph = api.create(distance="length", measures=["edge_betweenness"])
     graph.apply([{"source": u, "target": v, "length": 1} for u, v in PATH])
@@ -179,6 +181,7 @@ def test_it_fits_a_phone_and_follows_the_colour_scheme(api, visit):
     expect(page.locator("html")).to_have_css("color-scheme", "light")
 
 
+@pytest.mark.long
 def test_it_asks_for_a_token_and_reconnects_after_a_restart(lab, visit):
     tokens = {"write_token": "write-s3cret", "read_token": "read-s3cret"}
     serve = lab.serve(**tokens)
@@ -205,6 +208,7 @@ def test_it_asks_for_a_token_and_reconnects_after_a_restart(lab, visit):
     assert not any("s3cret" in url for url in [page.url, *page.urls])
 
 
+@pytest.mark.long
 def test_the_api_docs_need_no_internet(api, visit):
     page = visit(api, "/docs")
     page.get_by_text("List Measures").click()
@@ -213,6 +217,7 @@ def test_the_api_docs_need_no_internet(api, visit):
     expect(page.locator(".live-responses-table")).to_contain_text("closeness_out")
 
 
+@pytest.mark.long
 def test_estimates_a_failing_measure_and_a_deleted_graph_are_told(api, visit):
     graph = api.create(sample_rate=0.5)
     graph.apply(clique(range(40)))
