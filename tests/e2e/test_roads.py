@@ -13,8 +13,9 @@ def read_links(path):
     head, _, body = path.read_text().partition("<END OF METADATA>")
     first, graph = int(head.split("<FIRST THRU NODE>")[1].split()[0]), nx.DiGraph()
     for cells in map(str.split, body.splitlines()):
-        if cells and cells[0].isdigit() and min(map(int, cells[:2])) >= first:
+        if cells and cells[0].isdigit():
             graph.add_edge(*cells[:2], length=max(round(float(cells[4]) * 1e6), 1))
+    graph.remove_nodes_from([node for node in graph if int(node) < first])
     return graph
 
 

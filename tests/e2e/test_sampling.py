@@ -48,23 +48,23 @@ def test_every_answer_says_that_it_is_an_estimate_also_after_a_restart(lab):
 
 
 @pytest.mark.long
-def test_a_long_load_is_forecast_and_the_suggested_rate_calls_it_off(lab):
+def test_a_long_load_is_forecast_and_the_suggested_sample_calls_it_off(lab):
     chance, path = random.Random(1), lab.folder / "edges.txt"
     path.write_text("".join(f"{n // 3} {chance.randrange(80_000)}\n" for n in range(240_000)))
     settings = {"patience_seconds": 3, "threads": 1}
     first = lab.centralive("serve", path, "--port=0", **settings)
-    rate = first.wait_for(r"Exact scores will take about .* add --sample-rate (\S+)\.")[1]
+    pairs = first.wait_for(r"Exact scores will take about .* add --sample-pairs (\d+)\.")[1]
     first.wait_for(r"Computing: \d+% done, about .* left")
     first.kill()
 
-    api = lab.serve(path, "--sample-rate", rate, **settings).api
+    api = lab.serve(path, "--sample-pairs", pairs, **settings).api
     graph = api.graph()
-    assert graph.read()["estimate"]["sample_rate"] == float(rate)
-    ranked = json.loads(run("rank", path, "--sample-rate", rate, "--format=json").stdout)
+    assert graph.read()["estimate"]["sample_pairs"] == int(pairs)
+    ranked = json.loads(run("rank", path, "--sample-pairs", pairs, "--format=json").stdout)
     assert ranked["estimate"] == graph.read()["estimate"]
     assert ranked["items"][0]["node"] == graph.read("/rankings/betweenness")["items"][0]["node"]
 
-    api.patch(graph.path, json={"sample_rate": None}, params={"timeout": 0})
+    api.patch(graph.path, json={"sample_pairs": None}, params={"timeout": 0})
     computing = eventually(lambda: graph.read()["computing"])
     assert computing["seconds_left"] > 3
     status = api.patch(graph.path, json={"sample_rate": computing["suggested_sample_rate"]}).json()
