@@ -46,6 +46,7 @@ def sandboxes(lab):
     return [process for process in found if not is_gone(process)]
 
 
+@pytest.mark.long
 def test_groups_are_scored_and_found(api):
     graph = api.create(PATH)
     assert result(graph, kind="group_betweenness", nodes=["C", "D"]) == {

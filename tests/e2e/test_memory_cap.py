@@ -51,6 +51,7 @@ def test_a_command_that_runs_out_of_memory_says_so(tmp_path):
     assert line.startswith("error: This command ran out of memory.")
 
 
+@pytest.mark.long
 def test_an_api_that_runs_out_of_memory_says_so_and_goes_on(lab):
     served = lab.api(lab.server(), max_file_bytes=len(UNTIDY))
 

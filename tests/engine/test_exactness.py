@@ -226,6 +226,7 @@ def blown_up(chance, directed):
 @both_kinds
 @pytest.mark.parametrize("measures", [("closeness", "closeness_out"), ALL_MEASURES[:3]])
 @pytest.mark.parametrize("off", [None, *Filters._fields])
+@pytest.mark.long
 def test_no_filter_changes_a_result(directed, measures, off, monkeypatch):
     chance, folded, unfold = random.Random(4), [], rounds.unfold_twins
     monkeypatch.setattr(

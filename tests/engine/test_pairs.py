@@ -213,6 +213,7 @@ def test_more_paths_than_a_float_can_count_split_evenly(never_recompute):
     assert_same_sums(graph._core)
 
 
+@pytest.mark.long
 def test_pairs_stay_uniform_as_nodes_come_and_go():
     chance, graph = random.Random(1), LiveGraph(nodes=range(12), sample_pairs=20_000, threads=1)
     for new in range(12, 60):

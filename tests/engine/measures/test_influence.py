@@ -94,6 +94,7 @@ def test_influence_fades_over_a_step_in_which_nothing_arrives():
 @pytest.mark.parametrize("measure", ["ltr", "ltr_forward", "ltr_backward"])
 @pytest.mark.parametrize("remembered", [0, 4])
 @cases("steps", quick=[30], long=[150])
+@pytest.mark.long
 def test_a_live_rank_equals_a_fresh_one_and_reruns_few_spreads(
     directed, measure, remembered, steps, monkeypatch
 ):

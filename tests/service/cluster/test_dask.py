@@ -52,6 +52,7 @@ def assert_equal(graph, local):
     ],
     ids=["undirected", "directed", "harmonic", "sampled"],
 )
+@pytest.mark.long
 def test_recomputations_and_updates_equal_the_local_ones(cluster, options, monkeypatch):
     monkeypatch.setattr(rounds, "_WORTH_THREADS", 0)
     monkeypatch.setattr(Costs, "prefers_recompute", lambda _, remaining, __: remaining > 9)

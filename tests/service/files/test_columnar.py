@@ -154,6 +154,7 @@ def test_an_odd_line_far_down_is_not_missed(line):
 @pytest.mark.parametrize(
     "time", ["", "5", "1e3", "2020-02-30", "2020-01-01 24:00", "2020-01-01 23:59:60", "9999-01-01"]
 )
+@pytest.mark.long
 def test_an_odd_time_far_down_is_not_missed(time):
     for usual in "{t}000", "{d:%Y-%m-%d}":
         is_read_in_columns(table("{u},{v}," + usual, TIMED) + f"1,2,{time}\n")
