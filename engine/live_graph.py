@@ -305,7 +305,10 @@ class LiveGraph(Analyses, Communities, Monitoring):
         if fault := self._metric.fault_in(checked):
             raise InvalidEventError(fault.reason)
         batch = EventBatch.from_rows([checked])
-        self._apply([self._fitting(batch) if checked.attributes else batch])
+        if self._monitor is None and not checked.attributes:
+            self._core.apply(batch)
+        else:
+            self._apply([self._fitting(batch)])
 
     def _factor(self, measure: str, normalized: bool, node_count: int) -> float:
         found = find_measure(self._core.variant(measure).name)

@@ -13,6 +13,14 @@ def as_played(
     batch: EventBatch, outcome: Outcome, graph: Graph, names: Sequence[str | None]
 ) -> Iterator[CheckedEvent]:
     """The batch that was added last, with an event for each expiry, sums, and no late edges."""
+    if not len(outcome.weights) and not len(graph.table.columns.time):
+        return iter(batch)
+    return _in_detail(batch, outcome, graph, names)
+
+
+def _in_detail(
+    batch: EventBatch, outcome: Outcome, graph: Graph, names: Sequence[str | None]
+) -> Iterator[CheckedEvent]:
     expiring = _expiries(outcome, graph, names)
     for position, (event, effect) in enumerate(zip(batch, outcome.effects.tolist(), strict=True)):
         if position in expiring:

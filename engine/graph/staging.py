@@ -132,7 +132,8 @@ class Staging:
             self._spare_edges = self._graph.table.reserve(len(batch)) - len(batch)
             self._make_room()
         effects, stage = np.empty(len(batch.ops), np.uint8), self._present_stage()
-        outcome = Outcome(effects, *(self._details(batch) if in_detail else _NO_DETAILS))
+        has_details = in_detail and (stage.sums or stage.window.is_open)
+        outcome = Outcome(effects, *(self._details(batch) if has_details else _NO_DETAILS))
         if self._expiry is None:
             play_events(events, stage, outcome)
         else:
