@@ -36,7 +36,10 @@ class Receiver(ThreadingHTTPServer):
 
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
-        body, status = self.rfile.read(int(self.headers["content-length"])), self.server.status
+        length = int(self.headers["content-length"])
+        body, status = self.rfile.read(length), self.server.status
+        if len(body) < length:  # The sender was killed half way.
+            return
         headers = {name.lower(): value for name, value in self.headers.items()}
         self.server.attempts.append(Attempt(status, self.path, headers, body))
         if status is None:
