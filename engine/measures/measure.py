@@ -59,8 +59,3 @@ class Measure:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     normalizer: Callable[[int, bool], float] = _already_normalized
     """The factor for `normalized=True`, given the node count and whether edges are directed."""
-
-    @property
-    def follows_from_farness(self) -> bool:
-        """Whether reach and farness are all that it needs."""
-        return self.read is not None and not self.sums

@@ -61,7 +61,7 @@ def rank(
     from service.cluster import source_of_executors
     from service.scoring.conversions import method_of
     from service.scoring.forecast import Forecast
-    from service.scoring.measures import key_fields, personalized, require_variant
+    from service.scoring.measures import field_beside, key_fields, personalized, require_variant
     from service.settings import load_settings
 
     settings = load_settings(threads=threads, scheduler=scheduler)
@@ -89,7 +89,7 @@ def rank(
     items = [place._asdict() for place in places[: None if everything else limit]]
     for item in items if attributes else ():
         for field in key_fields(measure):
-            item[f"{field}_attributes".removeprefix("node_")] = graph.attributes(item[field])
+            item[field_beside(field, "attributes")] = graph.attributes(item[field])
     if where and not places:
         tell("Nothing passes --where. Names and values are exact text.")
     estimate = _estimate(graph, variant, opened.settings)

@@ -19,7 +19,7 @@ from api_schemas.scores import Ranking, TimelinePoint
 from service.cli.labels import Labels
 from service.cli.options import Format
 from service.files.writers.csv_text import ranking_as_csv, ranking_as_table, write_csv
-from service.scoring.measures import key_fields
+from service.scoring.measures import field_beside, key_fields
 
 _COLUMNS_OF_IDS = ("node", "source", "target")
 
@@ -100,7 +100,7 @@ def _with_labels(
     found = labels({str(row[index]) for row in rows for index in columns}) if columns else {}
     for index in reversed(columns):
         title, cells = (
-            f"{header[index]}_label".removeprefix("node_"),
+            field_beside(header[index], "label"),
             [found.get(str(x[index])) for x in rows],
         )
         if title not in titles and any(cell is not None for cell in cells):

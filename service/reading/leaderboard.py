@@ -12,6 +12,8 @@ from engine.measures.ranking import Key, Place, Ranking
 from engine.monitoring import points
 from engine.runtime.arrays import Integers
 from service.reading.subjects import EdgeSubjects, NodeSubjects, Subjects, fields_of
+from service.scoring.measures import field_beside
+from service.scoring.remarks import joined
 from service.store.nodes import Nodes
 from service.store.questions import Scores
 
@@ -123,7 +125,7 @@ class Leaderboard:
             row.update(bounds)
         for row in rows if attributes else ():
             for field in row.keys() & {"node", "source", "target"}:
-                name = f"{field}_attributes".removeprefix("node_")
+                name = field_beside(field, "attributes")
                 row[name] = view.publication.topology.attributes_of(row[field])
         return RankingAnswer.model_validate(
             {
@@ -147,4 +149,4 @@ def with_notes(ranking: RankingAnswer, *notes: str | None) -> RankingAnswer:
     """A ranking with some more notes, as far as there are any."""
     if not any(notes):
         return ranking
-    return ranking.model_copy(update={"note": " ".join(filter(None, [ranking.note, *notes]))})
+    return ranking.model_copy(update={"note": joined(ranking.note, *notes)})

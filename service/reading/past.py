@@ -14,6 +14,7 @@ from engine.monitoring.queries import MOST_POINTS, Series
 from service.errors import ConflictError, InvalidError, NotFoundError
 from service.reading.view import View
 from service.scoring.measures import estimate_for, require_measure
+from service.scoring.remarks import joined
 from service.store.history import HistoryReader, Packed
 
 
@@ -102,7 +103,7 @@ class Past:
                 "measure": self.measure,
                 "series": listed,
                 "estimate": estimate_for(sample, self.measure),
-                "note": " ".join(filter(None, notes)),
+                "note": joined(*notes),
             }
         )
 

@@ -58,6 +58,11 @@ def key_fields(measure: str) -> tuple[str, ...]:
     return ("source", "target") if found and found.on_edges else ("node",)
 
 
+def field_beside(key_field: str, name: str) -> str:
+    """What a value of a node is called in an item: `label`, but `source_label` for an edge."""
+    return name if key_field == "node" else f"{key_field}_{name}"
+
+
 def is_estimable(text: str) -> bool:
     """Whether a measure or a variant uses shortest paths, so that a sample would estimate it."""
     return MEASURES[text.partition(":")[0]].read is not None

@@ -9,11 +9,15 @@ from engine.measures import MEASURES
 from engine.measures.measure import Measure
 
 
+def joined(*remarks: str | None) -> str | None:
+    """Those of some remarks that there are, as one text."""
+    return " ".join(filter(None, remarks)) or None
+
+
 def note_on_scores(measures: Iterable[str], metric: Metric, *, weighted: bool) -> str | None:
     """Says which of some measures or variants ignore the weights, lengths or cutoff of a graph."""
     found = [MEASURES[name] for name in dict.fromkeys(text.partition(":")[0] for text in measures)]
-    notes = [_on_weights(found, metric) if weighted else "", _on_metric(found, metric)]
-    return " ".join(filter(None, notes)) or None
+    return joined(_on_weights(found, metric) if weighted else "", _on_metric(found, metric))
 
 
 def _on_weights(measures: list[Measure], metric: Metric) -> str:

@@ -26,7 +26,7 @@ from service.errors import (
     unknown_graph,
 )
 from service.scoring.conversions import metric_of
-from service.scoring.remarks import warning_on_jump
+from service.scoring.remarks import joined, warning_on_jump
 from service.settings import Settings
 from service.store.catalog import LUA_CATALOG, describe_new_graph, refusal_to_create
 from service.store.connection import LUA_PRELUDE, AsyncClient
@@ -146,7 +146,7 @@ class Intake:
             raise self._refusal(name, submission.batch, outcome, *details[:1])
         jump = warning_on_jump(*from_json(details[1])) if details[1:] else None
         rounding = None if submission.is_file else metric.remark_on(submission.batch)
-        warning = " ".join(filter(None, [jump, rounding])) or None
+        warning = joined(jump, rounding)
         if warning and outcome == b"accepted":
             log.warning(warning, extra={"graph": name, "version": details[0]})
         return Receipt(details[0], outcome == b"repeat", warning)

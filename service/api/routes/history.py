@@ -26,6 +26,7 @@ from service.api.route import Route
 from service.errors import ConflictError, InvalidError
 from service.reading.past import Past, note_on_bases
 from service.scoring.conversions import config_of
+from service.scoring.remarks import joined
 
 router = APIRouter(route_class=Route, tags=["history"])
 
@@ -95,7 +96,7 @@ async def get_movers(
             "rises": list(map(asdict, found.rises)),
             "falls": list(map(asdict, found.falls)),
             "estimate": (end.estimate if end else view.estimate(past.measure)) or start.estimate,
-            "note": " ".join(filter(None, notes)),
+            "note": joined(*notes),
         }
     )
 

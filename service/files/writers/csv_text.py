@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from api_schemas.scores import Ranking
 from service.files.writers.node_table import titles_beside
-from service.scoring.measures import key_fields
+from service.scoring.measures import field_beside, key_fields
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # More than the csv module would quote: readers trim spaces, skip comments and guess separators.
@@ -31,10 +31,9 @@ def ranking_as_table(ranking: Ranking, fields: list[str]) -> tuple[list[str], li
         fields = [*fields, "low", "high"]
     header, rows = fields.copy(), [list(attrgetter(*fields)(item)) for item in ranking.items]
     for field in key_fields(ranking.measure):
-        prefix = f"{field}_".removeprefix("node_")
-        given = [getattr(item, f"{prefix}attributes") or {} for item in ranking.items]
+        given = [getattr(item, field_beside(field, "attributes")) or {} for item in ranking.items]
         names = list(dict.fromkeys(name for each in given for name in each))
-        header += titles_beside(header, [prefix + name for name in names]).values()
+        header += titles_beside(header, [field_beside(field, name) for name in names]).values()
         for row, each in zip(rows, given, strict=True):
             row.extend(map(each.get, names))
     return header, rows
