@@ -3,6 +3,7 @@ RUN python -m venv /opt/centralive
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY api_schemas api_schemas
+COPY centralive centralive
 COPY engine engine
 COPY service service
 RUN /opt/centralive/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'

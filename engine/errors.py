@@ -1,7 +1,11 @@
 """The exceptions that the engine raises. All derive from `EngineError`, a `ValueError`."""
 
 
-class EngineError(ValueError):
+class CentraliveError(Exception):
+    """The root of all errors that the library and the client raise."""
+
+
+class EngineError(CentraliveError, ValueError):
     """Something was asked of the engine that it cannot do. The graph is unchanged."""
 
 

@@ -1,0 +1,1 @@
+"""Exact centrality on a graph that keeps changing."""
