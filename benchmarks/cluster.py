@@ -20,7 +20,7 @@ _CORES, _BYTES_A_SECOND = 8, 125e6
 
 
 class _Meter(Executor):
-    """One local thread, which notes what the work would take to remote."""
+    """One local thread, which notes what it would take to send the work to a cluster."""
 
     def would_go_remote(self, batches: int, arcs: int, *, with_paths: bool) -> bool:
         return True
