@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from statistics import median
+from statistics import fmean, median
 
 import networkit
 
@@ -16,7 +16,7 @@ _PAIRS = 200_000
 _EVENTS, _BATCH = 10_000, 20
 _UPDATES = 50
 _EPSILON = 0.002
-_LADDER = [round(12_500 * 2 ** (step / 2)) for step in range(13)]
+_RUNS = 5
 
 
 def run(sample: Sample) -> None:
@@ -66,23 +66,37 @@ def _print_accuracy(when: str, graph: LiveGraph, leaders: Mapping[str, float]) -
 
 
 def _print_race(sample: Sample, leaders: Mapping[str, float]) -> None:
-    """We take more pairs until our error is no larger than KADABRA's.
+    """We take as many pairs as it takes to make our error no larger than KADABRA's.
 
-    Both start from a graph that is built, and use all cores. Our time includes closeness. KADABRA's
-    scores are first scaled to fit the exact ones, which takes away any bias that they share.
+    Both errors are random, so each is the mean of some runs. Both sides start from a graph that is
+    built, and use all cores. Our time includes closeness.
     """
-    peer = to_networkit(sample)
-    theirs, found = best_of(lambda: networkit.centrality.KadabraBetweenness(peer, _EPSILON).run())
-    shares = dict(zip(sample.nodes, found.scores(), strict=True))
-    scale = median(shares[node] / score for node, score in leaders.items())
-    wanted = _error({node: shares[node] / scale for node in leaders}, leaders)
-    for pairs in _LADDER:
-        graph = LiveGraph(sample.edges, directed=False, sample_pairs=pairs)
-        if (error := _error(graph.scores("betweenness"), leaders)) <= wanted:
-            break
-    ours, _ = best_of(graph._core.paths.compute)
-    row(
-        f"From scratch with {pairs:,} pairs, median error {error:.2%}",
-        f"{duration(ours)}: **{ratio(theirs / ours)}**",
-        f"KADABRA with epsilon {_EPSILON}, {duration(theirs)}, median error {wanted:.2%}",
+    peer, pairs = to_networkit(sample), _PAIRS // 4
+
+    def kadabra() -> list[float]:
+        return list(networkit.centrality.KadabraBetweenness(peer, _EPSILON).run().scores())
+
+    wanted = fmean(
+        _fitted_error(dict(zip(sample.nodes, kadabra(), strict=True)), leaders)
+        for _ in range(_RUNS)
     )
+    while True:
+        build = partial(LiveGraph, sample.edges, sample_pairs=pairs)
+        graphs = [build(sample_seed=seed) for seed in range(_RUNS)]
+        error = fmean(_fitted_error(graph.scores("betweenness"), leaders) for graph in graphs)
+        if error <= wanted:
+            break
+        pairs = int(round(pairs * max((error / wanted) ** 2, 1.05), -3))
+    times = [(timed(graph._core.paths.compute)[0], timed(kadabra)[0]) for graph in graphs]
+    ours, theirs = map(median, zip(*times, strict=True))
+    row(
+        f"From scratch with {pairs:,} pairs, mean error {error:.2%}",
+        f"{duration(ours)}: **{ratio(theirs / ours)}**",
+        f"KADABRA with epsilon {_EPSILON}, {duration(theirs)}, mean error {wanted:.2%}",
+    )
+
+
+def _fitted_error(scores: Mapping[str, float], leaders: Mapping[str, float]) -> float:
+    """The mean relative error, once the scores are scaled to fit. KADABRA has another unit."""
+    scale = median(scores[node] / score for node, score in leaders.items())
+    return fmean(abs(scores[node] / scale / score - 1) for node, score in leaders.items())

@@ -16,6 +16,7 @@ import igraph
 import numpy as np
 
 from api_schemas.base import reaches
+from benchmarks.footprint import Footprint
 from benchmarks.measuring import duration, heading, ratio, row, timed
 from benchmarks.running import GRAPH, Service, event
 
@@ -39,24 +40,31 @@ def run(nodes: int = 1_000_000, *, with_sources: bool = True) -> None:
         some = random.Random(1).sample(range(peer.ecount()), _RATE * _SECONDS)
         events = _events([peer.es[edge].tuple for edge in some], nodes)
         del peer
-        with Service(folder, flags, max_file_bytes=2**31, max_nodes=2 * nodes) as service:
+        limits = {"max_file_bytes": 2**31, "max_nodes": 2 * nodes}
+        with Footprint() as first, Service(folder, flags, **limits) as service:
             row("From the file to ready", duration(service.start_seconds), "")
             seconds = _post_and_read(service, events, 300)
             _sustain(service, events)
             leaders = service.get("/rankings/betweenness", limit=100)["items"]
-            used = service.megabytes() | {"engine": service.peak_engine_megabytes()}
-        others = f"API {used['api']:,.0f} MB, Valkey {used['valkey']:,.0f} MB"
-        row("The engine's peak memory", f"{used['engine']:,.0f} MB", others)
-        with Service(folder, flags, max_nodes=2 * nodes) as service:
+        _print_memory("Peak memory of all processes so far", first)
+        with Footprint() as second, Service(folder, flags, **limits) as service:
             note = f"{service.get()['recomputations']} recomputations"
             row("Restoring the checkpoint, until ready", duration(service.start_seconds), note)
             assert service.get("/rankings/betweenness", limit=100)["items"] == leaders
+            again = _post_and_read(service, events, 30)
+            row("The first 30 posts after that, each with the top 10", duration(again), "")
+            _print_memory("Peak memory since the restart", second)
             result, beside = duration(seconds), ""
             if with_sources:
                 theirs = _with_sources(service, events, nodes)
                 result += f": **{ratio(theirs / seconds)}**"
                 beside = f"`sample_rate` with about {_SOURCES} sources, {duration(theirs)}"
             row("Post with `wait`, then the top 10", result, beside)
+
+
+def _print_memory(title: str, footprint: Footprint) -> None:
+    parts = ", ".join(f"{role} {size:,.0f}" for role, size in sorted(footprint.peak.items()))
+    row(title, f"**{sum(footprint.peak.values()):,.0f} MB**", parts)
 
 
 def _events(present: list[tuple[int, int]], nodes: int) -> Iterator[dict[str, str]]:

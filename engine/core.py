@@ -1,6 +1,7 @@
 """A live graph by slot: the layer under `LiveGraph` that the service builds on."""
 
 import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
@@ -179,15 +180,21 @@ class Core:
         """The sample from which the measures of shortest paths are estimated. None if exact."""
         return None if self.is_exact() else self.config.method.estimate(self.paths.published())
 
-    def patch(self, net: NetChange | None = None) -> Patch:
-        """The change that the last commit returned, or else the whole graph as one change."""
-        if net is None:
-            edges = self.graph.edges()
-            exists = np.ones(len(edges.ids), np.bool_)
-            return Patch(dict(enumerate(self.nodes.names)), edges, exists, self.nodes.attributes)
+    def patch(self, net: NetChange) -> Patch:
+        """The change that the last commit returned."""
         ids = np.concatenate([net.deleted, net.inserted, net.modified, net.refreshed])
         table = self.graph.table
         return Patch(net.names, table.edges(ids), table.columns.exists[ids], net.attributes)
+
+    def patches(self, size: int) -> Iterator[Patch]:
+        """The whole graph as changes to an empty one, each of at most so many nodes and edges."""
+        names, attributes, table = self.nodes.names, self.nodes.attributes, self.graph.table
+        for start in range(0, max(len(names), table.capacity), size):
+            named = dict(enumerate(names[start : start + size], start))
+            described = {slot: attributes[slot] for slot in named.keys() & attributes.keys()}
+            ids = np.flatnonzero(table.columns.exists[start : start + size]).astype(np.uint32)
+            ids += start
+            yield Patch(named, table.edges(ids), table.columns.exists[ids], described)
 
     def vectors(self) -> tuple[dict[str, Any], dict[str, str]]:
         """The arrays from which a reader gets all live results, and why any measure has none.

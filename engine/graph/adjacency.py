@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.runtime.arrays import Floats, Indices, Integers
+from engine.runtime.arrays import Floats, Indices, Integers, resized
 from engine.runtime.jit import hot_kernel, inline, kernel, signed, step, unsigned
 
 
@@ -47,26 +47,39 @@ def pack_graph(
 
     With `slack`, each row has room to grow, and there is a free end.
     """
-    # Copies are contiguous, so that numba needs only one version of the kernel.
-    tails, heads, edges = tails.copy(), heads.copy(), edges.copy()
+    # With contiguous arrays, numba needs only one version of the kernel.
+    tails, heads, edges = (np.require(x, None, ["C", "W"]) for x in (tails, heads, edges))
+    forward, backward = (tails, heads), (heads, tails)
     if directed:
-        out_rows = _pack_rows(size, tails, heads, edges, slack=slack)
-        return out_rows, _pack_rows(size, heads, tails, edges, slack=slack)
-    tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-    rows = _pack_rows(size, tails, heads, np.tile(edges, 2), slack=slack)
+        out_rows = _pack_rows(size, [forward], edges, slack=slack)
+        return out_rows, _pack_rows(size, [backward], edges, slack=slack)
+    rows = _pack_rows(size, [forward, backward], edges, slack=slack)
     return rows, rows
 
 
-def _pack_rows(size: int, tails: Indices, heads: Indices, edges: Indices, *, slack: bool) -> Rows:
-    degree = np.bincount(tails, minlength=size).astype(np.uint32)
+def _pack_rows(
+    size: int, ways: list[tuple[Indices, Indices]], edges: Indices, *, slack: bool
+) -> Rows:
+    """Each of the `ways` has a tail and a head for every edge."""
+    degree = np.zeros(size, np.uint32)
+    for tails, _ in ways:
+        _count(tails, degree)
     room = degree + degree // 8 + 1 if slack else degree
     used = int(room.sum(dtype=np.int64))
     length = used + used // 2 + 64 if slack else used
     start = np.cumsum(room, dtype=np.uint32) - room
     arcs = Adjacency(start, np.zeros(size, np.uint32), np.empty(length, np.uint32))
     rows = Rows(arcs, np.empty(length, np.uint32), room, np.array([used]))
-    _fill(rows, tails, heads, edges)
+    for tails, heads in ways:
+        _fill(rows, tails, heads, edges)
     return rows
+
+
+def with_more_rows(rows: Rows, size: int) -> Rows:
+    """The same lists for more nodes. A new row moves to the free end when it gets its first arc."""
+    start, degree, targets = rows.arcs
+    arcs = Adjacency(resized(start, size), resized(degree, size), targets)
+    return rows._replace(arcs=arcs, room=resized(rows.room, size))
 
 
 def arc_positions(arcs: Adjacency) -> Integers:
@@ -104,9 +117,26 @@ def _append(rows: Rows, tail: int, head: int, edge: int) -> None:
 
 
 @kernel
+def _count(tails: Indices, degree: Indices) -> None:
+    for tail in tails:
+        degree[tail] += 1
+
+
+@kernel
 def _fill(rows: Rows, tails: Indices, heads: Indices, edges: Indices) -> None:
     for arc, tail in enumerate(tails):
         _append(rows, tail, heads[arc], edges[arc])
+
+
+@kernel
+def list_edges(rows: Rows, directed: bool, edges: Indices) -> None:
+    """Write the id of every edge, row after row. An undirected one is in its lower node's row."""
+    count = 0
+    for node in range(len(rows.room)):
+        for position in row(rows.arcs, node):
+            if directed or node < rows.arcs.targets[position]:
+                edges[count] = rows.edges[position]
+                count += 1
 
 
 @step

@@ -71,7 +71,7 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
         return None
     ends: list[Any] = interleave(columns["source"], columns["target"])
     with contextlib.suppress(KeyError, TypeError, ValueError):
-        if set(map(type, ends)) != {str}:
+        if (kinds := set(map(type, ends))) not in ({str}, {int}):
             ends = [str(end) if type(end) is int else node_id(end) for end in ends]
         batch = EventBatch.from_columns(
             ends,
@@ -80,6 +80,8 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
             _check_numbers(columns.get("time"), unix_seconds),
             _check_numbers(columns.get("length"), edge_length),
         )
+        if kinds == {int}:  # Each distinct integer becomes text only once.
+            batch.ids = list(map(str, batch.ids))
         return batch if all(batch.ids) else None
     return None
 

@@ -9,11 +9,11 @@ from engine.graph.adjacency import (
     Adjacency,
     Rows,
     WeightedArcs,
-    arc_positions,
-    arc_tails,
     link_edges,
+    list_edges,
     pack_graph,
     unlink_edges,
+    with_more_rows,
 )
 from engine.graph.edge_table import NO_EDGE, EdgeTable
 from engine.graph.edges import Edge, Edges
@@ -70,7 +70,9 @@ class Graph:
         """Make room for that many slots."""
         if slots > self.size:
             self.size = slots + slots // 8 + _SMALLEST_SIZE
-            self._pack(self._linked())
+            out_rows = with_more_rows(self.out_rows, self.size)
+            in_rows = with_more_rows(self.in_rows, self.size) if self.directed else out_rows
+            self._adopt(out_rows, in_rows)
 
     def link(self, edges: Indices) -> None:
         """Add edges of the table to the neighbour lists."""
@@ -119,18 +121,18 @@ class Graph:
         return edges.select(np.argsort(edge_keys(edges.tails, edges.heads)))
 
     def _linked(self) -> Indices:
-        places = arc_positions(self.out_arcs)
-        if not self.directed:
-            places = places[arc_tails(self.out_arcs) < self.out_arcs.targets[places]]
-        return self.out_rows.edges[places]
+        edges = np.empty(self.edge_count, np.uint32)
+        list_edges(self.out_rows, self.directed, edges)
+        return edges
 
     def _pack(self, edges: Indices) -> None:
         tails, heads = self.table.columns.tail[edges], self.table.columns.head[edges]
         self.edge_count = len(edges)
-        self.out_rows, self.in_rows = pack_graph(
-            self.size, tails, heads, edges, directed=self.directed, slack=True
-        )
-        self.out_arcs, self.in_arcs = self.out_rows.arcs, self.in_rows.arcs
+        self._adopt(*pack_graph(self.size, tails, heads, edges, directed=self.directed, slack=True))
+
+    def _adopt(self, out_rows: Rows, in_rows: Rows) -> None:
+        self.out_rows, self.in_rows = out_rows, in_rows
+        self.out_arcs, self.in_arcs = out_rows.arcs, in_rows.arcs
 
 
 def _neighbours(arcs: Adjacency, node: int) -> list[int]:

@@ -25,7 +25,7 @@ from service.store.progress import Activity, ComputationStatus
 from service.store.publisher import Publisher, Results
 from service.store.records import Records
 from service.store.stream import decode_entry
-from service.store.topology import encode_patch
+from service.store.topology import ITEMS_PER_PATCH, encode_patch
 
 log = logging.getLogger(__name__)
 
@@ -126,7 +126,7 @@ class GraphRun:
         """Publish the scores, with changes to the nodes and edges or else with all of them."""
         replica = self._replica
         if changes is None or self._publisher.needs_whole():
-            whole = encode_patch(replica.core.patch())
+            whole = chain.from_iterable(map(encode_patch, replica.core.patches(ITEMS_PER_PATCH)))
             self._publisher.publish(self._results(replica.vectors()), whole, whole=True)
             return
         patches = [part for change in changes for part in encode_patch(change)]

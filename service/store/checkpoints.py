@@ -9,7 +9,7 @@ import io
 import json
 import logging
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -88,6 +88,24 @@ class _Header(BaseModel):
     rules: dict[str, Rule] = {}
 
 
+class _Parts(io.RawIOBase):
+    """A file that hands on what is written to it, so that no archive is ever whole in memory."""
+
+    def __init__(self, put: Callable[[int, bytes], None]) -> None:
+        self._put = put
+        self.count, self.digest = 0, hashlib.sha256()
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        part = bytes(data[:PART_BYTES])
+        self._put(self.count, part)
+        self.count += 1
+        self.digest.update(part)
+        return len(part)
+
+
 class Checkpoints:
     """One graph's checkpoints, as its owner sees them."""
 
@@ -103,30 +121,35 @@ class Checkpoints:
         manifests = self._manifests()
         self.holds_back_trimming = len(manifests) == 1 or len({m.version for m in manifests}) > 1
         for manifest in manifests:
-            fields = [f"{manifest.id}:{part}" for part in range(manifest.parts)]
-            parts: list[Any] = [self._lease.client.hget(self._key, field) for field in fields]
-            data = b"".join(part or b"" for part in parts)
-            if hashlib.sha256(data).hexdigest() == manifest.sha256:
+            archive = io.BytesIO()
+            for number in range(manifest.parts):
+                part: Any = self._lease.client.hget(self._key, f"{manifest.id}:{number}")
+                archive.write(part or b"")
+            if hashlib.file_digest(archive, "sha256").hexdigest() == manifest.sha256:
                 self._last_good = manifest
-                return _decode(data)
+                archive.seek(0)
+                return _decode(archive)
             self._warn(f"the checkpoint of version {manifest.version} is corrupt")
         return None
 
     def save(self, checkpoint: Checkpoint, *, in_background: bool = False) -> None:
         """Add a checkpoint, keep the last good one, and trim the stream behind that."""
-        data, keys = _encode(checkpoint), self._lease.keys
-        starts = range(0, len(data), PART_BYTES)
+        keys, name = self._lease.keys, secrets.token_hex(6)
+
+        def put(number: int, part: bytes) -> None:
+            self._lease.fenced(_PUT_PART, [self._key], [f"{name}:{number}", part])
+
+        self._lease.fenced(_DROP_UNLISTED + "return 1", [self._key])
+        parts = _Parts(put)
+        with io.BufferedWriter(parts, PART_BYTES) as archive:
+            np.savez(archive, allow_pickle=False, **_arrays_of(checkpoint))
         manifest = _Manifest(
             format=FORMAT,
-            id=secrets.token_hex(6),
+            id=name,
             version=checkpoint.progress.version,
-            parts=len(starts),
-            sha256=hashlib.sha256(data).hexdigest(),
+            parts=parts.count,
+            sha256=parts.digest.hexdigest(),
         )
-        self._lease.fenced(_DROP_UNLISTED + "return 1", [self._key])
-        for part, start in enumerate(starts):
-            name = f"{manifest.id}:{part}"
-            self._lease.fenced(_PUT_PART, [self._key], [name, data[start : start + PART_BYTES]])
         older = self._last_good
         self._lease.fenced(
             _COMMIT,
@@ -157,7 +180,7 @@ class Checkpoints:
         log.warning("%s; going further back", trouble, extra={"graph": self._lease.name})
 
 
-def _encode(checkpoint: Checkpoint) -> memoryview:
+def _arrays_of(checkpoint: Checkpoint) -> dict[str, Any]:
     state = checkpoint.state
     header = _Header(
         settings=checkpoint.settings,
@@ -168,6 +191,8 @@ def _encode(checkpoint: Checkpoint) -> memoryview:
     )
     columns = state.edges._asdict().items()
     arrays: dict[str, Any] = {name: column for name, column in columns if column is not None}
+    if (state.edges.weights == 1).all():
+        del arrays["weights"]
     arrays |= zip(_PARTS, state.expiry.parts or (), strict=False)
     if state.expiry.holds is not None:
         arrays["holds"] = state.expiry.holds
@@ -175,19 +200,12 @@ def _encode(checkpoint: Checkpoint) -> memoryview:
         header.last_community = found.last_id
         listed = found.groups._asdict() | {"wear": found.wear, "order": found.order}
         arrays |= {f"communities.{name}": array for name, array in listed.items()}
-    buffer = io.BytesIO()
-    np.savez(
-        buffer,
-        allow_pickle=False,
-        header=np.frombuffer(header.model_dump_json().encode(), np.uint8),
-        **arrays,
-        **{f"paths.{name}": array for name, array in (state.sums or {}).items()},
-    )
-    return buffer.getbuffer()
+    arrays |= {f"paths.{name}": array for name, array in (state.sums or {}).items()}
+    return {"header": np.frombuffer(header.model_dump_json().encode(), np.uint8), **arrays}
 
 
-def _decode(data: bytes) -> Checkpoint:
-    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+def _decode(archive: io.BytesIO) -> Checkpoint:
+    with np.load(archive, allow_pickle=False) as arrays:
         header = _Header.model_validate_json(arrays["header"].tobytes())
         config = config_of(header.settings)
         sums = {

@@ -60,35 +60,35 @@ class Nodes:
             return self
         new = Nodes()
         new.size = max(self.size, max(changes) + 1)
-        if "_table" in self.__dict__:
-            new._shared = self._table
-        else:
-            new._shared, new._names, new._slots = (
-                self._shared,
-                self._names.copy(),
-                self._slots.copy(),
-            )
-        gone = [name for slot in changes if slot < self.size and (name := self[slot]) is not None]
+        shared, former = (
+            (self._table, {}) if "_table" in vars(self) else (self._shared, self._names)
+        )
+        # Copying the changes for each state must not cost more than a new table now and then.
+        if len(former) + len(changes) > 8 * math.isqrt(new.size):
+            new._shared = _changed(shared, {**former, **changes} if former else changes, new.size)
+            new.count = len(new._shared.slots)
+            return new
+        gone = [name for slot in changes if (name := self[slot]) is not None]
         come = {name: slot for slot, name in changes.items() if name is not None}
         new.count = self.count - len(gone) + len(come)
-        new._names.update(changes)
-        new._slots.update(dict.fromkeys(gone))
-        new._slots.update(come)
-        # Copying the changes for each state must not cost more than a new table now and then.
-        if len(new._names) > 8 * math.isqrt(new.size):
-            new._shared, new._names, new._slots = new._table, {}, {}
+        new._shared, new._names = shared, {**former, **changes}
+        new._slots = {**(self._slots if former else {}), **dict.fromkeys(gone), **come}
         return new
 
     @cached_property
     def _table(self) -> _Table:
-        if not self._names:
-            return self._shared
-        old = self._shared
-        names, slots = old.names + [None] * (self.size - len(old.names)), old.slots | self._slots
-        for name in [name for name, slot in self._slots.items() if slot is None]:
-            del slots[name]
-        for slot, renamed in self._names.items():
-            names[slot] = renamed
-        present = resized(old.present, self.size)
-        present[list(self._names)] = [name is not None for name in self._names.values()]
-        return _Table(names, slots, present)  # type: ignore[arg-type]
+        return _changed(self._shared, self._names, self.size) if self._names else self._shared
+
+
+def _changed(old: _Table, changes: Mapping[int, str | None], size: int) -> _Table:
+    names, slots = old.names + [None] * (size - len(old.names)), old.slots.copy()
+    for slot in changes:
+        if (gone := names[slot]) is not None:
+            del slots[gone]
+    for slot, name in changes.items():
+        names[slot] = name
+        if name is not None:
+            slots[name] = slot
+    present = resized(old.present, size)
+    present[list(changes)] = [name is not None for name in changes.values()]
+    return _Table(names, slots, present)

@@ -21,7 +21,7 @@ _HEADER = struct.Struct("<II")
 _COLUMN_TYPES = dict.fromkeys(Edges._fields, "<f8") | dict.fromkeys(
     ("ids", "tails", "heads"), "<u4"
 )
-_ITEMS_PER_PATCH = 100_000
+ITEMS_PER_PATCH = 100_000
 _LARGEST_JOIN = 2**20
 
 Rows = np.typing.NDArray[np.void]
@@ -34,8 +34,8 @@ def encode_patch(patch: Patch) -> Iterator[bytes]:
     for name in rows.dtype.names or ():
         rows[name] = patch.exists if name == "exists" else getattr(patch.edges, name)
     attributes = list(patch.attributes.items())
-    for start in range(0, max(len(names), len(attributes), len(rows)), _ITEMS_PER_PATCH):
-        part = slice(start, start + _ITEMS_PER_PATCH)
+    for start in range(0, max(len(names), len(attributes), len(rows)), ITEMS_PER_PATCH):
+        part = slice(start, start + ITEMS_PER_PATCH)
         listed = to_json([names[part], attributes[part]])
         yield _HEADER.pack(len(listed), columns) + listed + rows[part].tobytes()
 

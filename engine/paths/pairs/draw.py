@@ -17,12 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.paths.pairs.changes import Changes, no_changes, note, note_all, take
+from engine.paths.pairs.instructions import prefetch
 from engine.paths.sampled_pairs import SOURCES
 from engine.runtime.arrays import Bytes, Floats, Indices, Integers, Keys
-from engine.runtime.jit import inline, kernel, signed, unsigned
+from engine.runtime.jit import inline, kernel, signed, step, unsigned
 
 _KEPT_BIDS = 4
 _IDS_AT_ONCE = 2**18
+_BIDS_AT_ONCE = 128
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _FACTORS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
@@ -48,6 +50,8 @@ class Bids(NamedTuple):
     """How many bits the number of an end has."""
     horizon: float
     """No bound is higher."""
+    shortlist: Indices
+    """A work array for `_place`. Each row has the position of a key, and an end."""
 
 
 class PairDraw:
@@ -88,6 +92,7 @@ class PairDraw:
                 np.full(ends, horizon),
                 width,
                 horizon,
+                np.empty((_BIDS_AT_ONCE, 2), np.uint32),
             )
             _place(self._bids, keys[slots], slots, self._touched)
             if _award(self._bids, np.arange(ends // 2, dtype=np.uint32), self.ends):
@@ -147,8 +152,8 @@ def _hash_ids(text: Indices, lengths: Integers, seed: int, keys: Keys) -> None:
 
 
 @inline
-def _bid(key: int, number: int, width: int) -> tuple[int, float]:
-    """The end and the value of one bid of a stream.
+def _end_of(key: int, number: int, width: int) -> int:
+    """The end that one bid of a stream is for.
 
     The key picks a permutation of the numbers with `width` bits. Those above the last end are void.
     """
@@ -156,8 +161,13 @@ def _bid(key: int, number: int, width: int) -> tuple[int, float]:
     for turn in range(3):
         end = unsigned((end + (key >> unsigned(20 * turn))) * _FACTORS[0]) & mask
         end ^= end >> unsigned((width + 1) // 2)
+    return signed(end)
+
+
+@inline
+def _value_of(key: int, number: int) -> float:
     fraction = _mix(unsigned(key + unsigned(number + 1) * _GAMMA)) >> unsigned(11)
-    return signed(end), number + signed(fraction) * 2.0**-53
+    return number + signed(fraction) * 2.0**-53
 
 
 @inline
@@ -178,30 +188,56 @@ def _rank_of(bids: Bids, end: int, slot: int) -> int:
 def _place(bids: Bids, keys: Keys, slots: Indices, touched: Changes) -> None:
     # Low bids come first, so that most of the others fail at the bound.
     for number in range(math.ceil(bids.horizon)):
-        for index, key in enumerate(keys):
-            end, value = _bid(key, number, bids.width)
-            if not key or value >= _bound_of(bids, end):
-                continue
-            values, bidders, rank = bids.values[end], bids.bidders[end], signed(bids.size[end])
-            if rank == _KEPT_BIDS:
-                rank -= 1
-                bids.bound[end] = max(value, values[rank])
-                if value >= values[rank]:
-                    continue
-            bids.size[end] = rank + 1
-            while rank and values[rank - 1] > value:
-                values[rank], bidders[rank] = values[rank - 1], bidders[rank - 1]
-                rank -= 1
-            values[rank], bidders[rank] = value, slots[index]
-            if rank < 2:
-                note(touched, end // 2)
+        for first in range(0, len(keys), _BIDS_AT_ONCE):
+            listed = bids.shortlist[: _shortlist(bids, keys, first, number)]
+            for _, end in listed:
+                prefetch(bids.values, _KEPT_BIDS * signed(end))
+                prefetch(bids.bidders, _KEPT_BIDS * signed(end))
+            for index, end in listed:
+                _enter(bids, signed(end), _value_of(keys[index], number), slots[index], touched)
+
+
+@step
+def _shortlist(bids: Bids, keys: Keys, first: int, number: int) -> int:
+    """List those of the next bids that may be under the bound. It has no branch to mispredict."""
+    listed, last, count = bids.shortlist[: len(keys) - first], len(bids.bound) - 1, 0
+    for row in range(len(listed)):
+        listed[row, 1] = end = _end_of(keys[first + row], number, bids.width)
+        prefetch(bids.bound, end)
+    for row in range(len(listed)):
+        end = signed(listed[row, 1])
+        listed[row, 0] = (end <= last) & (number < bids.bound[min(end, last)])
+    for row in range(len(listed)):
+        passes = signed(listed[row, 0]) & (keys[first + row] != 0)
+        listed[count, 0], listed[count, 1] = first + row, listed[row, 1]
+        count += passes
+    return count
+
+
+@inline
+def _enter(bids: Bids, end: int, value: float, slot: int, touched: Changes) -> None:
+    if value >= bids.bound[end]:
+        return
+    values, bidders, rank = bids.values[end], bids.bidders[end], signed(bids.size[end])
+    if rank == _KEPT_BIDS:
+        rank -= 1
+        bids.bound[end] = max(value, values[rank])
+        if value >= values[rank]:
+            return
+    bids.size[end] = rank + 1
+    while rank and values[rank - 1] > value:
+        values[rank], bidders[rank] = values[rank - 1], bidders[rank - 1]
+        rank -= 1
+    values[rank], bidders[rank] = value, slot
+    if rank < 2:
+        note(touched, end // 2)
 
 
 @kernel
 def _withdraw(bids: Bids, keys: Keys, slots: Indices, touched: Changes) -> None:
     for index, key in enumerate(keys):
         for number in range(math.ceil(bids.horizon) if key else 0):
-            end, value = _bid(key, number, bids.width)
+            end, value = _end_of(key, number, bids.width), _value_of(key, number)
             rank = _rank_of(bids, end, slots[index]) if value <= _bound_of(bids, end) else -1
             if rank >= 0:
                 bids.size[end] -= 1
