@@ -31,7 +31,9 @@ class Rows:
 
     def changed(self) -> Integers:
         """The rows whose sums may differ from the base. A row may be listed more than once."""
-        names = (name for name in self._names if not name.endswith("squares"))
+        names = [name for name in self._names if not name.endswith("squares")]
+        # A source has one other source fewer to be estimated from, so its factor differs.
+        names += [] if self.on_edges else ["sources"]
         return np.concatenate(list(map(self.publication.vectors.changed_rows, names)))
 
     def totals(self, rows: Integers, *, of_base: bool = False) -> PathTotals:

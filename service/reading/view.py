@@ -101,11 +101,11 @@ class View:
 
     def nodes_where(self, where: Where) -> list[str]:
         """The nodes that pass a filter."""
-        return [str(self.nodes[x]) for x in where.slots_in(self.publication.topology.attributes)]
+        return [str(self.nodes[x]) for x in self.publication.topology.attributes.slots_where(where)]
 
     def note_on_filter(self, where: Where) -> str | None:
         """The note for users if a filter names an attribute that no node has."""
-        name = where.unknown_name(self.publication.topology.attributes)
+        name = self.publication.topology.attributes.unknown_name(where)
         return None if name is None else f"No node has the attribute {show(name)}."
 
     def board(self, measure: str) -> Leaderboard:

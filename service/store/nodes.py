@@ -19,7 +19,8 @@ class _Table(NamedTuple):
 class Nodes:
     """A table that states share, and the few slots that have changed since it was made.
 
-    `names`, `slots` and `present` make a new table. All else takes constant time.
+    `names` and `slots` make a new table, and `present` copies a byte for each slot. All else takes
+    constant time.
     """
 
     def __init__(self) -> None:
@@ -49,10 +50,12 @@ class Nodes:
         """The slot of each id."""
         return self._table.slots
 
-    @property
+    @cached_property
     def present(self) -> Flags:
         """Which slots hold a node."""
-        return self._table.present
+        present = resized(self._shared.present, self.size)
+        present[list(self._names)] = [name is not None for name in self._names.values()]
+        return present
 
     def renamed(self, changes: Mapping[int, str | None]) -> "Nodes":
         """The state with other ids in some slots."""
@@ -89,6 +92,4 @@ class Nodes:
             del slots[name]
         for slot, renamed in self._names.items():
             names[slot] = renamed
-        present = resized(old.present, self.size)
-        present[list(self._names)] = [name is not None for name in self._names.values()]
-        return _Table(names, slots, present)  # type: ignore[arg-type]
+        return _Table(names, slots, self.present)  # type: ignore[arg-type]

@@ -1,7 +1,7 @@
 """A graph's nodes and edges as a log of patches, which readers replay without an engine."""
 
 import struct
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, Self
@@ -13,6 +13,7 @@ from engine.graph.attributes import Attributes
 from engine.graph.edges import Edges
 from engine.graph.net_change import Patch
 from engine.runtime.arrays import Flags, Integers, edge_keys
+from service.store.attributes import AttributeTable
 from service.store.nodes import Nodes
 
 _HEADER = struct.Struct("<II")
@@ -55,8 +56,7 @@ class Topology:
     _runs: tuple[bytes, ...] = ()
     """Edge rows, oldest first. Small runs are joined, so that the tuple stays short."""
     _columns: int = 0b1111
-    attributes: Mapping[int, Attributes] = field(default_factory=dict)
-    """By slot, for the nodes that have any."""
+    attributes: AttributeTable = field(default_factory=AttributeTable)
 
     def extended(self, patches: Sequence[bytes]) -> Self:
         """The graph after some more patches."""
@@ -75,11 +75,7 @@ class Topology:
             while len(runs) > 1 and len(runs[-2]) <= min(2 * len(runs[-1]), _LARGEST_JOIN):
                 runs[-2:] = [runs[-2] + runs[-1]]
         nodes = self.nodes.renamed(renames)
-        attributes = self.attributes
-        if described:
-            attributes = {**attributes, **described}
-            for slot in (slot for slot, each in described.items() if not each):
-                del attributes[slot]
+        attributes = self.attributes.changed(described)
         return type(self)(nodes, self.length + len(patches), tuple(runs), columns, attributes)
 
     def attributes_of(self, node: str) -> Attributes:

@@ -50,8 +50,8 @@ class ChangeFinder:
         for name, vector in vectors.items():
             if name in changed:
                 rows = changed[name][changed[name] < len(vector)]
-            elif name in copies and len(copies[name]) <= len(vector):
-                rows = _differing(resized(copies[name], len(vector)), vector)
+            elif name in copies:
+                rows = _differing(copies[name], vector)
             else:
                 rows = np.arange(len(vector))
             if (room := room - len(rows) * (4 + vector.itemsize)) < 0:
@@ -63,8 +63,10 @@ class ChangeFinder:
 
 
 def _differing(old: NDArray[Any], new: NDArray[Any]) -> Integers:
-    """Bits are compared, so that NaN equals NaN."""
-    return np.flatnonzero(old.view(f"u{old.itemsize}") != new.view(f"u{new.itemsize}"))
+    """Every new row counts, even a 0: readers may have a value from when the vector was longer."""
+    common, bits = min(len(old), len(new)), f"u{new.itemsize}"  # As bits, NaN equals NaN.
+    differing = np.flatnonzero(old[:common].view(bits) != new[:common].view(bits))
+    return np.concatenate([differing, np.arange(common, len(new))])
 
 
 class _Changes:

@@ -33,6 +33,16 @@ def test_a_backend_reports_every_slot_that_changed(directed, method, always_upda
     assert np.mean(reported) < len(NAMES) / 2
 
 
+def test_a_node_whose_reach_changes_while_its_farness_stays_is_reported(always_update):
+    core = Core(GraphState(GraphConfig(directed=True)), Executor(1))
+    core.apply(check_events([{"source": u, "target": v} for u, v in "uv vw ua ab bw".split()]))
+    for op in "delete", "insert":
+        core.paths.take_changed()
+        core.apply(check_events([{"op": op, "source": "u", "target": "v"}]))
+        assert core.totals_for("closeness").farness_out[core.nodes.slots["u"]] == 6
+        assert core.nodes.slots["u"] in core.paths.take_changed()
+
+
 @pytest.mark.parametrize("directed", [False, True])
 def test_an_edge_keeps_its_id_through_changes_and_restarts_and_ids_are_used_again(directed):
     chance, model, known = random.Random(2), new_model(directed), {}

@@ -7,17 +7,21 @@ import numpy as np
 import pytest
 
 from api_schemas.graphs import GraphSettings
+from engine.graph.attributes import Where
 from engine.measures.ranking import LARGE, Ranking
 from service.engine_process import saver
 from service.reading.leaders import LargeLeaderboard
 from service.reading.view import View
 from service.store import publications, publisher, vectors
+from service.store.attributes import AttributeTable
 from service.store.catalog import Catalog
 from service.store.checkpoints import Checkpoints
 from service.store.intake import Intake, Submission
 from service.store.nodes import Nodes
-from service.store.publications import Mirror
+from service.store.progress import Progress
+from service.store.publications import Mirror, Publication
 from service.store.stream import check_objects
+from service.store.topology import Topology
 from service.store.vectors import ChangeFinder, Vectors, encode_whole
 
 MEASURES = ["betweenness", "closeness", "edge_betweenness"]
@@ -113,6 +117,46 @@ def test_vectors_follow_any_changes_and_earlier_states_stay():
         for name, vector in expected.items():
             np.testing.assert_array_equal(read.take(name, some), vector[some])
             np.testing.assert_array_equal(read[name], vector)
+
+
+def test_a_vector_that_shrinks_and_grows_again_does_not_get_its_old_values_back():
+    finder, sums = ChangeFinder(), {"sums": np.zeros(LARGE + 1)}
+    first = sums | {"members": np.array([4, 5, 6])}
+    assert finder.encode(first, {}) is None
+    read = Vectors().extended(list(encode_whole(first)))
+    for members in [4, 5], [4, 5, 0], [4, 5, 0, 7], [9], [9, 0, 0, 0, 0]:
+        read = read.extended(finder.encode(sums | {"members": np.array(members)}, {}))
+        assert read["members"].tolist() == members
+
+
+def test_a_node_that_leads_only_because_it_became_a_source_is_found():
+    size, finder = LARGE + 1, ChangeFinder()
+    sums = dict.fromkeys(["reach_in", "farness_in_squares"], np.full(size, 60))
+    sums |= {"farness_in": 10**7 + np.arange(size), "summary": np.array([64, size])}
+    before, after = (sums | {"sources": np.arange(size) == source} for source in (0, 9000))
+    finder.encode(before, {})
+    read = Vectors().extended(list(encode_whole(before))).extended(finder.encode(after, {}))
+    topology = Topology(Nodes().renamed({slot: str(slot) for slot in range(size)}))
+    published = Publication(Progress(), False, GraphSettings(sample_pairs=9), topology, read, "")
+    leaders = View("g", "", published, None).board("closeness").page(2)
+    assert [place.key for place in leaders] == ["9000", "0"]
+
+
+def test_attributes_follow_any_changes_without_a_copy_and_earlier_states_stay():
+    chance, where = random.Random(1), Where.of("kind:1")
+    model = {slot: {"kind": slot % 3} for slot in range(400)}
+    table, states, tables = AttributeTable(model), [], set()
+    for _ in range(300):
+        changes = {chance.randrange(450): chance.choice([{}, {"kind": 1}, {"x": 2}]) for _ in "ab"}
+        model = {slot: each for slot, each in (model | changes).items() if each}
+        states.append((table := table.changed(changes), model))
+        assert sorted(table.slots_where(where)) == sorted(where.slots_in(model))
+        tables.add(id(table._shared))
+    assert 1 < len(tables) < 6
+    for table, model in states[::7]:
+        assert list(map(table.get, range(450))) == list(map(model.get, range(450)))
+        assert dict(table.items()) == dict(table) == model
+        assert table.unknown_name(Where.of(["kind:1", "knid:1"])) == "knid"
 
 
 def test_ids_follow_any_renaming_and_earlier_states_stay():

@@ -95,7 +95,7 @@ def _move_distances(side: Side, sign: int, reach: Reach, changed: Flags) -> None
         gained, farness = tally[side.anchor[node], REACH], tally[side.anchor[node], FARNESS]
         reach.nodes[node] += sign * int(gained)
         reach.farness[node] += sign * int(farness + gained * side.hanging.distance[node])
-        changed[node] |= farness != 0
+        changed[node] |= gained != 0 or farness != 0
 
 
 @step
