@@ -40,7 +40,7 @@ class _Limit(NamedTuple):
     size: int
 
 
-async def read_body(request: Request, settings: Settings, setting: str = "max_body_bytes") -> bytes:
+async def read_body(request: Request, settings: Settings, setting: str) -> bytes:
     """The body, decompressed. Reading stops as soon as it is known to be too large."""
     limit = _Limit(setting, getattr(settings, setting))
     encoding = request.headers.get("content-encoding", "identity").lower()
@@ -52,15 +52,18 @@ async def read_body(request: Request, settings: Settings, setting: str = "max_bo
         body.write(chunk)
         _check_size(body.tell(), limit)
     plain = body.getvalue()
-    if encoding != "identity":
-        plain = await asyncio.to_thread(_inflate, plain, limit)
-    return plain.removeprefix(BOM_UTF8)
+    return plain if encoding == "identity" else await asyncio.to_thread(_inflate, plain, limit)
+
+
+async def read_text(request: Request, settings: Settings, setting: str = "max_body_bytes") -> bytes:
+    """The same without a byte-order mark. A file keeps that, since `nodes_from` counts it."""
+    return (await read_body(request, settings, setting)).removeprefix(BOM_UTF8)
 
 
 async def read_json_text(request: Request, settings: Settings) -> bytes:
     """A JSON body that is small enough to parse in the event loop. An empty one counts as `{}`."""
     tighter = min("max_request_bytes", "max_body_bytes", key=lambda name: getattr(settings, name))
-    body = await read_body(request, settings, tighter)
+    body = await read_text(request, settings, tighter)
     _check_depth(body, settings)
     return body.strip() or b"{}"
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from api_schemas.events import Accepted, EdgeEvent, NodeEvent
 from service.api.backend import Backend, backend_of
-from service.api.bodies import parse_batch, read_body
+from service.api.bodies import parse_batch, read_text
 from service.api.growth import actual_growth
 from service.api.openapi import schema_of
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, IdempotencyKey, Timeout
@@ -66,7 +66,7 @@ async def post_events(
     If `wait` runs into `timeout` the answer is 202: the batch is stored, so do not send it again.
     """
     backend = backend_of(request)
-    body = await read_body(request, backend.settings)
+    body = await read_text(request, backend.settings)
     if len(body) < _BYTES_WORTH_A_THREAD:
         submission = _prepare(body, backend.settings)
     else:

@@ -55,6 +55,13 @@ def test_a_file_without_times_cannot_expire_a_graph_of_old_data(api):
     assert "older than the graph's window" in upload(graph, b"from,to,time\nc,d,5\n").text
 
 
+def test_a_byte_order_mark_does_not_move_the_start_of_the_table_of_nodes(api):
+    edges, graph = "\ufeffsource,target\nada,bob\nbob,cy".encode(), api.graph("marked")
+    upload(graph, edges + b"key,country\nada,DE\n", nodes_from=len(edges), wait=True)
+    assert graph.scores("betweenness") == {"ada": 0, "bob": 1, "cy": 0}
+    assert graph.read("/nodes/ada")["attributes"] == {"country": "DE"}
+
+
 def test_a_broken_file_loads_nothing_and_creates_nothing(api):
     graph = api.graph("half")
     assert_problem(upload(graph, b"a,b\n" * 3000 + b"c,\n", name="my.csv"), 422, "my.csv line 3001")
