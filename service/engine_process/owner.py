@@ -6,7 +6,7 @@ import threading
 
 from engine.runtime.executor import AbandonedError, Executor
 from service.engine_process.graph_run import GraphRun, SupersededError
-from service.errors import StoredDataError
+from service.errors import StoredDataError, is_out_of_memory
 from service.settings import Settings
 from service.store.connection import OUTAGES, will_pass
 from service.store.leases import Lease, LeaseLostError
@@ -15,6 +15,10 @@ log = logging.getLogger(__name__)
 
 _SECONDS_AFTER_OUTAGE = 0.5
 _SECONDS_AFTER_FAILURE = 5
+_OUT_OF_MEMORY = (
+    "The engine ran out of memory, and will try again. No event is lost. "
+    "Give the engine more memory, or delete a graph."
+)
 
 
 class Owner(threading.Thread):
@@ -62,7 +66,11 @@ class Owner(threading.Thread):
         except StoredDataError as error:
             self._fail(str(error), unexpected=False)
         except Exception as error:
-            self._fail(f"The engine failed with {error!r}, and will try again.", unexpected=True)
+            if is_out_of_memory(error):
+                self._fail(_OUT_OF_MEMORY, unexpected=False)
+            else:
+                reason = f"The engine failed with {error!r}, and will try again."
+                self._fail(reason, unexpected=True)
         return _SECONDS_AFTER_FAILURE
 
     def _fail(self, reason: str, *, unexpected: bool) -> None:

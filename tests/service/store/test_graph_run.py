@@ -3,9 +3,13 @@
 import time
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
+from engine.core import Core
 from engine.graph.events import Event, check_events
+from engine.runtime.executor import Executor
+from service.engine_process.owner import Owner
 from service.store.intake import Intake, Submission
 from tests.support.oracles import assert_scores_equal, networkx_scores, new_model
 from tests.support.sizes import cases
@@ -84,3 +88,15 @@ def test_a_backlog_that_changes_much_is_computed_once_and_published_whole(store)
     assert (store.status().updates, store.status().recomputations) == (0, 1)
     assert store.client.llen(store.keys.topology) == 1
     assert_scores_equal(betweenness(store), networkx_scores(new_model(False, edges), "betweenness"))
+
+
+@pytest.mark.parametrize("store", ["valkey"], indirect=True)
+def test_an_engine_that_runs_out_of_memory_says_so_and_loses_nothing(store, monkeypatch, caplog):
+    store.add(("a", "b"))
+    with monkeypatch.context() as patch:
+        patch.setattr(Core, "commit", lambda _: np.empty(2**60, np.uint8))
+        Owner(store.lease, store.settings, Executor())._run_until_trouble()
+    assert store.status().error.startswith("The engine ran out of memory")
+    assert "Traceback" not in caplog.text
+    store.start()
+    assert (store.status().error, store.status().edges) == (None, 1)
