@@ -1,7 +1,7 @@
 """The changes that some events would cause."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from engine.graph.net_change import NetChange
 from engine.graph.playing import CHANGED
 from engine.measures import sums_for
 from engine.measures.ranking import TIE_TOLERANCE, Key, Ranking
-from engine.paths.totals import PathTotals
+from engine.paths.pairs.components import components_of
+from engine.runtime.arrays import Integers
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +66,30 @@ class WhatIf(list[Any]):
     """The nodes that would lose over half of those that they reach, or of those that reach them."""
 
 
+class _Reach(NamedTuple):
+    """By slot, how many nodes reach a node and how many it reaches, and the mean of all paths."""
+
+    incoming: Integers
+    outgoing: Integers
+    mean_distance: float | None
+
+    @classmethod
+    def of(cls, core: Core) -> Self:
+        totals = core.totals_for("closeness")
+        pairs = round(float(totals.reach_in.sum()))
+        mean = float(totals.farness_in.sum(dtype=float)) / pairs if pairs else None
+        if core.is_exact() or core.graph.directed or core.config.method.metric.cutoff is not None:
+            return cls(totals.reach_in, totals.reach_out, mean)
+        # A sample sees only the components that have a source. Counting them is exact and quick.
+        components = components_of(core.graph)
+        others = components.size[components.label[: len(core.nodes.names)]].astype(np.int64) - 1
+        return cls(others, others, mean)
+
+    @property
+    def pairs(self) -> int:
+        return round(float(self.incoming.sum()))
+
+
 _Standing = tuple[int, float] | tuple[None, None]
 
 
@@ -73,14 +98,18 @@ def what_if(core: Core, batch: EventBatch, measure: str, now: float | None = Non
     with_reach = sums_for([*core.config.measures, core.variant(measure).name]) is not None
     copy = Core(core.state_for(*["closeness"] * with_reach, measure), core.executor)
     slots, before = copy.nodes.slots.copy(), _standings(copy, measure)
-    old_totals = copy.totals_for("closeness") if with_reach else None
+    old = _Reach.of(copy) if with_reach else None
     effects = copy.stage(batch if now is None else batch.with_default_time(now)).effects & CHANGED
-    expired = _count_expired(copy, copy.commit())
+    net = copy.commit()
+    expired, may_lose_paths = _count_expired(copy, net), len(net.deleted) + len(net.modified) > 0
     try:
         result = WhatIf(_changes(before, _standings(copy, measure)))
-        if old_totals:
-            _compare_reach(result, old_totals, copy.totals_for("closeness"))
-            result.cut_off = _cut_off(slots, old_totals, copy)
+        if old:
+            new = _Reach.of(copy)
+            result.connected_pairs = BeforeAndAfter(old.pairs, new.pairs)
+            result.mean_distance = BeforeAndAfter(old.mean_distance, new.mean_distance)
+            # A new node can change a sample, and so lower an estimate of reach.
+            result.cut_off = _cut_off(slots, old, new, copy) if may_lose_paths else []
     except DivergenceError as error:
         raise DivergenceError(f"After these events: {error}") from None
     result.no_effect = [e.as_dict() for e, effect in zip(batch, effects, strict=True) if not effect]
@@ -108,19 +137,10 @@ def _changes(before: dict[Key, _Standing], after: dict[Key, _Standing]) -> list[
     ]
 
 
-def _compare_reach(result: WhatIf, *totals: PathTotals) -> None:
-    pairs = [round(float(each.reach_in.sum())) for each in totals]
-    lengths = [float(each.farness_in.sum(dtype=float)) for each in totals]
-    result.connected_pairs = BeforeAndAfter(*pairs)
-    result.mean_distance = BeforeAndAfter(
-        *(length / count if count else None for length, count in zip(lengths, pairs, strict=True))
-    )
-
-
-def _cut_off(slots: dict[str, int], old: PathTotals, core: Core) -> list[str]:
+def _cut_off(slots: dict[str, int], old: _Reach, new: _Reach, core: Core) -> list[str]:
     """A node that is still there has the slot that it had."""
-    new, count = core.totals_for("closeness"), len(old.reach_in)
-    loses = (2 * new.reach_in[:count] < old.reach_in) | (2 * new.reach_out[:count] < old.reach_out)
+    count = len(old.incoming)
+    loses = (2 * new.incoming[:count] < old.incoming) | (2 * new.outgoing[:count] < old.outgoing)
     names = (core.nodes.names[slot] for slot in np.flatnonzero(loses))
     return sorted(name for name in names if name in slots)
 

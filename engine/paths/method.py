@@ -76,3 +76,9 @@ class AllPairs(PathMethod):
 
     backend = "engine.paths.hops.backend:HopBackend"
     general_backend = "engine.paths.lengths.backend:LengthBackend"
+
+
+def with_distances_scaled(totals: PathTotals, factor: Any) -> PathTotals:
+    """Scale reach and farness up from a sample of sources. They are then no whole numbers."""
+    names = "reach_out", "farness_out", "reach_in", "farness_in"
+    return replace(totals, **{name: getattr(totals, name) * factor for name in names})

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.paths.method import Extent, PathMethod
+from engine.paths.method import Extent, PathMethod, with_distances_scaled
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Arrays, Floats
 
@@ -49,11 +49,7 @@ class SampledPairs(PathMethod):
         found = PathTotals.of(sums, extent.slots, directed=extent.directed, edges=edges)
         each: Any = (extent.nodes - 1) / np.maximum(_other_sources(sums), 1)
         return replace(
-            found,
-            reach_out=found.reach_out * each,
-            farness_out=found.farness_out * each,
-            reach_in=found.reach_in * each,
-            farness_in=found.farness_in * each,
+            with_distances_scaled(found, each),
             betweenness=found.betweenness / ONE * self._each_pair(extent),
             harmonic=found.harmonic / ONE * each,
             edge_betweenness=found.edge_betweenness / ONE * self._each_pair(extent),
@@ -101,10 +97,12 @@ def _sum_bounds(total: Floats, squares: Floats, draws: Any) -> tuple[Floats, Flo
     """Bounds on the expected sum of some draws that each lie between 0 and 1.
 
     This is the gamma interval of Fay and Feuer (1997). Its upper end allows for one more draw of 1,
-    so it holds for a sum that is small or 0 too.
+    so it holds for a sum that is small or 0 too. A single draw gives no lower bound: rankings
+    show the luckiest of many nodes, and nearly all of those would lie below it.
     """
     variance = np.maximum(squares - total * total / draws, 0)
-    low = _gamma_quantile(total, variance, -_NORMAL_QUANTILE)
+    is_single = total * total <= squares + 2 / ONE
+    low = np.where(is_single, 0, _gamma_quantile(total, variance, -_NORMAL_QUANTILE))
     high = _gamma_quantile(total + 1, variance + 1, _NORMAL_QUANTILE)
     most = np.maximum(draws, total)
     return np.minimum(low, np.maximum(draws - _UNSEEN, 0)), np.minimum(high, most)

@@ -21,7 +21,7 @@ import numpy as np
 
 from engine.errors import InvalidParameterError
 from engine.graph.metric import Metric
-from engine.paths.method import AllPairs, Extent, PathMethod
+from engine.paths.method import AllPairs, Extent, PathMethod, with_distances_scaled
 from engine.paths.sampled_pairs import MOST_PAIRS, SampledPairs
 from engine.paths.totals import PathTotals
 from engine.runtime.arrays import Arrays, Flags
@@ -99,16 +99,11 @@ class SampledSources(PathMethod):
     def totals(self, sums: Arrays, extent: Extent) -> PathTotals:
         found, sources = PathMethod.totals(self, sums, extent), sums["sources"]
         # Reach and farness are scaled by the sample's real size, so no node reaches more than all.
-        # They are then no longer whole numbers, which no measure needs them to be.
         each: Any = (extent.nodes - 1) / np.maximum(np.count_nonzero(sources) - sources, 1)
         each_pair = self.rate * (1 if extent.directed else 2)
         shares = np.where(found.betweenness < LEAST_SHARE / 2, 0, found.betweenness)
         return replace(
-            found,
-            reach_out=found.reach_out * each,
-            farness_out=found.farness_out * each,
-            reach_in=found.reach_in * each,
-            farness_in=found.farness_in * each,
+            with_distances_scaled(found, each),
             betweenness=shares / each_pair,
             harmonic=found.harmonic / self.rate,
             edge_betweenness=found.edge_betweenness / each_pair,

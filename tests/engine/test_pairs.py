@@ -271,6 +271,16 @@ def test_a_score_of_0_has_an_interval_that_is_not_0():
     assert graph.intervals("betweenness")["0"] == (0, pytest.approx(unseen * 4950, rel=0.01))
 
 
+@pytest.mark.parametrize("measure", ["betweenness", "harmonic"])
+def test_a_node_that_leads_by_one_lucky_draw_has_an_interval_that_reaches_0(measure):
+    edges = [(5 * part + x, 5 * part + x + 1) for part in range(4000) for x in range(4)]
+    graph = LiveGraph(edges, sample_pairs=50_000, measures=[measure], threads=1)
+    exact = networkx_scores(named(nx.path_graph(5)), measure)
+    bounds, seen = graph.intervals(measure), [x for x, y in graph.scores(measure).items() if y]
+    assert len(seen) > 5
+    assert np.mean([bounds[x][0] <= exact[str(int(x) % 5)] <= bounds[x][1] for x in seen]) > 0.9
+
+
 def test_closeness_is_exact_where_every_node_is_a_source():
     model = named(nx.karate_club_graph())
     graph = live(model, 10)
@@ -320,6 +330,20 @@ def test_analyses_use_the_same_sample_or_stay_exact():
     graph.apply(proposal.events)
     assert graph.scores("betweenness")["0"] == proposal.after["0"] < proposal.before["0"]
     assert Audit(graph._core).run(Executor(1)) == 0
+
+
+@pytest.mark.parametrize("sample", [{"sample_pairs": 50}, {"sample_rate": 0.2}], ids=str)
+def test_a_preview_finds_who_is_cut_off_whether_or_not_a_source_is_near(sample):
+    edges = [(f"{part}-{x}", f"{part}-{x + 1}") for part in range(60) for x in range(4)]
+    graph = LiveGraph(edges, threads=1, **sample)
+    for part in range(20):
+        preview = graph.what_if([{"op": "delete", "source": f"{part}-0", "target": f"{part}-1"}])
+        assert (preview.cut_off, preview.connected_pairs) == ([f"{part}-0"], (1200, 1192))
+
+
+def test_a_preview_of_new_nodes_cuts_nobody_off():
+    graph = LiveGraph([(x, x + 1) for x in range(0, 200, 2)], directed=True, sample_pairs=50)
+    assert graph.what_if([{"op": "insert_node", "node": -x} for x in range(99)]).cut_off == []
 
 
 @pytest.mark.parametrize(
