@@ -34,8 +34,10 @@ def test_a_backend_reports_every_slot_that_changed(directed, method, always_upda
 
 
 def test_a_node_whose_reach_changes_while_its_farness_stays_is_reported(always_update):
-    core = Core(GraphState(GraphConfig(directed=True)), Executor(1))
-    core.apply(check_events([{"source": u, "target": v} for u, v in "uv vw ua ab bw".split()]))
+    core = Core(GraphState(GraphConfig(directed=True, measures=("closeness",))), Executor(1))
+    core.apply(
+        check_events([{"source": u, "target": v} for u, v in ["uv", "vw", "ua", "ab", "bw"]])
+    )
     for op in "delete", "insert":
         core.paths.take_changed()
         core.apply(check_events([{"op": op, "source": "u", "target": "v"}]))
