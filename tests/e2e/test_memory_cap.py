@@ -62,7 +62,8 @@ def test_an_api_that_runs_out_of_memory_says_so_and_goes_on(lab):
     process = psutil.Process(served.popen.pid)
     cap = process.memory_info().vms + ROOM
     process.rlimit(resource.RLIMIT_AS, (cap, cap))
-    assert_problem(upload("large", UNTIDY), 413, "ran out of memory")
+    for _ in range(4):  # Each failure must give its memory back.
+        assert_problem(upload("large", UNTIDY), 413, "ran out of memory")
     assert served.api.get("/v1/graphs/large").status_code == 404
     assert upload("large", CLEAN).json()["accepted"] == EDGES
     assert "Traceback" not in served.output

@@ -1,6 +1,7 @@
 """Importing a graph file, and exporting the graph."""
 
 import asyncio
+import traceback
 from http import HTTPStatus
 from typing import Annotated, Any, Literal
 
@@ -96,6 +97,11 @@ async def import_file(
     except Exception as error:
         if not is_out_of_memory(error):
             raise
+        # The reader's frames still hold the memory that the answer and the next request need.
+        cause: BaseException | None = error
+        while cause:
+            traceback.clear_frames(cause.__traceback__)
+            cause = cause.__context__
         raise TooLargeError(
             f"{query.name}: the API process ran out of memory, and stored nothing of this file. "
             "Give it more memory, or send the file in parts."

@@ -30,7 +30,9 @@ def load_table(source: Source, top: Survey) -> Table:
     """The rows, with what the comments above them say about the columns."""
     lines, separator, first, start, _ = top
     table = Table([], [])
-    for line, cells in source.tracked(split_rows(source, lines, first, separator), lines):
+    # With a name, it is closed only after the table is freed. Without memory, closing it fails.
+    rows = source.tracked(split_rows(source, lines, first, separator), lines)
+    for line, cells in rows:
         table.rows.append(cells)
         table.lines.append(line)
     if "#" in source.text or "%" in source.text:
