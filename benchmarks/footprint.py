@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+from collections import defaultdict
 from typing import Self
 
 import psutil
@@ -33,12 +34,12 @@ class Footprint:
 
 
 def _megabytes() -> dict[str, float]:
-    used = {}
+    used = defaultdict[str, int](int)
     for serve in psutil.Process().children():
         used["serve"] = serve.memory_info().rss
         for child in serve.children():
             role = next((x for x in ("api", "engine") if x in child.cmdline()), "valkey")
             # Valkey forks to rewrite its file. Such a copy shares most pages with its parent.
             forks = sum(fork.memory_full_info().uss for fork in child.children(recursive=True))
-            used[role] = child.memory_info().rss + forks
+            used[role] += child.memory_info().rss + forks
     return {role: size / 1e6 for role, size in used.items()}

@@ -14,6 +14,7 @@ from engine.warm_up import warm_up_for
 from service.engine_process.audit import Auditor
 from service.engine_process.replica import Replica
 from service.engine_process.saver import Saver
+from service.heap import trim_heap
 from service.scoring.conversions import config_of, method_of
 from service.scoring.forecast import Forecast
 from service.settings import Settings
@@ -51,9 +52,11 @@ class GraphRun:
         self._tick = partial(append_tick, lease, seal)
         self._decode = partial(decode_entry, seal=seal, max_id_length=max_id_length)
         checkpoint = checkpoints.load()
+        is_restored = checkpoint is not None
         self._replica = replica = Replica(
             lease.name, checkpoint or Checkpoint.empty(initial), executor, Records(lease, settings)
         )
+        del checkpoint  # It is as large as the graph.
         warm_up_for(config_of(replica.settings))
         start = replica.progress.model_copy()
         self._stream = StreamReader(lease, start.version, start.entries)
@@ -67,12 +70,13 @@ class GraphRun:
             "took over a graph",
             extra={
                 "graph": lease.name,
-                "checkpoint": checkpoint and start.version,
+                "checkpoint": start.version if is_restored else None,
                 "replayed": replica.events,
                 "version": replica.progress.version,
             },
         )
-        if checkpoint is None:
+        trim_heap()
+        if not is_restored:
             self._saver.start_if_changed()
 
     def step(self) -> None:

@@ -1,7 +1,7 @@
 """A graph's nodes and edges as a log of patches, which readers replay without an engine."""
 
 import struct
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, Self
@@ -13,6 +13,7 @@ from engine.graph.attributes import Attributes
 from engine.graph.edges import Edges
 from engine.graph.net_change import Patch
 from engine.runtime.arrays import Flags, Integers, edge_keys
+from service.store.attributes import AttributeTable
 from service.store.nodes import Nodes
 
 _HEADER = struct.Struct("<II")
@@ -22,14 +23,21 @@ _COLUMN_TYPES = dict.fromkeys(Edges._fields, "<f8") | dict.fromkeys(
     ("ids", "tails", "heads"), "<u4"
 )
 ITEMS_PER_PATCH = 100_000
-_LARGEST_JOIN = 2**20
+_WEIGHTS = 1 << Edges._fields.index("weights")
+_WORTH_SHRINKING = 1000
+_LARGEST_JOIN = 2**15
 
 Rows = np.typing.NDArray[np.void]
 
 
 def encode_patch(patch: Patch) -> Iterator[bytes]:
-    """A change in parts of a bounded size. All patches of one log must have the same columns."""
+    """A change in parts of a bounded size.
+
+    All patches of one log have the same columns, but a large one leaves out weights that are all 1.
+    """
     columns = sum(1 << bit for bit, column in enumerate(patch.edges) if column is not None)
+    if len(patch.exists) >= _WORTH_SHRINKING and (patch.edges.weights == 1).all():
+        columns &= ~_WEIGHTS
     names, rows = list(patch.names.items()), np.empty(len(patch.exists), _row_type(columns))
     for name in rows.dtype.names or ():
         rows[name] = patch.exists if name == "exists" else getattr(patch.edges, name)
@@ -52,11 +60,10 @@ class Topology:
 
     nodes: Nodes = field(default_factory=Nodes)
     length: int = 0
-    _runs: tuple[bytes, ...] = ()
+    _runs: tuple[Rows, ...] = ()
     """Edge rows, oldest first. Small runs are joined, so that the tuple stays short."""
     _columns: int = 0b1111
-    attributes: Mapping[int, Attributes] = field(default_factory=dict)
-    """By slot, for the nodes that have any."""
+    attributes: AttributeTable = field(default_factory=AttributeTable)
 
     def extended(self, patches: Sequence[bytes]) -> Self:
         """The graph after some more patches."""
@@ -71,15 +78,12 @@ class Topology:
             names, changed = from_json(patch[_HEADER.size : end])
             renames.update(names)
             described.update(changed)
-            runs.append(patch[end:])
+            runs.append(np.frombuffer(patch, _row_type(columns), offset=end))
+            columns |= _WEIGHTS
             while len(runs) > 1 and len(runs[-2]) <= min(2 * len(runs[-1]), _LARGEST_JOIN):
-                runs[-2:] = [runs[-2] + runs[-1]]
+                runs[-2:] = [_joined(runs[-2:], columns)]
         nodes = self.nodes.renamed(renames)
-        attributes = self.attributes
-        if described:
-            attributes = {**attributes, **described}
-            for slot in (slot for slot, each in described.items() if not each):
-                del attributes[slot]
+        attributes = self.attributes.changed(described)
         return type(self)(nodes, self.length + len(patches), tuple(runs), columns, attributes)
 
     def attributes_of(self, node: str) -> Attributes:
@@ -90,7 +94,7 @@ class Topology:
     @cached_property
     def edges(self) -> Edges:
         """Every edge, ordered by slots."""
-        return _latest(np.frombuffer(b"".join(self._runs), _row_type(self._columns)))
+        return _latest(_joined(self._runs, self._columns))
 
     def edges_at(self, slots: Sequence[int]) -> Edges:
         """The edges that touch any of some nodes."""
@@ -117,8 +121,22 @@ class Topology:
         return self._edges_where(lambda run: ends(flags[run["tails"]], flags[run["heads"]]))
 
     def _edges_where(self, chosen: Callable[[Rows], Flags]) -> Edges:
-        runs = (np.frombuffer(run, _row_type(self._columns)) for run in self._runs or (b"",))
-        return _latest(np.concatenate([run[chosen(run)] for run in runs]))
+        return _latest(_joined([run[chosen(run)] for run in self._runs], self._columns))
+
+
+def _joined(runs: Sequence[Rows], columns: int) -> Rows:
+    """One run that has all the columns."""
+    kind, data = _row_type(columns), bytearray()
+    for run in runs:
+        data += (run if run.dtype == kind else _with_weights(run, kind)).tobytes()
+    return np.frombuffer(data, kind)
+
+
+def _with_weights(run: Rows, kind: np.dtype[np.void]) -> Rows:
+    rows = np.ones(len(run), kind)
+    for name in run.dtype.names or ():
+        rows[name] = run[name]
+    return rows
 
 
 def _latest(rows: Rows) -> Edges:
