@@ -66,6 +66,18 @@ class Ranking(Versioned):
     note: Note = None
 
 
+class ScoreTable(Versioned):
+    """Every node under several measures."""
+
+    nodes: list[str] = Field(examples=[["ada", "bob", "cy"]])
+    scores: dict[str, list[float]] = Field(examples=[{"betweenness": [0.0, 1.0, 0.0]}])
+    """For each measure, the scores in the order of `nodes`."""
+    attributes: dict[str, Attributes] = Field(default={}, exclude_if=is_unused)
+    """With `attributes=true`, those of the nodes that have any."""
+    estimate: Estimated = None
+    note: Note = None
+
+
 class TimelinePoint(Answer):
     """The top nodes at one moment of a graph's history."""
 

@@ -1,13 +1,15 @@
 """The parameters that several routes take."""
 
-from typing import Annotated
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any
 
-from fastapi import Header, Path, Query
+from fastapi import Header, Path, Query, Request
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from api_schemas.base import GRAPH_NAME_PATTERN, VERSION_PATTERN
 from engine.graph.attributes import Where
 from engine.graph.values import unix_seconds
+from service.errors import InvalidError
 from service.scoring.settings import naming_the_field
 
 DEFAULT_TIMEOUT = 30.0
@@ -41,6 +43,24 @@ Time = Annotated[
     Annotated[float, PlainValidator(unix_seconds), WithJsonSchema({"type": "string"})] | None,
     Query(description="An event time, in Unix seconds or ISO 8601."),
 ]
+
+
+def paging(default_limit: int) -> Callable[..., Coroutine[Any, Any, slice]]:
+    """A dependency that gives the part of a list that is asked for. It has no end under `all`."""
+
+    async def page(
+        request: Request,
+        limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = default_limit,
+        offset: Offset = 0,
+        everything: Annotated[
+            bool, Query(alias="all", description="No `limit`: the whole list, at one version.")
+        ] = False,
+    ) -> slice:
+        if everything and "limit" in request.query_params:
+            raise InvalidError("all lists everything. Leave out either it or limit.", field="limit")
+        return slice(offset, None if everything else offset + limit)
+
+    return page
 
 
 def filter_of(conditions: object) -> Where:

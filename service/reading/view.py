@@ -1,6 +1,6 @@
 """One published state of a graph, ready to answer questions from memory."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property, partial
 from typing import Any, cast
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from api_schemas.base import Estimate, show
 from api_schemas.communities import CommunityEvent
-from api_schemas.scores import NodeDetail, Standing
+from api_schemas.scores import NodeDetail, ScoreTable, Standing
 from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
@@ -231,6 +231,24 @@ class View:
             note=self.note(*standings),
             communities=self.communities().ids_at(slot) if self.settings.communities else None,
             attributes=dict(self.publication.topology.attributes_of(node)),
+        )
+
+    def table(
+        self, measures: Mapping[str, str], *, normalized: bool, attributes: bool
+    ) -> ScoreTable:
+        """All nodes under some measures that this view `has`, by the titles of their columns."""
+        slots, columns = np.flatnonzero(self.nodes.present), {}
+        for title, measure in measures.items():
+            factor = self.normalizer(measure, len(slots)) if normalized else 1.0
+            columns[title] = (self.scores(measure)[slots] * factor).tolist()
+        return ScoreTable(
+            version=self.version,
+            stale=self.stale,
+            nodes=[name for name in self.nodes.names if name is not None],
+            scores=columns,
+            attributes=self.attributes() if attributes else {},
+            estimate=self.estimate(*measures.values()),
+            note=self.note(*measures.values()),
         )
 
     def _total(self, name: str, slot: int) -> float:

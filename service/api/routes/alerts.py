@@ -136,9 +136,14 @@ async def _subscribe(
 async def watch_alerts(
     request: Request, graph: GraphName, start: Annotated[_Start, Depends(_subscribe)]
 ) -> AsyncIterator[ServerSentEvent]:
-    """Server-sent events: an `alert` for each, with its id. `Last-Event-ID` resumes after one."""
+    """Server-sent events: an `alert` for each, with its id. `Last-Event-ID` resumes after one.
+
+    The comment `after ID in SERIES` comes first. A graph that is deleted and created again counts
+    its alerts from 1, and has another SERIES.
+    """
     watch, followers = start.watch, backend_of(request).followers
-    yield ServerSentEvent(comment=f"after {watch.last}")
+    series = id_for("series", start.incarnation, "alerts")
+    yield ServerSentEvent(comment=f"after {watch.last} in {series}")
     with contextlib.suppress(NotFoundError):
         while True:
             try:

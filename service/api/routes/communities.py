@@ -20,14 +20,7 @@ from api_schemas.events import Accepted
 from api_schemas.notifications import End
 from service.api.backend import backend_of
 from service.api.openapi import schema_of
-from service.api.parameters import (
-    DEFAULT_TIMEOUT,
-    LARGEST_PAGE,
-    GraphName,
-    MinVersion,
-    Offset,
-    Timeout,
-)
+from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout, paging
 from service.api.posting import acknowledge
 from service.api.route import Route
 from service.api.subscribing import Subscription, subscribed
@@ -38,7 +31,7 @@ from service.store.intake import Receipt
 
 router = APIRouter(route_class=Route, prefix="/v1/graphs/{graph}/communities", tags=["communities"])
 
-Limit = Annotated[int, Query(ge=1, le=LARGEST_PAGE)]
+Page = Annotated[slice, Depends(paging(100))]
 
 
 async def _view(
@@ -56,9 +49,8 @@ Latest = Annotated[View, Depends(_view)]
 @router.get("")
 async def list_communities(
     view: Latest,
+    page: Page,
     node: Annotated[str | None, Query(description="Only the communities of this node.")] = None,
-    limit: Limit = 100,
-    offset: Offset = 0,
 ) -> CommunityList:
     """Communities with their members and density, the largest first, and the outliers."""
     listing = view.communities()
@@ -67,16 +59,16 @@ async def list_communities(
     else:
         ids = listing.ids_at(view.slot(node))
         outliers = [] if ids else [node]
-    return describe(view, ids[offset : offset + limit], len(ids), outliers)
+    return describe(view, ids[page], len(ids), outliers)
 
 
 @router.get("/bridges")
-async def list_bridges(view: Latest, limit: Limit = 100, offset: Offset = 0) -> BridgeList:
+async def list_bridges(view: Latest, page: Page) -> BridgeList:
     """The nodes that are in several communities."""
     listing = view.communities()
     bridges = [
         Bridge(node=str(view.nodes.names[slot]), communities=listing.ids_at(slot))
-        for slot in listing.bridges[offset : offset + limit]
+        for slot in listing.bridges[page]
     ]
     return BridgeList(
         version=view.version, stale=view.stale, total=len(listing.bridges), bridges=bridges
@@ -84,11 +76,12 @@ async def list_bridges(view: Latest, limit: Limit = 100, offset: Offset = 0) -> 
 
 
 @router.get("/outliers")
-async def list_outliers(view: Latest, limit: Limit = 100, offset: Offset = 0) -> OutlierList:
+async def list_outliers(view: Latest, page: Page) -> OutlierList:
     """The nodes that are in no community."""
     outliers = view.communities().outliers
-    page = outliers[offset : offset + limit]
-    return OutlierList(version=view.version, stale=view.stale, total=len(outliers), outliers=page)
+    return OutlierList(
+        version=view.version, stale=view.stale, total=len(outliers), outliers=outliers[page]
+    )
 
 
 async def _subscribe(

@@ -1,5 +1,7 @@
 """Reading rankings and nodes."""
 
+import asyncio
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
@@ -10,8 +12,9 @@ from starlette.convertors import PathConvertor, register_url_convertor
 
 from api_schemas.base import show
 from api_schemas.measures import MeasureList
-from api_schemas.scores import NodeDetail, Ranking
+from api_schemas.scores import NodeDetail, Ranking, ScoreTable
 from engine.measures import MEASURES
+from engine.measures.ranking import Place
 from engine.measures.variants import Variant
 from service.api.answer_cache import CachingRoute, cache_answer
 from service.api.backend import backend_of
@@ -24,18 +27,18 @@ from service.api.parameters import (
     MinVersion,
     Nodes,
     Normalized,
-    Offset,
     Time,
     Timeout,
     filter_of,
+    paging,
 )
 from service.api.route import Route
-from service.errors import InvalidError, NotFoundError
+from service.errors import ConflictError, InvalidError, NotFoundError
 from service.files.writers.csv_text import ranking_as_csv
 from service.reading.leaderboard import Leaderboard, with_notes
 from service.reading.past import Past
 from service.reading.view import View
-from service.scoring.measures import require_variant
+from service.scoring.measures import require_node_variant, require_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
 
@@ -79,8 +82,7 @@ async def get_ranking(
     graph: GraphName,
     measure: Annotated[str, Path(json_schema_extra={"enum": list(MEASURES)})],
     tuning: Annotated[BaseModel, Depends(_Tuning)],
-    limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 10,
-    offset: Offset = 0,
+    page: Annotated[slice, Depends(paging(10))],
     normalized: Normalized = False,
     community: Annotated[
         int | None, Query(description="Rank the members of this community among themselves.")
@@ -128,18 +130,35 @@ async def get_ranking(
         members = passing if members is None else list(set(passing).intersection(members))
     if members is not None:
         board = board.among(members)
-    places = board.places(node)[offset : offset + limit] if node else board.page(limit, offset)
-    ranking = with_notes(
-        board.describe(places, view, version, factor, attributes=attributes), *notes
-    )
-    if point:
-        ranking = ranking.model_copy(update={"time": point.time})
-    if wants_csv(request, format):
-        return download(ranking_as_csv(ranking), "text/csv", ranking)
-    body = to_json(ranking)
-    if view.has(variant) and at is None:
-        cache_answer(request, view, body)
-    return Response(body, media_type="application/json")
+
+    def describe(places: list[Place]) -> Ranking:
+        ranking = board.describe(places, view, version, factor, attributes=attributes)
+        ranking = with_notes(ranking, *notes)
+        return ranking.model_copy(update={"time": point.time}) if point else ranking
+
+    def answer() -> Response:
+        limit = len(board) if page.stop is None else page.stop - page.start
+        places = board.places(node)[page] if node else board.page(limit, page.start)
+        if wants_csv(request, format):
+            ranking = describe(places)
+            return download(ranking_as_csv(ranking), "text/csv", ranking)
+        return Response(_as_json(places, describe), media_type="application/json")
+
+    if page.stop is None:
+        return await asyncio.to_thread(answer)
+    response = answer()
+    if view.has(variant) and at is None and not wants_csv(request, format):
+        cache_answer(request, view, bytes(response.body))
+    return response
+
+
+def _as_json(places: list[Place], describe: Callable[[list[Place]], Ranking]) -> bytes:
+    """A long ranking is encoded in parts, because its models take many times its size."""
+    if len(places) <= LARGEST_PAGE:
+        return to_json(describe(places))
+    parts = (places[start : start + LARGEST_PAGE] for start in range(0, len(places), LARGEST_PAGE))
+    items = b",".join(to_json(describe(part).items)[1:-1] for part in parts)
+    return to_json(describe([])).replace(b"[]", b"[" + items + b"]", 1)
 
 
 def _nodes_in(given: list[str] | None, view: View) -> list[str] | None:
@@ -166,6 +185,36 @@ router.add_api_route(
     responses=_ALSO_CSV,
     route_class_override=CachingRoute,
 )
+
+
+@router.get("/v1/graphs/{graph}/scores", response_model=ScoreTable)
+async def get_scores(
+    request: Request,
+    graph: GraphName,
+    measure: Annotated[
+        list[str] | None, Query(max_length=64, description="By default all live ones of nodes.")
+    ] = None,
+    normalized: Normalized = False,
+    attributes: Annotated[bool, Query(description="Include those of the nodes.")] = False,
+    min_version: MinVersion = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> Response:
+    """The scores of all nodes under several live measures, as columns, at one version."""
+    view = await backend_of(request).view(graph, min_version, timeout)
+    live = [name for name in view.settings.measures if not MEASURES[name].on_edges]
+    names = {}
+    for text in measure or live or [view.first_node_measure()]:
+        variant = require_node_variant(text, view.settings.parameters)
+        if not view.has(variant):
+            raise ConflictError(
+                f"{text} is not live on graph {graph!r}. Add it to measures, or read its ranking.",
+                field="measure",
+            )
+        names[text] = variant.name
+    body = await asyncio.to_thread(
+        lambda: to_json(view.table(names, normalized=normalized, attributes=attributes))
+    )
+    return Response(body, media_type="application/json")
 
 
 @router.get("/v1/graphs/{graph}/nodes/{node:text}")
