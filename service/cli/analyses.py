@@ -230,7 +230,13 @@ def _ask(
         raise InvalidError(
             f"{flag_of(unused[0])} is for a file. The service uses the settings of its graph."
         )
-    analysis, labels = (
-        ask_file(request, file, reading, wanted) if file else ask_service(request, url, graph)
-    )
-    print_analysis(analysis, output, labels, key_fields(fields.get("measure", "")))
+    key = key_fields(fields.get("measure", ""))
+    if file:
+        analysis, labels = ask_file(request, file, reading, wanted)
+        print_analysis(analysis, output, labels, key)
+        return
+    from service.cli.connection import connected
+
+    with connected(url, graph, posts=True) as remote:
+        analysis, labels = ask_service(request, remote)
+        print_analysis(analysis, output, labels, key)

@@ -2,20 +2,22 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
 from api_schemas.analyses import REQUESTS, Analysis, AnalysisRequest, WhatIfRequest
 from api_schemas.base import NO_VERSION, explain
-from service.cli.client import Client
 from service.cli.file_options import Reading
 from service.cli.graph_options import Wanted
 from service.cli.labels import Labels, labels_at, labels_in
 from service.cli.opening import open_offline, progress
-from service.errors import ConflictError, InvalidError
+from service.errors import InvalidError
 from service.scoring.conversions import config_of
 from service.settings import load_settings
+
+if TYPE_CHECKING:
+    from centralive.client import RemoteGraph
 
 
 def check_request(fields: dict[str, Any]) -> AnalysisRequest:
@@ -57,31 +59,17 @@ def ask_file(
     return analysis, labels_in(opened.contents)
 
 
-def ask_service(request: AnalysisRequest, url: str, graph: str) -> tuple[Analysis, Labels]:
+def ask_service(request: AnalysisRequest, graph: "RemoteGraph") -> tuple[Analysis, Labels]:
     """Have a service analyse a graph. Ctrl-C cancels the analysis there too."""
-    client = Client(url, graph)
     if isinstance(request, WhatIfRequest):
-        request = _at_event_time(request, client)
-    body = REQUESTS.dump_json(request, exclude_unset=True)
-    analysis = Analysis.model_validate_json(client.post("/analyses", body))
-    try:
-        with progress("Analysing") as report:
-            while not analysis.is_over:
-                report(analysis.progress)
-                analysis = Analysis.model_validate_json(
-                    client.get(f"/analyses/{analysis.id}", wait=True, timeout=0.5)
-                )
-    except KeyboardInterrupt:
-        client.delete(f"/analyses/{analysis.id}")
-        raise
-    if analysis.status != "done":
-        raise ConflictError(analysis.error or "The analysis was cancelled.")
-    return analysis, labels_at(client)
+        request = _at_event_time(request, graph)
+    with progress("Analysing") as report:
+        return graph.analyse(request, progress=report), labels_at(graph)
 
 
-def _at_event_time(request: WhatIfRequest, client: Client) -> WhatIfRequest:
+def _at_event_time(request: WhatIfRequest, graph: "RemoteGraph") -> WhatIfRequest:
     """Give the events the graph's event time. The present time could expire all its edges."""
-    status = client.status()
+    status = graph.status()
     if status.event_time is None or status.follows_clock:
         return request
     events = [event.model_copy(update={"time": status.event_time}) for event in request.events]

@@ -2,11 +2,12 @@
 
 import contextlib
 from collections.abc import Callable, Collection, Mapping
+from typing import TYPE_CHECKING
 
-from api_schemas.scores import AttributeList
-from service.cli.client import Client
-from service.errors import NotFoundError
 from service.files.contents import Contents
+
+if TYPE_CHECKING:
+    from centralive.client import RemoteGraph
 
 Labels = Callable[[Collection[str]], Mapping[str, object]]
 """Finds the labels of some nodes. It may leave some out, or return more."""
@@ -23,16 +24,29 @@ def labels_in(contents: Contents) -> Labels:
     return lambda _: found
 
 
-def labels_at(client: Client) -> Labels:
+def labels_at(graph: "RemoteGraph") -> Labels:
     """Those that a running service has now."""
+    from centralive.client import NotFoundError
 
     def find(nodes: Collection[str]) -> Mapping[str, object]:
+        if not nodes:
+            return {}
         named = list(nodes) if sum(map(len, nodes)) + 8 * len(nodes) < _LONGEST_QUERY else None
         with contextlib.suppress(NotFoundError):  # An earlier release has no attributes.
-            answer = AttributeList.model_validate_json(
-                client.get("/attributes", name="label", node=named)
-            )
+            answer = graph.attributes(named, names="label")
             return {node: each["label"] for node, each in answer.attributes.items()}
+        return {}
+
+    return find
+
+
+def labels_while_following(graph: "RemoteGraph") -> Labels:
+    """The same, but none during an outage, so that a message which has come is still printed."""
+    from centralive.client import UnavailableError
+
+    def find(nodes: Collection[str]) -> Mapping[str, object]:
+        with contextlib.suppress(UnavailableError):
+            return labels_at(graph)(nodes)
         return {}
 
     return find

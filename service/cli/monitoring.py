@@ -1,6 +1,5 @@
 """`centralive rule`, `alerts`, `history` and `movers`."""
 
-import contextlib
 import time
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,12 +7,10 @@ from typer import Argument, Option
 
 from service.cli import options
 from service.cli.durations import parse_duration
-from service.errors import ConflictError, InvalidError, UnavailableError
+from service.errors import InvalidError
 
 if TYPE_CHECKING:
-    from service.cli.client import Client
-
-_PAGE = 10_000
+    from centralive.client import RemoteGraph
 
 Measure = Annotated[str | None, Option(help="A live measure.", show_default="the graph's first")]
 Since = Annotated[
@@ -35,22 +32,20 @@ def add_rule(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Raise an alert when a score jumps, or passes a level."""
-    from pydantic_core import to_json
-
-    from api_schemas.monitoring import CreatedRule
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.printing_monitoring import print_rules
 
-    fields = {
-        "measure": measure,
-        "factor": factor,
-        "min_change": min_change,
-        "within_seconds": None if within is None else parse_duration(within, "--within"),
-        "above": above,
-        "where": where,
-        "nodes": node,
-    }
-    rule = CreatedRule.model_validate_json(Client(url, graph).post("/rules", to_json(fields)))
+    span = None if within is None else parse_duration(within, "--within")
+    with connected(url, graph, posts=True) as remote:
+        rule = remote.add_rule(
+            measure,
+            factor=factor,
+            min_change=min_change,
+            within_seconds=span,
+            above=above,
+            where=where,
+            nodes=node,
+        )
     print_rules(rule, [rule], output)
 
 
@@ -61,11 +56,12 @@ def list_rules(
 ) -> None:
     """Print the rules."""
     from api_schemas.monitoring import RuleList
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.printing_monitoring import print_rules
 
-    answer = RuleList.model_validate_json(Client(url, graph).get("/rules"))
-    print_rules(answer, answer.rules, output)
+    with connected(url, graph) as remote:
+        rules = remote.rules()
+    print_rules(RuleList(rules=rules), rules, output)
 
 
 def remove_rule(
@@ -74,11 +70,10 @@ def remove_rule(
     url: options.Url = options.DEFAULT_URL,
 ) -> None:
     """Stop checking a rule. Its alerts stay."""
-    from urllib.parse import quote
+    from service.cli.connection import connected
 
-    from service.cli.client import Client
-
-    Client(url, graph).delete(f"/rules/{quote(rule, safe='').replace('.', '%2E')}")
+    with connected(url, graph) as remote:
+        remote.remove_rule(rule)
 
 
 def alerts(
@@ -92,53 +87,28 @@ def alerts(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Print the stored alerts, oldest first."""
-    from api_schemas.monitoring import AlertList
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.labels import labels_at
     from service.cli.printing_monitoring import print_alerts
 
-    client = Client(url, graph)
-    if follow:
-        if limit:
-            raise InvalidError("--follow has no end. Leave out --limit.")
-        _follow(client, after, output)
-
-    def page(start: int, most: int) -> AlertList:
-        return AlertList.model_validate_json(
-            client.get("/alerts", after=start, limit=min(most, _PAGE))
-        )
-
-    found = page(after, limit or _PAGE)
-    while (missing := min(limit or found.total, found.total) - len(found.items)) > 0:
-        if not (more := page(found.items[-1].id, missing).items):
-            break
-        found.items.extend(more)
-    print_alerts(found, output, labels_at(client))
+    if follow and limit:
+        raise InvalidError("--follow has no end. Leave out --limit.")
+    with connected(url, graph) as remote:
+        if follow:
+            _follow(remote, after, output)
+        else:
+            print_alerts(remote.alerts(after, limit=limit), output, labels_at(remote))
 
 
-def _follow(client: "Client", last: int, output: options.Format) -> None:
-    """Reconnects by itself, and goes on after the last alert that it has printed."""
-    from api_schemas.monitoring import Alert
-    from api_schemas.notifications import End
-    from service.cli.labels import labels_at
-    from service.cli.printing import tell
+def _follow(graph: "RemoteGraph", last: int, output: options.Format) -> None:
+    from service.cli.connection import tell_of_loss
+    from service.cli.labels import labels_while_following
     from service.cli.printing_monitoring import print_alert, tell_missed
 
-    client.status()
-    first, has_told = True, False
-    while True:
-        with contextlib.suppress(UnavailableError):
-            for event, data in client.subscribe("/alerts/changes", after=last):
-                if event == "end":
-                    raise ConflictError(End.model_validate_json(data).reason)
-                alert = Alert.model_validate_json(data)
-                tell_missed(alert.id - last - 1)
-                print_alert(alert, output, labels_at(client), first=first)
-                last, first, has_told = alert.id, False, False
-        if not has_told:
-            tell("Lost the service. Trying again.")
-        has_told = True
-        time.sleep(1)
+    for count, alert in enumerate(graph.watch_alerts(last, on_lost=tell_of_loss)):
+        tell_missed(alert.id - last - 1)
+        print_alert(alert, output, labels_while_following(graph), first=not count)
+        last = alert.id
 
 
 def history(
@@ -152,16 +122,16 @@ def history(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Print the score and rank of some nodes at each point of the history."""
-    from api_schemas.monitoring import History
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.labels import labels_at
     from service.cli.printing_monitoring import print_history
 
     if not (named := [*(nodes or ()), *(node or ())]):
         raise InvalidError("No node is named. Pass at least one.")
-    client = Client(url, graph)
-    answer = client.get("/history", measure=measure, node=named, **_span(client, since, until))
-    print_history(History.model_validate_json(answer), output, labels_at(client))
+    with connected(url, graph) as remote:
+        start, end = _time_for(remote, since, "--since"), _time_for(remote, until, "--until")
+        answer = remote.history(measure, named, since=start, until=end)
+        print_history(answer, output, labels_at(remote))
 
 
 def movers(
@@ -175,23 +145,19 @@ def movers(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Print the largest rises and falls since a point of the history."""
-    from api_schemas.monitoring import Movers
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.labels import labels_at
     from service.cli.printing_monitoring import print_movers
 
-    client = Client(url, graph)
-    query = {"measure": measure, "limit": limit, "where": where, **_span(client, since, until)}
-    print_movers(
-        Movers.model_validate_json(client.get("/movers", **query)), output, labels_at(client)
-    )
+    with connected(url, graph) as remote:
+        start, end = _time_for(remote, since, "--since"), _time_for(remote, until, "--until")
+        answer = remote.movers(measure, start, until=end, limit=limit, where=where)
+        print_movers(answer, output, labels_at(remote))
 
 
-def _span(client: "Client", since: str | None, until: str | None) -> dict[str, object]:
-    """A span with a unit counts back from the graph's event time. The service reads the rest."""
-    query: dict[str, object] = {"since": since, "until": until}
-    for name, text in ("since", since), ("until", until):
-        if text and text[-1].islower():
-            seconds = parse_duration(text, f"--{name}")
-            query[name] = (client.status().event_time or time.time()) - seconds
-    return query
+def _time_for(graph: "RemoteGraph", text: str | None, flag: str) -> str | float | None:
+    """A span with a unit counts back from the graph's event time. The client reads the rest."""
+    if not text or not text[-1].islower():
+        return text
+    seconds = parse_duration(text, flag)
+    return (graph.status().event_time or time.time()) - seconds

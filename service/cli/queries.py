@@ -1,12 +1,10 @@
 """`centralive top` and `centralive watch`."""
 
-import time
 from typing import Annotated
 
 from typer import Option
 
 from service.cli import options
-from service.errors import ConflictError, UnavailableError
 
 
 def top(
@@ -24,20 +22,25 @@ def top(
 ) -> None:
     """Print the highest-ranked nodes."""
     from engine.graph.values import format_time
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.labels import labels_at
     from service.cli.printing import print_ranking, tell
     from service.scoring.measures import personalized
 
-    client = Client(url, graph)
-    query = {"normalized": normalized, "where": where, "attributes": attributes or None, "at": at}
-    most = None if everything else limit
-    ranking = client.ranking(personalized(measure, personalization), most, **query)
-    if ranking.time is not None:
-        tell(f"These are the ranks at {format_time(ranking.time)}.")
-    if ranking.stale:
-        tell("No engine keeps this graph current, so these ranks may be out of date.")
-    print_ranking(ranking, output, labels_at(client))
+    with connected(url, graph) as remote:
+        ranking = remote.ranking(
+            personalized(measure, personalization),
+            None if everything else limit,
+            normalized=normalized,
+            where=where,
+            attributes=attributes,
+            at=at,
+        )
+        if ranking.time is not None:
+            tell(f"These are the ranks at {format_time(ranking.time)}.")
+        if ranking.stale:
+            tell("No engine keeps this graph current, so these ranks may be out of date.")
+        print_ranking(ranking, output, labels_at(remote))
 
 
 def watch(
@@ -55,29 +58,11 @@ def watch(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Print the ranks, and then each change, until Ctrl-C. Reconnects by itself."""
-    from api_schemas.notifications import End, RankChange
-    from api_schemas.scores import Ranking
-    from service.cli.client import Client
-    from service.cli.labels import labels_at
-    from service.cli.printing import print_message, tell
+    from service.cli.connection import connected, tell_of_loss
+    from service.cli.labels import labels_while_following
+    from service.cli.printing import print_message
 
-    client, first, connected = Client(url, graph), True, False
-    query = {"measure": measure, "top": top, "node": node, "where": where}
-    while True:
-        try:
-            for event, data in client.subscribe("/changes", **query):
-                if event == "end":
-                    raise ConflictError(End.model_validate_json(data).reason)
-                if event in ("snapshot", "rank_change"):
-                    model = Ranking if event == "snapshot" else RankChange
-                    print_message(
-                        model.model_validate_json(data), output, labels_at(client), first=first
-                    )
-                    first, connected = False, True
-        except UnavailableError:
-            if first:
-                raise
-        if connected:
-            tell("Lost the service. Trying again.")
-        connected = False
-        time.sleep(1)
+    with connected(url, graph) as remote:
+        messages = remote.watch(measure, top, nodes=node, where=where, on_lost=tell_of_loss)
+        for count, message in enumerate(messages):
+            print_message(message, output, labels_while_following(remote), first=not count)

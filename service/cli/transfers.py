@@ -6,7 +6,7 @@ import time
 from bisect import bisect_right
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, Option
 
@@ -14,15 +14,11 @@ from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import File, Reading, reads_a_file
 from service.cli.graph_options import Wanted, follows_time, given, sets_up_a_graph, settings_in
-from service.errors import (
-    InvalidError,
-    NotFoundError,
-    UnavailableError,
-    failed_graph,
-)
+from service.errors import InvalidError, UnavailableError, failed_graph
 
 if TYPE_CHECKING:
-    from service.cli.client import Client
+    from centralive.client import RemoteGraph
+    from centralive.client.operations.files import ExportFormat
     from service.cli.opening import Opened
 
 _BATCH = 1000
@@ -46,52 +42,49 @@ def load(
     output: options.Output = options.Format.TABLE,
 ) -> None:
     """Add all of a file to a graph, or none of it. A graph that does not exist is created."""
-    from api_schemas.files import Imported
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.opening import check_reading, name_of, progress, read_bytes
     from service.cli.printing import print_info, tell
     from service.settings import load_settings
 
     check_reading(reading)
-    table, settings, client = reading.pop("nodes", None), load_settings(), Client(url, graph)
-    if (file := file or table) is None:
+    table, settings = reading.pop("nodes", None), load_settings()
+    if not (main := file or table):
         raise InvalidError("There is nothing to load. Pass a file, or --nodes.")
-    data = b"" if file is table else read_bytes(file, settings)
-    if table:
-        reading |= {"nodes_from": len(data), "nodes_name": name_of(table)}
-        data += read_bytes(table, settings)
-    with progress(f"Loading {name_of(file)}") as report:
-        answer = client.post(
-            "/import",
-            data,
-            report,
-            name=name_of(file),
-            sample_rate=sample_rate,
-            sample_pairs=sample_pairs,
-            **reading,
-            **wanted,
-        )
-    imported = Imported.model_validate_json(answer)
-    tell(imported.warning)
-    if wait:
-        _wait_for(client, imported.version, graph)
+    with connected(url, graph, posts=True) as remote:
+        data = read_bytes(file, settings) if file else None
+        if table:
+            reading |= {"nodes": read_bytes(table, settings), "nodes_name": name_of(table)}
+        with progress(f"Loading {name_of(main)}") as report:
+            imported = remote.import_file(
+                data,
+                progress=report,
+                name=name_of(main),
+                sample_rate=sample_rate,
+                sample_pairs=sample_pairs,
+                **reading,
+                **wanted,
+            )
+        tell(imported.warning)
+        if wait:
+            _wait_for(remote, imported.version)
     if output is options.Format.JSON:
-        print(answer.decode())
+        print(imported.model_dump_json())
     else:
         print_info(imported.file, output)
 
 
-def _wait_for(client: "Client", version: str, graph: str) -> None:
+def _wait_for(graph: "RemoteGraph", version: str) -> None:
     from api_schemas.base import reaches
     from service.cli.forecasts import ForecastLine
     from service.cli.printing import tell_estimate
 
-    advice = f'send {{{{"{{setting}}": {{value}}}}}} to PATCH /v1/graphs/{graph}.'
+    advice = f'send {{{{"{{setting}}": {{value}}}}}} to PATCH /v1/graphs/{graph.name}.'
     ownerless_since = time.monotonic()
     with ForecastLine(advice) as line:
-        while not reaches((status := client.status()).version, version):
+        while not reaches((status := graph.status()).version, version):
             if status.error:
-                raise failed_graph(graph, status.error)
+                raise failed_graph(graph.name, status.error)
             if status.owned:
                 ownerless_since = time.monotonic()
             elif time.monotonic() - ownerless_since > _LONGEST_WAIT:
@@ -119,29 +112,26 @@ def replay(
     url: options.Url = options.DEFAULT_URL,
 ) -> None:
     """Stream a timed file into a graph, in order of time. A missing graph is created."""
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.printing import tell
 
     if speed is not None and not 0 < speed < math.inf:
         raise InvalidError(f"--speed is {speed}. Use a number above 0.")
     span = None if window is None else parse_duration(window, "--window")
-    client = Client(url, graph)
-    opened = _prepare_replay(
-        client,
-        file,
-        reading,
-        wanted | settings_in(timing) | given(window_seconds=span, clock=clock),
-    )
-    contents = opened.contents
-    for note in contents.notes:
-        tell(note)
-    version = _stream(client, opened, speed)
-    _wait_for(client, version, graph)
+    wanted |= settings_in(timing) | given(window_seconds=span, clock=clock)
+    with connected(url, graph, posts=True) as remote:
+        opened = _prepare_replay(remote, file, reading, wanted)
+        contents = opened.contents
+        for note in contents.notes:
+            tell(note)
+        version = _stream(remote, opened, speed)
+        _wait_for(remote, version)
     print(f"Replayed {contents.row_count:,} events into graph {graph!r}, up to version {version}.")
 
 
-def _prepare_replay(client: "Client", file: Path, reading: Reading, wanted: Wanted) -> "Opened":
+def _prepare_replay(graph: "RemoteGraph", file: Path, reading: Reading, wanted: Wanted) -> "Opened":
     """Read the file and check all of it. Only then is a missing graph created."""
+    from centralive.client import NotFoundError
     from engine.graph.values import MOST_SECONDS_AHEAD, too_far_ahead
     from service.cli.opening import Opened, name_of, open_graph
     from service.files.loads import check_against_window, settings_for, wants_lengths
@@ -149,7 +139,7 @@ def _prepare_replay(client: "Client", file: Path, reading: Reading, wanted: Want
     from service.settings import load_settings
 
     try:
-        status = client.status()
+        status = graph.status()
     except NotFoundError:
         status = None
     lengths = wants_lengths(wanted, status)
@@ -166,14 +156,11 @@ def _prepare_replay(client: "Client", file: Path, reading: Reading, wanted: Want
     if status:
         check_against_window(contents, status)
     else:
-        client.create(opened.settings)
+        graph.create(**opened.settings.model_dump())
     return opened
 
 
-def _stream(client: "Client", opened: "Opened", speed: float | None) -> str:
-    from pydantic_core import to_json
-
-    from api_schemas.events import Accepted
+def _stream(graph: "RemoteGraph", opened: "Opened", speed: float | None) -> str:
     from service.cli.opening import progress
     from service.cli.printing import tell
 
@@ -191,7 +178,7 @@ def _stream(client: "Client", opened: "Opened", speed: float | None) -> str:
             # A batch that spans more than the window would get the warning about a jump in time.
             due = min(due, max(bisect_right(times, times[max(sent - 1, 0)] + span), sent + 1))
             if batch := list(islice(events, min(due - sent, _BATCH))):
-                answer = Accepted.model_validate_json(client.post("/events", to_json(batch)))
+                answer = graph.post(batch)
                 if answer.warning and not has_warned:
                     has_warned = True
                     tell(answer.warning)
@@ -229,7 +216,7 @@ def export(
     url: options.Url = options.DEFAULT_URL,
 ) -> None:
     """Write the graph with its scores, or a ranking."""
-    from service.cli.client import Client
+    from service.cli.connection import connected
     from service.cli.printing import tell, tell_estimate
     from service.files.writers.csv_text import ranking_as_csv
     from service.scoring.conversions import metric_of
@@ -240,22 +227,20 @@ def export(
     chosen = file_format or (suffix if suffix in _GRAPH_FORMATS else "csv")
     if chosen not in known:
         raise InvalidError(f"The format is {chosen!r}. Use one of {', '.join(known)}.")
-    client = Client(url, graph)
-    if measure is None:
-        data = client.get("/edges", format=chosen, attributes=True)
-        if chosen != "json":
-            status = client.status()
-            tell_estimate(status.estimate)
-            tell(
-                note_on_scores(
-                    status.settings.measures, metric_of(status.settings), weighted=status.weighted
-                )
-            )
-    else:
-        ranking = client.ranking(measure, None, attributes=attributes or None)
-        tell_estimate(ranking.estimate)
-        tell(ranking.note)
-        data = (ranking_as_csv(ranking) if chosen == "csv" else ranking.model_dump_json()).encode()
+    with connected(url, graph) as remote:
+        if measure is None:
+            data = remote.export(cast("ExportFormat", chosen))
+            if chosen != "json":
+                status = remote.status()
+                metric, measures = metric_of(status.settings), status.settings.measures
+                tell_estimate(status.estimate)
+                tell(note_on_scores(measures, metric, weighted=status.weighted))
+        else:
+            ranking = remote.ranking(measure, None, attributes=attributes)
+            tell_estimate(ranking.estimate)
+            tell(ranking.note)
+            text = ranking_as_csv(ranking) if chosen == "csv" else ranking.model_dump_json()
+            data = text.encode()
     if path is None or str(path) == "-":
         sys.stdout.buffer.write(data)
         return
