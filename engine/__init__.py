@@ -1,12 +1,15 @@
-"""Exact centrality on a graph that keeps changing. The names here are the whole public library."""
+"""Exact centrality on a graph that keeps changing. Users import these names from `centralive`."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from engine.errors import (
+    CentraliveError,
     DivergenceError,
     EngineError,
+    InputWarning,
     InvalidEventError,
+    InvalidFileError,
     InvalidParameterError,
     UnknownCommunityError,
     UnknownMeasureError,
@@ -32,6 +35,7 @@ __all__ = [
     "Alert",
     "BeforeAndAfter",
     "BestGroup",
+    "CentraliveError",
     "Community",
     "CommunityScore",
     "Comparison",
@@ -42,7 +46,9 @@ __all__ = [
     "Explanation",
     "GroupScore",
     "HistoryPoint",
+    "InputWarning",
     "InvalidEventError",
+    "InvalidFileError",
     "InvalidParameterError",
     "LiveGraph",
     "Mover",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.communities.tracker import CommunityTracker
-from engine.errors import DivergenceError
+from engine.errors import DivergenceError, EngineError
 from engine.graph.batch import EventBatch
 from engine.graph.graph import Graph
 from engine.graph.net_change import NetChange, Patch
@@ -77,6 +77,7 @@ class Core:
         """Those of the live measures, each from when it is first asked."""
         self._scorers_on_demand: dict[Variant, Scorer] = {}
         self._backends_on_demand: dict[KeptSums, PathBackend] = {}
+        self._saved_scores: dict[Variant, Floats] = dict(state.scores)
 
     # Changing the graph
 
@@ -263,6 +264,8 @@ class Core:
         found = find_measure(variant.name)
         if found.read:
             return found.read(self.totals_for(variant.name), len(self.nodes))
+        if variant in self._saved_scores:
+            return self._saved_scores[variant].copy()
         live = variant.name in self.config.measures and variant == self.variant(variant.name)
         scorers = self._scorers if live else self._scorers_on_demand
         if variant not in scorers:
@@ -273,6 +276,14 @@ class Core:
             scorer.refresh(None)
             scorers[variant] = scorer
         return scorers[variant].scores()[: len(self.nodes.names)]
+
+    def scores_of_scorers(self) -> dict[Variant, Floats]:
+        """What `GraphState.scores` takes: those of the live scorers that have been started."""
+        scores = self._saved_scores.copy()
+        for variant, scorer in self._scorers.items():
+            with contextlib.suppress(EngineError):  # Reading the scores raises it again.
+                scores[variant] = scorer.scores()[: len(self.nodes.names)]
+        return scores
 
     def named_scores(self, measure: str, **parameters: object) -> tuple[list[Any], Floats]:
         """The id of every node with its score, or the ids of both ends of every edge."""
@@ -332,6 +343,7 @@ class Core:
         self.paths.update(net)
         if net:
             self._failure = None
+            self._saved_scores.clear()
             self._scorers_on_demand.clear()
             self._backends_on_demand.clear()
             for scorer in self._scorers.values():

@@ -1,5 +1,7 @@
 """The exceptions that the engine raises. All derive from `EngineError`, a `ValueError`."""
 
+from typing import Any, Self
+
 
 class CentraliveError(Exception):
     """The root of all errors that the library and the client raise."""
@@ -8,9 +10,21 @@ class CentraliveError(Exception):
 class EngineError(CentraliveError, ValueError):
     """Something was asked of the engine that it cannot do. The graph is unchanged."""
 
+    node: Any = None
+    """The node that the message names, if it is about one."""
+
+    def about(self, node: object) -> Self:
+        """The same error, with that `node`."""
+        self.node = node
+        return self
+
 
 class InvalidEventError(EngineError):
     """An event has a bad op, node id or weight."""
+
+
+class InvalidFileError(EngineError):
+    """A file is missing, broken, ambiguous or too large."""
 
 
 class UnknownMeasureError(EngineError):
@@ -31,3 +45,7 @@ class DivergenceError(EngineError):
 
 class UnknownCommunityError(EngineError):
     """The graph has no community with that id."""
+
+
+class InputWarning(UserWarning):
+    """Something in a frame, a graph or a file was left out, merged or assumed."""

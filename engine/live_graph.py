@@ -1,22 +1,29 @@
 """The library's public face."""
 
-from collections.abc import Iterable, Mapping
-from itertools import chain
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from engine.core import Core
-from engine.errors import InvalidEventError, InvalidParameterError
+from engine.errors import EngineError, InvalidEventError, InvalidParameterError
+from engine.exchange.inputs import Start, read_start
+from engine.exchange.notes import warn
+from engine.exchange.summary import summary_html
 from engine.facets.analyses import Analyses
+from engine.facets.base import gives_nodes, takes_nodes
 from engine.facets.communities import Communities
+from engine.facets.copying import Copying
+from engine.facets.exchange import Exchange
 from engine.facets.monitoring import Monitoring, Time
+from engine.graph.attributes import Attributes
 from engine.graph.batch import INSERT_NODE, EventBatch, interleave
-from engine.graph.events import Event, NodeId, check_event, check_events, check_id, check_time
-from engine.graph.inputs import check_edges, read_edges, with_shortest_lengths
+from engine.graph.events import Event, check_event, check_time
+from engine.graph.inputs import with_shortest_lengths
 from engine.graph.metric import Metric
 from engine.graph.retention import Retention
-from engine.graph.values import DEFAULT_RESOLUTION, Attribute
+from engine.graph.values import DEFAULT_RESOLUTION, Attribute, Node
 from engine.measures import find_measure
 from engine.measures.ranking import EdgeKeys, Ranking
 from engine.measures.variants import Fixed
@@ -27,7 +34,7 @@ from engine.runtime.executor import Executor
 from engine.state import GraphConfig, GraphState
 
 
-class LiveGraph(Analyses, Communities, Monitoring):
+class LiveGraph(Analyses, Communities, Copying, Exchange, Monitoring):
     """A graph whose centrality scores stay exact as it changes.
 
     >>> graph = LiveGraph([("a", "b"), ("b", "c")])
@@ -41,7 +48,9 @@ class LiveGraph(Analyses, Communities, Monitoring):
 
     Args:
         edges: `(source, target)` or `(source, target, weight)` for each edge. A dict in that list
-            is an event. A networkx or igraph graph, and a dict from pairs to weights, work too.
+            is an event. The nodes of such a list become text ids. A data frame, a networkx or
+            igraph graph and a sparse matrix keep their own nodes. `from_pandas` and its like have
+            the options for those.
         directed: Whether an edge leads from its source to its target only. By default it does
             not, unless `edges` is a directed graph.
         measures: The measures to update on every change. Any other is computed when asked for.
@@ -65,13 +74,13 @@ class LiveGraph(Analyses, Communities, Monitoring):
             `sample_seed` picks by their ids. None and 1 are exact.
         sample_pairs: Estimate betweenness from that many pairs of nodes, and closeness from 64
             nodes, with `intervals`. Updates then stay fast on millions of nodes. For hops only.
-        nodes: Nodes to create whether or not they have an edge.
+        nodes: Nodes to create whether or not they have an edge, or a frame with their attributes.
         threads: How many cores to use. All of them by default.
     """
 
     def __init__(
         self,
-        edges: Iterable[Any] = (),
+        edges: Any = (),
         *,
         directed: bool | None = None,
         measures: Iterable[str] = ("betweenness", "closeness"),
@@ -88,42 +97,47 @@ class LiveGraph(Analyses, Communities, Monitoring):
         sample_rate: float | None = None,
         sample_seed: int = 0,
         sample_pairs: int | None = None,
-        nodes: Iterable[NodeId] = (),
+        nodes: Iterable[Any] = (),
         threads: int | Executor | None = None,
     ) -> None:
         if clock not in ("mixed", "event"):
             raise InvalidParameterError(f"clock is {clock!r}. Use mixed or event.")
         self._clock = clock
         self._metric = Metric.of(distance, length_resolution, cutoff)
-        third = "length" if self._metric.has_lengths else "weight"
-        given = read_edges(edges, directed)
         config = GraphConfig(
-            directed=bool(given.directed),
             measures=(measures,) if isinstance(measures, str) else tuple(measures),
-            parameters=parameters or {},
             method=choose_method(self._metric, sample_rate, sample_seed, sample_pairs),
             retention=Retention.of(window_seconds, repeats, expire_nodes),
         )
+        schedule = None if history is None else Schedule.of(history)
         executor = threads if isinstance(threads, Executor) else Executor(threads)
+        self._threads = None if threads is None else executor.threads
+        start = read_start(edges, nodes, directed, config, has_history=schedule is not None)
+        self._ids, fixed = start.ids, {}
+        if parameters:
+            self._ids.follow({*start.nodes, *start.batch.ids})
+            fixed = {name: self._ids.of_parameters(each) for name, each in parameters.items()}
+        config = replace(config, directed=start.directed, parameters=fixed)
         self._core = Core(GraphState(config, sums=None), executor)
-        listed = chain([nodes] if isinstance(nodes, str) else nodes, given.nodes)
-        ids = [check_id(node, "node") for node in listed]
-        self._core.stage(EventBatch.from_columns(interleave(ids, ids), [INSERT_NODE] * len(ids)))
-        if history is not None:
-            self._start_monitor(Schedule.of(history))
-        batch = self._fitting(check_edges(given.rows, third, directed=config.directed), "edge")
-        if self._metric.has_lengths:
-            batch = with_shortest_lengths(batch, directed=config.directed)
-        self._apply([batch])
-        self.set_communities(communities)
-        self._core.start_scorers()
+        self._ids.follow(self._core.nodes.slots)
+        try:
+            self._load(start, schedule)
+            self.set_communities(communities)
+            self._core.start_scorers()
+        except EngineError as error:
+            self._ids.restore_error(error)
+            raise
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
         return f"<LiveGraph, {kind}, {self.node_count} nodes, {self.edge_count} edges>"
 
+    def _repr_html_(self) -> str:
+        schedule = self._monitor.schedule if self._monitor else None
+        return summary_html(self._core, schedule, self.top)
+
     def __contains__(self, node: object) -> bool:
-        return str(node) in self._core.nodes.slots
+        return self._ids.guess(node) in self._core.nodes.slots
 
     @property
     def directed(self) -> bool:
@@ -145,16 +159,19 @@ class LiveGraph(Analyses, Communities, Monitoring):
         """The number of edges."""
         return self._core.graph.edge_count
 
-    def nodes(self) -> list[str]:
-        """Every node's id."""
+    @gives_nodes
+    def nodes(self) -> list[Node]:
+        """Every node."""
         return list(self._core.nodes.slots)
 
-    def attributes(self, node: NodeId) -> dict[str, Attribute]:
+    @takes_nodes
+    def attributes(self, node: Hashable) -> dict[str, Attribute]:
         """A copy of a node's attributes."""
         nodes = self._core.nodes
-        return dict(nodes.attributes.get(nodes.slot_of(node), {}))
+        return dict(nodes.attributes.get(nodes.slot_of(self._ids.of(node)), {}))
 
-    def sources(self) -> list[str] | None:
+    @gives_nodes
+    def sources(self) -> list[Node] | None:
         """The nodes from which the measures of shortest paths are estimated. None if exact.
 
         With `sample_pairs`, they serve closeness and harmonic centrality only.
@@ -162,7 +179,8 @@ class LiveGraph(Analyses, Communities, Monitoring):
         names, slots = self._core.nodes.names, self._core.paths.source_slots()
         return None if slots is None else [*filter(None, map(names.__getitem__, slots.tolist()))]
 
-    def pairs(self) -> list[tuple[str, str]] | None:
+    @gives_nodes
+    def pairs(self) -> list[tuple[Node, Node]] | None:
         """`(source, target)` for each of the `sample_pairs`, or None without that setting.
 
         A pair may come more than once. A graph of fewer than two nodes has none.
@@ -171,31 +189,32 @@ class LiveGraph(Analyses, Communities, Monitoring):
         slots = self._core.paths.pair_slots()
         return None if slots is None else [(names[s], names[t]) for s, t in slots.tolist()]
 
-    def edges(self) -> list[tuple[str, str, float]]:
+    @gives_nodes
+    def edges(self) -> list[tuple[Node, Node, float]]:
         """`(source, target, weight)` for every edge."""
-        names: list[Any] = self._core.nodes.names
         edges = self._core.graph.sorted_edges()
-        columns = edges.tails.tolist(), edges.heads.tolist(), edges.weights.tolist()
-        return [(names[u], names[v], weight) for u, v, weight in zip(*columns, strict=True)]
+        return list(zip(*self._ends_of(edges), edges.weights.tolist(), strict=True))
 
-    def lengths(self) -> dict[tuple[str, str], float]:
+    @gives_nodes
+    def lengths(self) -> dict[tuple[Node, Node], float]:
         """The length of every edge under the graph's distance, before it is rounded."""
-        edges, pairs = self._core.graph.sorted_edges(), [edge[:2] for edge in self.edges()]
+        edges = self._core.graph.sorted_edges()
+        pairs = list(zip(*self._ends_of(edges), strict=True))
         inverse = 1 / edges.weights if self._metric.distance != "hops" else np.ones(len(pairs))
         return dict(
             zip(pairs, (inverse if edges.lengths is None else edges.lengths).tolist(), strict=True)
         )
 
-    def has_edge(self, source: NodeId, target: NodeId) -> bool:
+    def has_edge(self, source: Hashable, target: Hashable) -> bool:
         """Whether that edge exists."""
-        slots = self._core.nodes.slots
-        u, v = slots.get(check_id(source, "source")), slots.get(check_id(target, "target"))
+        slots, find = self._core.nodes.slots, self._ids.find
+        u, v = slots.get(find(source, "source")), slots.get(find(target, "target"))
         return u is not None and v is not None and self._core.graph.has_edges([(u, v)])[0]
 
     def insert_edge(
         self,
-        source: NodeId,
-        target: NodeId,
+        source: Hashable,
+        target: Hashable,
         weight: float | None = None,
         *,
         length: float | None = None,
@@ -203,20 +222,21 @@ class LiveGraph(Analyses, Communities, Monitoring):
         """Add an edge and any missing node. An existing edge takes the values that are given."""
         self._apply_one(Event("insert", source, target, weight, length=length))
 
-    def delete_edge(self, source: NodeId, target: NodeId) -> None:
+    def delete_edge(self, source: Hashable, target: Hashable) -> None:
         """Remove an edge, if it exists. Its nodes stay."""
         self._apply_one(Event("delete", source, target))
 
     def insert_node(
-        self, node: NodeId, attributes: Mapping[str, Attribute | None] | None = None
+        self, node: Hashable, attributes: Mapping[str, Attribute | None] | None = None
     ) -> None:
         """Add a node, if it is missing. `attributes` are merged in, and None removes one."""
         self._apply_one(Event("insert_node", node=node, attributes=attributes))
 
-    def delete_node(self, node: NodeId) -> None:
+    def delete_node(self, node: Hashable) -> None:
         """Remove a node and its edges, if it exists."""
         self._apply_one(Event("delete_node", node=node))
 
+    @takes_nodes
     def apply(
         self,
         events: Iterable[Event | Mapping[str, Any]] | EventBatch,
@@ -225,13 +245,15 @@ class LiveGraph(Analyses, Communities, Monitoring):
     ) -> None:
         """Apply events in order, as one batch. If any is invalid, none is applied.
 
-        With `until`, event time then moves on to that, which may let edges expire.
+        A data frame with the columns of an `Event` works too. With `until`, event time then moves
+        on to that, which may let edges expire.
         """
-        batches = [check_events(events)]
+        batches = [self._batch_of(events)]
         if until is not None:
-            batches.append(EventBatch.tick(check_time(until)))
-        self._apply([self._fitting(batch) for batch in batches])
+            batches.append(self._fitting(EventBatch.tick(check_time(until))))
+        self._apply(batches)
 
+    @gives_nodes
     def scores(
         self, measure: str, *, normalized: bool = False, **parameters: object
     ) -> dict[Any, float]:
@@ -239,10 +261,11 @@ class LiveGraph(Analyses, Communities, Monitoring):
 
         `normalized` scales the betweennesses and harmonic by the number of pairs or nodes.
         """
-        keys, scores = self._core.named_scores(measure, **parameters)
+        keys, scores = self._core.named_scores(measure, **self._ids.of_parameters(parameters))
         factor = self._factor(measure, normalized, self.node_count)
         return dict(zip(keys, (scores * factor).tolist(), strict=True))
 
+    @gives_nodes
     def intervals(
         self, measure: str, *, normalized: bool = False
     ) -> dict[Any, tuple[float, float]]:
@@ -259,6 +282,7 @@ class LiveGraph(Analyses, Communities, Monitoring):
         low, high = ((bounds * factor).tolist() for bounds in found[1:])
         return dict(zip(keys, zip(low, high, strict=True), strict=True))
 
+    @gives_nodes
     def top(
         self,
         measure: str,
@@ -280,7 +304,8 @@ class LiveGraph(Analyses, Communities, Monitoring):
             raise InvalidParameterError(f"k is {k}. Use 0 or more, or None for all nodes.")
         core = self._core
         if at is None:
-            names, scores = Scores(core.nodes.names, core.scores(measure, **parameters))
+            values = core.scores(measure, **self._ids.of_parameters(parameters))
+            names, scores = Scores(core.nodes.names, values)
         elif parameters or community is not None:
             raise InvalidParameterError("at takes neither parameters nor a community.")
         else:
@@ -300,16 +325,40 @@ class LiveGraph(Analyses, Communities, Monitoring):
             ranking = Ranking(names, scores, members)
         return [place.spelt_out() for place in ranking.page(len(ranking) if k is None else k)]
 
+    def _load(self, start: Start, schedule: Schedule | None) -> None:
+        ops = [INSERT_NODE] * len(start.nodes)
+        self._core.stage(EventBatch.from_columns(interleave(start.nodes, start.nodes), ops))
+        self._describe(start.attributes)
+        if schedule is not None:
+            self._start_monitor(schedule)
+        batch = self._fitting(start.batch, "edge")
+        if self._metric.has_lengths:
+            batch = with_shortest_lengths(batch, directed=self.directed)
+        warn(start.notes)
+        self._apply([batch])
+        if self._core.config.retention.expires_nodes:
+            # A node that has expired and come back has lost them.
+            self._describe(start.attributes)
+
+    def _describe(self, attributes: Mapping[str, Attributes]) -> None:
+        """Give the nodes of a new graph their attributes, which is much faster than by events."""
+        nodes = self._core.nodes
+        for name, values in attributes.items():
+            if name in nodes.slots:
+                nodes.attributes.setdefault(nodes.slots[name], values)
+
     def _apply_one(self, event: Event) -> None:
-        checked = check_event(event)
+        if self._ids.is_crowded:
+            self._forget_nodes()
+        checked = check_event(event, self._ids.rule)
         if fault := self._metric.fault_in(checked):
             raise InvalidEventError(fault.reason)
         batch = EventBatch.from_rows([checked])
         if self._monitor is None and not checked.attributes:
             self._core.apply(batch)
-        else:
+            return
+        try:
             self._apply([self._fitting(batch)])
-
-    def _factor(self, measure: str, normalized: bool, node_count: int) -> float:
-        found = find_measure(self._core.variant(measure).name)
-        return found.normalizer(node_count, self.directed) if normalized else 1.0
+        except EngineError as error:
+            self._ids.restore_error(error)
+            raise

@@ -7,9 +7,9 @@ from engine.communities.state import CommunityRules, CommunityState
 from engine.graph.attributes import Attributes
 from engine.graph.edges import Edges
 from engine.graph.retention import ExpiryState, Retention
-from engine.measures.variants import Fixed
+from engine.measures.variants import Fixed, Variant
 from engine.paths.method import AllPairs, PathMethod
-from engine.runtime.arrays import Arrays
+from engine.runtime.arrays import Arrays, Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,3 +41,5 @@ class GraphState:
     expiry: ExpiryState = field(default_factory=ExpiryState)
     attributes: Mapping[int, Attributes] = field(default_factory=dict)
     """By slot."""
+    scores: Mapping[Variant, Floats] = field(default_factory=dict)
+    """Some that do not come from the sums. They spare a computation until the graph changes."""

@@ -1,1 +1,1 @@
-"""The processes: the API, the engine and the command line. Not a library: import `engine`."""
+"""The processes: the API, the engine and the command line. Not a library: import `centralive`."""

@@ -10,6 +10,7 @@ from engine.errors import DivergenceError
 from engine.graph.batch import EventBatch
 from engine.graph.net_change import NetChange
 from engine.graph.playing import CHANGED
+from engine.graph.values import Node
 from engine.measures import sums_for
 from engine.measures.ranking import TIE_TOLERANCE, Key, Ranking
 from engine.paths.totals import PathTotals
@@ -19,7 +20,7 @@ from engine.paths.totals import PathTotals
 class ScoreChange:
     """One node before and after. Rank and score are None where it does not exist."""
 
-    node: str
+    node: Node
     old_rank: int | None
     new_rank: int | None
     old_score: float | None
@@ -30,8 +31,8 @@ class ScoreChange:
 class EdgeScoreChange:
     """The same for an edge."""
 
-    source: str
-    target: str
+    source: Node
+    target: Node
     old_rank: int | None
     new_rank: int | None
     old_score: float | None
@@ -53,7 +54,7 @@ class WhatIf(list[Any]):
 
     no_effect: list[dict[str, Any]]
     """The events that would change nothing, such as deleting an edge that does not exist."""
-    new_nodes: list[str]
+    new_nodes: list[Node]
     """The nodes that the events would create. A misspelt id shows up here."""
     expired: int
     """How many edges the window would drop, because the events move event time on."""
@@ -61,7 +62,7 @@ class WhatIf(list[Any]):
     """The ordered pairs of nodes that have a path."""
     mean_distance: BeforeAndAfter | None = None
     """Over those pairs. It is None where there are none."""
-    cut_off: list[str] | None = None
+    cut_off: list[Node] | None = None
     """The nodes that would lose over half of those that they reach, or of those that reach them."""
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.communities.state import Groups
 from engine.errors import UnknownCommunityError
+from engine.graph.values import Node
 from engine.runtime.arrays import Flags, Indices, Integers
 
 
@@ -17,8 +18,8 @@ class Community:
     """A group of nodes that are densely connected."""
 
     id: int
-    nodes: list[str]
-    """Sorted."""
+    nodes: list[Node]
+    """Sorted by id."""
     density: float
     """The share of its pairs of nodes that have an edge."""
 

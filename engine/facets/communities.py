@@ -1,6 +1,6 @@
 """The methods about communities."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -8,8 +8,8 @@ from engine.communities.listing import Community
 from engine.communities.state import CommunityRules
 from engine.communities.tracker import CommunityTracker
 from engine.errors import InvalidParameterError
-from engine.facets.base import Facet
-from engine.graph.events import NodeId
+from engine.facets.base import Facet, gives_nodes, takes_nodes
+from engine.graph.values import Node
 
 if TYPE_CHECKING:
     from engine.communities.quality import CommunityScore
@@ -18,17 +18,20 @@ if TYPE_CHECKING:
 class Communities(Facet):
     """They need the setting `communities`."""
 
-    def communities(self, node: NodeId | None = None) -> list[Community]:
+    @gives_nodes
+    def communities(self, node: Hashable = None) -> list[Community]:
         """All communities, or those of one node, the largest first."""
-        listing = self._tracker().listing()
-        ids = listing.ids if node is None else listing.ids_at(self._core.nodes.slot_of(node))
+        listing, nodes = self._tracker().listing(), self._core.nodes
+        ids = listing.ids if node is None else listing.ids_at(nodes.slot_of(self._ids.of(node)))
         return [listing[each] for each in ids]
 
-    def outliers(self) -> list[str]:
+    @gives_nodes
+    def outliers(self) -> list[Node]:
         """The nodes that are in no community."""
         return self._tracker().listing().outliers.copy()
 
-    def bridge_nodes(self) -> dict[str, list[int]]:
+    @gives_nodes
+    def bridge_nodes(self) -> dict[Node, list[int]]:
         """The nodes that are in several communities, with the ids of those."""
         listing, names = self._tracker().listing(), self._core.nodes.names
         return {str(names[slot]): listing.ids_at(slot) for slot in listing.bridges}
@@ -42,8 +45,9 @@ class Communities(Facet):
         """Find the communities from scratch. Those that are much as before keep their ids."""
         self._tracker().rebuild()
 
+    @takes_nodes
     def score_communities(
-        self, known: Iterable[Iterable[NodeId]] | None = None
+        self, known: Iterable[Iterable[Hashable]] | None = None
     ) -> "CommunityScore":
         """The communities' modularity, and their overlapping NMI with some that are known."""
         from engine.communities.quality import score  # noqa: PLC0415  # scipy takes a moment.
@@ -53,7 +57,7 @@ class Communities(Facet):
                 "known is a dict, which iterates as its keys. Pass a list of lists of nodes."
             )
         tracker, nodes = self._tracker(), self._core.nodes
-        truth = None if known is None else [nodes.slots_of(each) for each in known]
+        truth = None if known is None else [nodes.slots_of(self._ids.of_group(x)) for x in known]
         weighted = tracker.rules.weights
         return score(self._core.graph, len(nodes), tracker.listing(), truth, weighted=weighted)
 

@@ -1,14 +1,14 @@
 """The methods about the history, rules and alerts."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from datetime import datetime
 from typing import Any
 
 from engine.errors import InvalidParameterError
-from engine.facets.base import Facet
+from engine.facets.base import Facet, gives_nodes
 from engine.graph.attributes import Where
-from engine.graph.events import NodeId, check_id, check_time
-from engine.graph.values import format_time
+from engine.graph.events import check_id, check_time
+from engine.graph.values import Node, format_time
 from engine.measures import require_node_measure
 from engine.monitoring.alerting import AlertLog
 from engine.monitoring.history import History, Schedule
@@ -25,34 +25,39 @@ class Monitoring(Facet):
 
     _rules_added = 0
 
+    @gives_nodes
     def history(
         self,
         measure: str,
-        nodes: Iterable[NodeId],
+        nodes: Iterable[Hashable],
         *,
         since: Time | None = None,
         until: Time | None = None,
-    ) -> dict[str, list[HistoryPoint]]:
+    ) -> dict[Node, list[HistoryPoint]]:
         """For each node, its score and rank at the points of the history when it existed."""
-        history = self._history_of(measure)
-        ids = [check_id(x, "node") for x in ([nodes] if isinstance(nodes, str | int) else nodes)]
+        history, group = self._history_of(measure), self._ids.of_group(nodes)
+        ids = [check_id(x, "node") for x in ([group] if isinstance(group, str | int) else group)]
         runs = [run for run in history.runs if measure in run.measures]
         series = Series(ids, runs, check_time(since), check_time(until))
         for run in series.runs:
             series.add(run, history.scores(run, measure))
         return series.points
 
+    @gives_nodes
     def movers(self, measure: str, since: Time, *, limit: int = 10, where: object = None) -> Movers:
         """The largest rises and falls from the latest point that is not after `since` to now."""
         before, nodes = self._scores_at(measure, since), self._core.nodes
         now = Scores(nodes.names, self._core.scores(measure))
         return find_movers(before, now, limit, self._nodes_where(where))
 
+    @gives_nodes
     def add_rule(self, measure: str, **fields: Any) -> Rule:
         """Add a rule with `factor`, `min_change` and `within_seconds`, or with `above`.
 
         `where` or `nodes` narrows it. It is checked now, after each change, and at each point.
         """
+        if fields.get("nodes") is not None:
+            fields["nodes"] = self._ids.of_group(fields["nodes"])
         rule = Rule.of(f"rule_{self._rules_added + 1}", {"measure": measure, **fields})
         rule.require_fit(
             self._core.config.measures, self._monitor.schedule if self._monitor else None
@@ -70,10 +75,12 @@ class Monitoring(Facet):
             raise InvalidParameterError(f"The graph has no rule {name!r}.")
         self._monitor.alerter.remove(name)
 
+    @gives_nodes
     def rules(self) -> list[Rule]:
         """The rules, oldest first."""
         return list(self._monitor.alerter.rules.values()) if self._monitor else []
 
+    @gives_nodes
     def alerts(self, after: int = 0) -> list[Alert]:
         """The alerts whose id is greater than `after`, oldest first."""
         return [x for x in self._monitor.log.alerts if x.id > after] if self._monitor else []

@@ -1,7 +1,7 @@
 """Events as users write them, and the one check that they get on their way into a batch."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,6 +11,7 @@ from engine.errors import InvalidEventError
 from engine.graph.batch import DELETE, INSERT, OPS, CheckedEvent, EventBatch, interleave
 from engine.graph.values import (
     Attribute,
+    IdRule,
     edge_length,
     node_attributes,
     node_id,
@@ -33,10 +34,10 @@ class Event(NamedTuple):
     """One change: `Event("insert", "a", "b", weight=2.5)` or `Event("delete_node", node="c")`."""
 
     op: str = "insert"
-    source: NodeId | None = None
-    target: NodeId | None = None
+    source: Hashable = None
+    target: Hashable = None
     weight: float | None = None
-    node: NodeId | None = None
+    node: Hashable = None
     time: float | str | datetime | None = None
     """Unix seconds, ISO 8601 or a datetime, in UTC unless it has an offset."""
     length: float | None = None
@@ -45,24 +46,26 @@ class Event(NamedTuple):
     """For `insert_node`. They are merged into those that the node has, and None removes one."""
 
 
-def check_events(events: Iterable[Any], noun: str = "event") -> EventBatch:
+def check_events(events: Iterable[Any], noun: str = "event", rule: IdRule = node_id) -> EventBatch:
     """Check `Event`s, or mappings with the same fields. An error names the first bad one."""
     if isinstance(events, EventBatch):
         return events
     if isinstance(events, Event | Mapping):
         raise InvalidEventError(f"events is {events!r}, which is one event. Put it in a list.")
     listed, rows = list(events), []
-    if len(listed) >= _WORTH_COLUMNS and (batch := check_columns(_columns_of(listed))):
+    if len(listed) >= _WORTH_COLUMNS and (batch := check_columns(_columns_of(listed), rule)):
         return batch
     for position, event in enumerate(listed):
         try:
-            rows.append(check_event(event))
+            rows.append(check_event(event, rule))
         except InvalidEventError as error:
             raise InvalidEventError(f"{noun} {position}: {error}") from None
     return EventBatch.from_rows(rows)
 
 
-def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
+def check_columns(
+    columns: Mapping[str, Sequence[Any]], rule: IdRule = node_id
+) -> EventBatch | None:
     """Check the usual kind of batch, which has edge events only, a whole column at a time.
 
     None if the columns hold anything else, valid or not. `check_event` must then decide.
@@ -71,7 +74,9 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
         return None
     ends: list[Any] = interleave(columns["source"], columns["target"])
     with contextlib.suppress(KeyError, TypeError, ValueError):
-        if set(map(type, ends)) != {str}:
+        if rule is not node_id:
+            ends = list(map(rule, ends))
+        elif set(map(type, ends)) != {str}:
             ends = [str(end) if type(end) is int else node_id(end) for end in ends]
         batch = EventBatch.from_columns(
             ends,
@@ -84,7 +89,7 @@ def check_columns(columns: Mapping[str, Sequence[Any]]) -> EventBatch | None:
     return None
 
 
-def check_event(event: Event | Mapping[str, Any]) -> CheckedEvent:
+def check_event(event: Event | Mapping[str, Any], rule: IdRule = node_id) -> CheckedEvent:
     """Check one event."""
     op, source, target, weight, node, time, length, attributes = (
         event if isinstance(event, Event) else _from_mapping(event)
@@ -96,25 +101,25 @@ def check_event(event: Event | Mapping[str, Any]) -> CheckedEvent:
             raise InvalidEventError(f"{op} takes source and target, not node.")
         return CheckedEvent(
             OPS[op],
-            check_id(source, "source"),
-            check_id(target, "target"),
+            _follow(rule, source, "source"),
+            _follow(rule, target, "target"),
             None if weight is None else _follow(positive_number, weight, "weight"),
             check_time(time),
             None if length is None else _follow(edge_length, length, "length"),
         )
     if op in ("insert_node", "delete_node"):
-        if (source, target, weight, length) != (None,) * 4:
+        if any(field is not None for field in (source, target, weight, length)):
             raise InvalidEventError(f"{op} takes node, not source, target, weight or length.")
-        name = check_id(node, "node")
+        name = _follow(rule, node, "node")
         if attributes is not None:
             attributes = _follow(node_attributes, attributes, "attributes")
         return CheckedEvent(OPS[op], name, name, None, check_time(time), None, attributes or None)
     raise InvalidEventError(f"op is {op!r}. Use insert, delete, insert_node or delete_node.")
 
 
-def check_id(value: object, field: str) -> str:
+def check_id(value: object, field: str, rule: IdRule = node_id) -> str:
     """The id that a value stands for."""
-    return _follow(node_id, value, field)
+    return _follow(rule, value, field)
 
 
 def check_time(value: object) -> float | None:

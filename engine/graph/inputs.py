@@ -1,13 +1,12 @@
-"""Reads the Python objects that people pass as `edges`.
+"""Reads the lists of edges that people pass as `edges`. `engine.exchange` reads frames and graphs.
 
-Many objects can be iterated and give something other than edges: a networkx graph gives its nodes,
-a dict its keys, and a data frame its columns. Each is either read right here, or refused with the
-way to pass it. No graph library is imported. Their objects are known by their package's name.
+Many objects can be iterated and give something other than edges: a dict gives its keys, and a view
+of a graph may give nodes. Each is either read right here, or refused with the way to pass it. No
+graph library is imported. Their objects are known by their package's name.
 """
 
 import numbers
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from io import IOBase
@@ -21,16 +20,11 @@ from engine.graph.events import Event, check_columns, check_events
 from engine.runtime.arrays import edge_keys
 
 _AS_EDGES = "(source, target) or (source, target, weight)"
-_FRAME_ADVICE = 'Pass its columns: zip(frame["source"], frame["target"]).'
 _ARRAY_ADVICE = (
-    " If the array has an edge in each column, pass array.T. If it is an adjacency matrix, pass"
-    " zip(*matrix.nonzero())."
+    " If the array has an edge in each column, pass array.T. If it is an adjacency matrix, use"
+    " LiveGraph.from_scipy(matrix)."
 )
 _ADVICE = {
-    "pandas": _FRAME_ADVICE,
-    "polars": _FRAME_ADVICE,
-    "pyarrow": 'Pass table.select(["source", "target"]).to_pylist().',
-    "scipy": "Pass its entries: m = matrix.tocoo(), then zip(m.row, m.col, m.data).",
     "rustworkx": "Pass graph.edge_list().",
     "networkit": "Pass graph.iterEdges().",
     "networkx": "Pass the graph itself, or graph.edges.",
@@ -42,31 +36,29 @@ class EdgeInput(NamedTuple):
     """What an object holds."""
 
     rows: Iterable[Any]
-    nodes: Iterable[Any] = ()
     directed: bool | None = None
     """None if the object does not say."""
+
+
+def packages_of(value: object) -> set[str]:
+    """The packages that define an object's class and its bases."""
+    return {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
 
 
 def read_edges(edges: Any, directed: bool | None) -> EdgeInput:
     """The rows of an object. `directed` is what the caller has asked for, if anything."""
     if isinstance(edges, EventBatch):
-        return EdgeInput(edges, (), directed)
-    packages = {kind.__module__.partition(".")[0] for kind in type(edges).__mro__}
-    kind = type(edges).__name__
-    if "networkx" in packages and hasattr(edges, "is_multigraph"):
-        rows = edges.edges(data=True)
-        return _graph({node: node for node in edges}, rows, edges.is_directed(), directed)
+        return EdgeInput(edges, directed)
+    packages, kind = packages_of(edges), type(edges).__name__
     if "networkx" in packages and "Edge" in kind:
         has_arcs = kind.startswith(("In", "Out"))
-        return EdgeInput(_without_keys(edges), (), has_arcs if directed is None else directed)
-    if "igraph" in packages and hasattr(edges, "get_edgelist"):
-        return _from_igraph(edges, directed)
-    if _is_container_of_something_else(edges, packages):
+        return EdgeInput(_without_keys(edges), has_arcs if directed is None else directed)
+    if packages & {"networkx", "igraph"} or (packages & _ADVICE.keys() and "Graph" in kind):
         advice = next(_ADVICE[package] for package in _ADVICE if package in packages)
         raise InvalidEventError(f"edges is a {kind}, which does not iterate as edges. {advice}")
     if isinstance(edges, str | bytes | os.PathLike | IOBase):
         raise InvalidEventError(
-            f"edges is a {kind}. Pass a list of {_AS_EDGES}. The commands read files."
+            f"edges is a {kind}. Pass a list of {_AS_EDGES}. For a file, use read_graph(path)."
         )
     if _may_be_no_edge_list(edges):
         raise InvalidEventError(
@@ -75,7 +67,7 @@ def read_edges(edges: Any, directed: bool | None) -> EdgeInput:
         )
     if isinstance(edges, Event) or not isinstance(edges, Iterable):
         raise InvalidEventError(f"edges is {edges!r:.80}. Pass a list of {_AS_EDGES}.")
-    return EdgeInput(_from_mapping(edges) if isinstance(edges, Mapping) else edges, (), directed)
+    return EdgeInput(_from_mapping(edges) if isinstance(edges, Mapping) else edges, directed)
 
 
 def check_edges(rows: Iterable[Any], third: str, *, directed: bool) -> EventBatch:
@@ -133,42 +125,12 @@ def _as_event(row: Any, third: str, *, directed: bool) -> Event | Mapping[str, A
     }
 
 
-def _is_container_of_something_else(edges: Any, packages: set[str]) -> bool:
-    if packages & {"pandas", "polars", "pyarrow"}:
-        # A column or an index of pairs does iterate as edges.
-        return hasattr(edges, "columns")
-    if "rustworkx" in packages or "networkit" in packages:
-        return "Graph" in type(edges).__name__
-    return bool(packages & _ADVICE.keys())
-
-
 def _may_be_no_edge_list(edges: Any) -> bool:
     """A small array of integers may hold an edge in each column, or an adjacency matrix."""
     shape = getattr(edges, "shape", None)
     if shape not in ((2, 3), (3, 3)) or edges.dtype.kind not in "iu":
         return False
     return bool(edges.max() <= 1 or (shape == (2, 3) and edges[0, 2] in edges[:, :2]))
-
-
-def _graph(
-    labels: Mapping[Any, Any], rows: Iterable[Any], has_arcs: bool, directed: bool | None
-) -> EdgeInput:
-    """Another library's graph. Its nodes may be any objects, and become their text."""
-    ids = {node: str(label) for node, label in labels.items()}
-    for name, count in Counter(ids.values()).most_common(1):
-        if count > 1:
-            raise InvalidEventError(f"{count} nodes would have the id {name!r}. Rename them.")
-    edges = [(ids[source], ids[target], data) for source, target, data in rows]
-    if directed and not has_arcs:
-        edges += [(target, source, data) for source, target, data in edges]
-    return EdgeInput(edges, ids.values(), has_arcs if directed is None else directed)
-
-
-def _from_igraph(graph: Any, directed: bool | None) -> EdgeInput:
-    named = "name" in graph.vs.attributes()
-    labels = dict(enumerate(graph.vs["name"] if named else range(graph.vcount())))
-    rows = ((*edge.tuple, edge.attributes()) for edge in graph.es)
-    return _graph(labels, rows, graph.is_directed(), directed)
 
 
 def _without_keys(view: Any) -> Iterable[Any]:

@@ -33,10 +33,21 @@ class NodeTable:
         """Which slots hold a node."""
         return self.exists[: len(self.names)].copy()
 
+    def order(self) -> tuple[list[int], list[int]]:
+        """The slots in the order in which their nodes came, and the free ones."""
+        return list(self.slots.values()), self._free.copy()
+
+    def set_order(self, used: list[int], free: list[int]) -> None:
+        """Take over the `order` of a table that has the same names."""
+        self.slots.clear()
+        self.slots.update((str(self.names[slot]), slot) for slot in used)
+        self._free = free
+
     def slot_of(self, node: NodeId) -> int:
         """The slot of a node that a user names."""
         if (name := check_id(node, "node")) not in self.slots:
-            raise UnknownNodeError(f"The graph has no node {name!r}. Ids are exact text.")
+            message = f"The graph has no node {name!r}. Ids are exact text."
+            raise UnknownNodeError(message).about(name)
         return self.slots[name]
 
     def attributes_of(self, node: str) -> Attributes:

@@ -9,8 +9,9 @@ import contextlib
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
+from typing import Any, TypeAlias
 
 from engine.errors import InvalidParameterError
 
@@ -30,6 +31,12 @@ MOST_ATTRIBUTES = 100
 """For one node."""
 
 LONGEST_ATTRIBUTE_NAME, LONGEST_ATTRIBUTE_TEXT = 200, 4096
+
+Node: TypeAlias = Any
+"""A node in a result: its id, or the caller's own object where a `LiveGraph` keeps those."""
+
+IdRule = Callable[[object], str]
+"""`node_id`, or another rule that gives the id of a node."""
 
 Attribute = str | bool | int | float
 AttributeChanges = dict[str, Attribute | None]

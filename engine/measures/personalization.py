@@ -7,7 +7,7 @@ from typing import Self
 from urllib.parse import quote, unquote
 
 from engine.errors import InvalidParameterError
-from engine.graph.values import as_float, node_id
+from engine.graph.values import IdRule, as_float, node_id
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +21,7 @@ class Personalization:
     weights: tuple[tuple[str, float], ...]
 
     @classmethod
-    def of(cls, given: object) -> Self:
+    def of(cls, given: object, rule: IdRule = node_id) -> Self:
         """Check one id, a list of ids, or a dict from ids to weights."""
         if isinstance(given, cls):
             return given
@@ -29,7 +29,7 @@ class Personalization:
             is_list = isinstance(given, Iterable) and not isinstance(given, str)
             given = dict.fromkeys(given if is_list else [given], 1)  # type: ignore[call-overload]
         with contextlib.suppress(ValueError):
-            weights = {node_id(node): as_float(weight) for node, weight in given.items()}
+            weights = {rule(node): as_float(weight) for node, weight in given.items()}
             if all(0 <= weight < 1e300 for weight in weights.values()) and any(weights.values()):
                 return cls(tuple(sorted(weights.items())))
         raise InvalidParameterError(

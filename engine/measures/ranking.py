@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from engine.graph.edges import Edges
+from engine.graph.values import Node
 from engine.runtime.arrays import Flags, Floats, Indices, Integers
 
 TIE_TOLERANCE = 1e-9
@@ -21,7 +22,7 @@ _MOST_SHORTCUTS = 8
 class RankedNode(NamedTuple):
     """A node's place under one measure."""
 
-    node: str
+    node: Node
     rank: int
     score: float
 
@@ -29,8 +30,8 @@ class RankedNode(NamedTuple):
 class RankedEdge(NamedTuple):
     """An edge's place under one measure."""
 
-    source: str
-    target: str
+    source: Node
+    target: Node
     rank: int
     score: float
 

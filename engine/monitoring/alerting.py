@@ -25,6 +25,13 @@ class AlertLog:
         """By the key of a rule."""
         self.alerts = deque[Alert](maxlen=DEFAULT_ALERTS)
 
+    def copy(self) -> "AlertLog":
+        """One that changes independently."""
+        log = AlertLog()
+        log.last_id, log.alerts = self.last_id, self.alerts.copy()
+        log.firing = {key: nodes.copy() for key, nodes in self.firing.items()}
+        return log
+
     def add(self, alert: Alert) -> None:
         """Keep an alert."""
         self.alerts.append(alert)

@@ -111,6 +111,13 @@ class History:
             names = unpack_names(self._archive.read(run.names_key))
         return Scores(names, unpack_scores(self._archive.read(run.scores_key(measure))))
 
+    def names(self) -> set[str]:
+        """Every node that exists at some point."""
+        found: set[str] = set()
+        for key in {run.names_key for run in self.runs}:
+            found.update(filter(None, unpack_names(self._archive.read(key))))
+        return found
+
     def record(
         self,
         time: float,

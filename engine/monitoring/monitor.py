@@ -5,9 +5,11 @@ event comes, just before that event is staged.
 """
 
 import contextlib
+import copy
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from engine.measures import find_measure
 from engine.monitoring.alerting import Alerter, AlertLog
 from engine.monitoring.history import History, Schedule
 from engine.monitoring.points import basis_of, first_multiple, last_multiple
+from engine.monitoring.rules import Rule
 from engine.runtime.arrays import Floats
 from engine.state import GraphConfig
 
@@ -31,6 +34,17 @@ class Hooks:
     committed: Callable[[NetChange], None] = field(default=lambda _: None)
     recorded: Callable[[], None] = field(default=lambda: None)
     """A point is complete, with its alerts."""
+
+
+class MonitorState(NamedTuple):
+    """A copy of a monitor that keeps its history and its alerts in memory."""
+
+    schedule: Schedule | None
+    history: History
+    log: AlertLog
+    rules: dict[str, Rule]
+    now: float | None
+    has_changed: bool
 
 
 class Monitor:
@@ -54,6 +68,29 @@ class Monitor:
         self._core, self._hooks = core, hooks
         self._has_changed = True
         """Whether the scores may differ from those of the last point."""
+
+    @classmethod
+    def restore(cls, core: Core, state: MonitorState) -> Self:
+        """Carry on from a `snapshot`."""
+        monitor = cls(core, state.schedule, state.history, state.log, Hooks())
+        monitor.alerter.rules, monitor.now = state.rules, state.now
+        monitor._has_changed = state.has_changed
+        return monitor
+
+    def snapshot(self) -> MonitorState:
+        """A copy of the present state."""
+        history, rules = copy.deepcopy(self.history), self.alerter.rules.copy()
+        return MonitorState(
+            self.schedule, history, self.log.copy(), rules, self.now, self._has_changed
+        )
+
+    def names(self) -> set[str]:
+        """Every node that the history, a rule or an alert names."""
+        return self.history.names().union(
+            (alert.node for alert in self.log.alerts),
+            *(rule.nodes for rule in self.alerter.rules.values()),
+            *self.log.firing.values(),
+        )
 
     def stage(self, batch: EventBatch) -> None:
         """Stage events, and record the points that they pass."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.graph.values import Node
 from engine.measures.ranking import TIE_TOLERANCE
 from engine.monitoring.points import Run, Scores
 
@@ -59,7 +60,7 @@ class Series:
 class Mover:
     """A node whose score has changed. Where it did not exist, it has the score 0 and no rank."""
 
-    node: str
+    node: Node
     change: float
     old_score: float
     score: float

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.errors import InvalidParameterError
 from engine.graph.attributes import Where, conditions_in
-from engine.graph.values import as_float, node_id
+from engine.graph.values import Node, as_float, node_id
 from engine.measures import find_measure
 from engine.measures.ranking import TIE_TOLERANCE
 from engine.monitoring.history import Schedule
@@ -30,7 +30,7 @@ class Rule:
     within_seconds: float | None = None
     above: float | None = None
     where: tuple[str, ...] = ()
-    nodes: tuple[str, ...] = ()
+    nodes: tuple[Node, ...] = ()
 
     @classmethod
     def of(cls, name: str, fields: Mapping[str, Any]) -> Self:
@@ -101,7 +101,7 @@ class Alert(NamedTuple):
 
     id: int
     rule: str
-    node: str
+    node: Node
     time: float | None
     """The event time, if any is known."""
     score: float

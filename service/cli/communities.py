@@ -42,9 +42,10 @@ def communities(
     from api_schemas.communities import ScoredCommunities
     from api_schemas.files import ReadOptions
     from engine.communities.state import CommunityRules
-    from service.cli.opening import name_of, open_offline, read_bytes
+    from service.cli.opening import open_offline
     from service.cli.printing import tell
     from service.files.known_communities import read_known
+    from service.files.opening import name_of, read_bytes
     from service.files.source import Source
     from service.files.unpacking import unpack
     from service.settings import load_settings

@@ -1,80 +1,30 @@
 """Reads the file that a command names, showing progress on a terminal."""
 
-import gc
-import io
-import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pydantic import ValidationError
 from rich.console import Console
 from rich.markup import escape
 from rich.progress import Progress
 
-from api_schemas.base import explain
-from api_schemas.files import FileInfo, ReadOptions
 from api_schemas.graphs import GraphSettings
 from engine.graph.batch import EventBatch
 from service.cli.file_options import Reading
 from service.cli.graph_options import Wanted
 from service.cli.printing import tell
-from service.errors import InvalidError
 from service.files.contents import Contents
-from service.files.loads import fitting_batch, remark_on_sums, settings_for, wants_lengths
-from service.files.node_tables import add_nodes
-from service.files.readers import choose_direction, read_graph
-from service.files.source import FileError
-from service.files.unpacking import require_within
+from service.files.loads import fitting_batch, settings_for, wants_lengths
+from service.files.opening import name_of, read_path, remarks
+from service.files.readers import choose_direction
 from service.scoring.conversions import metric_of
 from service.scoring.remarks import note_on_scores
 from service.settings import Settings
 
 if TYPE_CHECKING:
     from engine import LiveGraph
-
-
-def name_of(path: Path) -> str:
-    """What messages call a file."""
-    return (
-        "standard input"
-        if str(path) == "-"
-        else path.name.encode(errors="replace").decode() or str(path)
-    )
-
-
-def read_bytes(path: Path, settings: Settings) -> bytes:
-    """A file's bytes, or those of standard input for `-`."""
-    data, name, limit = io.BytesIO(), name_of(path), settings.max_file_bytes
-    try:
-        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as stream:
-            # A pipe has no size, so it can be refused only while it is read.
-            require_within(name, _bytes_left(stream), limit)
-            while chunk := stream.read(2**22):
-                data.write(chunk)
-                require_within(name, data.tell(), limit)
-    except OSError as error:
-        raise FileError(str(path), None, f"{error.strerror}. Check the path.") from None
-    return data.getvalue()
-
-
-def _bytes_left(stream: BinaryIO) -> int:
-    try:
-        return os.fstat(stream.fileno()).st_size - stream.tell()
-    except OSError:
-        return 0
-
-
-def check_reading(reading: Reading) -> ReadOptions:
-    """The options as the readers take them."""
-    try:
-        return ReadOptions(**{name: x for name, x in reading.items() if name != "nodes"})
-    except ValidationError as failure:
-        error = failure.errors()[0]
-        flag = "input-format" if error["loc"] == ("format",) else error["loc"][0]
-        raise InvalidError(explain(error, [f"--{flag}"])) from None
 
 
 def open_graph(
@@ -87,24 +37,17 @@ def open_graph(
     settle: bool = True,
 ) -> Contents:
     """Read a file. With `settle`, its direction is decided too."""
-    options, name = check_reading(reading), name_of(path)
-    data = read_bytes(path, settings)
-    with progress(f"Reading {name}") as report, _no_collecting():
-        graph = read_graph(
-            name,
-            data,
-            options,
-            settings.max_file_bytes,
+    with progress(f"Reading {name_of(path)}") as report:
+        graph = read_path(
+            path,
+            reading,
+            settings,
             needs_time=needs_time,
             wants_lengths=wants_lengths,
             report=report,
         )
-    if table := reading.get("nodes"):
-        add_nodes(
-            graph, name_of(table), read_bytes(table, settings), options, settings.max_file_bytes
-        )
     if settle:
-        choose_direction(graph, options.directed)
+        choose_direction(graph, reading.get("directed"))
     return graph
 
 
@@ -151,24 +94,6 @@ def open_offline(
     for remark in remarks(contents.describe(), opened.settings):
         tell(remark)
     return opened
-
-
-def remarks(info: FileInfo, settings: GraphSettings) -> list[str]:
-    """What a user should know about how a file was read."""
-    repeats = info.repeats * (settings.repeats != "sum")
-    dropped = f"Dropped {info.self_loops:,} self-loops and {repeats:,} repeated edges."
-    notes = [*info.notes, *[dropped] * bool(info.self_loops or repeats)]
-    return list(dict.fromkeys(notes + [remark_on_sums(info)] * (repeats != info.repeats)))
-
-
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """Pause the garbage collector, which would take as long as the reading and find nothing."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 @contextmanager

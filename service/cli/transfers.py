@@ -48,8 +48,9 @@ def load(
     """Add all of a file to a graph, or none of it. A graph that does not exist is created."""
     from api_schemas.files import Imported
     from service.cli.client import Client
-    from service.cli.opening import check_reading, name_of, progress, read_bytes
+    from service.cli.opening import progress
     from service.cli.printing import print_info, tell
+    from service.files.opening import check_reading, name_of, read_bytes
     from service.settings import load_settings
 
     check_reading(reading)
@@ -143,8 +144,9 @@ def replay(
 def _prepare_replay(client: "Client", file: Path, reading: Reading, wanted: Wanted) -> "Opened":
     """Read the file and check all of it. Only then is a missing graph created."""
     from engine.graph.values import MOST_SECONDS_AHEAD, too_far_ahead
-    from service.cli.opening import Opened, name_of, open_graph
+    from service.cli.opening import Opened, open_graph
     from service.files.loads import check_against_window, settings_for, wants_lengths
+    from service.files.opening import name_of
     from service.files.readers import choose_direction
     from service.settings import load_settings
 

@@ -10,6 +10,7 @@ from pydantic_core import to_json, to_jsonable_python
 from api_schemas.base import show
 from api_schemas.files import FileInfo
 from api_schemas.graphs import GraphSettings, GraphStatus
+from engine.exchange.notes import notes_on_lengths
 from engine.graph.batch import EventBatch
 from engine.graph.metric import Metric
 from service.errors import ConflictError, InvalidError
@@ -112,17 +113,8 @@ def _order_for_history(graph: Contents, settings: GraphSettings) -> None:
 
 
 def _note_how_lengths_count(graph: Contents, metric: Metric) -> None:
-    if metric.distance == "hops":
-        return
-    batch = graph.events()
-    if zeros := np.count_nonzero(batch.lengths == 0):
-        graph.notes.append(
-            f"{zeros:,} edges have the length 0, which counts as {metric.step:g}. Each adds the "
-            "inverse of that to harmonic."
-        )
-    if not metric.has_lengths and not graph.is_weighted:
-        graph.notes.append("No weights were read, so under inverse_weight each edge counts as 1.")
-    graph.notes += filter(None, [metric.remark_on(batch)])
+    if metric.distance != "hops":
+        graph.notes += notes_on_lengths(graph.events(), metric, is_weighted=graph.is_weighted)
 
 
 def fitting_batch(name: str, graph: Contents, settings: GraphSettings) -> EventBatch:

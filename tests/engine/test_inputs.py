@@ -48,6 +48,7 @@ def weighted(kind):
         FRAME.to_records(index=False),
         FRAME.to_dict("records"),
         FRAME.to_numpy(),
+        FRAME,
     ],
     ids=lambda edges: type(edges).__name__,
 )
@@ -67,7 +68,7 @@ def test_a_networkx_graph_keeps_its_direction_and_all_its_nodes(kind):
     model.add_node("alone")
     graph = LiveGraph(model)
     assert (graph.directed, graph.node_count, graph.edge_count) == (model.is_directed(), 10, 12)
-    expected = networkx_scores(nx.relabel_nodes(model, str), "betweenness")
+    expected = networkx_scores(model, "betweenness")
     assert_scores_equal(graph.scores("betweenness"), expected)
     assert LiveGraph(kind([(1, 2)]).edges(data=True)).directed == model.is_directed()
     assert LiveGraph(model, directed=True).edge_count == model.to_directed().number_of_edges()
@@ -81,7 +82,6 @@ def test_timed_events_in_the_list_of_edges_pass_through_the_window():
 @pytest.mark.parametrize(
     ("edges", "advice"),
     [
-        (FRAME, 'zip(frame["source"], frame["target"])'),
         (FRAME.itertuples(), "index=False"),
         ({"source": ["a", "b"], "target": ["b", "c"]}, 'zip(d["source"], d["target"])'),
         ({"a": ["b"], "b": ["c"]}, "[(u, v) for u in d for v in d[u]]"),
@@ -89,15 +89,13 @@ def test_timed_events_in_the_list_of_edges_pass_through_the_window():
         (nx.to_dict_of_dicts(nx.grid_2d_graph(2, 2)), "dict of neighbours"),
         (nx.path_graph(3).degree, "the graph itself"),
         (nx.grid_2d_graph(2, 2).nodes, "the graph itself"),
-        (nx.Graph([(1, "1")]), "Rename"),
-        (scipy.sparse.csr_array(MATRIX), "zip(m.row, m.col, m.data)"),
-        (MATRIX, "zip(*matrix.nonzero())"),
+        (MATRIX, "from_scipy(matrix)"),
         (np.array([[0, 1, 2], [1, 2, 3]]), "array.T"),
-        (np.array([[0, 1, 1], [1, 0, 1], [1, 1, 1]]), "zip(*matrix.nonzero())"),
+        (np.array([[0, 1, 1], [1, 0, 1], [1, 1, 1]]), "from_scipy(matrix)"),
         ([b"ab"], "is not (source, target)"),
         ([{"a", "b", "c"}], "no order"),
-        (Path("edges.csv"), "commands read files"),
-        (io.StringIO("a b\n"), "commands read files"),
+        (Path("edges.csv"), "read_graph(path)"),
+        (io.StringIO("a b\n"), "read_graph(path)"),
         (Event("insert", "a", "b"), "Pass a list"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -107,7 +105,7 @@ def test_other_objects_are_refused_with_the_fix(edges, advice):
         LiveGraph(edges)
 
 
-def test_the_advice_for_matrices_and_frames_works():
+def test_the_entries_of_matrices_and_frames_give_text_ids():
     m = scipy.sparse.csr_array(MATRIX).tocoo()
     for edges in zip(m.row, m.col, m.data, strict=True), zip(*MATRIX.nonzero(), strict=True):
         assert LiveGraph(edges).edges() == [("0", "1", 1), ("1", "2", 1), ("2", "3", 1)]

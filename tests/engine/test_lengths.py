@@ -160,6 +160,7 @@ def test_path_counts_past_a_float(always_update):
 
 
 @both_kinds
+@pytest.mark.filterwarnings("ignore:.*have the length 0")
 def test_a_score_that_falls_from_huge_to_tiny_is_repaired_by_itself(directed, always_update):
     """Two stars are joined by a bridge, which then gets a detour that ties with two others."""
     model = nx.DiGraph() if directed else nx.Graph()
@@ -255,4 +256,6 @@ def test_sums_that_would_overflow_give_an_error_until_the_graph_is_smaller(alway
 
 def test_of_parallel_edges_the_shortest_counts():
     roads = nx.MultiGraph([(1, 2, {"length": 1}), (2, 1, {"length": 9}), (2, 3, {"length": 4})])
-    assert LiveGraph(roads, distance="length").lengths() == {("1", "2"): 1, ("2", "3"): 4}
+    with pytest.warns(UserWarning, match="shortest length counts"):
+        graph = LiveGraph(roads, distance="length")
+    assert graph.lengths() == {(1, 2): 1, (2, 3): 4}

@@ -122,6 +122,7 @@ def test_where_ranks_the_nodes_that_pass_among_themselves():
 
 @pytest.mark.parametrize("alpha", [0.5, 0.85, 0.999])
 @pytest.mark.parametrize("starts", [["3"], {"3": 1, "a:b, c": 2.5}])
+@pytest.mark.filterwarnings("ignore:.*have no weight")
 def test_personalised_pagerank_equals_networkx(alpha, starts):
     model = nx.relabel_nodes(nx.gnm_random_graph(60, 90, seed=1, directed=True), str)
     nx.add_path(model, ["a:b, c", *map(str, range(59, 300))], weight=2.5)

@@ -25,6 +25,7 @@ from engine.core import Core
 from engine.errors import DivergenceError, InvalidParameterError
 from engine.graph.events import NodeId
 from engine.graph.metric import UNREACHED
+from engine.graph.values import Node
 from engine.measures.ranking import Ranking
 from engine.paths.lengths.network import ABSENT, steps_by_id
 from engine.paths.lengths.update.sides import Change
@@ -37,7 +38,7 @@ from engine.runtime.arrays import Floats
 class Share:
     """The part of a betweenness that has to do with another node."""
 
-    node: str
+    node: Node
     score: float
 
 
@@ -53,7 +54,7 @@ class Explanation:
     """Where they end, likewise."""
     neighbours: list[Share]
     """How many come in from each neighbour or leave to it. All of them sum to twice `score`."""
-    paths: list[list[str]]
+    paths: list[list[Node]]
     """Up to five examples, between the heaviest sources and their heaviest targets."""
 
 
@@ -97,7 +98,7 @@ def explain(
         raise DivergenceError(
             f"The lengths are too large: a path through {names[slot]!r} could overflow. "
             "Create the graph with a larger length_resolution, or set a cutoff."
-        )
+        ).about(names[slot])
 
     if metric.is_plain:
         ends = ends_in_hops(graph, steps, slot, core.executor, meter.add)

@@ -29,6 +29,7 @@ from engine.analyses.effort import Effort, Progress
 from engine.analyses.groups.betweenness import Covered, GroupScorer
 from engine.core import Core
 from engine.errors import InvalidParameterError
+from engine.graph.values import Node
 from engine.runtime.arrays import Floats, Integers
 
 _TIE = 1 + 1e-12
@@ -40,7 +41,7 @@ _MOST_CANDIDATES = 20_000_000
 class BestGroup:
     """The best group that was found."""
 
-    nodes: list[str]
+    nodes: list[Node]
     score: float
     score_with_endpoints: float
     optimal: bool

@@ -21,6 +21,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,7 @@ from engine.graph.batch import DELETE, INSERT, OP_NAMES, OPS, CheckedEvent, Even
 from engine.graph.events import NodeId
 from engine.graph.metric import NO_LENGTH_FOR_AN_INSERT
 from engine.graph.retention import Retention
+from engine.graph.values import Node
 from engine.measures import require_node_measure
 from engine.measures.ranking import TIE_TOLERANCE
 
@@ -40,10 +42,10 @@ from engine.measures.ranking import TIE_TOLERANCE
 class Proposal:
     """Edits, and the targets' scores without and with them."""
 
-    events: list[dict[str, str]]
+    events: list[dict[str, Any]]
     """The edits, in the form that `apply` takes. There may be fewer than the budget allows."""
-    before: dict[str, float]
-    after: dict[str, float]
+    before: dict[Node, float]
+    after: dict[Node, float]
     timed_out: bool
     """Whether the time limit cut the search short."""
     heuristic: bool = True
@@ -106,7 +108,7 @@ class _Search:
             if not is_number and goal not in ("max", "min"):
                 raise InvalidParameterError(
                     f"The target of {node!r} is {goal!r}. Use a number, max or min."
-                )
+                ).about(node)
         self._core, self._measure, self._allow, self._effort = core, measure, allow, effort
         self._slots = [core.nodes.slot_of(node) for node in targets]
         self._maximised = np.array([goal == "max" for goal in targets.values()])

@@ -131,8 +131,9 @@ async def _read(
     path: Path, reading: Reading, wanted: Wanted, settings: Settings
 ) -> tuple[GraphSettings, EventBatch, list[str]]:
     """Read a file's settings, events and notes, in a thread that Ctrl-C does not wait for."""
-    from service.cli.opening import name_of, open_graph, remarks
+    from service.cli.opening import open_graph
     from service.files.loads import prepare_load, settings_for, wants_lengths
+    from service.files.opening import name_of, remarks
 
     done: Future[tuple[GraphSettings, EventBatch, list[str]]] = Future()
 
