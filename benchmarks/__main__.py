@@ -14,6 +14,7 @@ from benchmarks import (
     communities,
     cutoff,
     explaining,
+    frames,
     graphs,
     influence,
     inserts,
@@ -44,6 +45,7 @@ PARTS = (
     "cutoff",
     "memory",
     "loading",
+    "frames",
     "service",
     "monitoring",
     "new-ids",
@@ -87,6 +89,7 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
 _ON_THEIR_OWN: dict[str, Callable[[], None]] = {
     "new-ids": monitoring.soak,
     "loading": loading.run,
+    "frames": frames.run,
     "million": streaming.run,
     "ten-million": partial(streaming.run, 10_000_000, with_sources=False),
 }
