@@ -7,6 +7,7 @@ import re
 import runpy
 import shlex
 import subprocess
+import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -62,6 +63,27 @@ def test_the_library_example_gives_what_it_says(page, tmp_path):
     expression, _, expected = last.partition("#")
     result = as_module("\n".join([*steps, f"result = {expression}"]), tmp_path)["result"]
     assert repr(result) == expected.strip()
+
+
+def test_the_library_guide_goes_from_a_frame_to_scores_and_back(tmp_path, capsys):
+    with warnings.catch_warnings(action="error"):
+        found = as_module(blocks("docs/library.md", "python")[0], tmp_path)
+    assert capsys.readouterr().out == blocks("docs/library.md", "text")[0]
+    model = nx.from_pandas_edgelist(found["payments"], "payer", "payee", create_using=nx.DiGraph)
+    model.add_edge(4, 5)
+    expected = nx.betweenness_centrality(model, normalized=False)
+    assert found["scored"]["betweenness"].to_dict() == expected
+
+
+def test_the_other_examples_of_the_library_guide_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("roads.csv").write_text("source,target,km\n1,2,3.5\n")
+    page = (ROOT / "docs/library.md").read_text().partition("\n## ")[2]
+    examples = re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)
+    assert len(examples) > 2
+    for example in examples:
+        with warnings.catch_warnings(action="error"):
+            as_module(example, tmp_path)
 
 
 def follow(lab, page, files, **names):
