@@ -7,7 +7,7 @@
 
 On a path, betweenness and closeness put the nodes in the same order:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> found = LiveGraph(list(zip("abcd", "bcde"))).compare(["betweenness", "closeness"])
 >>> round(found.kendall["betweenness"]["closeness"], 9), found.summary["closeness"]["distinct"]
 (1.0, 3)

@@ -10,7 +10,7 @@
 Two cliques that share the node d are two communities. A new node with edges into one joins it:
 
 >>> from itertools import combinations
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([*combinations("abcd", 2), *combinations("defg", 2)], communities={})
 >>> sorted("".join(each.nodes) for each in graph.communities())
 ['abcd', 'defg']

@@ -9,7 +9,7 @@ graph, as in Wasserman and Faust (1994):
     r, the other nodes that reach x       `reach_in`
     f, the sum of their distances to x    `farness_in`
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> LiveGraph([("a", "b"), ("b", "c")], directed=True).scores("closeness")
 {'a': 0.0, 'b': 0.5, 'c': 0.6666666666666666}
 """

@@ -4,7 +4,7 @@ Each pair gives a node or an edge its share of the pair's shortest paths. The me
 number of pairs in the graph, is an unbiased estimate of betweenness. Closeness and harmonic
 centrality are estimated from the distances of a few nodes, the *sources*.
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([(node, node + 1) for node in range(99)], sample_pairs=10_000)
 >>> low, high = graph.intervals("betweenness")["50"]
 >>> low < 50 * 49 < high < 1.1 * low

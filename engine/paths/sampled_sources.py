@@ -3,7 +3,7 @@
     k / n, the share of pivots    `rate`
     the pivots                    the *sources*
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([(node, node + 1) for node in range(999)], sample_rate=0.25)
 >>> 200 < len(graph.sources()) < 300
 True

@@ -5,7 +5,7 @@
 
 In a square, b carries half of the paths between a and c, and each of the two gets half of that:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> found = explain(LiveGraph(list(zip("abcd", "bcda")))._core, "b")
 >>> found.score, found.sources, found.paths
 (0.5, [Share(node='a', score=0.25), Share(node='c', score=0.25)], [['a', 'b', 'c']])

@@ -12,7 +12,7 @@ remaining branches is the `upper_bound` of the result.
 
 On the path a-b-c-d-e-f, c and d have the highest betweenness, but they are not the best pair:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph(list(zip("abcde", "bcdef")))
 >>> graph.group_betweenness(["c", "d"]).score_with_endpoints
 28.0

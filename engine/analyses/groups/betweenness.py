@@ -8,7 +8,7 @@ It is the sum of g(s, t | C) / g(s, t) over pairs of nodes s and t. It follows t
 
 On the path a-b-c-d-e, the group {b, d} lies between all three pairs of the other nodes:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> LiveGraph(list(zip("abcd", "bcde"))).group_betweenness(["b", "d"])
 GroupScore(score=3.0, score_with_endpoints=22.0)
 """

@@ -11,7 +11,7 @@ replaced by the best candidate, for as long as that helps.
 
 To take betweenness away from b, connect its two neighbours:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> proposal = LiveGraph([("a", "b"), ("b", "c")]).steer("betweenness", {"b": 0}, allow="insert")
 >>> proposal.events, proposal.before, proposal.after
 ([{'op': 'insert', 'source': 'a', 'target': 'c'}], {'b': 1.0}, {'b': 0.0})

@@ -12,7 +12,7 @@ run draws the arcs once, and then counts how many nodes each node reaches over t
 
 If every arc fires, a cascade has all nodes that its start can reach:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> LiveGraph(list(zip("abc", "bcd")), directed=True).scores("icr", probability=1)
 {'a': 1.0, 'b': 0.75, 'c': 0.5, 'd': 0.25}
 """

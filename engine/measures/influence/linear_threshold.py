@@ -10,7 +10,7 @@ of the model from a start set is a *spread*.
 
 The node c needs two of its three neighbours, and d then follows c:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> LiveGraph([("a", "c"), ("b", "c"), ("c", "d")]).spread(["a", "b"])
 [['a', 'b'], ['c'], ['d']]
 """

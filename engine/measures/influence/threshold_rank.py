@@ -9,7 +9,7 @@ node and its neighbours. `linear_threshold` has the model.
 
 From a, the start set is a and b. That does not activate c, which needs both of its neighbours:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> LiveGraph(list(zip("abc", "bcd"))).scores("ltr")
 {'a': 0.5, 'b': 1.0, 'c': 1.0, 'd': 0.5}
 """

@@ -7,7 +7,7 @@
 
 One walk of length 1 ends at b, so its score is 1 + alpha times that of a:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> scores = LiveGraph([("a", "b")], directed=True).scores("katz", alpha=0.5)
 >>> round(scores["b"] / scores["a"], 9)
 1.5

@@ -6,7 +6,7 @@
 
 The node b gets as many random jumps as a, and also half of the visits to a:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> scores = LiveGraph([("a", "b")], directed=True).scores("pagerank", alpha=0.5)
 >>> round(scores["a"], 9), round(scores["b"], 9)
 (0.4, 0.6)

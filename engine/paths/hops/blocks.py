@@ -11,7 +11,7 @@ those.
 
 The triangle 0-1-2 is one block. The edge to 3 is another, whose top is the node 2:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([(0, 1), (1, 2), (2, 0), (2, 3)])._core.graph
 >>> forest, _ = find_blocks(graph.out_arcs, graph.in_arcs, directed=False)
 >>> forest.block[:4].tolist(), forest.top[:2].tolist()

@@ -6,7 +6,7 @@ Every array is cleared by a list of what was touched, so under a cutoff an updat
 
 Lengths are whole numbers of steps here. In hops, every edge is one step long.
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([("a", "b", 0.1), ("b", "c", 0.2), ("a", "c", 0.3)], distance="length")
 >>> graph.scores("betweenness")
 {'a': 0.0, 'b': 0.5, 'c': 0.0}

@@ -8,7 +8,7 @@ give the same sums. The first is fast, and the second always works.
 
 In a square, each of the two opposite pairs has two shortest paths:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> LiveGraph([(1, 2), (2, 3), (3, 4), (4, 1)]).scores("betweenness")
 {'1': 0.5, '2': 0.5, '3': 0.5, '4': 0.5}
 """

@@ -8,7 +8,7 @@ This is the removal of degree-1 vertices (Sarıyüce et al., 2013), adapted to d
 
 The leaves a and b point to c, and c points to the leaf d. No edge is left to search:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([("a", "c"), ("b", "c"), ("c", "d")], directed=True)
 >>> len(LeafFold(graph._core.graph).tails), graph.scores("betweenness")["c"]
 (0, 2.0)

@@ -9,7 +9,7 @@ block of two nodes, so trees need no rule of their own.
 
 Two triangles share the node c. In each triangle, its copy stands for three nodes:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([tuple(edge) for edge in ("ab", "bc", "ca", "cd", "de", "ec")])
 >>> split = BlockSplit(graph._core.graph)
 >>> sorted(split.multiplicity[np.union1d(split.tails, split.heads)].tolist())

@@ -9,7 +9,7 @@ by asking each unseen node for a parent. The search takes the way that reads few
 A search from the node 0 of the square 0-1-2-3 reaches all four nodes:
 
 >>> import numba
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([(0, 1), (1, 2), (2, 3), (3, 0)])._core.graph
 >>> search, nodes = new_search(graph.size), np.arange(4, dtype=np.uint32)
 >>> run = numba.njit(search_from.py_func)  # Python cannot call a `step` directly.

@@ -8,7 +8,7 @@ Brandes gives each target the value 1. Here that value is its `demand`, which ma
 
 Three shortest paths lead from s to t, so each node between them gets a third of that pair:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> edges = [tuple(edge) for edge in ("sa", "sb", "sc", "at", "bt", "ct")]
 >>> round(LiveGraph(edges, directed=True).scores("betweenness")["a"], 3)
 0.333

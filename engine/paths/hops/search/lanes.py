@@ -9,7 +9,7 @@ reached its tail.
 A search from both ends of the path 0-1-2 reaches the node 1 in one visit, with both lanes:
 
 >>> import numba
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([(0, 1), (1, 2)])._core.graph
 >>> nodes, lanes = np.arange(3, dtype=np.uint32), new_lanes(graph.size, switching=True)
 >>> region = Region(graph.out_arcs, graph.in_arcs, nodes)

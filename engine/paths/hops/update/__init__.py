@@ -17,7 +17,7 @@ docs/algorithms.md explains it with a picture. `driver` takes the steps in turn:
 Closing the path a-b-c-d to a ring gives the pair (a, d) an edge of its own. It also gives (a, c)
 and (b, d) a second shortest path each:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> graph = LiveGraph([("a", "b"), ("b", "c"), ("c", "d")])
 >>> graph.scores("betweenness")
 {'a': 0.0, 'b': 2.0, 'c': 2.0, 'd': 0.0}

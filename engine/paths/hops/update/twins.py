@@ -9,7 +9,7 @@ the same paths to every other node.
 
 The leaves 1, 2 and 3 of a star are twins. Only the first stays pending, and stands for all three:
 
->>> from engine import LiveGraph
+>>> from centralive import LiveGraph
 >>> from engine.paths.hops.update.sides import new_side
 >>> star = LiveGraph([(0, 1), (0, 2), (0, 3)])._core.graph
 >>> near, far = (new_side(star.size, star.arc_count, 1).ends for _ in range(2))
