@@ -7,18 +7,21 @@ import numpy as np
 from engine.communities.cover import read_members
 from engine.communities.state import CommunityRules
 from engine.core import Core
+from engine.graph.edges import Edges
 from engine.graph.events import Event, check_events
+from engine.graph.graph import Graph
 from engine.graph.metric import Metric
 from engine.live_graph import LiveGraph
 from engine.paths.hops.search.workspace import Workspace
 from engine.paths.hops.update.repair import repair
+from engine.paths.lengths.floats import Pairs, sum_float_paths
 from engine.paths.lengths.network import networks, steps_by_id
 from engine.paths.lengths.scratch import distances_from
 from engine.paths.lengths.update.new_paths import pour
 from engine.paths.lengths.workspace import Room
 from engine.paths.lengths.workspace import Workspace as LengthWorkspace
 from engine.paths.sampled_pairs import SampledPairs
-from engine.paths.totals import PathTotals
+from engine.paths.totals import DISTANCES_ONLY, PathTotals
 from engine.runtime.executor import Executor
 from engine.runtime.jit import is_cached
 from engine.state import GraphConfig, GraphState
@@ -33,6 +36,7 @@ def warm_up() -> None:
     warm_up_lengths()
     warm_up_expiry()
     warm_up_pairs()
+    warm_up_floats()
 
 
 def warm_up_for(config: GraphConfig) -> None:
@@ -102,3 +106,9 @@ def warm_up_lengths() -> None:
     steps = steps_by_id(graph._core.graph, Metric())
     distances_from(networks(graph._core.graph, steps)[0], 0, 1, space)
     pour(space.flows.nodes, space.flows.nodes)
+
+
+def warm_up_floats() -> None:
+    """The kernel for lengths that are not rounded."""
+    graph = Graph(2, Edges.between(*np.array([[0], [1]], np.uint32)), directed=True)
+    sum_float_paths(graph, np.ones(1), Pairs(), DISTANCES_ONLY, Executor(1))

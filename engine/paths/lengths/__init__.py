@@ -4,7 +4,8 @@
 them. `scratch` does that from every node, and `update` from the few that a changed edge affects.
 Every array is cleared by a list of what was touched, so under a cutoff an update stays local.
 
-Lengths are whole numbers of steps here. In hops, every edge is one step long.
+Lengths are whole numbers of steps here. In hops, every edge is one step long. Only `floats`
+adds them as they are given.
 
 >>> from engine import LiveGraph
 >>> graph = LiveGraph([("a", "b", 0.1), ("b", "c", 0.2), ("a", "c", 0.3)], distance="length")

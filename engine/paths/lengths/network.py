@@ -1,14 +1,17 @@
 """A graph with lengths as the searches read it, and the priority queue that they share."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
 
 from engine.graph.adjacency import Adjacency
 from engine.graph.graph import Graph
 from engine.graph.metric import Metric
 from engine.runtime.arrays import Indices, Integers
 from engine.runtime.jit import inline, signed, unsigned
+from engine.runtime.vector import WIDE, intrinsic
 
 ABSENT = 2**62
 """The length of an edge that is linked but must not be used. It is beyond `UNREACHED`."""
@@ -21,7 +24,25 @@ class Network(NamedTuple):
     edges: Indices
     """The edge id at each position of `arcs.targets`."""
     steps: Integers
-    """By edge id."""
+    """By edge id. A search also takes floats here: see `extended`."""
+
+
+@intrinsic
+def extended(_: Any, distances: Any, length: Any) -> Any:
+    """`extended(distances, length)`: a wide vector of integers, each one edge longer.
+
+    If the length is a float, each integer holds the bits of a float, and they are added as floats.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.VectorType(args[1].type, WIDE)
+        lengths = ir.Constant(kind, ir.Undefined)
+        for index in range(WIDE):
+            lengths = builder.insert_element(lengths, args[1], ir.IntType(32)(index))
+        add = builder.fadd if length == types.float64 else builder.add
+        return builder.bitcast(add(builder.bitcast(args[0], kind), lengths), args[0].type)
+
+    return distances(distances, length), lower
 
 
 def steps_by_id(graph: Graph, metric: Metric) -> Integers:

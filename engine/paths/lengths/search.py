@@ -15,7 +15,7 @@ import numpy as np
 
 from engine.graph.adjacency import row
 from engine.graph.metric import UNREACHED
-from engine.paths.lengths.network import Heap, Network, new_heap, pop, push
+from engine.paths.lengths.network import Heap, Network, extended, new_heap, pop, push
 from engine.runtime.arrays import Indices, Integers, Masks
 from engine.runtime.jit import inline, signed, step, unsigned
 from engine.runtime.vector import (
@@ -187,7 +187,7 @@ def search_lanes(
         for position in row(network.arcs, node):
             other, edge = network.arcs.targets[position], network.edges[position]
             to = unsigned(row_of[other])
-            known, offered = load_wide(distance, to), here + network.steps[edge]
+            known, offered = load_wide(distance, to), extended(here, network.steps[edge])
             reached = lanes & at_most(offered, minimum(known, radius))
             if limits.is_guided and reached != NO_LANES:
                 reached &= at_most(offered + limits.potential[other], depth)
