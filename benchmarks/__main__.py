@@ -21,6 +21,7 @@ from benchmarks import (
     loading,
     memory,
     monitoring,
+    networkx_backend,
     pairs,
     sampling,
     scratch,
@@ -42,6 +43,7 @@ PARTS = (
     "lengths",
     "roads",
     "cutoff",
+    "networkx",
     "memory",
     "loading",
     "service",
@@ -68,6 +70,7 @@ _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float
 _TABLES: dict[str, Callable[[str, list[Sample]], None]] = {
     "batches": batches.run,
     "roads": lengths.roads,
+    "networkx": networkx_backend.run,
     "communities": communities.speed,
     "planted": communities.quality,
 }

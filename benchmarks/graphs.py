@@ -36,6 +36,7 @@ REAL = {
     "lengths": {"roads": _ROADS, "social graphs": _SOCIAL},
     "roads": {"roads": _ROADS},
     "cutoff": {"": [_STATE]},
+    "networkx": {"streets and co-authors": ["lengths/osmnx-lowermanhattan.graphml", "CA-GrQc.txt"]},
     "memory": {"": ["soc-Epinions1-undirected.txt.gz"]},
     "service": {"": ["Wiki-Vote.txt"]},
     "monitoring": {"": ["Wiki-Vote.txt"]},

@@ -11,6 +11,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Without cached bytecode, each process would spend seconds on compiling the same modules.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# networkx is the oracle of many tests, so it must not hand their calls to our own backend.
+for name in [name for name in os.environ if name.startswith("NETWORKX_")]:
+    del os.environ[name]
 # The processes that tests start must run this checkout, whichever one is installed.
 os.environ["PYTHONPATH"] = os.pathsep.join(
     filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")])
