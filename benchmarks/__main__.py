@@ -22,6 +22,7 @@ from benchmarks import (
     loading,
     memory,
     monitoring,
+    networkx_backend,
     pairs,
     sampling,
     scratch,
@@ -43,6 +44,7 @@ PARTS = (
     "lengths",
     "roads",
     "cutoff",
+    "networkx",
     "memory",
     "loading",
     "frames",
@@ -70,6 +72,7 @@ _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float
 _TABLES: dict[str, Callable[[str, list[Sample]], None]] = {
     "batches": batches.run,
     "roads": lengths.roads,
+    "networkx": networkx_backend.run,
     "communities": communities.speed,
     "planted": communities.quality,
 }
