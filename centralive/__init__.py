@@ -6,6 +6,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from centralive.client import (
+        AnalysisFailedError,
+        AsyncClient,
+        AsyncRemoteGraph,
+        AsyncWatch,
+        BusyError,
+        Client,
+        ClientError,
+        ConflictError,
+        ForbiddenError,
+        InvalidRequestError,
+        NoAnswerError,
+        NotFoundError,
+        Patience,
+        RemoteGraph,
+        ServiceWarning,
+        TimedOutError,
+        TooLargeError,
+        UnauthorizedError,
+        UnavailableError,
+        UnexpectedAnswerError,
+        Watch,
+        WatchEndedError,
+    )
     from centralive.files import read_graph
     from engine import (
         Alert,
@@ -43,47 +67,68 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Alert",
+    "AnalysisFailedError",
+    "AsyncClient",
+    "AsyncRemoteGraph",
+    "AsyncWatch",
     "BeforeAndAfter",
     "BestGroup",
+    "BusyError",
     "CentraliveError",
+    "Client",
+    "ClientError",
     "Community",
     "CommunityScore",
     "Comparison",
+    "ConflictError",
     "DivergenceError",
     "EdgeScoreChange",
     "EngineError",
     "Event",
     "Explanation",
+    "ForbiddenError",
     "GroupScore",
     "HistoryPoint",
     "InputWarning",
     "InvalidEventError",
     "InvalidFileError",
     "InvalidParameterError",
+    "InvalidRequestError",
     "LiveGraph",
     "Mover",
     "Movers",
+    "NoAnswerError",
+    "NotFoundError",
+    "Patience",
     "Proposal",
     "RankedEdge",
     "RankedNode",
+    "RemoteGraph",
     "Rule",
     "ScoreChange",
+    "ServiceWarning",
     "Share",
+    "TimedOutError",
+    "TooLargeError",
+    "UnauthorizedError",
+    "UnavailableError",
+    "UnexpectedAnswerError",
     "UnknownCommunityError",
     "UnknownMeasureError",
     "UnknownNodeError",
+    "Watch",
+    "WatchEndedError",
     "WhatIf",
     "read_graph",
 ]
-
-_HOMES = {"read_graph": "centralive.files"}
-"""The module of each name that does not come from `engine`."""
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'centralive' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(_HOMES.get(name, "engine")), name)
+    home = "engine" if name in import_module("engine").__all__ else "centralive.client"
+    home = "centralive.files" if name == "read_graph" else home
+    value = globals()[name] = getattr(import_module(home), name)
     return value
 
 

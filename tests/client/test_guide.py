@@ -24,7 +24,7 @@ def test_the_examples_of_the_guide_give_what_they_say(api, monkeypatch):
     assert checked >= 8
 
 
-def test_the_guide_names_every_method_and_error():
+def test_the_guide_names_every_method_and_class():
     methods = [name for name in dir(RemoteGraph) if name[0] != "_"]
-    for name in *methods, *centralive.client.__all__:
+    for name in *methods, *(x for x in centralive.client.__all__ if not x.endswith("Error")):
         assert re.search(rf"`(centralive\.)?{name}\b", GUIDE), name

@@ -11,6 +11,7 @@ import warnings
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 from api_schemas.files import ReadOptions
@@ -65,14 +66,16 @@ def test_the_library_example_gives_what_it_says(page, tmp_path):
     assert repr(result) == expected.strip()
 
 
-def test_the_library_guide_goes_from_a_frame_to_scores_and_back(tmp_path, capsys):
+def test_the_library_guide_goes_from_a_frame_to_scores_and_back(api, tmp_path, capsys):
+    example = "".join(blocks("docs/library.md", "python")[:2]).replace('"payments"', '"guide"')
     with warnings.catch_warnings(action="error"):
-        found = as_module(blocks("docs/library.md", "python")[0], tmp_path)
+        found = as_module(example.replace("http://127.0.0.1:8000", api.url), tmp_path)
     assert capsys.readouterr().out == blocks("docs/library.md", "text")[0]
     model = nx.from_pandas_edgelist(found["payments"], "payer", "payee", create_using=nx.DiGraph)
     model.add_edge(4, 5)
     expected = nx.betweenness_centrality(model, normalized=False)
     assert found["scored"]["betweenness"].to_dict() == expected
+    pd.testing.assert_frame_equal(found["served"], found["scored"])
 
 
 def test_the_other_examples_of_the_library_guide_run(tmp_path, monkeypatch):
