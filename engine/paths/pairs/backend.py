@@ -30,9 +30,10 @@ class PairBackend(PathBackend):
         self._reset()
 
     def compute(self) -> None:
+        self._start()
+        # A forecast extrapolates from here, so the time before the searches must not count.
         if report := self.executor.report:
             report(0)
-        self._start()
         if self._draw:
             count = self._method.pairs
             distance, radius = np.zeros(count, np.int32), np.zeros(2 * count, np.int32)
