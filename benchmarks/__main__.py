@@ -14,6 +14,7 @@ from benchmarks import (
     communities,
     cutoff,
     explaining,
+    frames,
     graphs,
     influence,
     inserts,
@@ -46,6 +47,7 @@ PARTS = (
     "networkx",
     "memory",
     "loading",
+    "frames",
     "service",
     "monitoring",
     "new-ids",
@@ -90,6 +92,7 @@ _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
 _ON_THEIR_OWN: dict[str, Callable[[], None]] = {
     "new-ids": monitoring.soak,
     "loading": loading.run,
+    "frames": frames.run,
     "million": streaming.run,
     "ten-million": partial(streaming.run, 10_000_000, with_sources=False),
 }

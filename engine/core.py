@@ -1,6 +1,7 @@
 """A live graph by slot: the layer under `LiveGraph` that the service builds on."""
 
 import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.communities.tracker import CommunityTracker
-from engine.errors import DivergenceError
+from engine.errors import DivergenceError, EngineError
 from engine.graph.batch import EventBatch
 from engine.graph.graph import Graph
 from engine.graph.net_change import NetChange, Patch
@@ -77,6 +78,7 @@ class Core:
         """Those of the live measures, each from when it is first asked."""
         self._scorers_on_demand: dict[Variant, Scorer] = {}
         self._backends_on_demand: dict[KeptSums, PathBackend] = {}
+        self._saved_scores: dict[Variant, Floats] = dict(state.scores)
 
     # Changing the graph
 
@@ -179,15 +181,21 @@ class Core:
         """The sample from which the measures of shortest paths are estimated. None if exact."""
         return None if self.is_exact() else self.config.method.estimate(self.paths.published())
 
-    def patch(self, net: NetChange | None = None) -> Patch:
-        """The change that the last commit returned, or else the whole graph as one change."""
-        if net is None:
-            edges = self.graph.edges()
-            exists = np.ones(len(edges.ids), np.bool_)
-            return Patch(dict(enumerate(self.nodes.names)), edges, exists, self.nodes.attributes)
+    def patch(self, net: NetChange) -> Patch:
+        """The change that the last commit returned."""
         ids = np.concatenate([net.deleted, net.inserted, net.modified, net.refreshed])
         table = self.graph.table
         return Patch(net.names, table.edges(ids), table.columns.exists[ids], net.attributes)
+
+    def patches(self, size: int) -> Iterator[Patch]:
+        """The whole graph as changes to an empty one, each of at most so many nodes and edges."""
+        names, attributes, table = self.nodes.names, self.nodes.attributes, self.graph.table
+        for start in range(0, max(len(names), table.capacity), size):
+            named = dict(enumerate(names[start : start + size], start))
+            described = {slot: attributes[slot] for slot in named.keys() & attributes.keys()}
+            ids = np.flatnonzero(table.columns.exists[start : start + size]).astype(np.uint32)
+            ids += start
+            yield Patch(named, table.edges(ids), table.columns.exists[ids], described)
 
     def vectors(self) -> tuple[dict[str, Any], dict[str, str]]:
         """The arrays from which a reader gets all live results, and why any measure has none.
@@ -263,6 +271,8 @@ class Core:
         found = find_measure(variant.name)
         if found.read:
             return found.read(self.totals_for(variant.name), len(self.nodes))
+        if variant in self._saved_scores:
+            return self._saved_scores[variant].copy()
         live = variant.name in self.config.measures and variant == self.variant(variant.name)
         scorers = self._scorers if live else self._scorers_on_demand
         if variant not in scorers:
@@ -273,6 +283,14 @@ class Core:
             scorer.refresh(None)
             scorers[variant] = scorer
         return scorers[variant].scores()[: len(self.nodes.names)]
+
+    def scores_of_scorers(self) -> dict[Variant, Floats]:
+        """What `GraphState.scores` takes: those of the live scorers that have been started."""
+        scores = self._saved_scores.copy()
+        for variant, scorer in self._scorers.items():
+            with contextlib.suppress(EngineError):  # Reading the scores raises it again.
+                scores[variant] = scorer.scores()[: len(self.nodes.names)]
+        return scores
 
     def named_scores(self, measure: str, **parameters: object) -> tuple[list[Any], Floats]:
         """The id of every node with its score, or the ids of both ends of every edge."""
@@ -332,6 +350,7 @@ class Core:
         self.paths.update(net)
         if net:
             self._failure = None
+            self._saved_scores.clear()
             self._scorers_on_demand.clear()
             self._backends_on_demand.clear()
             for scorer in self._scorers.values():

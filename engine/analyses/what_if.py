@@ -1,7 +1,7 @@
 """The changes that some events would cause."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,16 +10,18 @@ from engine.errors import DivergenceError
 from engine.graph.batch import EventBatch
 from engine.graph.net_change import NetChange
 from engine.graph.playing import CHANGED
+from engine.graph.values import Node
 from engine.measures import sums_for
 from engine.measures.ranking import TIE_TOLERANCE, Key, Ranking
-from engine.paths.totals import PathTotals
+from engine.paths.pairs.components import components_of
+from engine.runtime.arrays import Integers
 
 
 @dataclass(frozen=True, slots=True)
 class ScoreChange:
     """One node before and after. Rank and score are None where it does not exist."""
 
-    node: str
+    node: Node
     old_rank: int | None
     new_rank: int | None
     old_score: float | None
@@ -30,8 +32,8 @@ class ScoreChange:
 class EdgeScoreChange:
     """The same for an edge."""
 
-    source: str
-    target: str
+    source: Node
+    target: Node
     old_rank: int | None
     new_rank: int | None
     old_score: float | None
@@ -53,7 +55,7 @@ class WhatIf(list[Any]):
 
     no_effect: list[dict[str, Any]]
     """The events that would change nothing, such as deleting an edge that does not exist."""
-    new_nodes: list[str]
+    new_nodes: list[Node]
     """The nodes that the events would create. A misspelt id shows up here."""
     expired: int
     """How many edges the window would drop, because the events move event time on."""
@@ -61,8 +63,32 @@ class WhatIf(list[Any]):
     """The ordered pairs of nodes that have a path."""
     mean_distance: BeforeAndAfter | None = None
     """Over those pairs. It is None where there are none."""
-    cut_off: list[str] | None = None
+    cut_off: list[Node] | None = None
     """The nodes that would lose over half of those that they reach, or of those that reach them."""
+
+
+class _Reach(NamedTuple):
+    """By slot, how many nodes reach a node and how many it reaches, and the mean of all paths."""
+
+    incoming: Integers
+    outgoing: Integers
+    mean_distance: float | None
+
+    @classmethod
+    def of(cls, core: Core) -> Self:
+        totals = core.totals_for("closeness")
+        pairs = round(float(totals.reach_in.sum()))
+        mean = float(totals.farness_in.sum(dtype=float)) / pairs if pairs else None
+        if core.is_exact() or core.graph.directed or core.config.method.metric.cutoff is not None:
+            return cls(totals.reach_in, totals.reach_out, mean)
+        # A sample sees only the components that have a source. Counting them is exact and quick.
+        components = components_of(core.graph)
+        others = components.size[components.label[: len(core.nodes.names)]].astype(np.int64) - 1
+        return cls(others, others, mean)
+
+    @property
+    def pairs(self) -> int:
+        return round(float(self.incoming.sum()))
 
 
 _Standing = tuple[int, float] | tuple[None, None]
@@ -73,14 +99,18 @@ def what_if(core: Core, batch: EventBatch, measure: str, now: float | None = Non
     with_reach = sums_for([*core.config.measures, core.variant(measure).name]) is not None
     copy = Core(core.state_for(*["closeness"] * with_reach, measure), core.executor)
     slots, before = copy.nodes.slots.copy(), _standings(copy, measure)
-    old_totals = copy.totals_for("closeness") if with_reach else None
+    old = _Reach.of(copy) if with_reach else None
     effects = copy.stage(batch if now is None else batch.with_default_time(now)).effects & CHANGED
-    expired = _count_expired(copy, copy.commit())
+    net = copy.commit()
+    expired, may_lose_paths = _count_expired(copy, net), len(net.deleted) + len(net.modified) > 0
     try:
         result = WhatIf(_changes(before, _standings(copy, measure)))
-        if old_totals:
-            _compare_reach(result, old_totals, copy.totals_for("closeness"))
-            result.cut_off = _cut_off(slots, old_totals, copy)
+        if old:
+            new = _Reach.of(copy)
+            result.connected_pairs = BeforeAndAfter(old.pairs, new.pairs)
+            result.mean_distance = BeforeAndAfter(old.mean_distance, new.mean_distance)
+            # A new node can change a sample, and so lower an estimate of reach.
+            result.cut_off = _cut_off(slots, old, new, copy) if may_lose_paths else []
     except DivergenceError as error:
         raise DivergenceError(f"After these events: {error}") from None
     result.no_effect = [e.as_dict() for e, effect in zip(batch, effects, strict=True) if not effect]
@@ -108,19 +138,10 @@ def _changes(before: dict[Key, _Standing], after: dict[Key, _Standing]) -> list[
     ]
 
 
-def _compare_reach(result: WhatIf, *totals: PathTotals) -> None:
-    pairs = [round(float(each.reach_in.sum())) for each in totals]
-    lengths = [float(each.farness_in.sum(dtype=float)) for each in totals]
-    result.connected_pairs = BeforeAndAfter(*pairs)
-    result.mean_distance = BeforeAndAfter(
-        *(length / count if count else None for length, count in zip(lengths, pairs, strict=True))
-    )
-
-
-def _cut_off(slots: dict[str, int], old: PathTotals, core: Core) -> list[str]:
+def _cut_off(slots: dict[str, int], old: _Reach, new: _Reach, core: Core) -> list[str]:
     """A node that is still there has the slot that it had."""
-    new, count = core.totals_for("closeness"), len(old.reach_in)
-    loses = (2 * new.reach_in[:count] < old.reach_in) | (2 * new.reach_out[:count] < old.reach_out)
+    count = len(old.incoming)
+    loses = (2 * new.incoming[:count] < old.incoming) | (2 * new.outgoing[:count] < old.outgoing)
     names = (core.nodes.names[slot] for slot in np.flatnonzero(loses))
     return sorted(name for name in names if name in slots)
 

@@ -21,6 +21,7 @@ from service.cli.serve.starting_graph import StartingGraph
 from service.cli.serve.valkey import EmbeddedValkey
 from service.cluster import require_dask
 from service.errors import StoredDataError, UnavailableError
+from service.heap import trim_heap
 from service.logs import set_up_logs
 from service.settings import Settings
 from service.store.catalog import Catalog
@@ -95,6 +96,7 @@ class _Service:
             raise UnavailableError(
                 f"Redis failed while the graph was being set up: {error}"
             ) from None
+        trim_heap()
         # The API starts after the graph exists, or it would report that it is ready too early.
         self._start("api", self._listener.fileno())
         children = [*self._processes, *([self._server] if self._server else [])]
