@@ -24,7 +24,7 @@ x-dask: &dask
     disable: true
 
 x-settings: &settings
-  CENTRALIVE_REDIS_URL: redis://redis:6379
+  CENTRALIVE_REDIS_URL: ${CENTRALIVE_REDIS_URL:-redis://redis:6379}
   CENTRALIVE_WEBHOOK_NETWORKS: ${CENTRALIVE_WEBHOOK_NETWORKS:-}
 
 services:
@@ -56,10 +56,13 @@ services:
     command: [api]
     environment:
       <<: *settings
+      # The address inside the container is fixed. CENTRALIVE_PORT in .env is the published port.
+      CENTRALIVE_HOST: 0.0.0.0
+      CENTRALIVE_PORT: "8000"
       CENTRALIVE_WRITE_TOKEN: ${CENTRALIVE_WRITE_TOKEN:?Set CENTRALIVE_WRITE_TOKEN to a long random string}
       CENTRALIVE_READ_TOKEN: ${CENTRALIVE_READ_TOKEN:-}
     ports:
-      - 127.0.0.1:8000:8000
+      - 127.0.0.1:${CENTRALIVE_PORT:-8000}:8000
 
   # Whoever reaches Dask can run code on it, so none of its ports is published.
   scheduler:

@@ -11,14 +11,15 @@ RUN /opt/centralive/bin/pip install --no-cache-dir -c constraints.txt '.[cluster
 FROM python:3.11-slim
 COPY --from=build /opt/centralive /opt/centralive
 # Machine code is cached by processor model. The folder stays writable, so that on another model
-# than the builder's a container compiles once and keeps the result.
+# than the builder's a container compiles once and keeps the result. Where it is not writable, the
+# kernels are copied to /tmp. Platforms that choose a user id put that user into group 0.
 ENV PATH=/opt/centralive/bin:$PATH \
     NUMBA_CACHE_DIR=/var/cache/centralive \
     CENTRALIVE_DATA_DIR=/data \
     CENTRALIVE_HOST=0.0.0.0 \
     CENTRALIVE_PORT=8000
 RUN useradd --uid 10001 --no-create-home centralive \
-    && install -d -o centralive /data /var/cache/centralive
+    && install -d -o centralive -g 0 -m 775 /data /var/cache/centralive
 USER 10001
 RUN ["python", "-c", "from engine.warm_up import warm_up; warm_up()"]
 WORKDIR /data

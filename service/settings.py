@@ -1,12 +1,15 @@
 """The settings of the processes. Each is also an environment variable, `CENTRALIVE_<NAME>`."""
 
-from ipaddress import IPv4Network, IPv6Network, ip_network
+from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
+from pydantic_core import PydanticUseDefault
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from service.addresses import parse_networks, parse_origins, parse_root_path
+from service.cpu_quota import threads_within_quota
 from service.errors import InvalidError
 
 PREFIX = "CENTRALIVE_"
@@ -22,7 +25,7 @@ class Settings(BaseSettings):
     redis_port: int = Field(default=0, ge=0, le=65535)
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
-    threads: PositiveInt | None = None
+    threads: PositiveInt | None = Field(default_factory=threads_within_quota)
     scheduler: str | None = None
     cluster_seconds: float = Field(default=1, ge=0)
     patience_seconds: PositiveFloat = 60
@@ -33,6 +36,9 @@ class Settings(BaseSettings):
     read_token: SecretStr | None = None
     allow_no_token: bool = False
     allowed_hosts: str = ""
+    cors_origins: str = ""
+    root_path: str = ""
+    trusted_proxies: str = ""
 
     webhook_networks: str = ""
     webhook_timeout_seconds: PositiveFloat = 15
@@ -67,15 +73,34 @@ class Settings(BaseSettings):
     max_backlog: PositiveInt = 2_000_000
     max_backlog_bytes: PositiveInt = 256 * 2**20
 
-    @field_validator("webhook_networks")
+    @field_validator("webhook_networks", "trusted_proxies")
     @classmethod
     def _check_networks(cls, listed: str) -> str:
-        _parse_networks(listed)
+        parse_networks(listed)
         return listed
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _check_origins(cls, listed: str) -> str:
+        parse_origins(listed)
+        return listed
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, path: str) -> str:
+        return parse_root_path(path)
+
+    @field_validator("port", "redis_port", mode="before")
+    @classmethod
+    def _skip_service_link(cls, value: object) -> object:
+        """Kubernetes sets NAME_PORT=tcp://… in every pod, for each Service called `name`."""
+        if isinstance(value, str) and value.startswith(("tcp://", "udp://", "sctp://")):
+            raise PydanticUseDefault
+        return value
 
     def allowed_webhook_networks(self) -> list[IPv4Network | IPv6Network]:
         """The networks that webhooks may reach although they are not public."""
-        return _parse_networks(self.webhook_networks)
+        return parse_networks(self.webhook_networks)
 
     def environment(self) -> dict[str, str]:
         """The variables that give another process these settings."""
@@ -87,10 +112,6 @@ class Settings(BaseSettings):
             for name, value in values.items()
             if value is not None
         }
-
-
-def _parse_networks(listed: str) -> list[IPv4Network | IPv6Network]:
-    return [ip_network(part.strip(), strict=False) for part in listed.split(",") if part.strip()]
 
 
 def load_settings(**flags: Any) -> Settings:

@@ -1,16 +1,14 @@
 """Turns an answer into a model, or into an error."""
 
 import contextlib
-import re
 from collections.abc import Collection
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from typing import TypeVar
 
 import httpx
 from pydantic import BaseModel, ValidationError
 
 from api_schemas.health import Problem
+from api_schemas.retry_after import seconds_to_wait
 from centralive.client import errors
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -54,7 +52,7 @@ def parse(model: type[Model], body: bytes, address: str) -> Model:
 
 def refusal(response: httpx.Response, body: bytes, address: str) -> errors.ClientError:
     """The error for an answer whose status is not 2xx."""
-    status, pause = response.status_code, _retry_after(response.headers)
+    status, pause = response.status_code, seconds_to_wait(response.headers)
     other = errors.UnavailableError if response.is_server_error else errors.UnexpectedAnswerError
     with contextlib.suppress(ValidationError):
         problem = Problem.model_validate_json(body)
@@ -82,22 +80,3 @@ def ignored_among(sent: Collection[str], response: httpx.Response) -> str | None
     """A parameter that the service says it has ignored. A proxy may have added others."""
     named = response.headers.get("centralive-ignored", "").split(", ")
     return next((name for name in named if name in sent), None)
-
-
-def _retry_after(headers: httpx.Headers) -> float | None:
-    text = headers.get("retry-after", "").strip()
-    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
-        return float(text)
-    if (then := _date_in(text)) is None:
-        return None
-    # The server's own time is the better base, because our clock may differ from it.
-    now = _date_in(headers.get("date", "")) or datetime.now(UTC)
-    return max((then - now).total_seconds(), 0)
-
-
-def _date_in(text: str) -> datetime | None:
-    try:
-        moment = parsedate_to_datetime(text)
-    except (ValueError, OverflowError):
-        return None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -94,6 +94,7 @@ class RemoteGraph:
     delete = _blocking(AsyncRemoteGraph.delete)
     status = _blocking(AsyncRemoteGraph.status)
     wait = _blocking(AsyncRemoteGraph.wait)
+    ticket = _blocking(AsyncRemoteGraph.ticket)
     post = _blocking(AsyncRemoteGraph.post)
     import_file = _blocking(AsyncRemoteGraph.import_file)
     export = _blocking(AsyncRemoteGraph.export)

@@ -24,7 +24,7 @@ class Tokens:
 
     def __init__(self, settings: Settings) -> None:
         self._roles = [
-            (_digest(token), role)
+            (key_of(token), role)
             for role, listed in (
                 (Role.READ, settings.read_token),
                 (Role.WRITE, settings.write_token),
@@ -35,11 +35,26 @@ class Tokens:
     def __bool__(self) -> bool:
         return bool(self._roles)
 
+    def keys(self) -> list[bytes]:
+        """The keys that may have signed a ticket."""
+        return [key for key, _ in self._roles]
+
     def role_of(self, token: bytes) -> Role:
         """What a token allows. The time that this takes reveals nothing about the valid tokens."""
-        digest = _digest(token)
+        digest = key_of(token)
         matches = [role for known, role in self._roles if hmac.compare_digest(known, digest)]
         return max(matches, default=Role.NONE)
+
+
+def bearer_token(headers: dict[bytes, bytes]) -> bytes:
+    """The token of a request. It is empty if there is none, and no valid token is."""
+    scheme, _, token = headers.get(b"authorization", b"").partition(b" ")
+    return token.strip() if scheme.lower() == b"bearer" else b""
+
+
+def key_of(token: bytes) -> bytes:
+    """A secret of a fixed length that stands for a token."""
+    return hashlib.sha256(token).digest()
 
 
 def require_safe_address(address: str, settings: Settings) -> None:
@@ -56,7 +71,3 @@ def require_safe_address(address: str, settings: Settings) -> None:
 def _split(listed: SecretStr | None) -> list[bytes]:
     tokens = listed.get_secret_value().split(",") if listed else []
     return [token.strip().encode() for token in tokens if token.strip()]
-
-
-def _digest(token: bytes) -> bytes:
-    return hashlib.sha256(token).digest()

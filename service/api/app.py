@@ -6,12 +6,15 @@ from functools import partial
 from importlib.metadata import version
 
 from fastapi import FastAPI
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from service.api.backend import Backend
+from service.api.cors import with_cors
 from service.api.gate import Gate
 from service.api.openapi import PROBLEMS, describe
 from service.api.pages import add_pages
 from service.api.problems import answer_errors
+from service.api.proxies import BehindProxy
 from service.api.routes import (
     alerts,
     analyses,
@@ -25,8 +28,10 @@ from service.api.routes import (
     history,
     metrics,
     scores,
+    tickets,
     webhooks,
 )
+from service.api.tickets import HideTicket
 from service.settings import Settings
 
 # The busiest come first, since routes are tried in turn.
@@ -42,6 +47,7 @@ _ROUTES = (
     files,
     graphs,
     webhooks,
+    tickets,
     health,
     metrics,
 )
@@ -54,6 +60,18 @@ Every answer carries the `version` that it describes. To read your own writes, p
 """
 
 
+class _App(FastAPI):
+    """Has layers around FastAPI. Middleware would miss its traces and its answer to a bug."""
+
+    _outermost: ASGIApp
+
+    def surround(self, settings: Settings) -> None:
+        self._outermost = with_cors(BehindProxy(HideTicket(super().__call__), settings), settings)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._outermost(scope, receive, send)
+
+
 def create_app(settings: Settings) -> FastAPI:
     """The API for the Redis that the settings name."""
     backend = Backend(settings)
@@ -64,7 +82,7 @@ def create_app(settings: Settings) -> FastAPI:
             yield
         await backend.client.aclose()
 
-    app = FastAPI(
+    app = _App(
         title="Centralive",
         version=version("centralive"),
         description=_DESCRIPTION,
@@ -77,6 +95,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.backend = backend
     app.openapi = partial(describe, app)  # type: ignore[method-assign]
     app.add_middleware(Gate, settings=settings)
+    app.surround(settings)
     answer_errors(app)
     for module in _ROUTES:
         app.include_router(module.router)

@@ -7,9 +7,12 @@ from urllib.parse import urlsplit
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from api_schemas.base import show
-from service.api.access import Role, Tokens
+from service.addresses import origin_in, parse_origins
+from service.api.access import Role, Tokens, bearer_token
 from service.api.pages import is_page
 from service.api.problems import problem_response
+from service.api.proxies import FORWARDED_HOST, FORWARDED_SCHEME
+from service.api.tickets import TICKET, require_valid
 from service.errors import ForbiddenError, ServiceError, UnauthorizedError
 from service.settings import Settings
 
@@ -26,6 +29,7 @@ class Gate:
         self._app = app
         self._tokens = Tokens(settings)
         self._hosts = frozenset(name.strip().lower() for name in settings.allowed_hosts.split(","))
+        self._origins = parse_origins(settings.cors_origins)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if (
@@ -33,18 +37,19 @@ class Gate:
             and scope["path"] not in OPEN_PATHS
             and not is_page(scope["path"])
         ):
-            headers = dict(scope["headers"])
             needed = Role.READ if scope["method"] in _READING else Role.WRITE
             try:
-                (self._check_token if self._tokens else self._check_browser)(headers, needed)
+                (self._check_token if self._tokens else self._check_browser)(scope, needed)
             except ServiceError as error:
                 await problem_response(error)(scope, receive, send)
                 return
         await self._app(scope, receive, send)
 
-    def _check_token(self, headers: dict[bytes, bytes], needed: Role) -> None:
-        scheme, _, token = headers.get(b"authorization", b"").partition(b" ")
-        role = self._tokens.role_of(token.strip()) if scheme.lower() == b"bearer" else Role.NONE
+    def _check_token(self, scope: Scope, needed: Role) -> None:
+        role = self._tokens.role_of(bearer_token(dict(scope["headers"])))
+        if role is Role.NONE and needed is Role.READ and TICKET in scope:
+            require_valid(scope[TICKET], self._tokens.keys(), scope["path"])
+            return
         if role is Role.NONE:
             raise UnauthorizedError(
                 "A valid token is needed. Send the header Authorization: Bearer <token>, or for "
@@ -53,18 +58,31 @@ class Gate:
         if role < needed:
             raise ForbiddenError("This token may only read. Use a write token.")
 
-    def _check_browser(self, headers: dict[bytes, bytes], needed: Role) -> None:
-        host = headers.get(b"host", b"localhost").decode("latin-1").lower()
-        if not _is_ours(host, self._hosts):
-            raise ForbiddenError(
-                f"Host is {show(host)}, a name that a foreign web page could have pointed here. "
-                "Add it to CENTRALIVE_ALLOWED_HOSTS, or set a token."
-            )
+    def _check_browser(self, scope: Scope, needed: Role) -> None:
+        headers = dict(scope["headers"])
+        direct = headers.get(b"host", b"localhost").decode("latin-1").lower()
+        host = scope.get(FORWARDED_HOST, "").lower() or direct
+        # Both are checked: a page can set X-Forwarded-Host itself, and a proxy may pass that on.
+        for name in direct, host:
+            if not _is_ours(name, self._hosts):
+                raise ForbiddenError(
+                    f"Host is {show(name)}, a name that a foreign web page could have pointed "
+                    "here. Add it to CENTRALIVE_ALLOWED_HOSTS, or set a token."
+                )
+        if needed is Role.READ:
+            return
         origin = headers.get(b"origin", b"").decode("latin-1").lower()
-        foreign = origin not in ("", f"http://{host}", f"https://{host}")
-        if needed is Role.WRITE and (foreign or headers.get(b"sec-fetch-site") == b"cross-site"):
+        site = headers.get(b"sec-fetch-site")
+        # No page can forge that header, and it holds even where a proxy has replaced Host.
+        if origin in self._origins or site == b"same-origin":
+            return
+        schemes = [scheme] if (scheme := scope.get(FORWARDED_SCHEME)) else ["http", "https"]
+        own = [origin_in(f"{each}://{host}") for each in schemes]
+        if (origin and (origin_in(origin) or origin) not in own) or site == b"cross-site":
             raise ForbiddenError(
-                f"Origin is {show(origin)}. Without tokens, pages of other origins cannot write."
+                f"Origin is {show(origin)}. Without tokens, pages of other origins cannot write. "
+                "If the page is yours, add its origin to CENTRALIVE_CORS_ORIGINS. If it is this "
+                "service behind a proxy, have the proxy pass on Host."
             )
 
 

@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 
 from api_schemas.health import Problem
 from service.api.problems import MEDIA_TYPE
+from service.api.tickets import graph_streamed_at
 
 _REFERENCE = "#/components/schemas/{model}"
 _referenced: dict[type[BaseModel], None] = {}
@@ -43,7 +44,12 @@ def describe(app: FastAPI) -> dict[str, Any]:
         _, schemas = models_json_schema(models, ref_template=_REFERENCE)  # type: ignore[arg-type]
         components = document["components"]
         components["schemas"] = schemas["$defs"] | components["schemas"]
-        components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        components["securitySchemes"] = {
+            "token": {"type": "http", "scheme": "bearer"},
+            "ticket": {"type": "apiKey", "in": "query", "name": "ticket"},
+        }
         document["security"] = [{"token": []}, {}]
+        for path in filter(graph_streamed_at, document["paths"]):
+            document["paths"][path]["get"]["security"] = [{"ticket": []}, *document["security"]]
         app.openapi_schema = document
     return app.openapi_schema

@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from service.cli import analyses, communities, monitoring, offline, processes, queries, transfers
+from service.cpu_quota import threads_within_quota
 from service.errors import ServiceError, is_out_of_memory
 
 _OUT_OF_MEMORY = (
@@ -101,6 +102,8 @@ def main() -> None:
     # threads would spin while the processes start.
     gc.set_threshold(50_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if threads := threads_within_quota():  # Arrow sizes its pool of threads by this variable.
+        os.environ.setdefault("OMP_NUM_THREADS", str(threads))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # An id must not crash an ASCII terminal.
     try:

@@ -5,12 +5,24 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 import dask
 from distributed import Client
 
 _CONNECT_SECONDS = 3
 _SECONDS_BETWEEN_ATTEMPTS = 10
+
+ALL_PAUSED = "its workers are paused for lack of memory. Give them more, or fewer threads"
+
+
+class Workers(NamedTuple):
+    """Dask pauses a worker that is short of memory. It then starts no task, maybe for ever."""
+
+    threads: int
+    """How many tasks those that are not paused can run at once."""
+    paused: list[str]
+    """The addresses of the others."""
 
 
 class Cluster:
@@ -26,8 +38,9 @@ class Cluster:
         self._lock = threading.Lock()
         self._client: Client | None = None
         self._next_attempt = 0.0
+        self._kind_of_trouble: str | None = None
         self.trouble: str | None = None
-        """Why work is being done locally, if it is."""
+        """Why work is being done locally or by only some of the workers, if it is."""
         self.reach()
 
     def reach(self) -> tuple[Client, int] | None:
@@ -39,25 +52,40 @@ class Cluster:
                 if self._client is None or self._client.status != "running":
                     self._connect()
                 assert self._client is not None
-                threads = count_threads(self._client)
+                workers = find_workers(self._client)
             except Exception as error:  # What Dask raises depends on when the connection broke.
                 self._disconnect()
                 self.lose(f"it does not answer ({error or type(error).__name__})")
                 return None
-            if not threads:
-                self.lose("it has no workers")
+            if not workers.threads:
+                self.lose(ALL_PAUSED if workers.paused else "it has no workers")
                 return None
-            if self.trouble:
-                self._tell(f"The Dask cluster at {self._address} is back.")
-            self.trouble = None
-            return self._client, threads
+            self.note(workers)
+            return self._client, workers.threads
+
+    def note(self, workers: Workers) -> None:
+        """Take note of a cluster that works, wholly or in part."""
+        if workers.paused:
+            self._report(
+                "paused",
+                f"The Dask cluster at {self._address} has paused {len(workers.paused)} of its "
+                f"workers for lack of memory, such as {workers.paused[0]}. The others do the work.",
+            )
+        elif self.trouble:
+            self._tell(f"The Dask cluster at {self._address} is back.")
+            self.trouble = self._kind_of_trouble = None
 
     def lose(self, cause: str) -> None:
         """Do without the cluster for a while."""
-        trouble = f"Computing locally, because of the Dask cluster at {self._address}: {cause}."
-        if not self.trouble:
+        self._report(
+            "lost", f"Computing locally, because of the Dask cluster at {self._address}: {cause}."
+        )
+        self._next_attempt = time.monotonic() + _SECONDS_BETWEEN_ATTEMPTS
+
+    def _report(self, kind: str, trouble: str) -> None:
+        if kind != self._kind_of_trouble:
             self._tell(trouble)
-        self.trouble, self._next_attempt = trouble, time.monotonic() + _SECONDS_BETWEEN_ATTEMPTS
+        self.trouble, self._kind_of_trouble = trouble, kind
 
     def _connect(self) -> None:
         self._disconnect()
@@ -70,7 +98,14 @@ class Cluster:
                 client.close(timeout=1)
 
 
-def count_threads(client: Client) -> int:
-    """How many tasks the cluster can run at once. Raises if the scheduler does not answer."""
-    threads = client.sync(client.scheduler.ncores, callback_timeout=_CONNECT_SECONDS)
-    return int(sum(threads.values()))
+def find_workers(client: Client) -> Workers:
+    """Raises if the scheduler does not answer."""
+    known = client.sync(client.scheduler.ncores, callback_timeout=_CONNECT_SECONDS)
+    running = client.sync(client.scheduler.ncores_running, callback_timeout=_CONNECT_SECONDS)
+    return Workers(int(sum(running.values())), sorted(known.keys() - running.keys()))
+
+
+def keys_held_by(client: Client, addresses: list[str]) -> set[object]:
+    """The tasks that the scheduler has given to some workers, and that have not ended."""
+    held = client.sync(client.scheduler.processing, callback_timeout=_CONNECT_SECONDS)
+    return {key for address in addresses for key in held.get(address, ())}

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Sequence
 from distributed import Client, Future
 
 from engine.runtime.executor import AbandonedError, Executor, Piece, RemoteWork, Report
-from service.cluster.connection import Cluster, count_threads
+from service.cluster.connection import ALL_PAUSED, Cluster, find_workers, keys_held_by
 from service.cluster.shipping import Shipper, carry_out
 
 _SECONDS_PER_ARC = {True: 60e-9, False: 10e-9}
@@ -20,7 +20,7 @@ _FEWEST_PIECES, _MOST_PIECES = 8, 64
 _LOOK_SECONDS = 0.5
 _FETCH_SECONDS = 60
 _SECONDS_WITHOUT_WORKERS = 5
-"""How long to wait for Dask to restart its workers, before the work is done locally."""
+"""How long to wait for Dask to restart or resume workers, before their work is done elsewhere."""
 
 
 def task_count(threads: int, pieces: int) -> int:
@@ -77,32 +77,86 @@ class DaskExecutor(Executor):
         fails, it ends early.
         """
         count = task_count(threads, pieces)
-        tasks: dict[Future, range] = {}
+        tasks = _Tasks(client, self._shipper, remote)
         try:
-            arguments = self._shipper.ship(client, remote.graph, remote.recipe)
-            for first in range(count):
-                numbers = range(first, pieces, count)
-                tasks[client.submit(carry_out, *arguments, numbers, pure=False)] = numbers
-            ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
-            for task in tasks:
-                task.add_done_callback(ended.put)
-            had_workers_at = time.monotonic()
+            tasks.start([range(first, pieces, count) for first in range(count)])
+            well_at = looked_at = time.monotonic()
             while tasks:
-                try:
-                    task = ended.get(timeout=_LOOK_SECONDS)
-                except queue.Empty:
-                    if count_threads(client):
-                        had_workers_at = time.monotonic()
-                    elif time.monotonic() - had_workers_at > _SECONDS_WITHOUT_WORKERS:
-                        self._cluster.lose("its workers are gone")
+                yield tasks.next_result()
+                if not tasks or time.monotonic() - looked_at < _LOOK_SECONDS:
+                    continue
+                workers, looked_at = find_workers(client), time.monotonic()
+                stuck = tasks.waiting_for(workers.paused)
+                if workers.threads:
+                    self._cluster.note(workers)
+                if workers.threads and not stuck:
+                    well_at = looked_at
+                elif looked_at - well_at > _SECONDS_WITHOUT_WORKERS:
+                    if not (workers.threads and tasks.move(stuck)):
+                        self._cluster.lose(ALL_PAUSED if workers.paused else "its workers are gone")
                         return
-                    yield range(0), None
-                else:
-                    result = task.result(timeout=_FETCH_SECONDS)
-                    yield tasks.pop(task), result
-                    task.release()
+                    well_at = looked_at
         except (Exception, asyncio.CancelledError) as error:
             self._cluster.lose(f"it failed with {error!r:.300}")
         finally:
-            for task in tasks:
+            tasks.release()
+
+
+class _Tasks:
+    """The tasks of some work whose results have not been taken yet."""
+
+    def __init__(self, client: Client, shipper: Shipper, remote: RemoteWork) -> None:
+        self._client = client
+        self._shipper = shipper
+        self._remote = remote
+        self._arguments: tuple[Future, ...] = ()
+        self._open: dict[Future, range] = {}
+        self._moved: set[range] = set()
+        self._ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
+
+    def __bool__(self) -> bool:
+        return bool(self._open)
+
+    def start(self, shares: list[range]) -> None:
+        """Start a task for each share of the pieces."""
+        if not self._arguments:
+            graph, recipe, _ = self._remote
+            self._arguments = self._shipper.ship(self._client, graph, recipe)
+        for numbers in shares:
+            task = self._client.submit(carry_out, *self._arguments, numbers, pure=False)
+            self._open[task] = numbers
+            task.add_done_callback(self._ended.put)
+
+    def next_result(self) -> tuple[range, object]:
+        """The pieces and the result of a task that has ended. No pieces if none ends soon."""
+        with contextlib.suppress(queue.Empty):
+            if (task := self._ended.get(timeout=_LOOK_SECONDS)) in self._open:
+                result = task.result(timeout=_FETCH_SECONDS)
                 task.release()
+                return self._open.pop(task), result
+        return range(0), None
+
+    def waiting_for(self, paused: list[str]) -> list[Future]:
+        """The tasks and arguments that paused workers hold. Dask may leave them there."""
+        held = keys_held_by(self._client, paused) if paused else set()
+        return [task for task in (*self._arguments, *self._open) if task.key in held]
+
+    def move(self, stuck: list[Future]) -> bool:
+        """Start tasks again, which puts them on other workers. False if that has failed before."""
+        if any(argument in stuck for argument in self._arguments):
+            self._shipper.forget()
+            self._arguments, stuck = (), list(self._open)
+        shares = [self._open[task] for task in stuck]
+        if self._moved.intersection(shares):
+            return False
+        self._moved.update(shares)
+        for task in stuck:
+            del self._open[task]
+            task.release()
+        self.start(shares)
+        return True
+
+    def release(self) -> None:
+        """Call off all tasks."""
+        for task in self._open:
+            task.release()

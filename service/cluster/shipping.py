@@ -71,6 +71,11 @@ class Shipper:
         changes = Changes(digest, graph.size, graph.directed, toggled)
         return edges, _hold(client, Assignment(secrets.token_hex(8), changes, recipe), "recipe")
 
+    def forget(self) -> None:
+        """Send the whole graph again next time."""
+        with self._lock:
+            self._sent = None
+
 
 def _hold(client: Client, value: object, name: str) -> Future:
     # Dask would search a bare argument for futures, and rebuild what it took apart.

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import httpx
 
+from api_schemas.retry_after import seconds_to_wait
 from service.errors import InvalidError
 from service.settings import Settings
 from service.store.webhooks import Target
@@ -63,12 +64,11 @@ class Sender:
             return Failure(f"Could not deliver: {str(error) or type(error).__name__}")
         if response.is_success:
             return None
-        wait = response.headers.get("retry-after", "")
         hint = " Redirects are not followed." if response.is_redirect else ""
         return Failure(
             f"The receiver answered {response.status_code}.{hint}",
             gone=response.status_code == httpx.codes.GONE,
-            retry_after=float(wait) if wait.isascii() and wait.isdigit() else 0,
+            retry_after=seconds_to_wait(response.headers) or 0,
         )
 
     async def _post(self, url: httpx.URL, headers: dict[str, str], body: bytes) -> httpx.Response:

@@ -87,6 +87,7 @@ def tour(client, receiver):
     graph.post([{"op": "insert_node", "node": 0, "time": 25}])
     assert [each.name for each in client.graphs()] == ["karate"]
     assert graph.status().nodes == 34
+    assert graph.ticket(10).expires_at < graph.ticket().expires_at
     assert 'centralive_edges{graph="karate"} 78' in client.metrics()
     tour_scores(graph)
     tour_communities(graph)

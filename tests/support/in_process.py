@@ -109,6 +109,7 @@ class Service:
             create_app(settings),
             log_config=None,
             access_log=False,
+            proxy_headers=False,
             ws="none",
             timeout_keep_alive=75,
             timeout_graceful_shutdown=1,

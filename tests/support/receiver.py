@@ -14,13 +14,14 @@ class Attempt(NamedTuple):
 
 
 class Receiver(ThreadingHTTPServer):
-    """Answers with `status`. With None it does not answer at all."""
+    """Answers with `status` and `headers`. With None it does not answer at all."""
 
     def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
         if tls:
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.status, self.attempts, self.closing = 204, [], threading.Event()
+        self.headers = {}
         self.url = f"http://127.0.0.1:{self.server_port}/hook"
         threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
 
@@ -48,6 +49,8 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_response(status)
         self.send_header("location", f"{self.server.url}/moved")
         self.send_header("content-length", "0")
+        for name, value in self.server.headers.items():
+            self.send_header(name, value)
         self.end_headers()
 
     def log_message(self, *_):

@@ -7,6 +7,7 @@ from typing import Any
 from api_schemas.base import GRAPH_NAME_PATTERN, GRAPH_NAME_RULE, VERSION_PATTERN, reaches, show
 from api_schemas.graphs import GraphStatus
 from api_schemas.scores import Versioned
+from api_schemas.tickets import Ticket
 from centralive.client.answers import Model
 from centralive.client.errors import ConflictError, InvalidRequestError, TimedOutError, warn
 from centralive.client.session import Call, Session, new_key
@@ -81,6 +82,10 @@ class GraphBase:
                     f"Graph {self.name!r} has not reached version {wanted} in {seconds:g} s. "
                     + cause
                 )
+
+    async def ticket(self, seconds: int | None = None) -> Ticket:
+        """A ticket with which a browser can open this graph's streams, for 300 s by default."""
+        return await self._get(Ticket, "/ticket", seconds=seconds)
 
     async def _read(self, model: type[Model], path: str, **query: Any) -> Model:
         """An answer that reflects this client's writes."""

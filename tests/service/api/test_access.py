@@ -39,6 +39,8 @@ def test_every_route_needs_a_token_of_its_role_and_no_token_is_logged(lab):
         {"origin": "http://127.0.0.1:1"},
         {"origin": "null"},
         {"sec-fetch-site": "cross-site"},
+        {"origin": "http://127.0.0.1:1", "sec-fetch-site": "same-site"},
+        {"host": "rebound.invalid", "sec-fetch-site": "same-origin"},
         {"host": "rebound.invalid", "origin": "http://rebound.invalid"},
         {"host": "127.0.0.1.rebound.invalid"},
         {"host": "["},

@@ -2,6 +2,7 @@
 
 import asyncio
 import ssl
+import time
 
 import pytest
 import trustme
@@ -97,3 +98,20 @@ def test_a_certificate_is_checked_against_the_name_in_the_url(monkeypatch):
         assert (
             "mismatch" in send(f"https://other.invalid:{receiver.server_port}/", **LOOPBACK).reason
         )
+
+
+@pytest.mark.parametrize(
+    ("form", "seconds"),
+    [
+        ("120", 120),
+        ("%a, %d %b %Y %H:%M:%S GMT", 120),
+        ("%A, %d-%b-%y %H:%M:%S GMT", 120),
+        ("%a %b %d %H:%M:%S %Y", 120),
+        ("Sun, 06 Nov 1994 08:49:37 GMT", 0),
+        ("soon", 0),
+    ],
+)
+def test_retry_after_is_read_in_each_of_its_forms(receiver, form, seconds):
+    receiver.status = 503
+    receiver.headers = {"retry-after": time.strftime(form, time.gmtime(time.time() + 120))}
+    assert send(receiver.url, **LOOPBACK).retry_after == pytest.approx(seconds, abs=5)

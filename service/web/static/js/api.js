@@ -4,6 +4,12 @@ import { createParser } from "../vendor/eventsource-parser/index.js";
 
 const TOKEN = "centralive-token";
 const SILENCE_MS = 40_000; // The service sends a keep-alive every 15 s.
+const OF_A_PROXY = {
+  413: "It limits the size of requests. Raise that limit (client_max_body_size in nginx).",
+  502: "It could not reach the service, or lost its answer.",
+  503: "It could not reach the service.",
+  504: "It stopped waiting for the service.",
+};
 
 /** A refusal in the service's own words, or with status 0 no answer at all. */
 export class Problem extends Error {
@@ -49,7 +55,7 @@ async function open(path, { method, query = {}, body, signal }) {
   }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Problem(response.status, problem.detail ?? `The service answered ${response.status}.`);
+  throw new Problem(response.status, problem.detail ?? `A proxy answered ${response.status}. ${OF_A_PROXY[response.status] ?? ""}`.trim());
 }
 
 /** The JSON answer to a request. @param {string} path @param {Options} [options] @returns {Promise<any>} */
