@@ -20,9 +20,9 @@ class Workers(NamedTuple):
     """Dask pauses a worker that is short of memory. It then starts no task, maybe for ever."""
 
     threads: int
-    """How many tasks those that are not paused can run at once."""
+    """How many tasks the running workers can run at once."""
     paused: list[str]
-    """The addresses of the others."""
+    """The addresses of those that are paused."""
 
 
 class Cluster:
@@ -100,9 +100,11 @@ class Cluster:
 
 def find_workers(client: Client) -> Workers:
     """Raises if the scheduler does not answer."""
-    known = client.sync(client.scheduler.ncores, callback_timeout=_CONNECT_SECONDS)
-    running = client.sync(client.scheduler.ncores_running, callback_timeout=_CONNECT_SECONDS)
-    return Workers(int(sum(running.values())), sorted(known.keys() - running.keys()))
+    workers = client.sync(client.scheduler.identity, callback_timeout=_CONNECT_SECONDS)["workers"]
+    return Workers(
+        sum(each["nthreads"] for each in workers.values() if each["status"] == "running"),
+        sorted(address for address, each in workers.items() if each["status"] == "paused"),
+    )
 
 
 def keys_held_by(client: Client, addresses: list[str]) -> set[object]:

@@ -63,6 +63,7 @@ def test_the_service_also_answers_without_the_proxy(stack):
     assert_problem(api.get("/centralively/healthz"), 404)
 
 
+@pytest.mark.long
 def test_forwarded_headers_count_only_from_a_trusted_proxy(stack, lab):
     headers = {
         "origin": "https://graphs.invalid",

@@ -58,6 +58,7 @@ def test_a_changed_ticket_and_a_token_in_its_place_are_refused(stack):
     assert reader.graph("ours").get("/ticket").headers["cache-control"] == "no-store"
 
 
+@pytest.mark.long
 def test_another_process_takes_a_ticket_unless_its_token_is_withdrawn(stack, lab):
     graph = lab.api(stack.server, write_token="new, writer").api.graph("ours")
     with graph.subscribe(ticket=ticket_from(stack, "writer")) as messages:
@@ -65,6 +66,7 @@ def test_another_process_takes_a_ticket_unless_its_token_is_withdrawn(stack, lab
     assert_problem(graph.get("/changes", ticket=ticket_from(stack, "reader")), 401, "token")
 
 
+@pytest.mark.long
 def test_an_expired_ticket_opens_no_stream_and_ends_none(stack):
     graph, ticket = stack.api.graph("ours"), ticket_from(stack, seconds=1)
     with graph.subscribe(ticket=ticket) as messages:
