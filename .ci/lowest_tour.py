@@ -49,7 +49,7 @@ def tour(url: str) -> None:
         ring = client.graph("ring")
         ring.create()
         ring.post([(node, (node + 1) % 1001) for node in range(1001)], wait=True)
-        assert round(ring.scores("betweenness")["0"]) == 500 * 499 // 2
+        assert round(ring.scores("betweenness", ids=int)[0]) == 500 * 499 // 2
         assert ring.status().cluster_error is None
     for path in "", "docs", "openapi.json", "static/js/app.js":
         answer = httpx.get(f"{url}/sub/{path}", headers={"origin": ORIGIN}, trust_env=False)
@@ -62,6 +62,7 @@ def main() -> None:
     settings = {"write_token": "secret", "token": "secret", "cors_origins": ORIGIN}
     settings |= {"root_path": "/sub", "cluster_seconds": "0"}
     os.environ.update({f"CENTRALIVE_{name.upper()}": value for name, value in settings.items()})
+    os.environ["PYTHONWARNINGS"] = "error:Pydantic serializer warnings"
     on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=1, **on_loopback) as cluster:
         command = [COMMAND, "serve", "--port=0", "--scheduler", cluster.scheduler_address]

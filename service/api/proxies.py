@@ -43,7 +43,7 @@ class BehindProxy:
         if scope["path"].startswith(f"{self._root}/"):
             inner["path"] = scope["path"].removeprefix(self._root)
         if inner["path"] == "/openapi.json":  # FastAPI names `root_path` as the server's URL.
-            inner |= {"root_path": root, "path": root + inner["path"]}
+            inner["root_path"] = root
 
         async def send_located(message: Message) -> None:
             if message["type"] == "http.response.start":

@@ -108,6 +108,8 @@ def test_the_example_carries_large_bodies_and_odd_ids_and_logs_no_ticket(stack, 
     with Client(nginx.api().url, **options) as stranger, pytest.raises(UnauthorizedError):
         stranger.graph("large").import_file(b"a,b\n" * 2_000_000)
     assert_problem(process.api.get("/centralive/v1/graphs"), 401)
+    for page in "/", "/docs", "/openapi.json", "/static/icon.svg", "/healthz":
+        assert nginx.api().get(page).status_code == 200
     graph = nginx.api(token="secret").create()
     graph.apply(events)
     with Client(nginx.api().url, "secret", **options) as client:
