@@ -12,6 +12,7 @@ from engine.graph.events import Event, check_events
 from engine.graph.graph import Graph
 from engine.graph.metric import Metric
 from engine.live_graph import LiveGraph
+from engine.measures.influence.linear_threshold import rank_seeds
 from engine.paths.hops.search.workspace import Workspace
 from engine.paths.hops.update.repair import repair
 from engine.paths.lengths.floats import Pairs, sum_float_paths
@@ -61,16 +62,27 @@ def communities_are_compiled() -> bool:
 
 def warm_up_measures() -> None:
     """The other half."""
+    warm_up_defaults()
+    graph = LiveGraph([(node, (node + 1) % 100) for node in range(100)], sample_rate=0.1, threads=1)
+    graph.insert_edge(0, 2)
+    graph.group_betweenness([0])
+    graph.spread([0])
+    graph.scores("ltr")
+
+
+def measures_are_compiled() -> bool:
+    """Whether the last kernel of that half is on disk."""
+    return is_cached(rank_seeds)
+
+
+def warm_up_defaults() -> None:
+    """The kernels for a graph with the default settings."""
     # A ring takes many rounds and is too thin for the lanes, so it needs every kind of search.
     ring = [(node, (node + 1) % _RING) for node in range(_RING)]
     graph = LiveGraph(ring, measures=["betweenness"], threads=1)
     graph.insert_edge(0, _RING // 2)
     graph.has_edge(0, 1)
-    graph.group_betweenness([0])
-    graph.spread([0])
-    graph.scores("ltr")
     graph.delete_node(0)
-    LiveGraph(ring, sample_rate=0.1, threads=1).insert_edge(0, 2)
     core = graph._core
     totals = PathTotals.zeros(core.graph.size, directed=False)
     totals.betweenness_rounding[2] = np.inf

@@ -65,6 +65,11 @@ class IncrementalBackend(PathBackend):
         if (len(totals.betweenness), len(totals.edge_betweenness)) != self._sizes():
             self._adopt(self._fitted(totals.arrays()))
         left = [net.inserted, net.deleted]
+        if self.is_current and net.edge_count == 1 and not len(net.modified):
+            # The usual change leaves nothing to choose, and choosing would take 3 % of its time.
+            edit = Edit.INSERT if len(net.inserted) else Edit.DELETE
+            self._edit(left[edit], edit)
+            return
         if self.is_current:
             left.append(self._with_new_length(net.modified))
             self._update_while_worthwhile(left)
@@ -104,9 +109,13 @@ class IncrementalBackend(PathBackend):
             if not self.is_current:
                 return
             edge, left[edit] = left[edit][:1], left[edit][1:]
-            spent += self.costs.note_update(self._update_edge(edge, edit))
-            self.counters.updates += 1
-            self.has_drifted = True
+            spent += self._edit(edge, edit)
+
+    def _edit(self, edge: Indices, edit: Edit) -> float:
+        cost = self.costs.note_update(self._update_edge(edge, edit))
+        self.counters.updates += 1
+        self.has_drifted = True
+        return cost
 
     def _sizes(self) -> tuple[int, int]:
         """The lengths that the arrays by slot and those by edge id need."""

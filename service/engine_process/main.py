@@ -8,7 +8,13 @@ import threading
 import time
 from typing import NoReturn
 
-from engine.warm_up import communities_are_compiled, warm_up_communities, warm_up_measures
+from engine.warm_up import (
+    communities_are_compiled,
+    measures_are_compiled,
+    warm_up_communities,
+    warm_up_defaults,
+    warm_up_measures,
+)
 from service.cluster import source_of_executors
 from service.engine_process.analyst import Analyst
 from service.engine_process.lease_manager import LeaseManager
@@ -54,10 +60,10 @@ def _load_kernels() -> None:
     second = multiprocessing.get_context("spawn").Process(target=warm_up_communities, daemon=True)
     if not communities_are_compiled():
         second.start()
-    warm_up_measures()
+    # A kernel that is on disk loads in a moment, so the rarer ones wait until they are needed.
+    (warm_up_defaults if measures_are_compiled() else warm_up_measures)()
     if second.pid:
         second.join()
-    warm_up_communities()
     notice.cancel()
 
 

@@ -74,24 +74,21 @@ class Rounds:
         folded: list[SearchSide] = []
         self.threads_used = batches = 1
         cost = 0.0
-        while near.ends.size[PENDING] and far.ends.size[PENDING]:
+        while (mine := near.ends.size.item(PENDING)) and (theirs := far.ends.size.item(PENDING)):
             # A round from the nearest targets lets us drop most sources of a large sample.
-            targets_first = partial_sources and not cost and near.ends.size[PENDING] > _LARGE_SAMPLE
-            if targets_first or near.ends.size[PENDING] > far.ends.size[PENDING]:
+            if mine > theirs or (partial_sources and not cost and mine > _LARGE_SAMPLE):
                 near, far = far, near
             many = cost > 0 and near.ends.size[PENDING] > LANES
             if may_fold and many and not any(side is near for side in folded):
                 fold_twins(near.inward, near.ends, far.ends, near.twins)
                 folded.append(near)
-            pending = near.ends.pending[: near.ends.size[PENDING]]
+            pending = near.ends.pending[: near.ends.size.item(PENDING)]
             chosen = pending[: batches * LANES]
             if len(chosen) > LANES and near.ends.depth[chosen[-1]] > _SHALLOW:
                 # Far from the edge, ends of one depth lie all around it and share little work.
                 gather_neighbours(near.inward, far.inward, chosen, LANES, self._gathering)
             region = Region(near.inward, far.inward, pairs.region.nodes)
-            self._search(Pairs(region, near.ends, far.ends, pairs.kept), chosen, overflows)
-            busy = self.searchers[: -(-len(chosen) // LANES)]
-            cost += update_cost(sum(each.space.take_steps() for each in busy), len(busy))
+            cost += self._search(Pairs(region, near.ends, far.ends, pairs.kept), chosen, overflows)
             if len(chosen) == len(pending):
                 break
             prune = self._filters.rounds and not (partial_sources and near is sources)
@@ -102,7 +99,9 @@ class Rounds:
             unfold_twins(side.ends, side.twins)
         return cost
 
-    def _search(self, pairs: Pairs, sources: Indices, overflows: bool) -> None:
+    def _search(self, pairs: Pairs, sources: Indices, overflows: bool) -> float:
+        """Search from some near ends, and return what that cost."""
+
         def search(thread: int, batch: Indices) -> None:
             self.searchers[thread].run(pairs, batch, overflows=overflows)
             if self.on_batch:
@@ -110,7 +109,7 @@ class Rounds:
 
         if len(sources) <= LANES:
             search(0, sources)
-            return
+            return update_cost(self.searchers[0].space.take_steps(), 1)
         pieces = [sources[first : first + LANES] for first in range(0, len(sources), LANES)]
         self.threads_used = max(self.threads_used, min(self._executor.threads, len(pieces)))
         graph, remote = self._graph, None
@@ -118,3 +117,5 @@ class Rounds:
             recipe = Round.of(pairs, sources, graph, overflows=overflows)
             remote = RemoteWork(graph, recipe, partial(recipe.absorb, pairs, self.searchers[0]))
         self._executor.run_all(search, pieces, remote)
+        busy = self.searchers[: len(pieces)]
+        return update_cost(sum(each.space.take_steps() for each in busy), len(busy))
