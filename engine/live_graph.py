@@ -74,7 +74,8 @@ class LiveGraph(Analyses, Communities, Copying, Exchange, Monitoring):
             `sample_seed` picks by their ids. None and 1 are exact.
         sample_pairs: Estimate betweenness from that many pairs of nodes, and closeness from 64
             nodes, with `intervals`. Updates then stay fast on millions of nodes. For hops only.
-        nodes: Nodes to create whether or not they have an edge, or a frame with their attributes.
+        nodes: Nodes to create whether or not they have an edge. A frame, or a dict from each node
+            to a dict, gives their attributes too.
         threads: How many cores to use. All of them by default.
     """
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from api_schemas.base import Request, show
 from centralive.client.errors import InvalidRequestError
-from centralive.client.frames import Columns, is_frame, rows_of
+from centralive.client.frames import Columns, is_frame, table_of
 from centralive.client.values import as_seconds, follow, json_of, plain
 from engine.graph.values import edge_length, node_attributes, node_id, positive_number
 
@@ -37,8 +37,9 @@ class EventSource:
 
     def __init__(self, events: Events, columns: Columns) -> None:
         self._items: Iterator[Any] | AsyncIterator[Any]
-        if is_frame(events):
-            self._items = rows_of(events, columns)
+        self.table = table_of(events, columns) if is_frame(events) else None
+        if self.table:
+            self._items = self.table.rows()
         elif columns:
             name = next(iter(columns))
             raise InvalidRequestError(
@@ -66,10 +67,12 @@ class EventSource:
 
 def has_third_value(items: list[Any]) -> bool:
     """Whether any item is an edge with a number, whose meaning depends on the graph."""
-    return any(
-        isinstance(item, tuple | list) and len(item) == 3 and not isinstance(item[2], Mapping)
-        for item in items
-    )
+    return any(map(is_triple, items))
+
+
+def is_triple(item: object) -> bool:
+    """Whether an item is `(source, target, number)`."""
+    return isinstance(item, tuple | list) and len(item) == 3 and not isinstance(item[2], Mapping)
 
 
 def encode(items: list[Any], third: str) -> list[bytes]:
@@ -121,7 +124,12 @@ def _converted(fields: Mapping[str, Any]) -> Mapping[str, Any]:
 def _is_one_event(events: object) -> bool:
     # networkx's view of the edges is a mapping too, but it is also a set.
     is_dict = isinstance(events, Mapping) and not isinstance(events, Set)
-    return is_dict or isinstance(events, Request) or _has_named_fields(events)
+    is_edge = isinstance(events, tuple) and len(events) in (2, 3) and _is_id(events[0])
+    return is_dict or is_edge or isinstance(events, Request) or _has_named_fields(events)
+
+
+def _is_id(value: object) -> bool:
+    return isinstance(plain(value), str | int)
 
 
 def _has_named_fields(item: object) -> bool:

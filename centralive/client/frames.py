@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from api_schemas.base import show
 from centralive.client.errors import InvalidRequestError, warn
@@ -30,6 +30,35 @@ class Columns(TypedDict, total=False):
     """For a frame of nodes. By default all of its other columns."""
 
 
+class Table(NamedTuple):
+    """A frame, and what each of its columns is for."""
+
+    frame: Any
+    fields: dict[str, Hashable]
+    attributes: list[Hashable]
+
+    def column(self, field: str) -> list[Any]:
+        """The values of one field, with None for an empty cell."""
+        return _field(field, self.frame[self.fields[field]])
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """An event for each row. An empty cell is a field that is left out."""
+        by_row = self.frame.iloc if hasattr(type(self.frame), "iloc") else self.frame
+        for start in range(0, len(self.frame), _ROWS_AT_ONCE):
+            yield from self._replace(frame=by_row[start : start + _ROWS_AT_ONCE])._events()
+
+    def _events(self) -> list[dict[str, Any]]:
+        rows = _as_dicts({name: self.column(name) for name in self.fields})
+        if self.attributes:
+            described = _as_dicts({str(x): _attribute(self.frame[x]) for x in self.attributes})
+            for row, values in zip(rows, described, strict=True):
+                if values:
+                    row["attributes"] = values
+        if "node" in self.fields:
+            return [{"op": "insert_node"} | row if "node" in row else row for row in rows]
+        return rows
+
+
 def is_frame(value: object) -> bool:
     """Whether a value is a table of pandas, Polars or Arrow."""
     return any(
@@ -37,8 +66,8 @@ def is_frame(value: object) -> bool:
     )
 
 
-def rows_of(frame: Any, columns: Columns) -> Iterator[dict[str, Any]]:
-    """An event for each row. An empty cell is a field that is left out."""
+def table_of(frame: Any, columns: Columns) -> Table:
+    """Find the column of each field, and warn of those that have no use."""
     own = list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
     # The named levels of a pandas index serve as columns, as they are after a groupby.
     is_indexed = hasattr(type(frame), "iloc")
@@ -47,7 +76,7 @@ def rows_of(frame: Any, columns: Columns) -> Iterator[dict[str, Any]]:
     named = given.pop("attributes", None)
     attributes = [] if named is None else [named] if isinstance(named, str) else list(named)
     fields = _choose(titles, given, attributes)
-    unused = [title for title in own if title not in [*fields.values(), *attributes]]
+    unused = [title for title in titles if title not in [*fields.values(), *attributes]]
     if "source" in fields:
         _warn_of([title for title in unused if given.get(title, title) is not None])
     elif "attributes" not in columns:
@@ -60,7 +89,7 @@ def rows_of(frame: Any, columns: Columns) -> Iterator[dict[str, Any]]:
         )
     for title in attributes:
         _require_column(titles, title, "attributes")
-    return _rows(frame.reset_index(levels) if levels else frame, fields, attributes)
+    return Table(frame.reset_index(levels) if levels else frame, fields, attributes)
 
 
 def _choose(
@@ -69,15 +98,17 @@ def _choose(
     """The column for each field that has one."""
     if unknown := sorted(given.keys() - _FIELDS):
         raise TypeError(f"post() has no argument {unknown[0]!r}.")
-    ends, known = {"source", "target"}, {*given, *titles}
-    names_only_nodes = given.get("node") is not None and not ends & {*given} and "op" not in known
-    # In a frame of nodes, a column such as weight is an attribute.
-    usual = ("op", "time", "node") if names_only_nodes or not ends & known else _FIELDS
+    ends, usual = {"source", "target"}, _usual_fields(titles, given)
     taken = [*given.values(), *attributes]
     chosen = {name: name for name in usual if name in titles and name not in taken} | given
     fields = {name: title for name, title in chosen.items() if title is not None}
     for name, title in fields.items():
         _require_column(titles, title, name)
+    if "source" in fields and fields["source"] == fields.get("target"):
+        raise InvalidRequestError(
+            f"source and target are both {show(fields['source'])}. Name two columns.",
+            field="target",
+        )
     lacking = sorted(ends - fields.keys())
     if len(lacking) == 1 or (lacking and "node" not in fields):
         raise InvalidRequestError(
@@ -86,6 +117,16 @@ def _choose(
             field=lacking[0],
         )
     return fields
+
+
+def _usual_fields(titles: list[Hashable], given: dict[str, Hashable]) -> Sequence[str]:
+    """The fields that are read from a column of their name, even if the caller does not say so."""
+    ends, known = {"source", "target"}, {*given, *titles}
+    if "op" in known:
+        return _FIELDS if ends & known else ("op", "time", "node")
+    if not ends & known or (given.get("node") is not None and not ends & {*given}):
+        return ("node",)  # In a frame of nodes, a column such as weight or time is an attribute.
+    return ("source", "target", "weight", "length", "time")
 
 
 def _warn_of(unused: list[Hashable]) -> None:
@@ -107,24 +148,6 @@ def _require_column(titles: list[Hashable], title: Hashable, field: str) -> None
 
 def _some(titles: list[Hashable]) -> str:
     return ", ".join(map(show, titles[:20])) or "none"
-
-
-def _rows(
-    frame: Any, fields: dict[str, Hashable], attributes: list[Hashable]
-) -> Iterator[dict[str, Any]]:
-    for start in range(0, len(frame), _ROWS_AT_ONCE):
-        part = (frame.iloc if hasattr(type(frame), "iloc") else frame)[
-            start : start + _ROWS_AT_ONCE
-        ]
-        rows = _as_dicts({name: _field(name, part[title]) for name, title in fields.items()})
-        if attributes:
-            described = _as_dicts({str(title): _attribute(part[title]) for title in attributes})
-            for row, values in zip(rows, described, strict=True):
-                if values:
-                    row["attributes"] = values
-        if "node" in fields:
-            rows = [{"op": "insert_node"} | row if "node" in row else row for row in rows]
-        yield from rows
 
 
 def _as_dicts(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:

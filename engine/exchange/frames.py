@@ -43,7 +43,7 @@ def read_frame(
     if "op" in names and "node" in frame and "node" not in names.values():
         names["node"] = "node"
     rows = _read_rows(frame, names, WAY_OUT)
-    notes = note_on_unread(frame.others(names.values()), roles, "columns")
+    notes = note_on_unread([x for x in available if x not in names.values()], roles, "columns")
     return Network(rows, _row, bool(directed), notes=notes)
 
 

@@ -1,6 +1,6 @@
 """Reads all that a new graph is given, whichever library it comes from."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from engine.exchange.frames import note_on_lookalikes, read_frame, read_node_fra
 from engine.exchange.graphs import is_igraph, is_networkx, read_igraph, read_networkx
 from engine.exchange.ids import Ids, OwnNodes
 from engine.exchange.matrices import is_sparse, read_matrix
-from engine.exchange.network import NAME, NODE, Declared, Network, Reader
+from engine.exchange.network import NAME, NODE, Declared, Network, Reader, declare
 from engine.graph.attributes import Attributes
 from engine.graph.batch import EventBatch
 from engine.graph.inputs import check_edges, read_edges
@@ -105,4 +105,6 @@ def _read_nodes(nodes: Iterable[Any], named: list[Any], notes: list[str]) -> Dec
         nodes = NodeFrame(nodes)
     if isinstance(nodes, NodeFrame):
         return read_node_frame(nodes.table, nodes.key, named, notes)
+    if isinstance(nodes, Mapping) and all(isinstance(x, Mapping) for x in nodes.values()):
+        return declare(list(nodes), nodes.values(), notes)
     return Declared([nodes] if isinstance(nodes, str) else list(nodes), [])

@@ -64,6 +64,8 @@ def _entries(matrix: Any) -> Any:
         )
     if matrix.dtype.kind not in "biuf":
         raise InvalidParameterError(f"matrix holds {matrix.dtype}. Use real numbers or booleans.")
+    if isinstance(matrix, np.ma.MaskedArray):  # scipy would read the entries under the mask.
+        matrix = matrix.filled(0)
     entries = coo_array(matrix, copy=True).tocsr()
     entries.sum_duplicates()
     return entries.tocoo()

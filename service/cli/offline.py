@@ -192,7 +192,8 @@ def _estimate(graph: "LiveGraph", measure: str, settings: "GraphSettings") -> "E
 
 def _play(opened: "Opened", graph: "LiveGraph", step: float) -> Iterator[float]:
     """Bring the graph to each step after the first event, and at last to the final event."""
-    events, times = opened.in_order()
+    events = opened.in_order()
+    times = events.times.tolist()
     steps = math.ceil((times[-1] - times[0]) / step)
     if steps > _MOST_POINTS:
         raise InvalidError(f"--every would give {steps:,} points. Use a longer step.")

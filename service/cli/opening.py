@@ -62,11 +62,10 @@ class Opened(NamedTuple):
         """The file's events."""
         return fitting_batch(self.name, self.contents, self.settings)
 
-    def in_order(self) -> tuple[EventBatch, list[float]]:
-        """The events of a timed file in order of time, and their times."""
+    def in_order(self) -> EventBatch:
+        """The events of a timed file in order of time."""
         self.contents.sort_by_time()
-        batch = self.batch()
-        return batch, batch.times.tolist()
+        return self.batch()
 
     def live_graph(self, events: EventBatch | None = None, **more: Any) -> "LiveGraph":
         """A graph with those settings and some `more`. By default it has no live measure."""

@@ -19,6 +19,7 @@ from service.errors import InvalidError, UnavailableError, failed_graph
 if TYPE_CHECKING:
     from centralive.client import RemoteGraph
     from centralive.client.operations.files import ExportFormat
+    from engine.graph.batch import EventBatch
     from service.cli.opening import Opened
 
 _BATCH = 1000
@@ -121,17 +122,19 @@ def replay(
     span = None if window is None else parse_duration(window, "--window")
     wanted |= settings_in(timing) | given(window_seconds=span, clock=clock)
     with connected(url, graph, posts=True) as remote:
-        opened = _prepare_replay(remote, file, reading, wanted)
+        opened, events = _prepare_replay(remote, file, reading, wanted)
         contents = opened.contents
         for note in contents.notes:
             tell(note)
-        version = _stream(remote, opened, speed)
+        version = _stream(remote, events, opened.settings.window_seconds or math.inf, speed)
         _wait_for(remote, version)
     print(f"Replayed {contents.row_count:,} events into graph {graph!r}, up to version {version}.")
 
 
-def _prepare_replay(graph: "RemoteGraph", file: Path, reading: Reading, wanted: Wanted) -> "Opened":
-    """Read the file and check all of it. Only then is a missing graph created."""
+def _prepare_replay(
+    graph: "RemoteGraph", file: Path, reading: Reading, wanted: Wanted
+) -> tuple["Opened", "EventBatch"]:
+    """Read the file, sort it by time and check all of it. Only then is a missing graph created."""
     from centralive.client import NotFoundError
     from engine.graph.values import MOST_SECONDS_AHEAD, too_far_ahead
     from service.cli.opening import Opened, open_graph
@@ -152,23 +155,23 @@ def _prepare_replay(graph: "RemoteGraph", file: Path, reading: Reading, wanted: 
         contents, reading.get("directed"), status.settings.directed if status else None
     )
     opened = Opened(name_of(file), contents, settings_for(contents, wanted, status))
-    newest = opened.batch().newest_time() or 0
+    events = opened.in_order()
+    newest = events.newest_time() or 0
     if opened.settings.clock == "event" and newest > time.time() + MOST_SECONDS_AHEAD:
         raise InvalidError(f"{opened.name}: {too_far_ahead(newest)}")
     if status:
         check_against_window(contents, status)
     else:
         graph.create(**opened.settings.model_dump())
-    return opened
+    return opened, events
 
 
-def _stream(graph: "RemoteGraph", opened: "Opened", speed: float | None) -> str:
+def _stream(graph: "RemoteGraph", checked: "EventBatch", span: float, speed: float | None) -> str:
     from service.cli.opening import progress
     from service.cli.printing import tell
 
-    checked, times = opened.in_order()
+    times = checked.times.tolist()
     events = (event.as_dict() for event in checked)
-    span = opened.settings.window_seconds or math.inf
     sent, began, has_warned = 0, time.monotonic(), False
     with progress("Replaying") as report:
         while sent < len(times):

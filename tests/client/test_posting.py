@@ -20,7 +20,7 @@ from centralive.client import (
     ServiceWarning,
     TooLargeError,
 )
-from engine import Event
+from engine import Event, LiveGraph
 from tests.support.proxy import LOSE, PASS, Canned
 
 NOON = datetime(2024, 1, 31, 12, tzinfo=UTC)
@@ -50,7 +50,8 @@ def test_every_form_of_event_arrives(graph, stored):
     assert graph.post(event for event in events).accepted == 7
     graph.post(Event("delete", "c", 3))
     graph.post({"source": "g", "target": 7})
-    weights = {"1a": 2, "2b": 0.5, "4d": 2.5, "5e": 7, "6f": 1, "7g": 1}
+    graph.post(("h", 8, 3))
+    weights = {"1a": 2, "2b": 0.5, "4d": 2.5, "5e": 7, "6f": 1, "7g": 1, "8h": 3}
     assert edges_in(graph, stored) == [(*ends, weight) for ends, weight in weights.items()]
     assert stored.read("/nodes/1")["attributes"] == {"big": True}
 
@@ -124,6 +125,54 @@ def test_a_frame_of_nodes_sets_attributes(graph):
     assert graph.status().nodes == 2
 
 
+def test_a_frame_of_nodes_keeps_its_time_and_its_index_as_attributes(graph):
+    stops = pd.DataFrame({"id": [1], "time": [5], "zone": ["A"]}).set_index("zone")
+    graph.post(stops, node="id")
+    assert graph.attributes().attributes == {"1": {"time": 5, "zone": "A"}}
+
+
+def test_a_frame_of_edges_warns_of_an_unused_index_and_of_a_column_named_node(graph):
+    frame = pd.DataFrame({"source": [1], "target": [2], "node": ["x"], "when": [NOON]})
+    with pytest.warns(ServiceWarning, match="not posted: 'when', 'node'"):
+        graph.post(frame.set_index("when"))
+    assert graph.status().edges == 1
+
+
+ROADS = pd.DataFrame({"source": [1, 2, 1, 2], "target": [2, 3, 3, 1], "length": [1, 1, 5, 9.0]})
+
+
+@pytest.mark.filterwarnings("ignore::engine.errors.InputWarning")
+@pytest.mark.parametrize(
+    "convert", [pd.DataFrame, pl.from_pandas, lambda x: [*x.itertuples(False, None)]]
+)
+def test_parallel_edges_get_a_warning_whose_advice_gives_the_librarys_scores(graph, convert):
+    graph.delete()
+    graph.create(distance="length")
+    with pytest.warns(ServiceWarning, match="1 edges .* sort them by falling length"):
+        graph.post(convert(ROADS))
+    graph.post(convert(ROADS.sort_values("length", ascending=False)))
+    expected = LiveGraph.from_pandas(ROADS, length="length").scores("closeness")
+    assert graph.scores("closeness", ids=int) == pytest.approx(expected)
+
+
+def test_opposite_arcs_are_not_parallel(graph):
+    graph.delete()
+    graph.create(distance="length", directed=True)
+    assert graph.post(ROADS).accepted == 4
+
+
+@pytest.mark.parametrize("times", [[30, 10], ["2024-01-31T12:00Z", "2024-01-31T13:00+02:00"]])
+def test_rows_out_of_order_get_a_warning_where_their_order_counts(graph, times):
+    newest_first = pd.DataFrame({"source": 1, "target": 2, "time": times})
+    graph.post(newest_first)
+    graph.post(newest_first[::-1].assign(weight=[1, 2]))
+    with pytest.warns(ServiceWarning, match="Sort the table by 'time'"):
+        graph.post(newest_first.assign(op=["delete", "insert"]))
+    graph.configure(history={"every_seconds": 3600}, clock="event")
+    with pytest.warns(ServiceWarning, match="Sort the table by 'time'"):
+        graph.post(newest_first)
+
+
 def test_a_column_that_is_not_posted_gets_a_warning_at_the_callers_line(graph):
     frame = pd.DataFrame({"source": [1], "target": [2], "amount": [3], "weight": [-1]})
     with pytest.warns(ServiceWarning, match="not posted: 'amount'\\.") as caught:
@@ -136,6 +185,7 @@ def test_a_column_that_is_not_posted_gets_a_warning_at_the_callers_line(graph):
     [
         (PAYMENTS, {}, "no column for source"),
         (PAYMENTS, {"source": "payer", "target": "payye"}, "'payye', and the frame has no"),
+        (PAYMENTS[["payer"]], {"source": "payer", "target": "payer"}, "both 'payer'"),
         (pd.DataFrame({"source": [1, None], "target": 2}), {}, r"\[1\]: source is missing"),
         (pd.DataFrame({"source": [2.0**60], "target": 2}), {}, "source is 1.15"),
         (pd.DataFrame({"source": np.float32([2**24]), "target": 2}), {}, "source is 16777216.0"),

@@ -1,16 +1,18 @@
 """Posting events in batches."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, Unpack
 from urllib.parse import quote
 
 from api_schemas.base import NO_VERSION
 from api_schemas.events import Accepted
+from api_schemas.graphs import GraphSettings
 from centralive.client.errors import ClientError, InvalidRequestError, TooLargeError, warn
-from centralive.client.events import Events, EventSource, encode, has_third_value
+from centralive.client.events import Events, EventSource, encode, has_third_value, is_triple
 from centralive.client.frames import Columns
 from centralive.client.operations.base import GraphBase
+from centralive.client.order import may_depend_on_order, note_on_parallel, note_on_table
 from centralive.client.session import Call, Session, new_key
 
 _BATCH_BYTES = 1_000_000
@@ -53,9 +55,14 @@ class Posting(GraphBase):
         post = _Post(self._session, self.name, self._path, idempotency_key or new_key())
         try:
             source, third = EventSource(events, columns), None
+            if source.table and may_depend_on_order(source.table):
+                warn(note_on_table(source.table, await self._settings()))
             while items := await source.take(batch_size):
                 if third is None and has_third_value(items):
-                    third = await self._third_field()
+                    third = _third_field(settings := await self._settings())
+                    if third == "length" and isinstance(events, Collection):
+                        edges = filter(is_triple, events)
+                        warn(note_on_parallel(edges, directed=settings.directed))
                 await post.send(encode(items, third or "weight"), may_split=batch_size is not None)
             if not post.accepted:
                 await post.send([], may_split=False)  # This finds out if the graph is missing.
@@ -69,11 +76,11 @@ class Posting(GraphBase):
 
     async def _encode_all(self, events: Events) -> list[bytes]:
         items: list[Any] = await EventSource(events, {}).take(None)
-        return encode(items, await self._third_field() if has_third_value(items) else "weight")
+        third = _third_field(await self._settings()) if has_third_value(items) else "weight"
+        return encode(items, third)
 
-    async def _third_field(self) -> str:
-        distance = (await self.status(wait=False)).settings.distance
-        return "length" if distance == "length" else "weight"
+    async def _settings(self) -> GraphSettings:
+        return (await self.status(wait=False)).settings
 
 
 class _Post:
@@ -137,6 +144,10 @@ class _Post:
         self.version, self._unanswered = receipt.version, 0
         self._session.writes.note(self._graph, receipt.version)
         self.warning = self.warning or receipt.warning
+
+
+def _third_field(settings: GraphSettings) -> str:
+    return "length" if settings.distance == "length" else "weight"
 
 
 def _first_bytes(events: list[bytes], most: int) -> Iterator[bytes]:

@@ -311,3 +311,9 @@ def test_an_empty_frame_gives_an_empty_graph_that_keeps_later_nodes(frame_of):
     assert (graph.to_pandas().shape, graph.edges_to_pandas().shape) == ((0, 2), (0, 3))
     graph.insert_edge(BIG, 0.5)
     assert list(graph.to_pandas().index) == [BIG, 0.5]
+
+
+def test_an_index_that_is_not_read_is_reported():
+    frame = pd.DataFrame(path(when=pd.to_datetime(["2024-01-01", "2024-03-01"]))).set_index("when")
+    with pytest.warns(InputWarning, match="not read: 'when'"):
+        LiveGraph(frame, window_seconds=60)

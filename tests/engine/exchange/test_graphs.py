@@ -161,3 +161,14 @@ def named(*names):
 def test_bad_input_is_refused_with_its_cause(read, given, options, words):
     with pytest.raises(EngineError, match=re.escape(words)):
         getattr(LiveGraph, f"from_{read}")(given, **options)
+
+
+def test_a_masked_entry_is_no_edge():
+    matrix = np.ma.masked_equal([[0, 2, 99], [2, 0, 99], [99, 99, 0]], 99)
+    assert LiveGraph.from_scipy(matrix).edges() == [(0, 1, 2.0)]
+
+
+@pytest.mark.parametrize(("edges", "node"), [([(1, 2)], "7"), (nx.path_graph(2), 7)])
+def test_a_dict_of_nodes_gives_their_attributes(edges, node):
+    graph = LiveGraph(edges, nodes={7: {"country": "DE"}})
+    assert graph.attributes(node) == {"country": "DE"}
