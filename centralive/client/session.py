@@ -34,6 +34,12 @@ _SECONDS_TO_CONNECT = 5
 _SECONDS_OF_SILENCE = 60
 """Beyond the wait that a request asks for. A subscription gets a keep-alive every 15 seconds."""
 
+_LATER_PARAMETERS = (
+    "all", "at", "bipartite", "cutoff", "distance", "ids", "length", "length_resolution",
+    "nodes_from", "repeats", "sample_pairs", "where",
+)  # fmt: skip
+"""The first release lacks these, and does not say that it ignores them."""
+
 
 class ClientOptions(TypedDict, total=False):
     """The keyword arguments of `Client` and `AsyncClient`."""
@@ -107,7 +113,7 @@ class Session:
         self.writes = Writes(is_on=options.get("read_own_writes", True))
         self.is_closed = False
         self._patience = options.get("patience", Patience())
-        self._was_reached = False
+        self._was_reached = self._names_ignored = False
         self._streams: WeakSet[Stream] = WeakSet()
         headers = httpx.Headers(options.get("headers"))
         if token and token.strip():
@@ -161,14 +167,9 @@ class Session:
         """Make one attempt, and return when the head of a successful answer has come."""
         if self.is_closed:
             raise InvalidRequestError("The client is closed. Make a new one.")
-        with self._translating(call):
-            stream = await self.transport.open(self._request(call))
-        self._was_reached, response = True, stream.response
-        if not response.is_success:
-            error = refusal(response, await self._read_all(call, stream), self.address)
-            error.may_have_happened = isinstance(error, UnavailableError) and call.method != "GET"
-            raise error
-        if name := ignored_among(call.query, response):
+        await self._require_parameters(call)
+        stream = await self._begin(call)
+        if name := ignored_among(call.query, stream.response):
             await stream.close()
             error = UnexpectedAnswerError(
                 f"The service at {self.address} does not know the parameter {name}, and has "
@@ -201,6 +202,33 @@ class Session:
         for stream in list(self._streams):
             await stream.close()
         await self.transport.close()
+
+    async def _begin(self, call: Call) -> Stream:
+        with self._translating(call):
+            stream = await self.transport.open(self._request(call))
+        self._was_reached, response = True, stream.response
+        if not response.is_success:
+            error = refusal(response, await self._read_all(call, stream), self.address)
+            error.may_have_happened = isinstance(error, UnavailableError) and call.method != "GET"
+            raise error
+        return stream
+
+    async def _require_parameters(self, call: Call) -> None:
+        """Refuse a call that the first release would carry out without one of its parameters."""
+        given = {x for x, value in call.query.items() if value is not None and value is not False}
+        if self._names_ignored or not (later := sorted(given.intersection(_LATER_PARAMETERS))):
+            return
+        # Every later release names an unknown parameter in its answer.
+        probe = Call("GET", "/v1/measures", {"probe": 1})
+        stream = await self._begin(probe)
+        await self._read_all(probe, stream)
+        if not ignored_among(probe.query, stream.response):
+            raise UnexpectedAnswerError(
+                f"The service at {self.address} does not know the parameter {later[0]}. Upgrade "
+                "the service.",
+                field=later[0],
+            )
+        self._names_ignored = True
 
     async def _read_all(self, call: Call, stream: Stream) -> bytes:
         chunks = []

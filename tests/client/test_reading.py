@@ -226,3 +226,15 @@ def test_without_an_engine_a_read_does_not_pass_off_old_scores(lab):
         lab.engine(stack.server)
         graph.wait(timeout=60)
         assert graph.top("betweenness")[0].node == "b"
+
+
+def test_the_first_release_never_gets_an_option_that_it_would_ignore_in_silence(graph, proxy):
+    graph.post([(0, leaf) for leaf in range(1, 30)])
+    # Such a parameter has no effect there, and no header names it.
+    proxy.edit_request = lambda target: re.sub(r"\b(all|where|length|probe)=[^&]*", "", target)
+    assert len(graph.top("closeness", None)) == len(graph.scores("closeness", ids=int)) == 30
+    with pytest.raises(UnexpectedAnswerError, match="parameter where"):
+        graph.top("closeness", where={"country": "DE"})
+    with pytest.raises(UnexpectedAnswerError, match="parameter length"):
+        graph.import_file(b"source,target,km\na,b,2\n", length="km")
+    assert not proxy.requests("POST", "/import")

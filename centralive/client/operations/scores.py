@@ -136,7 +136,13 @@ class Scores(GraphBase):
                 "scores has no place for attributes. Use top or to_pandas.", field="attributes"
             )
         path, query = _request(measure, options)
-        answer = await self._read(_BareRanking, path, **query, **page_of(None, 0))
+        try:
+            answer = await self._read(_BareRanking, path, **query, **page_of(None, 0))
+        except UnexpectedAnswerError as error:
+            if error.field != "all":
+                raise
+            paged = await self._from_an_earlier_release(path, query, None, 0)
+            answer = _BareRanking.model_validate(paged.model_dump(), extra="ignore")
         warn_of_remarks(answer)
         items = answer.items
         fields = ["source", "target"] if items and "node" not in items[0] else ["node"]
