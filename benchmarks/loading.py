@@ -20,8 +20,9 @@ from service.cli.opening import open_graph
 from service.cli.serve.valkey import EmbeddedValkey
 from service.files.loads import Load, prepare_load
 from service.settings import Settings, load_settings
-from service.store.connection import connect, connect_async, greet_server
+from service.store.connection import connect, connect_async
 from service.store.intake import Intake, Submission
+from service.store.server_check import greet_server
 
 _EDGES_PER_NODE = 5
 
@@ -99,7 +100,8 @@ def _read_and_store(path: Path) -> Reading:
     with subprocess.Popen(server.command()) as process:
         try:
             settings = load_settings(redis_url=server.url)
-            greet_server(client := connect(settings))
+            greet_server(settings)
+            client = connect(settings)
             client.config_set("slowlog-log-slower-than", "0")
             began = time.perf_counter()
             asyncio.run(_store(Submission.of(batch), settings))

@@ -20,6 +20,8 @@ class Settings(BaseSettings):
     redis_url: SecretStr | None = None
     data_dir: Path | None = None
     redis_port: int = Field(default=0, ge=0, le=65535)
+    redis_replicas: int = Field(default=0, ge=0)
+    redis_timeout_seconds: PositiveFloat = 5
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     threads: PositiveInt | None = None

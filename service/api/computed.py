@@ -18,7 +18,7 @@ class ComputedLeaderboards:
     def __init__(self, client: AsyncClient, catalog: Catalog) -> None:
         self._asker = Asker(client)
         self._catalog = catalog
-        self._cache: dict[Question, tuple[Scores, Leaderboard]] = {}
+        self._cache: dict[Question, tuple[Scores, Leaderboard, object]] = {}
 
     async def get(
         self, view: View, measure: str, version: str, seconds: float
@@ -26,7 +26,9 @@ class ComputedLeaderboards:
         """The ranks at `version` or later, and the version that they are for."""
         question = Question(view.name, measure)
         cached = self._cache.get(question)
-        if cached is None or not cached[0].answers(view.incarnation, version):
+        # After a failover or a restore, a later version may be one that no longer exists.
+        source = view.publication.epochs[0], view.stale
+        if not (cached and cached[2] == source and cached[0].answers(view.incarnation, version)):
             answer = await self._ask(question, view.incarnation, version, seconds)
             if answer.failure:
                 raise ConflictError(answer.failure)
@@ -34,6 +36,7 @@ class ComputedLeaderboards:
             cached = self._cache[question] = (
                 answer,
                 Leaderboard.computed(measure.partition(":")[0], answer),
+                source,
             )
             if len(self._cache) > _CACHED_LEADERBOARDS:
                 del self._cache[next(iter(self._cache))]

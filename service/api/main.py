@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import resource
 import socket
 import threading
@@ -11,9 +12,10 @@ import uvicorn
 from service.api.app import create_app
 from service.api.backend import Backend
 from service.api.listener import listen, url_of
+from service.errors import ServiceError
 from service.logs import set_up_logs
 from service.settings import Settings
-from service.store.connection import connect, greet_server
+from service.store.server_check import greet_server, refuse_unusable_server
 
 log = logging.getLogger(__name__)
 
@@ -40,9 +42,10 @@ def run_api(settings: Settings, inherited_socket: int | None = None) -> None:
     set_up_logs("api", settings)
     app = create_app(settings)
     if inherited_socket is None:
+        refuse_unusable_server(settings)
         listener = listen(settings)
         log.info("listening", extra={"url": url_of(listener)})
-        threading.Thread(target=greet_server, args=[connect(settings)], daemon=True).start()
+        threading.Thread(target=_greet_or_exit, args=[settings], daemon=True).start()
     else:
         listener = socket.socket(fileno=inherited_socket)
     _allow_open_files(settings.max_subscribers + 1024)
@@ -57,6 +60,15 @@ def run_api(settings: Settings, inherited_socket: int | None = None) -> None:
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
     _Server(config, app.state.backend).run([listener])
+
+
+def _greet_or_exit(settings: Settings) -> None:
+    """Redis may come up after this process, and only then turn out to be unusable."""
+    try:
+        greet_server(settings)
+    except ServiceError as error:
+        log.error(str(error))
+        os._exit(1)
 
 
 def _allow_open_files(wanted: int) -> None:

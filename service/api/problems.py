@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect
 from api_schemas.base import explain, show
 from api_schemas.health import Problem
 from service.errors import InvalidError, MalformedError, ServiceError, UnavailableError
-from service.store.connection import OUTAGES, will_pass
+from service.store.connection import OUTAGES, describe_outage, warn_of_outage, will_pass
 
 log = logging.getLogger(__name__)
 
@@ -53,12 +53,10 @@ async def _handle(request: Request, error: Exception) -> Response:
         log.error("Redis refused a command", extra={"cause": str(error)})
         error = ServiceError(f"Redis refused a command: {error}")
     elif isinstance(error, OUTAGES):
-        log.debug("Redis failed a request", extra={"cause": str(error)})
+        warn_of_outage(error, path=request.url.path)
         advice = " A post may have been stored: repeat it with the same Idempotency-Key."
-        cause = "is out of memory" if "maxmemory" in str(error) else "is not available"
-        error = UnavailableError(
-            f"Redis {cause}. Try again shortly.{advice if request.method == 'POST' else ''}"
-        )
+        advice = advice if request.method == "POST" else ""
+        error = UnavailableError(f"{describe_outage(error)} Try again shortly.{advice}")
     elif not isinstance(error, ServiceError):
         error = ServiceError("The service has a bug. Its log has the details.")
     return problem_response(error)

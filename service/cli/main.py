@@ -10,7 +10,16 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from service.cli import analyses, communities, monitoring, offline, processes, queries, transfers
+from service.cli import (
+    analyses,
+    backups,
+    communities,
+    monitoring,
+    offline,
+    processes,
+    queries,
+    transfers,
+)
 from service.errors import ServiceError, is_out_of_memory
 
 _OUT_OF_MEMORY = (
@@ -46,6 +55,7 @@ app = typer.Typer(
 )
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Run the service": [processes.serve, processes.api, processes.engine],
+    "Keep a copy": [backups.backup, backups.restore],
     "Talk to a running service": [
         transfers.load,
         transfers.replay,

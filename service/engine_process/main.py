@@ -15,7 +15,8 @@ from service.engine_process.lease_manager import LeaseManager
 from service.engine_process.on_demand import OnDemand
 from service.logs import set_up_logs
 from service.settings import Settings
-from service.store.connection import connect, greet_server
+from service.store.connection import connect
+from service.store.server_check import greet_server
 from service.webhooks.dispatcher import Dispatcher
 
 log = logging.getLogger(__name__)
@@ -28,7 +29,7 @@ def run_engine(settings: Settings) -> NoReturn:
     set_up_logs("engine", settings)
     new_executor = source_of_executors(settings, log.warning)
     client = connect(settings)
-    greet_server(client)
+    greet_server(settings)
     _load_kernels()
 
     stop = threading.Event()

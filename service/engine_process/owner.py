@@ -8,7 +8,7 @@ from engine.runtime.executor import AbandonedError, Executor
 from service.engine_process.graph_run import GraphRun, SupersededError
 from service.errors import StoredDataError, is_out_of_memory
 from service.settings import Settings
-from service.store.connection import OUTAGES, will_pass
+from service.store.connection import OUTAGES, warn_of_outage, will_pass
 from service.store.leases import Lease, LeaseLostError
 
 log = logging.getLogger(__name__)
@@ -61,7 +61,7 @@ class Owner(threading.Thread):
                 self._fail(f"Redis refuses the engine's commands: {error}", unexpected=True)
                 return _SECONDS_AFTER_FAILURE
             # Redis may have lost data when it comes back, so the graph is loaded from it again.
-            log.debug("lost Redis", extra={"graph": self.lease.name, "cause": str(error)})
+            warn_of_outage(error, graph=self.lease.name)
             return _SECONDS_AFTER_OUTAGE
         except StoredDataError as error:
             self._fail(str(error), unexpected=False)

@@ -41,6 +41,11 @@ class Follower:
         """Why the engine cannot run the graph, if it cannot."""
         return self._mirror.failure
 
+    @property
+    def rewinds(self) -> int:
+        """How often Redis has lost events that this process had seen the scores of."""
+        return self._mirror.rewinds
+
     def notify(self, *, urgent: bool = False) -> None:
         """Note that there may be a new state. If `urgent`, the next read must fetch it first."""
         self._notices += 1

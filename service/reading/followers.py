@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 from service.errors import NotFoundError
 from service.reading.follower import Follower
 from service.reading.view import View
-from service.store.connection import OUTAGES, AsyncClient
+from service.store.connection import OUTAGES, AsyncClient, leave_replicas
 from service.store.publications import notices
 
 _RECHECK_SECONDS = 1
@@ -57,7 +57,8 @@ class Followers:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Listen for news while the block runs."""
-        tasks = [asyncio.create_task(self._listen()), asyncio.create_task(self._recheck())]
+        chores = self._listen(), self._recheck(), leave_replicas(self._client)
+        tasks = [asyncio.create_task(chore) for chore in chores]
         try:
             yield
         finally:

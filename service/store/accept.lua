@@ -16,6 +16,9 @@ local seal, format, settings, progress, totals, failure, accepted_time = unpack(
 if not seal and not new then return {'unknown'} end
 if seal and tonumber(format) > request.format then return {'newer', format} end
 
+-- A restore makes all receipts void but its own, since it undoes the posts that came after the backup.
+local restored = receipt and redis.call('HGET', record, 'restored')
+if restored then receipt = receipt .. '@' .. restored end
 local earlier = receipt and cjson.decode(redis.call('GET', receipt) or '[]')
 if seal and earlier and earlier[1] == seal then
     if earlier[2] ~= request.fingerprint then return {'mismatch', earlier[2], earlier[3]} end
@@ -40,9 +43,8 @@ for name, assumed in pairs(request.assumed) do
 end
 if request.has_fault then return {'fault'} end
 
-local stream = describe_stream(events)
 local done = cjson.decode(progress or '{"entries":0,"totals":[0,0,0,0,0],"nodes":0,"edges":0}')
-local unread = stream['entries-added'] - done.entries
+local unread = count_entries(record, events, done.entries) - done.entries
 totals = numbers(totals or '0 0 0 0 0')
 -- What is waiting is our running totals less the engine's. If the engine has skipped a malformed
 -- entry, its totals stay behind. So the difference is used only while some entry is unread.
@@ -76,7 +78,7 @@ for i = 2, #ARGV, 2 do
 end
 
 if new then create(graphs, record, new) end
-local version = stream['last-generated-id']
+local version = #entries == 0 and describe_stream(events)['last-generated-id']
 if request.new_settings then
     version = instruct(record, events, seal, 'settings', request.new_settings)
 end

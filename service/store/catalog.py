@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 from pydantic_core import to_json
 
 from api_schemas.graphs import GraphSettings, GraphStatus
-from service.errors import ConflictError, failed_graph, unknown_graph
+from service.errors import BusyError, ConflictError, failed_graph, unknown_graph
 from service.settings import Settings
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
 from service.store.progress import Activity, ComputationStatus, Progress
+from service.store.replication import ConfirmedScript
 
 LUA_CATALOG = f"""
 local function obstacle_to_creating(graphs, events, new)
@@ -22,11 +23,12 @@ local function obstacle_to_creating(graphs, events, new)
 end
 
 local function create(graphs, record, new)
+    -- This comes first: if the user may not publish, the script ends before it has written.
+    redis.call('PUBLISH', '{CATALOG_CHANNEL}', new.name)
     redis.call('HSET', record, 'format', {FORMAT}, 'initial', new.settings,
         'settings', new.settings, 'incarnation', new.incarnation, 'origin', new.origin,
         'max_id_length', new.max_id_length)
     redis.call('SADD', graphs, new.name)
-    redis.call('PUBLISH', '{CATALOG_CHANNEL}', new.name)
 end
 
 local function instruct(record, events, seal, field, value)
@@ -58,26 +60,26 @@ return instruct(record, events, unpack(ARGV))
 """
 
 _DELETE = f"""
+redis.call('PUBLISH', '{CATALOG_CHANNEL}', ARGV[1])
 if redis.call('SREM', KEYS[1], ARGV[1]) == 0 then return 0 end
 for upload in string.gmatch(redis.call('HGET', KEYS[2], 'uploads') or '', '(%x+)@') do
     redis.call('UNLINK', ARGV[2] .. upload)
 end
 redis.call('UNLINK', unpack(KEYS, 2))
-redis.call('PUBLISH', '{CATALOG_CHANNEL}', ARGV[1])
 return 1
 """
 
 _DESCRIBE = f"""{LUA_PRELUDE}
 local record, events, lease, published = unpack(KEYS)
-local stream, progress, lag = describe_stream(events), redis.call('HGET', record, 'progress'), 0
-local applied = progress and cjson.decode(progress).version or '0-0'
-if stream['entries-added'] > 0 and stream['last-generated-id'] ~= applied then
-    local oldest = redis.call('XRANGE', events, '(' .. applied, '+', 'COUNT', 1)[1]
+local done = cjson.decode(redis.call('HGET', record, 'progress') or '{{}}')
+local entries, lag = count_entries(record, events, done.entries or 0), 0
+if entries > (done.entries or 0) then
+    local oldest = redis.call('XRANGE', events, '(' .. (done.version or '0-0'), '+', 'COUNT', 1)[1]
     local now = redis.call('TIME')
     if oldest then lag = now[1] * 1000 + now[2] / 1000 - string.match(oldest[1], '%d+') end
 end
 return {{
-    redis.call('HGETALL', record), stream['entries-added'], math.max(lag, 0),
+    redis.call('HGETALL', record), entries, math.max(lag, 0),
     redis.call('GET', lease), redis.call('HMGET', published, 'owner', 'activity'),
 }}
 """
@@ -126,9 +128,10 @@ class Catalog:
     def __init__(self, client: AsyncClient, limits: Settings) -> None:
         self._client = client
         self._limits = limits
-        self._create = client.register_script(_CREATE)
-        self._instruction = client.register_script(_INSTRUCT)
-        self._delete = client.register_script(_DELETE)
+        self._create = ConfirmedScript(client, _CREATE)
+        self._instruction = ConfirmedScript(client, _INSTRUCT)
+        self._delete = ConfirmedScript(client, _DELETE)
+        self._read_settings = ConfirmedScript(client, "return redis.call('HGET', KEYS[1], ARGV[1])")
         self._describe = client.register_script(_DESCRIBE)
         self._count_engines = client.register_script(_COUNT_ENGINES)
 
@@ -143,6 +146,14 @@ class Catalog:
     async def configure(self, record: GraphRecord, settings: GraphSettings) -> str:
         """Change a graph's settings, and return the version from which they hold."""
         return await self._instruct(record, "settings", settings.model_dump_json())
+
+    async def confirm_settings(self, record: GraphRecord) -> None:
+        """Make sure that the replicas have settings which an earlier request has stored."""
+        if self._client.replicas:
+            name = record.status.name
+            stored = await self._read_settings([GraphKeys(name).record], ["settings"])
+            if stored != record.stored_settings.encode():
+                raise BusyError(f"The settings of graph {name!r} changed meanwhile. Try again.")
 
     async def rebuild_communities(self, record: GraphRecord) -> str:
         """Have a graph's communities found from scratch, and return the version that has them."""

@@ -50,7 +50,9 @@ redis.call('HSET', KEYS[2], 'kept', ARGV[3])
 redis.call('HSET', KEYS[3], 'progress', ARGV[6] == '1' and redis.call('HGET', KEYS[3], 'progress')
     or ARGV[4])
 {_DROP_UNLISTED}
-return redis.call('XTRIM', KEYS[4], 'MINID', ARGV[5])
+local trimmed = redis.call('XTRIM', KEYS[4], 'MINID', ARGV[5])
+return redis.call('HEXISTS', KEYS[3], 'removed') == 0 and 0
+    or redis.call('HINCRBY', KEYS[3], 'removed', trimmed)
 """
 
 

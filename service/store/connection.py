@@ -1,5 +1,6 @@
-"""Connections to Redis, and what is worth knowing about the server behind them."""
+"""Clients for Redis, the start of every script, and what the errors of Redis mean."""
 
+import asyncio
 import logging
 import time
 from typing import Any
@@ -10,13 +11,28 @@ import redis.asyncio.retry
 import redis.retry
 from redis.backoff import NoBackoff
 
-from service.errors import InvalidError, StoredDataError
+from service.errors import InvalidError
 from service.settings import Settings
+from service.store.address import split_url
+from service.store.links import is_from_replica, link_for
+from service.store.primary import Primary, SentinelPrimary
 
 log = logging.getLogger(__name__)
 
 Client = redis.Redis
-AsyncClient = redis.asyncio.Redis
+
+
+class AsyncClient(redis.asyncio.Redis):
+    """A client for an event loop."""
+
+    replicas = 0
+    """How many replicas must have a write before it is acknowledged."""
+    replica_seconds = 0.0
+
+
+class UnconfirmedError(redis.RedisError):
+    """Too few replicas have confirmed a write. The primary may well have stored it."""
+
 
 OUTAGES = (redis.RedisError,)
 """The errors of a failed Redis command. `will_pass` says whether one is temporary."""
@@ -25,12 +41,27 @@ LUA_PRELUDE = """
 local function without_persistence() redis.set_repl(redis.REPL_NONE) end
 local function with_persistence() redis.set_repl(redis.REPL_ALL) end
 local function describe_stream(key)
-    local info = {['entries-added'] = 0, ['last-generated-id'] = '0-0'}
+    local info = {['entries-added'] = 0, length = 0, ['last-generated-id'] = '0-0',
+        ['max-deleted-entry-id'] = '0-0'}
     if redis.call('EXISTS', key) == 1 then
         local flat = redis.call('XINFO', 'STREAM', key)
         for i = 1, #flat, 2 do info[flat[i]] = flat[i + 1] end
     end
     return info
+end
+-- How many entries a graph's stream has ever had. XINFO would copy the first and the last one.
+local function count_entries(record, events, at_least)
+    local removed = redis.call('HGET', record, 'removed')
+    local count = removed and removed + redis.call('XLEN', events)
+    return count and count >= at_least and count or describe_stream(events)['entries-added']
+end
+-- 'kept' or 'trimmed', or 'lost' if a failover or a restore has taken the entry away.
+local function fate_of(events, version)
+    if version == '0-0' or redis.call('XRANGE', events, version, version)[1] then return 'kept' end
+    local is_before_all = redis.call('XLEN', events) > 0
+        and not redis.call('XRANGE', events, '-', version, 'COUNT', 1)[1]
+    local info = is_before_all and describe_stream(events)
+    return info and info['entries-added'] > info.length and 'trimmed' or 'lost'
 end
 local function whole(number) return string.format('%.0f', number) end
 """
@@ -39,99 +70,106 @@ local function whole(number) return string.format('%.0f', number) end
 LUA_ENGINE_PRELUDE = f"#!lua flags=allow-oom{LUA_PRELUDE}"
 """An engine's scripts run even when Redis is full, because only a checkpoint can make room."""
 
-_OPTIONS: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": 2}
+PRIMARY_ONLY = "#!lua flags=allow-oom\nreturn 1"
+"""A script that declares that it may write. A replica refuses it."""
+
+_ENGINE_PATIENCE = 6
+"""An engine waits this many times longer than a request, as it must load its graphs after that."""
+
+_CAUSES = {
+    "OOM": "is out of memory",
+    "NOREPLICAS": "refuses writes, because it has fewer replicas than its min-replicas-to-write",
+    "MISCONF": "refuses writes, because it cannot write to its disk",
+    "BUSY": "is not available",
+}
+_SECONDS_BETWEEN_WARNINGS = 10
+_warned_at: dict[str, float] = {}
 
 
 def connect(settings: Settings) -> Client:
     """A client for threads. It never retries a command, because that could repeat an XADD."""
+    options = _options(settings, redis.connection, _ENGINE_PATIENCE)
     never = redis.retry.Retry(NoBackoff(), 0)
-    pool = _pool(
-        redis.ConnectionPool, settings, retry=never, max_connections=2**16, socket_timeout=30
-    )
-    return Client.from_pool(pool)
+    options = {"retry": never, "max_connections": 2**16} | options
+    return Client.from_pool(redis.ConnectionPool(**options))
 
 
 def connect_async(settings: Settings) -> AsyncClient:
     """A client for an event loop. It never retries either. Requests share a few connections."""
+    options = _options(settings, redis.asyncio.connection, 1)
     never = redis.asyncio.retry.Retry(NoBackoff(), 0)
-    pool = _pool(
-        redis.asyncio.BlockingConnectionPool,
-        settings,
-        retry=never,
-        max_connections=32,
-        timeout=5,
-        socket_timeout=5,
-    )
-    return AsyncClient.from_pool(pool)
+    sharing = {"retry": never, "max_connections": 32, "timeout": options["silence_seconds"]}
+    client = AsyncClient(connection_pool=redis.asyncio.BlockingConnectionPool(**sharing | options))
+    client.auto_close_connection_pool = True
+    client.replicas = settings.redis_replicas
+    # The answer to WAIT must come before its silence counts as an outage.
+    client.replica_seconds = options["silence_seconds"] / 2
+    return client
 
 
-def _pool(kind: Any, settings: Settings, **options: Any) -> Any:
+def _options(settings: Settings, module: Any, patience: int) -> dict[str, Any]:
     if settings.redis_url is None:
         raise InvalidError("No Redis is named. Pass --redis-url, or set CENTRALIVE_REDIS_URL.")
+    url, sentinels = split_url(settings.redis_url.get_secret_value())
     try:
-        return kind.from_url(settings.redis_url.get_secret_value(), **_OPTIONS, **options)
+        given = dict(module.parse_url(url))
     except ValueError:
-        raise InvalidError("redis_url is not a redis://, rediss:// or unix:// URL.") from None
+        raise InvalidError(
+            "redis_url is not a redis://, rediss://, unix:// or redis+sentinel:// URL."
+        ) from None
+    kind = given.pop("connection_class", module.Connection)
+    tls = {name: value for name, value in given.items() if name.startswith("ssl_")}
+    tls["ssl"] = kind is module.SSLConnection
+    options = {
+        "protocol": 2,
+        "socket_connect_timeout": 2,
+        "silence_seconds": given.pop("socket_timeout", patience * settings.redis_timeout_seconds),
+        "primary": SentinelPrimary(sentinels, tls) if sentinels else Primary(),
+    }
+    return options | given | {"connection_class": link_for(kind)}
+
+
+async def leave_replicas(client: AsyncClient) -> None:
+    """Runs for ever. Without it, a client that only reads would stay with a former primary."""
+    probe = client.register_script(PRIMARY_ONLY)
+    while True:
+        await asyncio.sleep(1)
+        try:
+            await probe()
+        except OUTAGES as error:
+            warn_of_outage(error)
 
 
 def will_pass(error: Exception) -> bool:
-    """Whether Redis is only down, slow, loading, read-only, or out of memory or disk."""
-    if isinstance(error, redis.AuthenticationError | redis.exceptions.NoPermissionError):
+    """Whether Redis is only down, slow, loading, a replica, or short of space or replicas."""
+    if isinstance(error, redis.AuthenticationError):
         return False
-    refused = type(error) is redis.ResponseError
-    return not refused or any(
-        word in str(error) for word in ("MISCONF", "BUSY", "UNBLOCKED", "OOM")
-    )
+    is_refusal = isinstance(error, redis.ResponseError)
+    return not is_refusal or is_from_replica(error) or _known_cause(error) is not None
+
+
+def describe_outage(error: Exception) -> str:
+    """A sentence for users, about an error that will pass."""
+    if isinstance(error, UnconfirmedError):
+        return str(error)
+    if is_from_replica(error):
+        return "Redis is a replica, and the service is looking for the primary."
+    return f"Redis {_known_cause(error) or 'is not available'}."
+
+
+def _known_cause(error: Exception) -> str | None:
+    text = f"{getattr(error, 'status_code', '')} {error}"
+    return next((cause for code, cause in _CAUSES.items() if f"{code} " in text), None)
+
+
+def warn_of_outage(error: Exception, **about: str) -> None:
+    """Log an error of Redis, unless one of its kind was logged a moment ago."""
+    message, now = describe_outage(error), time.monotonic()
+    if message not in _warned_at or now - _warned_at[message] > _SECONDS_BETWEEN_WARNINGS:
+        _warned_at[message] = now
+        log.warning(message, extra={"cause": str(error), **about})
 
 
 def is_loading(error: Exception) -> bool:
     """Whether an outage is only Redis reading its data back in."""
     return isinstance(error, redis.BusyLoadingError)
-
-
-def greet_server(client: Client) -> None:
-    """Wait until Redis answers, and warn if it can lose data. Raises if it is too old to use."""
-    began, told = time.monotonic(), False
-    while True:
-        try:
-            warnings = _inspect(client)
-            break
-        except OUTAGES as error:
-            if not told and time.monotonic() - began > 1:
-                log.warning("waiting for Redis", extra={"cause": str(error)})
-                told = True
-            time.sleep(0.5 if told else 0.05)
-    for warning in warnings:
-        log.warning(warning)
-
-
-def _inspect(client: Client) -> list[str]:
-    client.ping()  # This fails while Redis loads its data. `INFO` would deny the append-only file.
-    info: Any = client.info()
-    if int(str(info["redis_version"]).split(".")[0]) < 7:
-        raise StoredDataError(f"Redis {info['redis_version']} is too old. Use Redis 7+ or Valkey.")
-    warnings = []
-    if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
-        warnings.append(
-            f"Redis may evict keys (maxmemory-policy {policy}), which can drop a stream or a "
-            "lease. Set maxmemory-policy noeviction."
-        )
-    if not info.get("aof_enabled"):
-        warnings.append(
-            "Redis does not persist every write (appendonly no), so accepted events are lost if it "
-            "crashes. Set appendonly yes and appendfsync always."
-        )
-    elif (mode := _fsync_mode(client)) not in ("always", None):
-        warnings.append(
-            f"Redis has appendfsync {mode}, so the latest accepted events are lost if its machine "
-            "crashes. Set appendfsync always."
-        )
-    return warnings
-
-
-def _fsync_mode(client: Client) -> str | None:
-    try:
-        config: Any = client.config_get("appendfsync")
-    except redis.ResponseError:
-        return None  # Hosted servers often forbid CONFIG.
-    return str(config["appendfsync"]) if config else None

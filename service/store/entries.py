@@ -1,11 +1,10 @@
 """Reads a graph's stream in order, and notices when a part of it is missing."""
 
+import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from redis import ResponseError
-
-from api_schemas.base import NO_VERSION, reaches
+from api_schemas.base import reaches
 from api_schemas.graphs import GraphSettings
 from service.errors import StoredDataError
 from service.store.formats import require_known_format
@@ -13,13 +12,38 @@ from service.store.leases import Lease, LeaseLostError
 from service.store.uploads import drop_trimmed, fetch_columns, is_reference
 
 _PAGE = 256
-_NO_STREAM = {
-    "entries-added": 0,
-    "length": 0,
-    "first-entry": None,
-    "last-generated-id": NO_VERSION.encode(),
-    "max-deleted-entry-id": NO_VERSION.encode(),
-}
+_SECONDS_BETWEEN_INSPECTIONS = 10
+
+# Redis copies the first and the last entry to describe a stream. So that is done only if ARGV[3]
+# asks for it, and the entries themselves stay on the server.
+_MEASURE = """
+local record, events = KEYS[2], KEYS[3]
+local totals, seal, uploads, removed = unpack(
+    redis.call('HMGET', record, 'totals', 'incarnation', 'uploads', 'removed'))
+local accepted = tonumber(string.match(totals or '0', '%d+$'))
+if ARGV[3] == '0' then
+    return {seal, accepted, redis.call('XLEN', events), tonumber(removed) or -1}
+end
+local info = describe_stream(events)
+local count, first = info['entries-added'] - info.length, info['first-entry']
+if count ~= tonumber(removed) then redis.call('HSET', record, 'removed', whole(count)) end
+return {seal, accepted, info.length, count, uploads or '', first and first[1] or '',
+    info['last-generated-id'], info['max-deleted-entry-id']}
+"""
+
+
+class _Extent(NamedTuple):
+    """What the script `_MEASURE` returns. Only an inspection fills the last four."""
+
+    seal: bytes | None
+    accepted: int
+    """How many entries the API has appended."""
+    length: int
+    removed: int
+    uploads: bytes = b""
+    first: bytes = b""
+    last: bytes = b""
+    last_deleted: bytes = b""
 
 
 class RawEntry(NamedTuple):
@@ -41,7 +65,9 @@ class StreamHead(NamedTuple):
 def read_head(lease: Lease) -> StreamHead:
     """The settings that a graph was created with, and the seal of the API's entries."""
     fields = ["format", "initial", "incarnation", "max_id_length"]
-    stored: Any = lease.client.hmget(lease.keys.record, fields)
+    # While Redis refuses an engine's scripts, this fails before the checkpoint is fetched in vain.
+    body = "return redis.call('HMGET', KEYS[2], unpack(ARGV, 3))"
+    stored = lease.fenced(body, [lease.keys.record], fields)
     if stored[0] is None:
         raise LeaseLostError(lease.name)
     require_known_format("The graph", int(stored[0]))
@@ -63,11 +89,13 @@ class StreamReader:
     """A position in a stream: the last id read, and how many entries came up to it."""
 
     def __init__(self, lease: Lease, version: str, entries: int) -> None:
-        self._lease, self._client = lease, lease.client
+        self._lease = lease
         self._seal: bytes | None = None
         self._key, self._record = lease.keys.events, lease.keys.record
         self._version = version
         self._entries = entries
+        self._removed: int | None = None
+        self._inspect_at = 0.0
 
     def read(self, wait_seconds: float = 0) -> Iterator[RawEntry]:
         """All entries that are there now, or else the first to come within some time.
@@ -92,37 +120,45 @@ class StreamReader:
         return RawEntry(entry.id, fields | {b"columns": columns})
 
     def _page(self, wait_seconds: float, end: str) -> tuple[list[RawEntry], str]:
-        pipeline = self._client.pipeline(transaction=False)
+        """Some entries, and the id up to which there are more."""
+        read: tuple[Any, ...] = "XRANGE", self._key, f"({self._version}", end, "COUNT", _PAGE
         if wait_seconds:
-            pipeline.xread({self._key: self._version}, count=_PAGE, block=int(wait_seconds * 1000))
-        else:
-            pipeline.xrange(self._key, f"({self._version}", end, count=_PAGE)
+            block = int(wait_seconds * 1000)
+            read = "XREAD", "COUNT", _PAGE, "BLOCK", block, "STREAMS", self._key, self._version
         # The stream is checked after it is read. If it has no gap now, it had none during the read.
-        pipeline.hmget(self._record, ["totals", "incarnation", "uploads"])
-        pipeline.xinfo_stream(self._key)
-        found, record, stream = pipeline.execute(raise_on_error=False)
-        if isinstance(stream, ResponseError) and "no such key" in str(stream):
-            stream = _NO_STREAM
-        for reply in (found, record, stream):
-            if isinstance(reply, Exception):
-                raise reply
-        totals, self._seal, uploads = record
-        self._require_no_gap(stream, int((totals or b"0").split()[-1]))
-        if uploads and (first := stream["first-entry"]):
-            drop_trimmed(self._lease, uploads.decode(), first[0].decode())
+        keys, is_due = [self._record, self._key], time.monotonic() >= self._inspect_at
+        found, measured = self._lease.fenced_after([read], _MEASURE, keys, [int(is_due)])
         rows = found[0][1] if wait_seconds and found else found or []
         page = [RawEntry(entry_id.decode(), fields) for entry_id, fields in rows]
-        return page, stream["last-generated-id"].decode()
+        extent, reached = _Extent(*measured), page[-1].id if page else self._version
+        self._seal = extent.seal
+        is_numbered = all(entry.fields.get(b"seal") == self._seal for entry in page)
+        if not is_due:
+            if is_numbered and len(page) < _PAGE and self._adds_up(extent, len(page)):
+                return page, reached
+            extent = _Extent(*self._lease.fenced(_MEASURE, keys, [1]))
+        self._require_no_gap(extent, reached, len(page))
+        if extent.uploads and extent.first:
+            drop_trimmed(self._lease, extent.uploads.decode(), extent.first.decode())
+        # Entries of other programs have no numbers, so only an inspection shows a gap among them.
+        self._inspect_at = time.monotonic() + _SECONDS_BETWEEN_INSPECTIONS * is_numbered
+        self._removed = extent.removed
+        return page, extent.last.decode()
 
-    def _require_no_gap(self, stream: dict[str, Any], accepted: int) -> None:
-        removed = stream["entries-added"] - stream["length"]
-        first = stream["first-entry"]
-        reaches_back = first is not None and reaches(self._version, first[0].decode())
+    def _adds_up(self, extent: _Extent, fetched: int) -> bool:
+        """Whether the counts give no reason to think that entries were removed meanwhile."""
+        least = max(self._entries + fetched, extent.accepted)
+        return extent.removed == self._removed and extent.removed + extent.length >= least
+
+    def _require_no_gap(self, extent: _Extent, reached: str, fetched: int) -> None:
+        added, last = extent.removed + extent.length, extent.last.decode()
+        reaches_back = bool(extent.first) and reaches(self._version, extent.first.decode())
         if (
-            not reaches(stream["last-generated-id"].decode(), self._version)
-            or not reaches(self._version, stream["max-deleted-entry-id"].decode())
-            or stream["entries-added"] < accepted
-            or not (reaches_back or removed == self._entries)
+            not reaches(last, self._version)
+            or not reaches(self._version, extent.last_deleted.decode())
+            or added < extent.accepted
+            or not (reaches_back or extent.removed == self._entries)
+            or (reached == last and added > self._entries + fetched)
         ):
             raise gap_after(self._version)
 

@@ -32,6 +32,7 @@ from service.store.catalog import LUA_CATALOG, describe_new_graph, refusal_to_cr
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, as_format_2, newer_format
 from service.store.keys import GRAPHS, GraphKeys
+from service.store.replication import ConfirmedScript
 from service.store.stream import LARGE_BATCH, encode_entries
 from service.store.uploads import Uploader, needs_upload
 
@@ -105,7 +106,7 @@ class Intake:
         self._settings = settings
         self._metrics: dict[str, Metric] = {}
         """What each graph had when it was last seen, unless that was hops. The script checks it."""
-        self._accept = client.register_script(_ACCEPT)
+        self._accept = ConfirmedScript(client, _ACCEPT)
         self._uploader = Uploader(client)
         self._limits = {
             "backlog": settings.max_backlog,

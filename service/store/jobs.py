@@ -15,6 +15,7 @@ from service.errors import BusyError, NotFoundError, reused_key
 from service.settings import Settings
 from service.store.connection import LUA_ENGINE_PRELUDE, LUA_PRELUDE, AsyncClient, Client
 from service.store.keys import JOBS, GraphKeys
+from service.store.replication import ConfirmedScript
 
 _CLAIM_SECONDS = 5
 _ATTEMPTS = 2
@@ -81,8 +82,8 @@ class Jobs:
     def __init__(self, client: AsyncClient, settings: Settings) -> None:
         self._client = client
         self._settings = settings
-        self._submit = client.register_script(_SUBMIT)
-        self._cancel = client.register_script(_CANCEL)
+        self._submit = ConfirmedScript(client, _SUBMIT)
+        self._cancel = ConfirmedScript(client, _CANCEL)
 
     async def submit(
         self, graph: str, incarnation: str, job: str, kind: str, request: bytes

@@ -16,6 +16,14 @@ PUBLISHED_CHANNEL = "centralive:published"
 CATALOG_CHANNEL = "centralive:catalog"
 """Carries the name of a graph that was created, deleted or let go by its engine."""
 
+CONFIRMING_CHANNEL = "centralive:confirming"
+"""Nobody listens. A replica that has a message of it has all writes before that message."""
+
+
+def scratch_prefix(name: str) -> str:
+    """Where one backup or restore keeps its own keys."""
+    return f"centralive:scratch:{name}:"
+
 
 class GraphKeys:
     """The keys of one graph. Its name is checked here, so it cannot reach another graph's keys."""
@@ -27,6 +35,7 @@ class GraphKeys:
         self.record = self.prefix + "graph"
         self.events = self.prefix + "events"
         self.lease = self.prefix + "lease"
+        self.lease_steps = self.prefix + "lease:steps"
         self.published = self.prefix + "published"
         self.topology = self.prefix + "topology"
         self.scores = self.prefix + "scores"
@@ -44,6 +53,7 @@ class GraphKeys:
             self.record,
             self.events,
             self.lease,
+            self.lease_steps,
             self.published,
             self.topology,
             self.scores,
@@ -57,6 +67,12 @@ class GraphKeys:
             self.firing,
             self.alerts,
         ]
+
+    def is_derived(self, key: str) -> bool:
+        """Whether a key holds only what running engines make again. A backup leaves it out."""
+        kind, *rest = key.removeprefix(self.prefix).split(":")
+        is_claim = kind == "analysis" and rest[-1:] == ["claim"]
+        return is_claim or kind in ("lease", "published", "topology", "scores", "answer", "claim")
 
     @staticmethod
     def next_log(key: str) -> str:

@@ -2,14 +2,20 @@
 
 A lease is a key with a random token and a time to live. Every write of an owner goes through a
 script that first compares the token, so an engine that has lost its lease can change nothing.
+
+A lease is not replicated, so a failover normally ends it. But a replica that has just copied the
+whole database has the lease too, without the latest events. So the scripts also number their steps,
+and a server that has missed one of them ends the lease.
 """
 
+import itertools
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from redis.commands.core import Script
+from redis.exceptions import NoScriptError
 
 from service.store.connection import LUA_ENGINE_PRELUDE, Client
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, PUBLISHED_CHANNEL, GraphKeys
@@ -27,6 +33,7 @@ _ACQUIRE = f"""{LUA_ENGINE_PRELUDE}
 without_persistence()
 return redis.call('EXISTS', KEYS[2]) == 1
     and redis.call('SET', KEYS[1], ARGV[1], 'NX', 'PX', ARGV[2])
+    and redis.call('SET', KEYS[3], 0)
 """
 
 _RENEW = f"""{LUA_ENGINE_PRELUDE}
@@ -55,6 +62,20 @@ local lease, token, name = KEYS[1], ARGV[1], ARGV[2]
 if redis.call('GET', lease) ~= token then return false end
 """
 
+_COUNT_STEP = """
+do
+    local steps, step, last_done = table.remove(KEYS), table.remove(ARGV), table.remove(ARGV)
+    local seen = tonumber(redis.call('GET', steps) or 0)
+    without_persistence()
+    if seen < tonumber(last_done) then
+        redis.call('DEL', lease)
+        return false
+    end
+    if seen < tonumber(step) then redis.call('SET', steps, step) end
+    with_persistence()
+end
+"""
+
 
 class LeaseLostError(Exception):
     """Another engine owns the graph now, or it was deleted."""
@@ -69,15 +90,36 @@ class Lease:
         self.keys = GraphKeys(name)
         self.token = secrets.token_hex(12)
         self._scripts: dict[str, Script] = {}
+        self._steps, self._last_done = itertools.count(1), 0
 
     def fenced(self, body: str, keys: Sequence[str] = (), args: Sequence[Any] = ()) -> Any:
         """Run a script if the lease is still held. Its keys start at 2 and its arguments at 3."""
+        return self.fenced_after([], body, keys, args)[0]
+
+    def fenced_after(
+        self, reads: Sequence[Sequence[Any]], body: str, keys: Sequence[str], args: Sequence[Any]
+    ) -> list[Any]:
+        """Run some commands and then such a script on one connection, and return all replies."""
         if body not in self._scripts:
-            self._scripts[body] = self.client.register_script(LUA_ENGINE_PRELUDE + FENCE + body)
-        result = self._scripts[body]([self.keys.lease, *keys], [self.token, self.name, *args])
-        if result is None:
+            source = LUA_ENGINE_PRELUDE + FENCE + _COUNT_STEP + body
+            self._scripts[body] = self.client.register_script(source)
+        script, step = self._scripts[body], next(self._steps)
+        keys = [self.keys.lease, *keys, self.keys.lease_steps]
+        args = [self.token, self.name, *args, self._last_done, step]
+        pipeline: Any = self.client.pipeline(transaction=False)
+        for command in (*reads, ("EVALSHA", script.sha, len(keys), *keys, *args)):
+            pipeline.execute_command(*command)
+        replies: list[Any] = pipeline.execute(raise_on_error=False)
+        if isinstance(replies[-1], NoScriptError):
+            self.client.script_load(script.script)
+            return self.fenced_after(reads, body, keys[1:-1], args[2:-2])
+        for reply in replies:
+            if isinstance(reply, Exception):
+                raise reply
+        if replies[-1] is None:
             raise LeaseLostError(self.name)
-        return result
+        self._last_done = max(self._last_done, step)
+        return replies
 
     def release(self) -> None:
         """Give the graph up, so that another engine need not wait for the lease to run out."""
@@ -116,7 +158,7 @@ class EngineRegistry:
     def acquire(self, name: str) -> Lease | None:
         """Take a graph's lease, if the graph exists and nobody holds it."""
         lease = Lease(self._client, name)
-        keys = [lease.keys.lease, lease.keys.record]
+        keys = [lease.keys.lease, lease.keys.record, lease.keys.lease_steps]
         return lease if self._acquire(keys, [lease.token, int(self._seconds * 1000)]) else None
 
     def renew(self, leases: Sequence[Lease]) -> list[Lease]:

@@ -54,6 +54,8 @@ return {{
 }}
 """
 
+_FATE = f"{LUA_PRELUDE}return fate_of(KEYS[1], ARGV[1])"
+
 _BYTES_WORTH_A_THREAD = 2**20
 
 
@@ -116,6 +118,9 @@ class Mirror:
         self._name = name
         self._keys = GraphKeys(name)
         self._fetch = client.register_script(_FETCH)
+        self._fate = client.register_script(_FATE)
+        self.rewinds = 0
+        """How often a failover or a restore has taken away events that had been published."""
         self.incarnation: str | None = None
         self.latest: Publication | None = None
         self.failure: str | None = None
@@ -146,9 +151,13 @@ class Mirror:
                 sum(len(entry) for log in logs for entry in log.entries) > _BYTES_WORTH_A_THREAD
             )
             new = await asyncio.to_thread(build) if is_large else build()
-        # A restarted Redis has no publication, or an old one, until an engine is back.
-        if old and (new is None or (new.stale and not reaches(new.version, old.version))):
-            new = replace(old, stale=True)
+        if old and (new is None or new.epochs[0] != old.epochs[0] or _is_behind(new, old)):
+            fate = await self._fate([self._keys.events], [old.version])
+            self.rewinds += fate == b"lost"
+            # A restarted Redis has no publication, or an old one, until an engine is back. Ours is
+            # better than that only if its events are still there.
+            if fate == b"kept" and (new is None or _is_behind(new, old)):
+                new = replace(old, stale=True)
         self.incarnation, self.latest = incarnation.decode(), new
         self.failure = failure and failure.decode()
 
@@ -166,6 +175,10 @@ class Mirror:
                 return reply
             if not sum(log.add(*part) for log, part in zip(logs, reply[-2:], strict=True)):
                 return reply
+
+
+def _is_behind(new: Publication, old: Publication) -> bool:
+    return new.stale and not reaches(new.version, old.version)
 
 
 @dataclass(slots=True)

@@ -35,10 +35,11 @@ return redis.call('SET', KEYS[1], 1, 'EX', {_CLAIM_SECONDS}, ARGV[1])
 
 _ANSWER = f"""{LUA_PRELUDE}
 without_persistence()
-local answer, claim, questions = unpack(KEYS)
+local answer, claim, questions, events = unpack(KEYS)
 redis.call('UNLINK', answer, claim)
 redis.call('ZREM', questions, ARGV[1])
-redis.call('HSET', answer, unpack(ARGV, 3))
+if fate_of(events, ARGV[3]) == 'lost' then return end
+redis.call('HSET', answer, unpack(ARGV, 4))
 redis.call('EXPIRE', answer, ARGV[2])
 """
 
@@ -131,11 +132,13 @@ class Answerer:
             "estimate": to_json(scores.estimate),
             "bounds": scores.bounds.astype("<f8").tobytes(),
         }
+        keys = GraphKeys(question.graph)
         self._answer(
-            [GraphKeys(question.graph).answer(question.measure), _claim_key(question), QUESTIONS],
+            [keys.answer(question.measure), _claim_key(question), QUESTIONS, keys.events],
             [
                 str(question),
                 _FAILURE_SECONDS if scores.failure else _ANSWER_SECONDS,
+                scores.version,
                 *(item for pair in fields.items() for item in pair),
             ],
         )

@@ -8,6 +8,7 @@ from service.errors import ConflictError, NotFoundError, failed_graph, reused_ke
 from service.store.catalog import LUA_CATALOG, GraphRecord
 from service.store.connection import AsyncClient
 from service.store.keys import GraphKeys
+from service.store.replication import ConfirmedScript
 
 _START = f"""{LUA_CATALOG}
 local record, events, rules = unpack(KEYS)
@@ -36,8 +37,8 @@ class Rules:
     def __init__(self, client: AsyncClient, limit: int) -> None:
         self._client = client
         self._limit = limit
-        self._add = client.register_script(_ADD)
-        self._remove = client.register_script(_REMOVE)
+        self._add = ConfirmedScript(client, _ADD)
+        self._remove = ConfirmedScript(client, _REMOVE)
 
     async def add(self, record: GraphRecord, rule: Rule) -> CreatedRule:
         """Add a rule, unless the same one with the same id is there."""

@@ -11,6 +11,7 @@ from service.errors import ConflictError, NotFoundError, unknown_graph
 from service.store.connection import AsyncClient
 from service.store.keys import GraphKeys
 from service.store.leases import FENCE, Lease, LeaseLostError
+from service.store.replication import ConfirmedScript
 
 _ADD = """
 local record, webhooks = unpack(KEYS)
@@ -20,6 +21,10 @@ if redis.call('HEXISTS', webhooks, id) == 1 then return 'exists' end
 if redis.call('HLEN', webhooks) / 2 >= tonumber(limit) then return 'full' end
 redis.call('HSET', webhooks, id, target, id .. ':outbox', outbox)
 return 'added'
+"""
+
+_REMOVE = """
+return redis.call('HEXISTS', KEYS[1], ARGV[2]) == 1 and redis.call('HDEL', KEYS[1], unpack(ARGV))
 """
 
 _SAVE = f"""{FENCE}
@@ -82,7 +87,8 @@ class Webhooks:
 
     def __init__(self, client: AsyncClient) -> None:
         self._client = client
-        self._add = client.register_script(_ADD)
+        self._add = ConfirmedScript(client, _ADD)
+        self._remove = ConfirmedScript(client, _REMOVE)
         self._save = client.register_script(_SAVE)
 
     async def add(
@@ -113,8 +119,8 @@ class Webhooks:
 
     async def remove(self, graph: str, webhook: str) -> None:
         """Remove a webhook with whatever it has not delivered."""
-        await self.get(graph, webhook)
-        await self._client.hdel(GraphKeys(graph).webhooks, *_fields(webhook))
+        if not await self._remove([GraphKeys(graph).webhooks], _fields(webhook)):
+            raise _unknown(graph, webhook)
 
     async def ids(self, graphs: Sequence[str]) -> list[list[str]]:
         """The webhooks of each of some graphs."""

@@ -28,6 +28,7 @@ from service.api.route import Route
 from service.api.subscribing import as_subscriber
 from service.errors import InvalidError, NotFoundError, UnavailableError
 from service.reading.alerts import AlertWatch
+from service.reading.view import View
 from service.scoring.conversions import schedule_of
 from service.scoring.measures import require_measure
 from service.scoring.settings import naming_the_field
@@ -35,6 +36,11 @@ from service.store.connection import OUTAGES
 from service.store.rules import unknown_rule
 
 router = APIRouter(route_class=Route, tags=["alerts"])
+
+_REWOUND = (
+    "A failover or a restore took the graph back to an earlier version, so the ids of the latest "
+    "alerts may be used again. List the alerts, and subscribe again."
+)
 
 
 @router.post(
@@ -144,13 +150,20 @@ async def watch_alerts(
     watch, followers = start.watch, backend_of(request).followers
     series = id_for("series", start.incarnation, "alerts")
     yield ServerSentEvent(comment=f"after {watch.last} in {series}")
+    follower, reason = followers[graph], "The graph was deleted."
+    rewinds = follower.rewinds
+
+    def is_over(view: View) -> bool:
+        return view.incarnation != start.incarnation or follower.rewinds != rewinds
+
     with contextlib.suppress(NotFoundError):
         while True:
             try:
                 view = await followers[graph].until(
-                    lambda view: watch.has_news(view) or view.incarnation != start.incarnation
+                    lambda view: watch.has_news(view) or is_over(view)
                 )
-                if view.incarnation != start.incarnation:
+                if is_over(view):
+                    reason = _REWOUND if view.incarnation == start.incarnation else reason
                     break
                 found = await watch.advance(view)
             except (UnavailableError, *OUTAGES):
@@ -159,6 +172,4 @@ async def watch_alerts(
                 yield ServerSentEvent(
                     event="alert", raw_data=alert.model_dump_json(), id=str(alert.id)
                 )
-    yield ServerSentEvent(
-        event="end", raw_data=End(reason="The graph was deleted.").model_dump_json()
-    )
+    yield ServerSentEvent(event="end", raw_data=End(reason=reason).model_dump_json())

@@ -98,6 +98,8 @@ async def change_graph(
         if await backend.catalog.engines():
             with contextlib.suppress(TimedOutError, UnavailableError):
                 await backend.view(graph, version, timeout)
+    else:
+        await backend.catalog.confirm_settings(record)
     return (await backend.catalog.get(graph)).status
 
 

@@ -20,13 +20,14 @@ from service.cli.serve.demo import stream_demo
 from service.cli.serve.starting_graph import StartingGraph
 from service.cli.serve.valkey import EmbeddedValkey
 from service.cluster import require_dask
-from service.errors import StoredDataError, UnavailableError
+from service.errors import InvalidError, StoredDataError, UnavailableError
 from service.heap import trim_heap
 from service.logs import set_up_logs
 from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import OUTAGES, AsyncClient, connect_async, is_loading
 from service.store.intake import Intake
+from service.store.server_check import refuse_unusable_server
 
 _SECONDS_TO_REACH_REDIS = 5
 
@@ -38,12 +39,16 @@ def run_service(settings: Settings, starting_graph: StartingGraph) -> None:
     set_up_logs("serve", settings)
     valkey = None
     if settings.redis_url is None:
+        if settings.redis_replicas:
+            raise InvalidError("redis_replicas needs an outside Redis. Pass --redis-url.")
         # The demo has a folder of its own, so that it is never resumed in place of one's own file.
         folder = settings.data_dir or Path(
             ".centralive/demo" if starting_graph.demo else ".centralive"
         )
         valkey = EmbeddedValkey(folder, settings.redis_port)
         settings = settings.model_copy(update={"redis_url": SecretStr(valkey.url)})
+    else:
+        refuse_unusable_server(settings)
     with listen(settings) as listener:
         asyncio.run(_Service(settings, starting_graph, valkey, listener).run())
 
@@ -135,6 +140,8 @@ class _Service:
                     ) from None
                 await asyncio.sleep(0.02)
             else:
+                if not self._valkey:  # It may have come up only now.
+                    await asyncio.to_thread(refuse_unusable_server, self._settings)
                 return
 
     async def _until_ready(self, line: ForecastLine) -> GraphStatus | None:

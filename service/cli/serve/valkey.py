@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import os
+import socket
 import tempfile
 import time
 from pathlib import Path
@@ -23,7 +24,7 @@ class EmbeddedValkey:
         self.lock = _claim(self.folder)
         """The server inherits this, so the folder stays claimed for as long as either runs."""
         self.socket = _socket_path(self.folder)
-        self.url = f"unix://{quote(str(self.socket))}"
+        self.url = _url(self.socket)
         self.log = self.folder / "valkey.log"
         self._port = port
 
@@ -45,10 +46,25 @@ class EmbeddedValkey:
         flags = (part for name, value in options.items() for part in (f"--{name}", str(value)))
         return [str(server_binary()), *flags]
 
+    def release(self) -> None:
+        """Give the folder up, once the server has stopped."""
+        os.close(self.lock)
+
     def log_tail(self) -> str:
         """The end of the server's log, for when it would not start."""
         lines = self.log.read_text(errors="replace").splitlines()[-3:] if self.log.exists() else []
         return "\n".join([f"{self.log} ends with:", *lines])
+
+
+def url_if_running(folder: Path) -> str | None:
+    """The URL of the server that runs on a data folder, if one does."""
+    path = _socket_path(folder)
+    with socket.socket(socket.AF_UNIX) as probe:
+        return None if probe.connect_ex(str(path)) else _url(path)
+
+
+def _url(path: Path) -> str:
+    return f"unix://{quote(str(path))}"
 
 
 def server_binary() -> Path:

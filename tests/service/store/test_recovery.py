@@ -7,6 +7,7 @@ from service.errors import StoredDataError
 from service.store import checkpoints
 from service.store.formats import FORMAT
 from service.store.leases import EngineRegistry, LeaseLostError
+from service.store.publications import Mirror
 from tests.support.oracles import assert_scores_equal, networkx_scores, new_model
 
 EDGES = list(pairwise(map(str, range(200))))
@@ -189,5 +190,47 @@ def test_a_malformed_sealed_entry_is_skipped_and_is_no_gap(store, harm, restart)
     run.step()
     assert (store.status().edges, store.status().backlog) == (2, 0)
     append(5, "de")
+    with pytest.raises(StoredDataError, match="gap"):
+        run.step()
+
+
+def test_a_server_that_has_the_lease_but_not_the_latest_events_ends_the_lease(store):
+    """As a replica does that copied the database a moment before it was promoted."""
+    run = store.start()
+    store.add("ab")
+    run.step()
+    copy = {key: store.client.dump(key) for key in store.client.keys()}
+    store.add("bc")
+    run.step()
+    for key, value in copy.items():
+        store.client.restore(key, 0, value, replace=True)
+    with pytest.raises(LeaseLostError):
+        run.save()
+    assert not store.client.exists(store.keys.lease, store.keys.checkpoints)
+
+
+def test_a_reader_keeps_its_scores_only_while_their_events_exist(store):
+    run = store.start()
+    version = store.add("ab", "bc")
+    run.step()
+
+    async def lose_the_scores_and_then_an_event(client):
+        await (mirror := Mirror(client, "g")).refresh()
+        store.client.delete(store.keys.published)
+        await mirror.refresh()
+        assert (mirror.latest.stale, mirror.rewinds) == (True, 0)
+        store.client.xdel(store.keys.events, version)
+        await mirror.refresh()
+        assert (mirror.latest, mirror.rewinds) == (None, 1)
+
+    store.call(lose_the_scores_and_then_an_event)
+
+
+def test_an_entry_that_is_deleted_between_two_inspections_is_still_a_gap(store, monkeypatch):
+    run, seal = store.start(), store.client.hget(store.keys.record, "incarnation")
+    store.client.xdel(store.keys.events, store.add("xy"))
+    store.client.xadd(store.keys.events, {"seal": seal, "tick": 1})
+    run.step()
+    monkeypatch.setattr(run._stream, "_inspect_at", 0)
     with pytest.raises(StoredDataError, match="gap"):
         run.step()
