@@ -20,6 +20,7 @@ from service.cli import (
     queries,
     transfers,
 )
+from service.cpu_quota import threads_within_quota
 from service.errors import ServiceError, is_out_of_memory
 
 _OUT_OF_MEMORY = (
@@ -55,7 +56,7 @@ app = typer.Typer(
 )
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Run the service": [processes.serve, processes.api, processes.engine],
-    "Keep a copy": [backups.backup, backups.restore],
+    "Keep a copy": list[Callable[..., None]]([backups.backup, backups.restore]),
     "Talk to a running service": [
         transfers.load,
         transfers.replay,
@@ -111,6 +112,8 @@ def main() -> None:
     # threads would spin while the processes start.
     gc.set_threshold(50_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if threads := threads_within_quota():  # Arrow sizes its pool of threads by this variable.
+        os.environ.setdefault("OMP_NUM_THREADS", str(threads))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # An id must not crash an ASCII terminal.
     try:

@@ -90,8 +90,8 @@ def connect(settings: Settings) -> Client:
     """A client for threads. It never retries a command, because that could repeat an XADD."""
     options = _options(settings, redis.connection, _ENGINE_PATIENCE)
     never = redis.retry.Retry(NoBackoff(), 0)
-    options = {"retry": never, "max_connections": 2**16} | options
-    return Client.from_pool(redis.ConnectionPool(**options))
+    options.setdefault("max_connections", 2**16)
+    return Client.from_pool(redis.ConnectionPool(retry=never, **options))
 
 
 def connect_async(settings: Settings) -> AsyncClient:

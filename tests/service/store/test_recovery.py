@@ -199,7 +199,7 @@ def test_a_server_that_has_the_lease_but_not_the_latest_events_ends_the_lease(st
     run = store.start()
     store.add("ab")
     run.step()
-    copy = {key: store.client.dump(key) for key in store.client.keys()}
+    copy = {key: store.client.dump(key) for key in store.client.scan_iter()}
     store.add("bc")
     run.step()
     for key, value in copy.items():
