@@ -74,7 +74,11 @@ class _ThreadLink(_Link, threads.AbstractConnection):
             self._primary.locate()
             self._aim()
             super().connect_check_health(*arguments, **options)
-            self._primary.sockets.add(cast(socket.socket, self._sock))
+
+    def on_connect_check_health(self, check_health: bool = True) -> None:
+        # The kernel of a frozen server still accepts connections, so the greeting can hang too.
+        self._primary.sockets.add(cast(socket.socket, self._sock))
+        super().on_connect_check_health(check_health)
 
     def can_read(self, timeout: float = 0) -> bool:
         # A subscription never returns to the pool, so this is where it learns of a failover.

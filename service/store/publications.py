@@ -178,7 +178,7 @@ class Mirror:
 
 
 def _is_behind(new: Publication, old: Publication) -> bool:
-    return new.stale and not reaches(new.version, old.version)
+    return not reaches(new.version, old.version)
 
 
 @dataclass(slots=True)
@@ -191,11 +191,14 @@ class _Incoming:
     restarts: int = 0
 
     def add(self, epoch: bytes, entries: list[bytes], missing: int) -> int:
+        if missing < 0:  # A promoted replica has the log as it was some time ago.
+            self.epoch, self.start, self.entries = "", 0, []
+            return 1
         if epoch.decode() != self.epoch:
             self.restarts += bool(self.entries)
             self.epoch, self.start, self.entries = epoch.decode(), 0, []
         self.entries += entries
-        return max(missing, 0)
+        return missing
 
 
 class _Fetched(NamedTuple):

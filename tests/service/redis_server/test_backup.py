@@ -158,8 +158,8 @@ def test_a_restore_that_fails_half_way_changes_nothing(saved, monkeypatch, harm)
 @pytest.mark.long
 def test_neither_command_holds_a_whole_graph_in_memory(saved):
     server, file = saved
-    for number in range(60):
-        server.client.hset(PREFIX + "checkpoints", f"id:{number}", bytes(2**20))
+    for number in range(240):
+        server.client.hset(PREFIX + "checkpoints", f"id:{number}", bytes(2**18))
     tracemalloc.start()
     try:
         succeed("backup", file, "--overwrite", redis_url=server.url)

@@ -226,6 +226,6 @@ def test_a_silent_primary_is_left_as_soon_as_the_sentinels_have_replaced_it(lab)
     old.send(signal.SIGSTOP)
     began = time.monotonic()
     assert_problem(graph.post(edge("bc")), 503, "Redis")
-    graph.apply(edge("bc"))
+    assert graph.post(edge("bc"), {"wait": True, "timeout": 15}).status_code == 200
     assert time.monotonic() - began < 25
     graph.assert_equals(new_model(False, ["ab", "bc"]))
