@@ -1,5 +1,6 @@
 # CENTRALIVE_WRITE_TOKEN=$(openssl rand -hex 24) docker compose up --build
 # With Dask, also: CENTRALIVE_SCHEDULER=tcp://scheduler:8786 docker compose --profile cluster up
+# With Kafka, name the brokers and the topic in .env, and add: --profile kafka
 x-centralive: &centralive
   build:
     context: .
@@ -60,6 +61,15 @@ services:
       CENTRALIVE_READ_TOKEN: ${CENTRALIVE_READ_TOKEN:-}
     ports:
       - 127.0.0.1:8000:8000
+
+  # It reads from brokers of your own. CENTRALIVE_KAFKA_BROKERS and CENTRALIVE_KAFKA_TOPIC name them.
+  kafka-consumer:
+    <<: *centralive
+    profiles: [kafka]
+    command: [kafka]
+    environment: *settings
+    healthcheck:
+      disable: true
 
   # Whoever reaches Dask can run code on it, so none of its ports is published.
   scheduler:

@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field
 
 from api_schemas.base import Answer, Estimated, Request, Span, Version, is_unused
 from api_schemas.communities import CommunitySettings
+from api_schemas.kafka import TopicStatus
 from api_schemas.measures import Parameters
 from api_schemas.monitoring import HistorySettings, HistoryStatus
 from engine.graph.values import DEFAULT_RESOLUTION, RESOLUTIONS
@@ -185,6 +186,8 @@ class GraphStatus(Answer):
     computing: Computation | None = None
     cluster_error: str | None = None
     """Why the engine computes locally, although it was given a Dask scheduler."""
+    kafka: list[TopicStatus] = Field(default=[], exclude_if=is_unused)
+    """The Kafka topics that feed the graph."""
 
 
 class GraphList(Answer):

@@ -18,6 +18,7 @@ from benchmarks import (
     graphs,
     influence,
     inserts,
+    kafka,
     lengths,
     loading,
     memory,
@@ -49,6 +50,7 @@ PARTS = (
     "loading",
     "frames",
     "service",
+    "kafka",
     "monitoring",
     "new-ids",
     "analyses",
@@ -93,6 +95,7 @@ _ON_THEIR_OWN: dict[str, Callable[[], None]] = {
     "new-ids": monitoring.soak,
     "loading": loading.run,
     "frames": frames.run,
+    "kafka": kafka.run,
     "million": streaming.run,
     "ten-million": partial(streaming.run, 10_000_000, with_sources=False),
 }

@@ -6,7 +6,7 @@ COPY api_schemas api_schemas
 COPY centralive centralive
 COPY engine engine
 COPY service service
-RUN /opt/centralive/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
+RUN /opt/centralive/bin/pip install --no-cache-dir -c constraints.txt '.[cluster,kafka]'
 
 FROM python:3.11-slim
 COPY --from=build /opt/centralive /opt/centralive

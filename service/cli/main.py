@@ -10,7 +10,17 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from service.cli import analyses, communities, monitoring, offline, processes, queries, transfers
+from service.cli import (
+    analyses,
+    communities,
+    kafka,
+    monitoring,
+    offline,
+    processes,
+    queries,
+    status,
+    transfers,
+)
 from service.errors import ServiceError, is_out_of_memory
 
 _OUT_OF_MEMORY = (
@@ -45,10 +55,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _PANELS: dict[str, list[Callable[..., None]]] = {
-    "Run the service": [processes.serve, processes.api, processes.engine],
+    "Run the service": [processes.serve, processes.api, processes.engine, kafka.kafka],
     "Talk to a running service": [
         transfers.load,
         transfers.replay,
+        status.status,
         queries.top,
         queries.watch,
         transfers.export,

@@ -28,6 +28,7 @@ if new then
     seal, settings = new.incarnation, new.settings
 end
 if failure then return {'failed', failure} end
+if request.offsets and not may_move(request.offsets) then return {'fenced'} end
 if request.old_settings and request.old_settings ~= settings then return {'changed'} end
 
 -- The caller has checked the lengths against the distance that it believes the graph to have.
@@ -76,6 +77,7 @@ for i = 2, #ARGV, 2 do
 end
 
 if new then create(graphs, record, new) end
+if request.offsets then move_offsets(request.offsets) end
 local version = stream['last-generated-id']
 if request.new_settings then
     version = instruct(record, events, seal, 'settings', request.new_settings)

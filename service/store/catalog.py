@@ -13,6 +13,7 @@ from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
 from service.store.progress import Activity, ComputationStatus, Progress
+from service.store.topics import describe_topics
 
 LUA_CATALOG = f"""
 local function obstacle_to_creating(graphs, events, new)
@@ -68,7 +69,7 @@ return 1
 """
 
 _DESCRIBE = f"""{LUA_PRELUDE}
-local record, events, lease, published = unpack(KEYS)
+local record, events, lease, published, kafka, consumers = unpack(KEYS)
 local stream, progress, lag = describe_stream(events), redis.call('HGET', record, 'progress'), 0
 local applied = progress and cjson.decode(progress).version or '0-0'
 if stream['entries-added'] > 0 and stream['last-generated-id'] ~= applied then
@@ -79,6 +80,7 @@ end
 return {{
     redis.call('HGETALL', record), stream['entries-added'], math.max(lag, 0),
     redis.call('GET', lease), redis.call('HMGET', published, 'owner', 'activity'),
+    {{redis.call('HGETALL', kafka), redis.call('HGETALL', consumers), redis.call('TIME')[1] + 0}},
 }}
 """
 
@@ -168,8 +170,8 @@ class Catalog:
     async def find(self, name: str) -> GraphRecord | None:
         """A graph's record, if it exists."""
         keys = GraphKeys(name)
-        flat, entries, lag, holder, (owner, activity) = await self._describe(
-            [keys.record, keys.events, keys.lease, keys.published]
+        flat, entries, lag, holder, (owner, activity), kafka = await self._describe(
+            [keys.record, keys.events, keys.lease, keys.published, keys.kafka, keys.kafka_consumers]
         )
         if not flat:
             return None
@@ -182,6 +184,8 @@ class Catalog:
             fields=fields, entries=entries, lag_seconds=lag / 1000, holder=holder, owner=owner
         )
         status = _status(name, stored, progress, done)
+        if topics := describe_topics(*kafka):
+            status = status.model_copy(update={"kafka": topics})
         return GraphRecord(
             status, done, progress, fields["incarnation"], fields["origin"], fields["settings"]
         )

@@ -32,6 +32,7 @@ from service.store.catalog import LUA_CATALOG, describe_new_graph, refusal_to_cr
 from service.store.connection import LUA_PRELUDE, AsyncClient
 from service.store.formats import FORMAT, as_format_2, newer_format
 from service.store.keys import GRAPHS, GraphKeys
+from service.store.offsets import LUA_OFFSETS, fenced
 from service.store.stream import LARGE_BATCH, encode_entries
 from service.store.uploads import Uploader, needs_upload
 
@@ -39,7 +40,9 @@ log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
-_ACCEPT = LUA_PRELUDE + LUA_CATALOG + files(__package__).joinpath("accept.lua").read_text()
+_ACCEPT = (
+    LUA_PRELUDE + LUA_CATALOG + LUA_OFFSETS + files(__package__).joinpath("accept.lua").read_text()
+)
 
 _FINGERPRINT_PREFIX = "3:"
 """Marks a fingerprint of columns. Formats 1 and 2 hashed the events as JSON, without a prefix."""
@@ -67,6 +70,8 @@ class Submission(NamedTuple):
     """Change the graph's settings just before the batch."""
     old_settings: str = ""
     """The stored text that `new_settings` were made from. If it has changed, nothing is done."""
+    offsets: dict[str, Any] | None = None
+    """The Kafka offsets that move with the batch, from `Offsets.move`."""
 
     @classmethod
     def of(cls, batch: EventBatch) -> Self:
@@ -187,6 +192,8 @@ class Intake:
         if settings := submission.new_graph:
             new = describe_new_graph(name, settings, self._settings, submission.origin)
             request["new_graph"] = new
+        if submission.offsets:
+            request["offsets"] = submission.offsets
         if submission.new_settings:
             request["new_settings"] = submission.new_settings.model_dump_json()
             request["old_settings"] = submission.old_settings
@@ -200,6 +207,8 @@ class Intake:
                 return CreatedMeanwhileError(f"Graph {name!r} was created meanwhile. Try again.")
             case b"changed":
                 return BusyError(f"The settings of graph {name!r} changed meanwhile. Try again.")
+            case b"fenced":
+                return fenced()
             case b"upload lost":
                 return UnavailableError(
                     "Redis lost a part of this batch before all of it had arrived. "

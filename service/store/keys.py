@@ -37,6 +37,8 @@ class GraphKeys:
         self.rules = self.prefix + "rules"
         self.firing = self.prefix + "firing"
         self.alerts = self.prefix + "alerts"
+        self.kafka = self.prefix + "kafka"
+        self.kafka_consumers = self.prefix + "kafka:consumers"
 
     def lasting(self) -> list[str]:
         """The keys that go when the graph is deleted. Its uploads go too, and all others expire."""
@@ -56,6 +58,8 @@ class GraphKeys:
             self.rules,
             self.firing,
             self.alerts,
+            self.kafka,
+            self.kafka_consumers,
         ]
 
     @staticmethod

@@ -83,7 +83,7 @@ def test_the_cluster_profile_gives_the_engine_a_scheduler_with_workers(lab):
     address = dask("scheduler", "--port", 0).wait_for(r"Scheduler at: +(\S+)")[1]
     worker = dask("worker", "--nthreads", 1, "--no-nanny")
     worker.wait_for("Registered to")
-    assert "'.[cluster]'" in (ROOT / "docker/Dockerfile").read_text()
+    assert "'.[cluster,kafka]'" in (ROOT / "docker/Dockerfile").read_text()
 
     server = lab.server()
     start(lab, "engine", server, scheduler=address)

@@ -50,7 +50,7 @@ def environment(**settings):
 def run(*arguments, stdin="", **settings):
     """Run `centralive` to its end, in this process if the command allows it."""
     # These take over the signals and the logging of their process.
-    if arguments and arguments[0] in ("serve", "api", "engine"):
+    if arguments and arguments[0] in ("serve", "api", "engine", "kafka"):
         assert not stdin, "use run_process"
         return _run_forked(arguments, environment(**settings))
     return call_main(arguments, stdin, environment(**settings))

@@ -11,6 +11,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.metrics_core import Metric
 
 from service.api.backend import backend_of
+from service.api.kafka_metrics import kafka_metrics
 from service.api.route import Route
 from service.store.catalog import GraphRecord
 from service.store.connection import OUTAGES
@@ -67,6 +68,7 @@ class _Scrape:
                 yield family
         for name, (about, histogram_of) in _HISTOGRAMS.items():
             yield self._histogram(f"centralive_{name}", about, histogram_of)
+        yield from kafka_metrics([graph.status for graph in self.graphs])
 
     def _histogram(self, name: str, about: str, read: Callable[[GraphRecord], Histogram]) -> Metric:
         family = HistogramMetricFamily(name, about, labels=["graph"])

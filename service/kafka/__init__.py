@@ -1,0 +1,1 @@
+"""Reads a Kafka topic into a graph, exactly once."""

@@ -1,0 +1,338 @@
+"""`centralive kafka` as a process, between a real broker and a real Redis."""
+
+import contextlib
+import json
+import random
+import signal
+import socket
+import threading
+import time
+from collections import Counter
+
+import pytest
+from confluent_kafka import Producer
+
+from tests.support.kafka import QUICK_GROUP, MockCluster, Tansu, Topic
+from tests.support.oracles import new_model
+from tests.support.processes import Lab, eventually
+
+pytestmark = pytest.mark.long
+
+AB = {"source": "a", "target": "b"}
+
+
+@pytest.fixture(scope="module")
+def broker():
+    lab = Lab()
+    yield Tansu(lab)
+    lab.close()
+
+
+@pytest.fixture
+def mock():
+    with contextlib.closing(MockCluster()) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def consume(lab, service):
+    path = service.redis.connection_pool.connection_kwargs["path"]
+
+    def start(topic, graph, *flags, **settings):
+        settings = {"redis_url": f"unix://{path}"} | QUICK_GROUP | settings
+        return lab.centralive("kafka", *topic.flags, "--graph", graph.name, *flags, **settings)
+
+    return start
+
+
+def state(graph):
+    return graph.get().json().get("kafka", [{}])[0]
+
+
+def caught_up(graph, messages):
+    """The status of the topic, once so many messages are read and applied."""
+    eventually(lambda: state(graph).get("messages", 0) >= messages, 60)
+    eventually(lambda: state(graph)["lag"] == 0 and not graph.read()["backlog"])
+    assert state(graph)["messages"] == messages
+    return state(graph)
+
+
+def weights(graph):
+    edges = graph.read("/edges", min_version=graph.read()["version"])["edges"]
+    return {(x["source"], x["target"]): x["weight"] for x in edges}
+
+
+def owners(graph):
+    return {each["consumer"] for each in state(graph).get("partitions", [])} - {None}
+
+
+def test_mapped_payments_make_a_graph_and_a_restart_goes_on(api, broker, consume):
+    topic, graph = broker.topic(2), api.graph("from-kafka")
+    flags = ["--map=source=payer.id,target=to,weight=amount,time=ts", "--time-unit=ms"]
+    flags += ["--directed", "--repeats=sum", "--window=1d", "--clock=event"]
+    payment = {"payer": {"id": "a"}, "to": "b", "amount": "1.5", "ts": 1_700_000_000_000}
+    topic.send(payment, b"{", None, [payment, payment | {"to": "c"}])
+    process = consume(topic, graph, *flags)
+    found = caught_up(graph, 4)
+    assert (found["events"], found["skipped"], found["tombstones"]) == (3, 1, 1)
+    assert graph.read()["event_time"] == 1_700_000_000
+    assert process.stop() == 0
+    assert (state(graph)["consumers"], state(graph)["lag"]) == (0, None)
+
+    other = consume(topic, graph, "--undirected")
+    assert other.popen.wait(30) == 1
+    assert "exists with another directed: true" in other.output
+
+    topic.send(payment, partition=1)
+    consume(topic, graph, *flags, "--start=latest")
+    caught_up(graph, 5)
+    assert weights(graph) == {("a", "b"): 4.5, ("a", "c"): 1.5}
+
+
+def test_two_consumers_that_are_killed_at_random_count_each_message_once(api, broker, consume):
+    rng, topic = random.Random(1), broker.topic(4)
+    graph = api.create(directed=True, repeats="sum")
+    sums, counts, done = Counter(), Counter(), threading.Event()
+
+    def produce():
+        rng = random.Random(2)
+        while not done.wait(0.02):
+            partition, messages = rng.randrange(4), []
+            for _ in range(50):
+                # Deletes make the sums depend on the order. Each edge keeps to one partition.
+                edge = str(rng.randrange(partition, 20, 4)), str(rng.randrange(20, 40))
+                message, luck = dict(zip(AB, edge, strict=True)), rng.random()
+                if luck < 0.02:
+                    messages.append(message | {"weight": -1})
+                    counts["bad"] += 1
+                elif luck < 0.04 and edge[1] < "25":
+                    messages.append(message | {"op": "delete"})
+                    sums.pop(edge, None)
+                else:
+                    messages.append(message | {"weight": rng.randint(1, 9)})
+                    sums[edge] += messages[-1]["weight"]
+            topic.send(*messages, partition=partition)
+            counts["all"] += len(messages)
+
+    consumers = [consume(topic, graph), consume(topic, graph)]
+    eventually(lambda: len(owners(graph)) == 2, 60)
+    producer = threading.Thread(target=produce)
+    producer.start()
+    try:
+        for _ in range(6):
+            before = state(graph)["messages"]
+            eventually(lambda before=before: state(graph)["messages"] > before + 500, 60)
+            time.sleep(rng.random() * 0.3)
+            for victim in rng.sample(consumers, rng.choice([1, 1, 2])):
+                victim.kill()
+                victim.start()
+            eventually(lambda: all(each.logged("reading") for each in consumers), 60)
+    finally:
+        done.set()
+        producer.join()
+    found = caught_up(graph, counts["all"])
+    assert (found["skipped"], found["events"]) == (counts["bad"], counts["all"] - counts["bad"])
+    model = new_model(True)
+    model.add_weighted_edges_from((*edge, weight) for edge, weight in sums.items())
+    graph.assert_equals(model, ["betweenness"], min_version=graph.read()["version"])
+
+
+class Relay:
+    """Stands between a consumer and Redis. `watch` sees each request, and may lose its answer."""
+
+    def __init__(self, lab, service, watch):
+        self._target = service.redis.connection_pool.connection_kwargs["path"]
+        self._watch, self._listener = watch, socket.socket(socket.AF_UNIX)
+        self._listener.bind(path := str(lab.folder / "relay.sock"))
+        self._listener.listen()
+        self.url = f"unix://{path}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def close(self):
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+
+    def _accept(self):
+        with contextlib.suppress(OSError):
+            while True:
+                near, far = self._listener.accept()[0], socket.socket(socket.AF_UNIX)
+                far.connect(self._target)
+                for ends in (near, far, self._watch), (far, near, None):
+                    threading.Thread(target=self._pump, args=ends, daemon=True).start()
+
+    @staticmethod
+    def _pump(source, target, watch):
+        with contextlib.suppress(OSError), source:
+            while data := source.recv(2**20):
+                if watch and watch(data):
+                    source.shutdown(socket.SHUT_RDWR)
+                target.sendall(data)
+
+
+def is_a_write(request):
+    return b'"offsets":{' in request
+
+
+def test_a_lost_answer_from_redis_doubles_nothing(api, lab, service, broker, consume):
+    topic, graph, writes = broker.topic(), api.create(repeats="sum"), []
+
+    def lose_every_third(request):
+        return is_a_write(request) and not writes.append(request) and len(writes) % 3 == 2
+
+    with contextlib.closing(Relay(lab, service, lose_every_third)) as relay:
+        process = consume(topic, graph, redis_url=relay.url)
+        for sent in range(1, 5):
+            topic.send(AB, b"bad")
+            assert caught_up(graph, 2 * sent)["skipped"] == sent
+    assert process.logged("fenced")
+    assert weights(graph) == {("a", "b"): 4}
+
+
+def test_a_frozen_consumer_writes_nothing_after_a_takeover(api, lab, service, broker, consume):
+    topic, graph = broker.topic(), api.create(repeats="sum")
+    caught, released = threading.Event(), threading.Event()
+
+    def freeze_in_a_write(request):
+        if is_a_write(request) and not caught.is_set():
+            zombie.send(signal.SIGSTOP)
+            caught.set()
+            released.wait(60)
+
+    with contextlib.closing(Relay(lab, service, freeze_in_a_write)) as relay:
+        zombie = consume(topic, graph, redis_url=relay.url)
+        topic.send(AB, AB)
+        assert caught.wait(60)
+        heir = consume(topic, graph)
+        caught_up(graph, 2)
+        released.set()
+        zombie.send(signal.SIGCONT)
+        topic.send(AB)
+        caught_up(graph, 3)
+        assert heir.stop() == 0
+        topic.send(AB)
+        caught_up(graph, 4)
+    assert weights(graph) == {("a", "b"): 4}
+
+
+def test_a_full_backlog_pauses_a_consumer_that_stays_in_its_group(lab, broker):
+    server, topic = lab.server(), broker.topic()
+    graph = lab.api(server).api.create(repeats="sum")
+    settings = QUICK_GROUP | {"rdkafka_max_poll_interval_ms": 2000, "max_backlog": 100}
+    process = lab.centralive(
+        "kafka", *topic.flags, graph=graph.name, redis_url=server.url, **settings
+    )
+    topic.send(*[AB] * 450)
+    eventually(lambda: "max_backlog" in (state(graph).get("paused") or ""), 60)
+    time.sleep(3)
+    assert 0 < graph.read()["backlog"] <= 100
+    assert state(graph)["lag"] == 450 - graph.read()["backlog"]
+    lab.engine(server)
+    assert caught_up(graph, 450)["skipped"] == 0
+    assert weights(graph) == {("a", "b"): 450}
+    assert len(process.logged("reading")) == 1
+
+    server.kill()
+    topic.send(AB)
+    eventually(lambda: any("Redis" in each["cause"] for each in process.logged("paused")))
+    server.start()
+    caught_up(graph, 451)
+    eventually(lambda: not state(graph)["paused"])
+
+
+def test_a_graph_that_is_created_again_is_filled_again(api, broker, consume):
+    topic, graph = broker.topic(), api.create(repeats="sum")
+    topic.send(AB, AB)
+    process = consume(topic, graph)
+    caught_up(graph, 2)
+    api.delete(graph.path)
+    process.wait_for("waiting for the graph")
+    assert graph.get().status_code == 404
+    api.create(name=graph.name, repeats="sum")
+    caught_up(graph, 2)
+    assert weights(graph) == {("a", "b"): 2}
+
+
+def test_a_topic_that_is_created_again_is_not_taken_for_the_old_one(api, broker, consume):
+    topic, graph = broker.topic(), api.create(repeats="sum")
+    topic.send(AB, AB)
+    process = consume(topic, graph)
+    caught_up(graph, 2)
+    process.send(signal.SIGSTOP)
+    broker.admin.delete_topics([topic.name])[topic.name].result()
+    topic = broker.topic(name=topic.name)
+    topic.send(AB, AB, AB)
+    process.send(signal.SIGCONT)
+    assert process.popen.wait(60) == 1
+    assert "created again" in state(graph)["error"]
+    assert state(graph)["messages"] == 2
+
+    consume(topic, graph, "--on-gap=continue")
+    found = caught_up(graph, 5)
+    assert (found["gaps"], found["error"]) == (1, None)
+    assert weights(graph) == {("a", "b"): 5}
+
+
+def test_messages_that_retention_has_deleted_are_not_passed_in_silence(api, mock, consume):
+    topic, graph = mock.topic(), api.create(repeats="sum")
+    topic.send(AB)
+    process = consume(topic, graph, rdkafka_session_timeout_ms=4000)
+    caught_up(graph, 1)
+    process.send(signal.SIGSTOP)
+    for _ in range(20):
+        topic.send(json.dumps(AB).encode().ljust(500_000))
+    process.send(signal.SIGCONT)
+    assert process.popen.wait(60) == 1
+    read, error = state(graph)["messages"], state(graph)["error"]
+    assert f"has lost the offsets {read} to" in error
+    assert error in process.output
+
+    last_lost = int(error.partition(" to ")[2].partition(",")[0])
+    consume(topic, graph, "--on-gap=continue")
+    assert caught_up(graph, read + 20 - last_lost)["gaps"] == 1
+
+
+@pytest.mark.parametrize(("start", "old"), [("latest", 0), ("2020-01-01", 1)])
+def test_a_graph_can_start_later_in_the_topic(api, broker, consume, start, old):
+    topic, graph = broker.topic(2), api.create(repeats="sum")
+    topic.send(AB, timestamp=1_500_000_000_000)
+    topic.send(AB)
+    consume(topic, graph, "--start", start)
+    eventually(lambda: owners(graph), 60)
+    topic.send(AB)
+    caught_up(graph, old + 1)
+
+
+def test_only_committed_transactions_count_and_leave_no_lag(api, broker, consume):
+    topic, graph = broker.topic(), api.create(repeats="sum")
+    producer = Producer({"bootstrap.servers": topic.address, "transactional.id": topic.name})
+    producer.init_transactions(30)
+    for weight in 1, 10, 100:
+        producer.begin_transaction()
+        producer.produce(topic.name, json.dumps(AB | {"weight": weight}))
+        producer.flush(30)
+        (producer.abort_transaction if weight == 10 else producer.commit_transaction)(30)
+    consume(topic, graph)
+    assert caught_up(graph, 2)["partitions"][0]["offset"] == 6
+    assert weights(graph) == {("a", "b"): 101}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"rdkafka_partition_assignment_strategy": "cooperative-sticky"}],
+)
+def test_partitions_can_be_handed_over_one_by_one(api, mock, consume, settings):
+    topic, graph = mock.topic(), api.create(repeats="sum")
+    for count in 1, 2:
+        consume(topic, graph, **settings)
+        eventually(lambda count=count: len(owners(graph)) == count, 60)
+        for partition in range(4):
+            topic.send(AB, partition=partition)
+        caught_up(graph, 4 * count)
+
+
+def test_a_missing_topic_is_named_and_waited_for(api, lab, broker, consume):
+    graph = api.create()
+    consume(Topic(broker.address, "later"), graph)
+    eventually(lambda: "no topic 'later'" in (state(graph).get("paused") or ""), 60)
+    broker.topic(name="later").send(AB)
+    caught_up(graph, 1)
