@@ -42,7 +42,7 @@ class Layout(NamedTuple):
     """A topic as it is now."""
 
     identity: str
-    """Tells it from another topic with the same name. Empty before Kafka 2.8."""
+    """Tells it from another topic with the same name. Empty if Kafka does not say."""
     partitions: list[int]
 
 
@@ -92,12 +92,12 @@ class _Client:
                 f"Kafka refuses: {text}. Allow Describe and Read on the topic, and Read on "
                 "the group."
             )
-        if error.code() in _OUT_OF_RANGE:
-            return OutOfRangeError(f"{text}.")
         if error.fatal() or error.code() == KafkaError._FATAL:
             return ServiceError(f"Kafka has ended this consumer: {text}.")
         if error.code() == KafkaError.UNKNOWN_TOPIC_OR_PART:
             return UnavailableError(f"Kafka has no topic {self.name!r}.")
+        if error.code() == KafkaError._TRANSPORT:
+            return UnavailableError(f"Kafka: {text}. Check --brokers and security.protocol.")
         return UnavailableError(f"Kafka: {text}.")
 
 
@@ -111,6 +111,12 @@ class Topic(_Client):
     def layout(self) -> Layout:
         """What the topic is now."""
         with self._asking():
+            cluster = self._admin.list_topics(self.name, timeout=_TIMEOUT)
+            if error := cluster.topics[self.name].error:
+                raise KafkaException(error)
+            # librdkafka asks only a controller for the id, and would wait for one.
+            if cluster.controller_id not in cluster.brokers:
+                return Layout("", sorted(cluster.topics[self.name].partitions))
             asked = self._admin.describe_topics(
                 TopicCollection([self.name]), request_timeout=_TIMEOUT
             )
@@ -146,7 +152,7 @@ class Topic(_Client):
             yield
         except KafkaException as failure:
             self._admin.poll(0)
-            is_vague = failure.args[0].code() == KafkaError._TIMED_OUT
+            is_vague = failure.args[0].code() in (KafkaError._TIMED_OUT, KafkaError._TRANSPORT)
             cause = self._complaint if is_vague and self._complaint else failure.args[0]
             raise self._in_our_words(cause) from None
         self._admin.poll(0)
@@ -193,6 +199,8 @@ class Member(_Client):
             else:
                 # librdkafka may go on behind what it could not read, so the caller starts again.
                 self.pause()
+                if error.code() in _OUT_OF_RANGE:
+                    raise OutOfRangeError(f"Kafka says: {error.str()}.", partition=number)
                 raise self._in_our_words(error)
             if number in expected and record.offset >= expected[number]:
                 expected[number] = record.offset + 1

@@ -19,7 +19,7 @@ from service.kafka.records import Record
 from service.kafka.writer import Held, Writer
 from service.settings import Settings
 from service.store.connection import OUTAGES, will_pass
-from service.store.offsets import FencedError, Offsets, OutdatedError, Report
+from service.store.offsets import FencedError, Offsets, OutdatedError, Report, no_identity
 
 log = logging.getLogger(__name__)
 
@@ -100,9 +100,9 @@ class Feed:
         try:
             records = await asyncio.to_thread(member.poll, self._most_messages, _POLL_SECONDS)
         except OutOfRangeError as error:
-            # A log that was cut back may have grown again, and then no range check would notice.
-            if "truncation" in str(error):
-                await self._meet_truncation(str(error))
+            # The partition is dead for this member, so nothing may keep it from starting again.
+            with suppress(FencedError, UnavailableError, *OUTAGES):
+                await self._meet_end(error)
             raise
         finally:
             if member.rebalances != self._rebalances:
@@ -161,35 +161,38 @@ class Feed:
 
     async def _require_same_topic(self) -> list[int]:
         identity, partitions = await asyncio.to_thread(self._topic.layout)
+        if self._identity and not identity:
+            raise no_identity(self._job.topic)
         if identity != self._identity:
-            raise OutdatedError(f"The topic {self._job.topic!r} was created again.")
+            raise OutdatedError(f"The topic {self._job.topic!r} has another id.")
         return partitions
 
     async def _require_no_gaps(self) -> None:
         await self._require_same_topic()
         firsts = await asyncio.to_thread(self._topic.offsets, self._held, "earliest")
-        ends = await asyncio.to_thread(self._topic.offsets, self._held, "latest")
         for number, offset in self._positions().items():
-            where = f"Partition {number} of {self._job.topic!r}"
             if offset < (first := firsts[number]):
-                cause = (
-                    f"{where} has lost the offsets {offset} to {first - 1}, which were not read."
-                )
+                cause = f"has lost the offsets {offset} to {first - 1}, which were not read."
                 await self._meet_gap(number, first, cause)
-            elif offset > (end := ends[number]):
-                cause = f"{where} ends at offset {end}, although it was read up to {offset}."
-                await self._meet_gap(number, end, cause)
+
+    async def _meet_end(self, error: OutOfRangeError) -> None:
+        """Only a refused fetch proves that a partition is too short. A reported end may be old."""
+        await self._require_same_topic()
+        if (number := error.extras["partition"]) not in self._held:
+            return
+        offset = self._held[number].offset
+        end = (await asyncio.to_thread(self._topic.offsets, [number], "latest"))[number]
+        # A log that was cut back may have grown past our offset again.
+        if end < offset or "truncation" in str(error):
+            cause = f"was read up to offset {offset}, and has been cut back since. {error}"
+            await self._meet_gap(number, min(end, offset), cause)
 
     async def _meet_gap(self, number: int, to: int, cause: str) -> None:
+        cause = f"Partition {number} of {self._job.topic!r} {cause}"
         if not self._job.passes_gaps:
             raise GapError(cause)
         gap = SkippedMessage(partition=number, offset=self._held[number].offset, reason=cause)
         await self._writer.pass_gap(gap, to, self._held)
-
-    async def _meet_truncation(self, cause: str) -> None:
-        if not self._job.passes_gaps:
-            raise GapError(cause)
-        log.warning(cause, extra=self._about)
 
     async def _report(self) -> None:
         if time.monotonic() < self._report_at:

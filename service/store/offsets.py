@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from api_schemas.kafka import SkippedMessage
-from service.errors import ConflictError
+from service.errors import ConflictError, UnavailableError
 from service.store.connection import LUA_ENGINE_PRELUDE, AsyncClient
 from service.store.keys import GraphKeys
 
@@ -53,7 +53,10 @@ if group and group ~= me.group then
         end
     end
 end
-if identity and identity ~= request.identity then
+-- An identity is empty if Kafka has not told it. That never makes it another topic.
+local is_other = identity and identity ~= '' and identity ~= request.identity
+if is_other then
+    if request.identity == '' then return {'no identity'} end
     if not request.note then return {'other topic'} end
     for _, field in ipairs(redis.call('HKEYS', offsets)) do
         local name = string.match(field, '^(%S+) %a+ %d+$')
@@ -62,7 +65,7 @@ if identity and identity ~= request.identity then
     redis.call('HINCRBY', offsets, topic .. 'gaps', 1)
     note_skips(offsets, me.topic, {request.note})
 end
-if identity ~= request.identity then
+if is_other or not identity then
     for number, offset in pairs(request.starts) do
         redis.call('HSET', offsets, topic .. 'offset ' .. number, offset)
     end
@@ -167,6 +170,8 @@ class Offsets:
                 f"The group {details[0]!r} is reading the topic {self.reader.topic!r} into graph "
                 f"{self.graph!r}. Join it with --group, or stop its consumers first."
             )
+        if outcome == "no identity":
+            raise no_identity(self.reader.topic)
         return outcome == "joined"
 
     async def read(self, partitions: Collection[int]) -> dict[int, Position]:
@@ -225,6 +230,11 @@ class Offsets:
         if answer[0] == b"fenced":
             raise fenced()
         return [part.decode() for part in answer]
+
+
+def no_identity(topic: str) -> UnavailableError:
+    """The error for a topic that cannot be recognised at present."""
+    return UnavailableError(f"Kafka does not tell the id of the topic {topic!r}, as it did before.")
 
 
 def fenced() -> FencedError:

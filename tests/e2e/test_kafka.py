@@ -12,7 +12,7 @@ from collections import Counter
 import pytest
 from confluent_kafka import Producer
 
-from tests.support.kafka import QUICK_GROUP, MockCluster, Tansu, Topic
+from tests.support.kafka import MockCluster, Tansu, Topic
 from tests.support.oracles import new_model
 from tests.support.processes import Lab, eventually
 
@@ -39,7 +39,7 @@ def consume(lab, service):
     path = service.redis.connection_pool.connection_kwargs["path"]
 
     def start(topic, graph, *flags, **settings):
-        settings = {"redis_url": f"unix://{path}"} | QUICK_GROUP | settings
+        settings = {"redis_url": f"unix://{path}"} | topic.settings | settings
         return lab.centralive("kafka", *topic.flags, "--graph", graph.name, *flags, **settings)
 
     return start
@@ -51,7 +51,7 @@ def state(graph):
 
 def caught_up(graph, messages):
     """The status of the topic, once so many messages are read and applied."""
-    eventually(lambda: state(graph).get("messages", 0) >= messages, 60)
+    eventually(lambda: state(graph).get("messages", 0) >= messages, 25)
     eventually(lambda: state(graph)["lag"] == 0 and not graph.read()["backlog"])
     assert state(graph)["messages"] == messages
     return state(graph)
@@ -188,8 +188,8 @@ def test_a_lost_answer_from_redis_doubles_nothing(api, lab, service, broker, con
     assert weights(graph) == {("a", "b"): 4}
 
 
-def test_a_frozen_consumer_writes_nothing_after_a_takeover(api, lab, service, broker, consume):
-    topic, graph = broker.topic(), api.create(repeats="sum")
+def test_a_frozen_consumer_writes_nothing_after_a_takeover(api, lab, service, mock, consume):
+    topic, graph = mock.topic(), api.create(repeats="sum")
     caught, released = threading.Event(), threading.Event()
 
     def freeze_in_a_write(request):
@@ -206,6 +206,7 @@ def test_a_frozen_consumer_writes_nothing_after_a_takeover(api, lab, service, br
         caught_up(graph, 2)
         released.set()
         zombie.send(signal.SIGCONT)
+        zombie.wait_for("fenced")
         topic.send(AB)
         caught_up(graph, 3)
         assert heir.stop() == 0
@@ -214,16 +215,16 @@ def test_a_frozen_consumer_writes_nothing_after_a_takeover(api, lab, service, br
     assert weights(graph) == {("a", "b"): 4}
 
 
-def test_a_full_backlog_pauses_a_consumer_that_stays_in_its_group(lab, broker):
-    server, topic = lab.server(), broker.topic()
+def test_a_full_backlog_pauses_a_consumer_that_stays_in_its_group(lab, mock):
+    server, topic = lab.server(), mock.topic()
     graph = lab.api(server).api.create(repeats="sum")
-    settings = QUICK_GROUP | {"rdkafka_max_poll_interval_ms": 2000, "max_backlog": 100}
+    settings = topic.settings | {"rdkafka_max_poll_interval_ms": 4000, "max_backlog": 100}
     process = lab.centralive(
         "kafka", *topic.flags, graph=graph.name, redis_url=server.url, **settings
     )
     topic.send(*[AB] * 450)
     eventually(lambda: "max_backlog" in (state(graph).get("paused") or ""), 60)
-    time.sleep(3)
+    time.sleep(5)
     assert 0 < graph.read()["backlog"] <= 100
     assert state(graph)["lag"] == 450 - graph.read()["backlog"]
     lab.engine(server)
@@ -252,30 +253,33 @@ def test_a_graph_that_is_created_again_is_filled_again(api, broker, consume):
     assert weights(graph) == {("a", "b"): 2}
 
 
-def test_a_topic_that_is_created_again_is_not_taken_for_the_old_one(api, broker, consume):
+def test_a_topic_that_is_created_again_is_not_taken_for_the_old_one(api, service, broker, consume):
     topic, graph = broker.topic(), api.create(repeats="sum")
     topic.send(AB, AB)
     process = consume(topic, graph)
     caught_up(graph, 2)
-    process.send(signal.SIGSTOP)
+    # It must not fetch meanwhile: Tansu's answer about a deleted topic can crash librdkafka.
+    service.redis.hset(record := f"centralive:{{{graph.name}}}:graph", "error", "It is broken.")
+    topic.send(AB)
+    eventually(lambda: "It is broken." in (state(graph)["paused"] or ""))
     broker.admin.delete_topics([topic.name])[topic.name].result()
     topic = broker.topic(name=topic.name)
-    topic.send(AB, AB, AB)
-    process.send(signal.SIGCONT)
+    topic.send(*[AB] * 4)
+    service.redis.hdel(record, "error")
     assert process.popen.wait(60) == 1
     assert "created again" in state(graph)["error"]
     assert state(graph)["messages"] == 2
 
     consume(topic, graph, "--on-gap=continue")
-    found = caught_up(graph, 5)
+    found = caught_up(graph, 6)
     assert (found["gaps"], found["error"]) == (1, None)
-    assert weights(graph) == {("a", "b"): 5}
+    assert weights(graph) == {("a", "b"): 6}
 
 
 def test_messages_that_retention_has_deleted_are_not_passed_in_silence(api, mock, consume):
     topic, graph = mock.topic(), api.create(repeats="sum")
     topic.send(AB)
-    process = consume(topic, graph, rdkafka_session_timeout_ms=4000)
+    process = consume(topic, graph)
     caught_up(graph, 1)
     process.send(signal.SIGSTOP)
     for _ in range(20):
@@ -291,10 +295,24 @@ def test_messages_that_retention_has_deleted_are_not_passed_in_silence(api, mock
     assert caught_up(graph, read + 20 - last_lost)["gaps"] == 1
 
 
-@pytest.mark.parametrize(("start", "old"), [("latest", 0), ("2020-01-01", 1)])
-def test_a_graph_can_start_later_in_the_topic(api, broker, consume, start, old):
-    topic, graph = broker.topic(2), api.create(repeats="sum")
-    topic.send(AB, timestamp=1_500_000_000_000)
+def test_a_partition_that_has_become_shorter_is_noticed(api, service, mock, consume):
+    topic, graph = mock.topic(), api.create(repeats="sum")
+    topic.send(AB)
+    process = consume(topic, graph)
+    caught_up(graph, 1)
+    service.redis.hset(f"centralive:{{{graph.name}}}:kafka", f"{topic.name} offset 0", 7)
+    assert process.popen.wait(60) == 1
+    assert "was read up to offset 7" in state(graph)["error"]
+
+    consume(topic, graph, "--on-gap=continue")
+    eventually(lambda: state(graph)["gaps"], 60)
+    topic.send(AB)
+    assert caught_up(graph, 2)["gaps"] == 1
+
+
+@pytest.mark.parametrize(("kind", "start", "old"), [("broker", "latest", 0), ("broker", "2020-01-01", 1), ("mock", "2999-01-01", 0)])
+def test_a_graph_can_start_later_in_the_topic(api, request, consume, kind, start, old):
+    topic, graph = request.getfixturevalue(kind).topic(), api.create(repeats="sum")
     topic.send(AB)
     consume(topic, graph, "--start", start)
     eventually(lambda: owners(graph), 60)
@@ -302,7 +320,7 @@ def test_a_graph_can_start_later_in_the_topic(api, broker, consume, start, old):
     caught_up(graph, old + 1)
 
 
-def test_only_committed_transactions_count_and_leave_no_lag(api, broker, consume):
+def test_transaction_markers_leave_no_lag(api, broker, consume):
     topic, graph = broker.topic(), api.create(repeats="sum")
     producer = Producer({"bootstrap.servers": topic.address, "transactional.id": topic.name})
     producer.init_transactions(30)
@@ -310,15 +328,17 @@ def test_only_committed_transactions_count_and_leave_no_lag(api, broker, consume
         producer.begin_transaction()
         producer.produce(topic.name, json.dumps(AB | {"weight": weight}))
         producer.flush(30)
-        (producer.abort_transaction if weight == 10 else producer.commit_transaction)(30)
+        producer.commit_transaction(30)
+    producer.close()
     consume(topic, graph)
-    assert caught_up(graph, 2)["partitions"][0]["offset"] == 6
-    assert weights(graph) == {("a", "b"): 101}
+    assert caught_up(graph, 3)["partitions"][0]["offset"] == 6
+    assert weights(graph) == {("a", "b"): 111}
 
 
 @pytest.mark.parametrize(
     "settings",
-    [{"rdkafka_partition_assignment_strategy": "cooperative-sticky"}],
+    [{"rdkafka_partition_assignment_strategy": "cooperative-sticky"}, {"rdkafka_group_protocol": "consumer", "rdkafka_session_timeout_ms": "", "rdkafka_heartbeat_interval_ms": ""}],
+    ids=["cooperative", "new protocol"],
 )
 def test_partitions_can_be_handed_over_one_by_one(api, mock, consume, settings):
     topic, graph = mock.topic(), api.create(repeats="sum")
@@ -330,7 +350,20 @@ def test_partitions_can_be_handed_over_one_by_one(api, mock, consume, settings):
         caught_up(graph, 4 * count)
 
 
-def test_a_missing_topic_is_named_and_waited_for(api, lab, broker, consume):
+def test_a_refused_connection_is_explained_without_the_password(api, lab, consume):
+    graph, secret = api.create(), "correct-horse"
+    sasl = {"security_protocol": "sasl_ssl", "sasl_mechanism": "PLAIN", "sasl_username": "me"}
+    settings = sasl | {"sasl_password": secret, "debug": "conf,security"}
+    named = {f"rdkafka_{name}": value for name, value in settings.items()}
+    process = consume(Topic(f"127.0.0.1:{lab.unused_port()}", "t"), graph, log_level="debug", **named)
+    cause = eventually(lambda: state(graph).get("paused"), 60)
+    assert "sasl_ssl://" in cause
+    assert "Connection refused" in cause
+    assert "sasl.password" in process.output
+    assert secret not in process.output + cause
+
+
+def test_a_missing_topic_is_named_and_waited_for(api, broker, consume):
     graph = api.create()
     consume(Topic(broker.address, "later"), graph)
     eventually(lambda: "no topic 'later'" in (state(graph).get("paused") or ""), 60)

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from engine.graph.metric import Metric
-from service.errors import BusyError, ConflictError
+from service.errors import BusyError, ConflictError, UnavailableError
 from service.kafka.decoding import Decoder
 from service.kafka.mapping import Mapping
 from service.kafka.records import Record
@@ -138,6 +138,16 @@ def test_a_graph_that_is_created_again_has_no_offsets(api, service, consumer):
     with pytest.raises(FencedError):
         old.write(records)
     assert "kafka" not in graph.read()
+
+
+def test_a_topic_is_another_one_only_if_both_ids_are_known(api, consumer):
+    only = consumer(api.create(), "only")
+    assert only.run(only.offsets.join("", {0: 5}))
+    assert only.claim().held[0].offset == 5
+    with pytest.raises(UnavailableError):
+        only.run(only.offsets.join("", {0: 0}))
+    assert not only.run(only.offsets.join("new", {0: 0}))
+    assert only.claim().held[0].offset == 5
 
 
 def test_only_times_in_the_future_are_skipped(api, consumer):
