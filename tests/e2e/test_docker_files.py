@@ -14,6 +14,7 @@ from distributed import Client
 from service.settings import Settings
 from tests.support.api import Api, assert_problem
 from tests.support.cluster import DASK, LOCAL, tasks_run
+from tests.support.kafka import Tansu
 from tests.support.oracles import new_model
 from tests.support.processes import environment, eventually
 
@@ -146,3 +147,15 @@ def test_the_cluster_profile_gives_the_engine_a_scheduler_with_workers(lab):
     assert graph.read()["cluster_error"] is None
     with Client(address, set_as_default=False) as client:
         assert tasks_run(client) > 0
+
+
+@pytest.mark.long
+def test_the_kafka_profile_takes_all_that_it_needs_from_the_env_file(lab):
+    assert SERVICES["kafka-consumer"]["profiles"] == ["kafka"]
+    topic, stack = Tansu(lab).topic(), lab.stack()
+    topic.send({"payer": "a", "payee": "b"}, {"payer": "b", "payee": "c"})
+    dotenv = {"kafka_brokers": topic.address, "kafka_topic": topic.name, "graph": "paid"}
+    start(lab, "kafka-consumer", stack.server, kafka_map="source=payer,target=payee", **dotenv)
+    graph = stack.api.graph("paid")
+    eventually(lambda: graph.get().json().get("edges") == 2, 60)
+    graph.assert_equals(new_model(False, ["ab", "bc"]), min_version=graph.read()["version"])
