@@ -18,7 +18,7 @@ from confluent_kafka import Producer
 from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
-from benchmarks.measuring import duration, heading, row
+from benchmarks.measuring import heading, row
 from benchmarks.running import Service
 
 _MESSAGES, _PARTITIONS, _ACCOUNTS, _PAIRS = 400_000, 4, 500, 2000
@@ -76,7 +76,7 @@ def _measure(
             sums[frozenset((payer, payee))] += max(amount, 0)
         edges = service.get("/edges")["edges"]
         assert {frozenset((x["source"], x["target"])): x["weight"] for x in edges} == sums
-    row(title, f"{count / seconds:,.0f}", duration(spent / count))
+    row(title, f"{count / seconds:,.0f}", f"{spent / count * 1e6:.1f} µs")
 
 
 def _wait(service: Service, child: psutil.Popen, messages: int) -> int:

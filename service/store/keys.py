@@ -38,7 +38,7 @@ class GraphKeys:
         self.firing = self.prefix + "firing"
         self.alerts = self.prefix + "alerts"
         self.kafka = self.prefix + "kafka"
-        self.kafka_consumers = self.prefix + "kafka:consumers"
+        self.kafka_consumers = self.prefix + "consumers"
 
     def lasting(self) -> list[str]:
         """The keys that go when the graph is deleted. Its uploads go too, and all others expire."""

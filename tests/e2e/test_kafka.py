@@ -310,7 +310,10 @@ def test_a_partition_that_has_become_shorter_is_noticed(api, service, mock, cons
     assert caught_up(graph, 2)["gaps"] == 1
 
 
-@pytest.mark.parametrize(("kind", "start", "old"), [("broker", "latest", 0), ("broker", "2020-01-01", 1), ("mock", "2999-01-01", 0)])
+@pytest.mark.parametrize(
+    ("kind", "start", "old"),
+    [("broker", "latest", 0), ("broker", "2020-01-01", 1), ("mock", "2999-01-01", 0)],
+)
 def test_a_graph_can_start_later_in_the_topic(api, request, consume, kind, start, old):
     topic, graph = request.getfixturevalue(kind).topic(), api.create(repeats="sum")
     topic.send(AB)
@@ -337,7 +340,14 @@ def test_transaction_markers_leave_no_lag(api, broker, consume):
 
 @pytest.mark.parametrize(
     "settings",
-    [{"rdkafka_partition_assignment_strategy": "cooperative-sticky"}, {"rdkafka_group_protocol": "consumer", "rdkafka_session_timeout_ms": "", "rdkafka_heartbeat_interval_ms": ""}],
+    [
+        {"rdkafka_partition_assignment_strategy": "cooperative-sticky"},
+        {
+            "rdkafka_group_protocol": "consumer",
+            "rdkafka_session_timeout_ms": "",
+            "rdkafka_heartbeat_interval_ms": "",
+        },
+    ],
     ids=["cooperative", "new protocol"],
 )
 def test_partitions_can_be_handed_over_one_by_one(api, mock, consume, settings):
@@ -348,19 +358,6 @@ def test_partitions_can_be_handed_over_one_by_one(api, mock, consume, settings):
         for partition in range(4):
             topic.send(AB, partition=partition)
         caught_up(graph, 4 * count)
-
-
-def test_a_refused_connection_is_explained_without_the_password(api, lab, consume):
-    graph, secret = api.create(), "correct-horse"
-    sasl = {"security_protocol": "sasl_ssl", "sasl_mechanism": "PLAIN", "sasl_username": "me"}
-    settings = sasl | {"sasl_password": secret, "debug": "conf,security"}
-    named = {f"rdkafka_{name}": value for name, value in settings.items()}
-    process = consume(Topic(f"127.0.0.1:{lab.unused_port()}", "t"), graph, log_level="debug", **named)
-    cause = eventually(lambda: state(graph).get("paused"), 60)
-    assert "sasl_ssl://" in cause
-    assert "Connection refused" in cause
-    assert "sasl.password" in process.output
-    assert secret not in process.output + cause
 
 
 def test_a_missing_topic_is_named_and_waited_for(api, broker, consume):

@@ -133,7 +133,7 @@ def test_a_graph_that_is_created_again_has_no_offsets(api, service, consumer):
     api.delete(graph.path)
     with pytest.raises(OutdatedError):
         old.run(old.offsets.report(Report(group="g"), old.held))
-    assert service.redis.keys(f"centralive:{{{graph.name}}}:kafka*") == []
+    assert service.redis.keys(f"centralive:{{{graph.name}}}:[ck]*") == []
     api.create(name=graph.name)
     with pytest.raises(FencedError):
         old.write(records)
@@ -196,7 +196,7 @@ def test_lag_is_shown_only_while_a_consumer_measures_it(api, service, consumer):
     assert "t lag 7" in printed()
     assert "t skipped 0:1 target is missing." in printed()
 
-    key = f"centralive:{{{graph.name}}}:kafka:consumers"
+    key = f"centralive:{{{graph.name}}}:consumers"
     time, report = service.redis.hget(key, "t only").split(b" ", 1)
     service.redis.hset(key, "t only", b"%d %b" % (int(time) - ALIVE_SECONDS - 1, report))
     metrics = api.get("/metrics").text
