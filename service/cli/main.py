@@ -12,6 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from service.cli import (
     analyses,
+    backups,
     communities,
     kafka,
     monitoring,
@@ -57,6 +58,7 @@ app = typer.Typer(
 )
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Run the service": [processes.serve, processes.api, processes.engine, kafka.kafka],
+    "Keep a copy": [backups.backup, backups.restore],
     "Talk to a running service": [
         transfers.load,
         transfers.replay,

@@ -18,7 +18,7 @@ from service.kafka.properties import Properties
 from service.kafka.records import Record
 from service.kafka.writer import Held, Writer
 from service.settings import Settings
-from service.store.connection import OUTAGES, will_pass
+from service.store.connection import OUTAGES, describe_outage, will_pass
 from service.store.offsets import FencedError, Offsets, OutdatedError, Report, no_identity
 
 log = logging.getLogger(__name__)
@@ -227,7 +227,7 @@ class Feed:
         if isinstance(trouble, OUTAGES):
             if not will_pass(trouble):
                 raise trouble
-            self._paused = f"Redis: {trouble}"
+            self._paused = describe_outage(trouble)
         elif isinstance(trouble, BusyError) and "backlog" in trouble.extras.get("limit", ""):
             self._paused = f"The backlog is at the limit {trouble.extras['limit']}."
         else:

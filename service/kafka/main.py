@@ -24,8 +24,9 @@ from service.scoring.conversions import metric_of
 from service.scoring.settings import new_settings
 from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
-from service.store.connection import OUTAGES, connect, connect_async, greet_server, will_pass
+from service.store.connection import OUTAGES, connect_async, will_pass
 from service.store.offsets import Offsets, OutdatedError, Reader
+from service.store.server_check import greet_server
 
 log = logging.getLogger(__name__)
 
@@ -39,8 +40,7 @@ def run_consumer(job: Job, settings: Settings) -> None:
         raise InvalidError(f"--topic is {show(job.topic)}. Name one topic.")
     set_up_logs("kafka", settings)
     topic = Topic(job.properties, job.topic)
-    with connect(settings) as client:
-        greet_server(client)
+    greet_server(settings)
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         # A handler must not take the event's lock: the interrupted code may hold it.

@@ -14,7 +14,7 @@ from confluent_kafka import Producer
 
 from tests.support.kafka import MockCluster, Tansu, Topic
 from tests.support.oracles import new_model
-from tests.support.processes import Lab, eventually
+from tests.support.processes import Lab, eventually, run
 
 pytestmark = pytest.mark.long
 
@@ -250,6 +250,26 @@ def test_a_graph_that_is_created_again_is_filled_again(api, broker, consume):
     assert graph.get().status_code == 404
     api.create(name=graph.name, repeats="sum")
     caught_up(graph, 2)
+    assert weights(graph) == {("a", "b"): 2}
+
+
+def test_a_restored_graph_reads_again_what_came_after_its_backup(lab, broker):
+    stack, topic, file = lab.stack(), broker.topic(), lab.folder / "backup"
+    graph, redis = stack.api.create(repeats="sum"), {"redis_url": stack.server.url}
+    topic.send(AB)
+    # Without its offsets, the restored graph would start at the end again.
+    flags = *topic.flags, "--start=latest"
+    lab.centralive("kafka", *flags, graph=graph.name, **redis, **topic.settings)
+    eventually(lambda: owners(graph), 60)
+    topic.send(AB, b"bad")
+    caught_up(graph, 2)
+    assert run("backup", file, **redis).returncode == 0
+    topic.send(AB, b"bad")
+    caught_up(graph, 4)
+    stack.api.delete(graph.path)
+    restored = run("restore", file, **redis)
+    assert restored.returncode == 0, restored.stderr
+    assert caught_up(graph, 4)["skipped"] == 2
     assert weights(graph) == {("a", "b"): 2}
 
 
