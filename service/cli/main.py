@@ -4,7 +4,7 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Callable
+from typing import Any
 from typing import Annotated, Any
 
 import typer
@@ -14,10 +14,12 @@ from service.cli import (
     analyses,
     backups,
     communities,
+    kafka,
     monitoring,
     offline,
     processes,
     queries,
+    status,
     transfers,
 )
 from service.cpu_quota import threads_within_quota
@@ -54,12 +56,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-_PANELS: dict[str, list[Callable[..., None]]] = {
-    "Run the service": [processes.serve, processes.api, processes.engine],
-    "Keep a copy": list[Callable[..., None]]([backups.backup, backups.restore]),
+_PANELS: dict[str, list[Any]] = {
+    "Run the service": [processes.serve, processes.api, processes.engine, kafka.kafka],
+    "Keep a copy": [backups.backup, backups.restore],
     "Talk to a running service": [
         transfers.load,
         transfers.replay,
+        status.status,
         queries.top,
         queries.watch,
         transfers.export,

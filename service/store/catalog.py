@@ -14,6 +14,7 @@ from service.store.formats import FORMAT, newer_format
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, GraphKeys
 from service.store.progress import Activity, ComputationStatus, Progress
 from service.store.replication import ConfirmedScript
+from service.store.topics import describe_topics
 
 LUA_CATALOG = f"""
 local function obstacle_to_creating(graphs, events, new)
@@ -70,7 +71,7 @@ return 1
 """
 
 _DESCRIBE = f"""{LUA_PRELUDE}
-local record, events, lease, published = unpack(KEYS)
+local record, events, lease, published, kafka, consumers = unpack(KEYS)
 local done = cjson.decode(redis.call('HGET', record, 'progress') or '{{}}')
 local entries, lag = count_entries(record, events, done.entries or 0), 0
 if entries > (done.entries or 0) then
@@ -81,6 +82,7 @@ end
 return {{
     redis.call('HGETALL', record), entries, math.max(lag, 0),
     redis.call('GET', lease), redis.call('HMGET', published, 'owner', 'activity'),
+    {{redis.call('HGETALL', kafka), redis.call('HGETALL', consumers), redis.call('TIME')[1] + 0}},
 }}
 """
 
@@ -179,8 +181,8 @@ class Catalog:
     async def find(self, name: str) -> GraphRecord | None:
         """A graph's record, if it exists."""
         keys = GraphKeys(name)
-        flat, entries, lag, holder, (owner, activity) = await self._describe(
-            [keys.record, keys.events, keys.lease, keys.published]
+        flat, entries, lag, holder, (owner, activity), kafka = await self._describe(
+            [keys.record, keys.events, keys.lease, keys.published, keys.kafka, keys.kafka_consumers]
         )
         if not flat:
             return None
@@ -193,6 +195,8 @@ class Catalog:
             fields=fields, entries=entries, lag_seconds=lag / 1000, holder=holder, owner=owner
         )
         status = _status(name, stored, progress, done)
+        if topics := describe_topics(*kafka):
+            status = status.model_copy(update={"kafka": topics})
         return GraphRecord(
             status, done, progress, fields["incarnation"], fields["origin"], fields["settings"]
         )

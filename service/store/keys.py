@@ -46,6 +46,8 @@ class GraphKeys:
         self.rules = self.prefix + "rules"
         self.firing = self.prefix + "firing"
         self.alerts = self.prefix + "alerts"
+        self.kafka = self.prefix + "kafka"
+        self.kafka_consumers = self.prefix + "consumers"
 
     def lasting(self) -> list[str]:
         """The keys that go when the graph is deleted. Its uploads go too, and all others expire."""
@@ -66,13 +68,16 @@ class GraphKeys:
             self.rules,
             self.firing,
             self.alerts,
+            self.kafka,
+            self.kafka_consumers,
         ]
 
     def is_derived(self, key: str) -> bool:
         """Whether a key holds only what running engines make again. A backup leaves it out."""
         kind, *rest = key.removeprefix(self.prefix).split(":")
         is_claim = kind == "analysis" and rest[-1:] == ["claim"]
-        return is_claim or kind in ("lease", "published", "topology", "scores", "answer", "claim")
+        derived = "lease", "published", "topology", "scores", "answer", "claim", "consumers"
+        return is_claim or kind in derived
 
     @staticmethod
     def next_log(key: str) -> str:
