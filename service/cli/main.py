@@ -4,7 +4,6 @@ import gc
 import io
 import os
 import sys
-from typing import Any
 from typing import Annotated, Any
 
 import typer
