@@ -45,6 +45,10 @@ def kafka(
     on_gap: Annotated[
         Literal["stop", "continue"], _option("on-gap", "What to do if Kafka has lost messages.")
     ] = "stop",
+    on_full: Annotated[
+        Literal["pause", "skip"],
+        _option("on-full", "What to do at a message that would pass max_nodes or max_edges."),
+    ] = "pause",
     group: Annotated[
         str | None, _option("group", "The consumer group.", show_default="one for this graph")
     ] = None,
@@ -68,7 +72,7 @@ def kafka(
 ) -> None:
     """Read a Kafka topic into a graph, exactly once. A graph that does not exist is created."""
     if find_spec("confluent_kafka") is None:
-        raise InvalidError("This command needs an extra. Run: pip install 'centralive[kafka]'")
+        raise InvalidError("This command needs an extra. In a clone, run: pip install '.[kafka]'")
     from service.kafka.feed import Job
     from service.kafka.main import run_consumer
     from service.kafka.mapping import Mapping
@@ -97,6 +101,7 @@ def kafka(
         mapping=mapping,
         start=_start(start),
         passes_gaps=on_gap == "continue",
+        skips_when_full=on_full == "skip",
     )
     run_consumer(job, load_settings(redis_url=redis_url))
 

@@ -50,6 +50,7 @@ class Job:
     start: str | float
     """`earliest`, `latest` or a Unix time."""
     passes_gaps: bool
+    skips_when_full: bool
 
 
 class Feed:

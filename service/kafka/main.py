@@ -64,7 +64,7 @@ async def _consume(job: Job, settings: Settings, topic: Topic, stop: threading.E
             group = job.group or f"centralive.{job.graph}.{job.topic[:150]}.{record.incarnation}"
             offsets = Offsets(client, job.graph, Reader(record.incarnation, job.topic, group, name))
             decoder = Decoder(job.mapping, metric_of(record.status.settings), settings)
-            writer = Writer(client, settings, offsets, decoder)
+            writer = Writer(client, settings, offsets, decoder, skips_when_full=job.skips_when_full)
             try:
                 await Feed(job, settings, topic, offsets, writer).run(stop)
             except (NotFoundError, OutdatedError, OutOfRangeError) as change:

@@ -18,15 +18,18 @@ class Fit(NamedTuple):
     """How to go on with some records."""
 
     refused: dict[int, str]
-    """By position, those that do not fit, and why."""
+    """By position, those that do not fit, and the limit that each would pass."""
     stop: int | None
-    """The first that may fit once the deletes before it are applied. It has to wait."""
+    """The first that has to wait until those before it are applied. They may make room."""
     growth: Growth
     """What the others add."""
 
 
-def fit(decoded: Decoded, graph: Publication, limits: Settings) -> Fit:
-    """Go through the messages in order, and count only what the graph does not have yet."""
+def fit(decoded: Decoded, graph: Publication, limits: Settings, *, may_skip: bool) -> Fit:
+    """Go through the messages in order, and count only what the graph does not have yet.
+
+    Without `may_skip`, only the first record can be refused.
+    """
     batch, topology = decoded.batch, graph.topology
     known, unused = topology.nodes.slots, len(topology.nodes.names)
     slots = np.array([known.get(x, unused + i) for i, x in enumerate(batch.ids)], np.uint32)
@@ -55,8 +58,8 @@ def fit(decoded: Decoded, graph: Publication, limits: Settings) -> Fit:
             edges |= more_edges
             has_deleted |= deletes
             continue
-        if has_deleted:
+        if has_deleted or (position > 0 and not may_skip):
             stop = position
             break
-        refused[position] = f"The message would take the graph past the limit {limit}."
+        refused[position] = limit
     return Fit(refused, stop, Growth(len(nodes), len(edges)))

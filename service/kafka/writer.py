@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from api_schemas.base import reaches
 from api_schemas.kafka import SkippedMessage
@@ -25,19 +26,47 @@ Held = dict[int, Position]
 """The partitions that a consumer has claimed. Each write moves their offsets."""
 
 
+class _Blocked(NamedTuple):
+    """A message that did not fit into the graph at some version."""
+
+    record: Record
+    version: str
+    limit: str
+
+    def error(self) -> BusyError:
+        return BusyError(
+            f"The graph is full: the message at offset {self.record.offset} of partition "
+            f"{self.record.partition} would take it past the limit {self.limit}. Post some "
+            "deletes, or start the consumer with a higher limit or with --on-full skip."
+        )
+
+
 class Writer:
     """Writes for one consumer. A write may be tried again whatever became of the first try."""
 
     def __init__(
-        self, client: AsyncClient, settings: Settings, offsets: Offsets, decoder: Decoder
+        self,
+        client: AsyncClient,
+        settings: Settings,
+        offsets: Offsets,
+        decoder: Decoder,
+        *,
+        skips_when_full: bool = False,
     ) -> None:
         self._settings, self._offsets, self._decoder = settings, offsets, decoder
         self._intake, self._catalog = Intake(client, settings), Catalog(client, settings)
         self._mirror = Mirror(client, offsets.graph)
-        self._skipped = 0
+        self._skips_when_full, self._skipped = skips_when_full, 0
+        self._blocked: _Blocked | None = None
 
     async def write(self, records: list[Record], held: Held) -> int:
         """Store the first records, usually all of them, and return how many."""
+        # Finding out what fits reads all edges, so it is repeated only after a change.
+        if (blocked := self._blocked) and blocked.record == records[0]:
+            status = (await self._catalog.get(self._offsets.graph)).status
+            if status.version == blocked.version:
+                raise blocked.error()
+        self._blocked = None
         try:
             return await self._write(records, held, math.inf)
         except InvalidError as error:
@@ -60,11 +89,18 @@ class Writer:
         undecided = BusyError("The graph is nearly full. The engine must apply its backlog first.")
         if (graph := self._mirror.latest) is None:
             raise undecided
-        refused, stop, growth = fit(decoded, graph, self._settings)
-        # Events that wait may make room, so a message is skipped only when there are none.
+        refused, stop, growth = fit(decoded, graph, self._settings, may_skip=self._skips_when_full)
+        # Events that wait may make room, so a message is refused only when there are none.
         if refused and (status.backlog or not reaches(graph.version, status.version)):
             raise undecided
-        decoded = self._decoder.decode(records[:stop], refused, latest_time)
+        if refused and not self._skips_when_full:
+            self._blocked = _Blocked(records[0], graph.version, refused[0])
+            raise self._blocked.error()
+        reasons = {
+            position: f"The message would take the graph past the limit {limit}."
+            for position, limit in refused.items()
+        }
+        decoded = self._decoder.decode(records[:stop], reasons, latest_time)
         try:
             return await self._store(records[:stop], decoded, held, growth)
         except GraphFullError:

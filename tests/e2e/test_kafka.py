@@ -15,6 +15,15 @@ from confluent_kafka import Producer
 from tests.support.kafka import MockCluster, Tansu, Topic
 from tests.support.oracles import new_model
 from tests.support.processes import Lab, eventually, run
+from tests.support.redis_servers import (
+    HARMLESS_REFUSALS,
+    Network,
+    as_user,
+    follow,
+    sentinel,
+    start_service,
+    tcp_server,
+)
 
 pytestmark = pytest.mark.long
 
@@ -240,6 +249,50 @@ def test_a_full_backlog_pauses_a_consumer_that_stays_in_its_group(lab, mock):
     eventually(lambda: not state(graph)["paused"])
 
 
+def test_a_full_graph_pauses_a_consumer_unless_it_may_skip(api, broker, consume):
+    topic, graph = broker.topic(), api.create(repeats="sum")
+    topic.send(AB, AB | {"target": "c"}, AB)
+    process = consume(topic, graph, max_edges=1)
+    eventually(lambda: "max_edges of 1. Post" in (state(graph).get("paused") or ""), 60)
+    assert (state(graph)["messages"], state(graph)["skipped"]) == (1, 0)
+    assert process.stop() == 0
+    consume(topic, graph, "--on-full=skip", max_edges=1)
+    assert caught_up(graph, 3)["skipped"] == 1
+    assert weights(graph) == {("a", "b"): 2}
+
+
+def test_missing_replicas_and_a_failover_lose_and_double_nothing(lab, broker):
+    old, new, topic = tcp_server(lab), tcp_server(lab), broker.topic()
+    with Network(old.port) as replication:
+        follow(new, old, replication.port)
+        for server in old, new:
+            as_user(server)
+        watcher = sentinel(lab, old, 1)
+        url = f"redis+sentinel://centralive:PASSWORD@127.0.0.1:{watcher.port}/main"
+        graph = start_service(lab, url)[1].api.create(repeats="sum")
+        settings = {"redis_url": url, "redis_replicas": 1, "redis_timeout_seconds": 1}
+        process = lab.centralive(
+            "kafka", *topic.flags, graph=graph.name, **settings, **topic.settings
+        )
+        topic.send(AB, b"bad")
+        caught_up(graph, 2)
+        watcher.wait_for(r"\+slave")
+
+        replication.is_cut = True
+        topic.send(AB, b"bad")
+        assert caught_up(graph, 4)["skipped"] == 2
+        eventually(lambda: process.logged("fenced"))
+        assert any("0 of the 1 replicas" in each["cause"] for each in process.logged("paused"))
+        assert weights(graph) == {("a", "b"): 2}
+
+        assert {each["object"] for each in old.client.acl_log(100)} <= HARMLESS_REFUSALS
+        old.kill()
+    watcher.wait_for(r"\+switch-master")
+    topic.send(AB)
+    assert caught_up(graph, 5)["skipped"] == 2
+    assert weights(graph) == {("a", "b"): 3}
+
+
 def test_a_graph_that_is_created_again_is_filled_again(api, broker, consume):
     topic, graph = broker.topic(), api.create(repeats="sum")
     topic.send(AB, AB)
@@ -253,7 +306,8 @@ def test_a_graph_that_is_created_again_is_filled_again(api, broker, consume):
     assert weights(graph) == {("a", "b"): 2}
 
 
-def test_a_restored_graph_reads_again_what_came_after_its_backup(lab, broker):
+@pytest.mark.parametrize("is_deleted", [False, True])
+def test_a_restored_graph_reads_again_what_came_after_its_backup(lab, broker, is_deleted):
     stack, topic, file = lab.stack(), broker.topic(), lab.folder / "backup"
     graph, redis = stack.api.create(repeats="sum"), {"redis_url": stack.server.url}
     topic.send(AB)
@@ -266,8 +320,9 @@ def test_a_restored_graph_reads_again_what_came_after_its_backup(lab, broker):
     assert run("backup", file, **redis).returncode == 0
     topic.send(AB, b"bad")
     caught_up(graph, 4)
-    stack.api.delete(graph.path)
-    restored = run("restore", file, **redis)
+    if is_deleted:
+        stack.api.delete(graph.path)
+    restored = run("restore", file, "--replace", **redis)
     assert restored.returncode == 0, restored.stderr
     assert caught_up(graph, 4)["skipped"] == 2
     assert weights(graph) == {("a", "b"): 2}

@@ -1,14 +1,26 @@
 """Replicas, Sentinels and the network in front of Redis. Everything listens on loopback."""
 
 import contextlib
+import re
 import shutil
 import socket
 import subprocess
 import threading
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 from tests.support.processes import FIRST_START_SECONDS, eventually, skip_outside_ci
+
+_PAGE = (Path(__file__).parents[2] / "docs/redis.md").read_text()
+FOR_SERVICE, FOR_BACKUPS = re.findall(r"^ACL SETUSER .*", _PAGE, re.M)
+HARMLESS_REFUSALS = {"info", "config|get", "client|setinfo"}
+
+
+def as_user(server, *changes):
+    """The URL of the documented user."""
+    server.client.execute_command(*FOR_SERVICE.split(), *changes)
+    return server.url.replace("://", "://centralive:PASSWORD@")
 
 
 def free_port():

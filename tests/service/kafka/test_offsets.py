@@ -22,7 +22,7 @@ AB = {"source": "a", "target": "b"}
 class Consumer:
     """The side of a consumer that faces Redis."""
 
-    def __init__(self, service, runner, graph, name, topic="t", group="g", **limits):
+    def __init__(self, service, runner, graph, name, topic="t", group="g", skips=False, **limits):
         path = service.redis.connection_pool.connection_kwargs["path"]
         settings = Settings(redis_url=f"unix://{path}", **limits)
         self.run, self.client = runner.run, connect_async(settings)
@@ -30,7 +30,7 @@ class Consumer:
         reader = Reader(incarnation.decode(), topic, group, name)
         self.offsets = Offsets(self.client, graph.name, reader)
         decoder = Decoder(Mapping(), Metric(), settings)
-        self.writer = Writer(self.client, settings, self.offsets, decoder)
+        self.writer = Writer(self.client, settings, self.offsets, decoder, skips_when_full=skips)
 
     def claim(self):
         assert self.run(self.offsets.join("id", {0: 0, 1: 0}))
@@ -167,15 +167,32 @@ def test_only_times_in_the_future_are_skipped(api, consumer):
         ({"max_nodes": 3}, {"ab": 2, "ac": 2}, [4]),
     ],
 )
-def test_a_full_graph_takes_what_fits(api, consumer, limit, expected, skipped):
+def test_a_full_graph_can_skip_what_does_not_fit(api, consumer, limit, expected, skipped):
     graph = api.create(repeats="sum")
-    only = consumer(graph, "only", **limit).claim()
+    only = consumer(graph, "only", skips=True, **limit).claim()
     messages = [dict(zip(AB, pair, strict=True)) for pair in ("ab", "bc", "ac", "ba", "cd")]
     only.write(only.records(*messages, messages[1] | {"op": "delete"}, messages[2]))
     assert weights(graph) == expected
     [topic] = graph.read()["kafka"]
     assert [skip["offset"] for skip in topic["recent_skips"]] == skipped
     assert all(next(iter(limit)) in skip["reason"] for skip in topic["recent_skips"])
+
+
+@pytest.mark.parametrize("limit", [{"max_edges": 2}, {"max_nodes": 3}])
+def test_a_full_graph_waits_for_room_and_loses_nothing(api, consumer, limit):
+    graph = api.create(repeats="sum")
+    only = consumer(graph, "only", **limit).claim()
+    messages = [dict(zip(AB, pair, strict=True)) for pair in ("ab", "bc", "ad", "ba")]
+    records = only.records(*messages)
+    assert only.run(only.writer.write(records, only.held)) == 2
+    assert weights(graph) == {"ab": 1, "bc": 1}
+    for _ in range(2):
+        with pytest.raises(BusyError, match=f"offset 2 of partition 0 .* {next(iter(limit))}"):
+            only.run(only.writer.write(records[2:], only.held))
+    graph.apply({"op": "delete_node", "node": "c"})
+    only.write(records[2:])
+    assert weights(graph) == {"ab": 2, "ad": 1}
+    assert graph.read()["kafka"][0]["skipped"] == 0
 
 
 def test_lag_is_shown_only_while_a_consumer_measures_it(api, service, consumer):

@@ -56,7 +56,7 @@ def test_an_error_does_not_quote_a_secret(text, words, tmp_path):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "confluent_kafka", None)
-    assert "centralive[kafka]" in call_main(["kafka", "--topic=t"], "", environment()).stderr
+    assert "pip install '.[kafka]'" in call_main(["kafka", "--topic=t"], "", environment()).stderr
 
 
 @pytest.mark.parametrize(
