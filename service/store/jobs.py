@@ -4,7 +4,9 @@ A job stays in the queue until it is over. Whoever runs it holds a claim that mu
 the job of an engine that dies is found and run again by another.
 """
 
+import contextlib
 import secrets
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Literal, NamedTuple
 
 from pydantic_core import from_json
@@ -13,7 +15,7 @@ from api_schemas.analyses import Analysis
 from api_schemas.base import show
 from service.errors import BusyError, NotFoundError, reused_key
 from service.settings import Settings
-from service.store.connection import LUA_ENGINE_PRELUDE, LUA_PRELUDE, AsyncClient, Client
+from service.store.connection import LUA_ENGINE_PRELUDE, LUA_PRELUDE, OUTAGES, AsyncClient, Client
 from service.store.keys import JOBS, GraphKeys
 from service.store.replication import ConfirmedScript
 
@@ -170,8 +172,13 @@ class JobQueue:
     def finish(
         self, job: Job, status: Literal["done", "failed"], **fields: str | float | None
     ) -> None:
-        """End a job."""
-        self._write(self._finish, job, status=status, **fields)
+        """End a job. Its claim is renewed while a large result crosses a slow network."""
+        with ThreadPoolExecutor(1) as thread:
+            sending = thread.submit(self._write, self._finish, job, status=status, **fields)
+            while wait([sending], _CLAIM_SECONDS / 5).not_done:
+                with contextlib.suppress(*OUTAGES):
+                    self._write(self._report, job, status="running")
+            sending.result()
 
     def _write(self, script: Any, job: Job, **fields: str | float | None) -> bool:
         flat = [item for field in fields.items() if field[1] is not None for item in field]

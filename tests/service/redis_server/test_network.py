@@ -7,7 +7,9 @@ import pytest
 import redis
 
 from service.settings import Settings
+from service.store import jobs
 from service.store.connection import connect, connect_async
+from service.store.keys import JOBS
 from tests.support.api import assert_problem
 from tests.support.processes import eventually
 from tests.support.redis_servers import Network, start_service, tcp_server
@@ -54,6 +56,20 @@ def test_a_large_graph_crosses_a_slow_network_and_the_lease_survives(lab):
         network.is_cut = True
         assert_problem(api.api.get("/readyz"), 503, "Redis")
         assert "silent for 1 s" in api.logged("Redis is not available")[0]["cause"]
+
+
+@pytest.mark.long
+def test_the_result_of_an_analysis_may_take_longer_to_send_than_a_claim_lasts(lab):
+    server, key, result = tcp_server(lab), "centralive:{g}:analysis:x", "x" * 3_500_000
+    server.client.hset(key, mapping={"graph": "g", "incarnation": "s", "request": "{}"})
+    server.client.zadd(JOBS, {key: 0})
+    server.client.script_load(jobs._FINISH)
+    with Network(server.port, 500_000) as network:
+        settings = Settings(redis_url=network.url)
+        queue = jobs.JobQueue(connect(settings), settings)
+        queue.finish(queue.claim_next(), "done", result=result)
+    assert server.client.hget(key, "status") == b"done"
+    assert server.client.hstrlen(key, "result") == len(result)
 
 
 @pytest.mark.long
