@@ -46,6 +46,7 @@ class GraphKeys:
         self.rules = self.prefix + "rules"
         self.firing = self.prefix + "firing"
         self.alerts = self.prefix + "alerts"
+        self.answers = self.prefix + "answer"
         self.kafka = self.prefix + "kafka"
         self.kafka_consumers = self.prefix + "consumers"
 

@@ -35,12 +35,14 @@ return redis.call('SET', KEYS[1], 1, 'EX', {_CLAIM_SECONDS}, ARGV[1])
 
 _ANSWER = f"""{LUA_PRELUDE}
 without_persistence()
-local answer, claim, questions, events = unpack(KEYS)
+local answer, claim, questions, events, answers = unpack(KEYS)
 redis.call('UNLINK', answer, claim)
 redis.call('ZREM', questions, ARGV[1])
 if fate_of(events, ARGV[3]) == 'lost' then return end
 redis.call('HSET', answer, unpack(ARGV, 4))
 redis.call('EXPIRE', answer, ARGV[2])
+redis.call('SADD', answers, answer)
+redis.call('EXPIRE', answers, {_ANSWER_SECONDS})
 """
 
 
@@ -134,7 +136,13 @@ class Answerer:
         }
         keys = GraphKeys(question.graph)
         self._answer(
-            [keys.answer(question.measure), _claim_key(question), QUESTIONS, keys.events],
+            [
+                keys.answer(question.measure),
+                _claim_key(question),
+                QUESTIONS,
+                keys.events,
+                keys.answers,
+            ],
             [
                 str(question),
                 _FAILURE_SECONDS if scores.failure else _ANSWER_SECONDS,

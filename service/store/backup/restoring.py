@@ -48,6 +48,8 @@ for _, graph in ipairs(plan.graphs) do
     for id in string.gmatch(redis.call('HGET', graph.record, 'uploads') or '', '(%x+)@') do
         redis.call('UNLINK', graph.prefix .. 'upload:' .. id)
     end
+    -- An engine may have stored an answer since `former` was listed.
+    for _, key in ipairs(redis.call('SMEMBERS', graph.answers)) do redis.call('UNLINK', key) end
     for _, key in ipairs(graph.former) do redis.call('UNLINK', key) end
     for name, life in pairs(graph.lives) do
         local key = graph.prefix .. name
@@ -162,7 +164,10 @@ class Restore:
     async def _switch(self, client: AsyncClient, settings: Settings, *, is_trial: bool) -> None:
         graphs = [
             {"name": graph.name, "scratch": graph.scratch}
-            | {name: getattr(graph.keys, name) for name in ("prefix", "record", "events")}
+            | {
+                name: getattr(graph.keys, name)
+                for name in ("prefix", "record", "events", "answers")
+            }
             | {"lives": graph.lives, "former": graph.former}
             for graph in self._graphs.values()
         ]

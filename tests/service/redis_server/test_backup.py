@@ -8,10 +8,12 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from service.store.backup import file as backup_file
 from service.store.backup import restoring, saving
+from service.store.questions import Answerer, Question, Scores
 from tests.support.oracles import new_model
 from tests.support.processes import eventually, run
 from tests.support.redis_servers import start_service, tcp_server
@@ -153,6 +155,22 @@ def test_a_restore_that_fails_half_way_changes_nothing(saved, monkeypatch, harm)
     monkeypatch.setattr(restoring.Restore, "_build", build_with_harm)
     refuse("Nothing was changed", "restore", file, "--replace", redis_url=server.url)
     assert contents(client) == before
+
+
+def test_scores_that_are_computed_during_a_restore_do_not_outlive_it(saved, monkeypatch):
+    server, file = saved
+    client, switch = server.client, restoring.Restore._switch
+    later = client.xadd(PREFIX + "events", {"source": "x", "target": "y"}).decode()
+
+    async def answer_and_switch(*arguments, is_trial):
+        if not is_trial:
+            Answerer(client).answer(Question("g", "katz"), Scores("s", later, ["x"], np.ones(1)))
+            assert client.exists(PREFIX + "answer:katz")
+        await switch(*arguments, is_trial=is_trial)
+
+    monkeypatch.setattr(restoring.Restore, "_switch", answer_and_switch)
+    succeed("restore", file, "--replace", redis_url=server.url)
+    assert not client.exists(PREFIX + "answer:katz")
 
 
 @pytest.mark.long
