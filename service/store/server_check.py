@@ -36,6 +36,7 @@ ZRANGEBYSCORE K 0 0, ZREM K 1, ZREMRANGEBYSCORE K 0 0, ZREVRANGEBYSCORE K 0 0
 BACKUP_CALLS = """
 APPEND K 1, COPY K K, GETRANGE K 0 0, HSCAN K 0, SCAN 0, XSETID K 0, ZSCAN K 0
 """
+_REPLICA_CALLS = f", WAIT 1 1, PUBLISH {CONFIRMING_CHANNEL} 1"
 
 _FIND_FORBIDDEN = """
 if not redis.acl_check_cmd then return false end
@@ -88,7 +89,7 @@ def _check(client: Client, settings: Settings, calls: str) -> None:
     try:
         # A cluster refuses this, as the keys are in different slots. It also fails during loading.
         client.exists(GRAPHS, ENGINES)
-        _require_permissions(client, calls + (", WAIT 1 1" if settings.redis_replicas else ""))
+        _require_permissions(client, calls + (_REPLICA_CALLS if settings.redis_replicas else ""))
         _require_primary(client)
     except OUTAGES as error:
         if reason := _why_unusable(error):
@@ -106,6 +107,8 @@ def _require_primary(client: Client) -> None:
 
 
 def _why_unusable(error: redis.RedisError) -> str | None:
+    if is_from_replica(error):  # redis-py counts MASTERDOWN among the errors of a cluster.
+        return None
     is_cluster = isinstance(error, ClusterError | ClusterCrossSlotError | MovedError)
     if is_cluster or "cluster mode" in str(error):
         return (
@@ -124,7 +127,7 @@ def _why_unusable(error: redis.RedisError) -> str | None:
 
 
 def _require_permissions(client: Client, calls: str) -> None:
-    key, channels = GraphKeys("g").record, [CATALOG_CHANNEL, PUBLISHED_CHANNEL, CONFIRMING_CHANNEL]
+    key, channels = GraphKeys("g").record, [CATALOG_CHANNEL, PUBLISHED_CHANNEL]
     listed = [call.split() for call in calls.split(",")]
     tries = [
         [{"K": key, "C": channel}.get(word, word) for word in call]

@@ -1,10 +1,10 @@
 """What the processes say about a server at start, and which permissions they need."""
 
 import re
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from redis.exceptions import MasterDownError
 
 from service.errors import InvalidError
 from service.settings import Settings
@@ -12,16 +12,17 @@ from service.store.connection import connect
 from service.store.server_check import BACKUP_CALLS, SERVICE_CALLS, refuse_unusable_server
 from tests.support.api import assert_problem
 from tests.support.processes import eventually, run
-from tests.support.redis_servers import follow, free_port, sentinel, start_service, tcp_server
-
-PAGE = (Path(__file__).parents[3] / "docs/redis.md").read_text()
-FOR_SERVICE, FOR_BACKUPS = re.findall(r"^ACL SETUSER .*", PAGE, re.M)
-
-
-def as_user(server, *changes):
-    """The URL of the documented user."""
-    server.client.execute_command(*FOR_SERVICE.split(), *changes)
-    return server.url.replace("://", "://centralive:PASSWORD@")
+from tests.support.redis_servers import (
+    FOR_BACKUPS,
+    FOR_SERVICE,
+    HARMLESS_REFUSALS,
+    as_user,
+    follow,
+    free_port,
+    sentinel,
+    start_service,
+    tcp_server,
+)
 
 
 def test_the_documented_permissions_are_those_that_are_checked():
@@ -47,6 +48,22 @@ def test_what_is_missing_is_named(lab, kind):
         refuse_unusable_server(Settings(redis_url=as_user(server, "-wait"), redis_replicas=1))
     with pytest.raises(InvalidError, match="option 'pasword'"):
         refuse_unusable_server(Settings(redis_url=server.url + "?pasword=x"))
+
+
+def test_the_channels_of_the_first_release_are_enough_without_replicas(lab):
+    url = as_user(lab.server(), "resetchannels", "&centralive:catalog", "&centralive:published")
+    refuse_unusable_server(Settings(redis_url=url))
+    with pytest.raises(InvalidError, match="may not run PUBLISH"):
+        refuse_unusable_server(Settings(redis_url=url, redis_replicas=1))
+
+
+@pytest.mark.parametrize("kind", ["valkey", "redis"])
+def test_a_replica_that_has_lost_its_primary_is_not_taken_for_a_cluster(lab, kind):
+    server = lab.server(kind, ["--replica-serve-stale-data", "no"])
+    server.client.replicaof("127.0.0.1", lab.unused_port())
+    with pytest.raises(MasterDownError):
+        server.client.exists("key")
+    refuse_unusable_server(Settings(redis_url=server.url))
 
 
 @pytest.mark.parametrize("rest", ["h:1", "h:1/", "h:x/main", "h:1,/main", "h/main/x"])
@@ -125,7 +142,7 @@ def test_the_documented_user_can_do_everything(lab, kind, receiver):
     assert engine.stop() == 0
 
     refused = {entry["object"] for entry in server.client.acl_log(100)}
-    assert refused <= {"info", "config|get", "client|setinfo"}
+    assert refused <= HARMLESS_REFUSALS
     for each in engine, process:
         assert "appendfsync always" in each.logged("Cannot check")[0]["message"]
 
