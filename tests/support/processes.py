@@ -20,6 +20,7 @@ from service.cli.serve.valkey import server_binary
 from tests.support.api import Api
 from tests.support.forks import COMMAND, Fork
 from tests.support.in_process import call_main, records_with
+from tests.support.reaper import kill_at_exit
 
 FIRST_START_SECONDS = 180
 
@@ -101,10 +102,11 @@ class Process:
             self.popen = subprocess.Popen(
                 self._command, env=self._env, cwd=self._cwd, stdout=output, stderr=output
             )
+        kill_at_exit(self.popen.pid)
 
     @property
     def output(self):
-        return self._log.read_text()
+        return self._log.read_text(errors="replace")
 
     def wait_for(self, pattern):
         def found():
@@ -148,6 +150,7 @@ class ForkedProcess(Process):
     def start(self):
         self._log.write_bytes(b"")
         self.popen = Fork(self._command, self._env, self._cwd, self._log, self._log)
+        kill_at_exit(self.popen.pid)
 
 
 class Server(Process):
