@@ -80,7 +80,7 @@ def refuse_unusable_server(settings: Settings, calls: str = SERVICE_CALLS) -> No
 
 
 def _check(client: Client, settings: Settings, calls: str) -> None:
-    """Raises an error of Redis only if that will pass."""
+    """Raises an error of Redis only if that may pass."""
     try:
         client.connection_pool.make_connection()
     except TypeError as error:
@@ -123,7 +123,8 @@ def _why_unusable(error: redis.RedisError) -> str | None:
         return f"The Redis user lacks a permission on centralive:*: {error}. {_SEE_DOCS}"
     if "unknown command 'exists'" in str(error).lower():
         return "redis_url names a Sentinel. Write it as redis+sentinel://HOST:PORT/NAME."
-    return f"Cannot use Redis: {error}"
+    # Any other refusal may be a proxy's way to say that the server behind it is not up yet.
+    return f"Cannot use Redis: {error}" if "unknown command" in str(error).lower() else None
 
 
 def _require_permissions(client: Client, calls: str) -> None:

@@ -36,7 +36,7 @@ def blocks(page, language):
 
 def as_module(source, folder):
     (folder / "example.py").write_text(source)
-    return runpy.run_path(folder / "example.py")
+    return runpy.run_path(str(folder / "example.py"))
 
 
 def test_the_readme_posts_queries_and_subscribes(lab):
