@@ -4,18 +4,23 @@ from typing import Literal
 
 from pydantic import Field
 
-from api_schemas.base import Answer, Request, Version
+from api_schemas.base import Answer, Request, Version, is_unused
 from api_schemas.scores import Versioned
 
 
 class CommunitySettings(Request):
     """How communities are found. `{}` gives the defaults."""
 
-    overlap: float = Field(default=0.7, gt=0, le=2)
-    """Two communities merge once their overlap score, which is from 0 to 2, reaches this.
+    # An earlier client would refuse the first two fields, so answers omit those that were not given.
+    method: Literal["likelihood", "focs"] | None = Field(default=None, exclude_if=is_unused)
+    """The rules. The default is `likelihood`, or `focs` if `overlap` is given."""
+    resolution: float | None = Field(default=None, ge=0.01, le=100, exclude_if=is_unused)
+    """For `likelihood`: a higher value gives smaller communities. The default is 1."""
+    overlap: float | None = Field(default=None, gt=0, le=2, exclude_if=is_unused)
+    """For `focs`: two communities merge once their overlap score, from 0 to 2, reaches this.
 
     The score adds the share of common nodes and the share of common edges, each relative to the
-    smaller community.
+    smaller community. The default is 0.7.
     """
     weights: bool = True
     """Whether the weights of edges are used."""

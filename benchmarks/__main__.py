@@ -74,7 +74,6 @@ _TABLES: dict[str, Callable[[str, list[Sample]], None]] = {
     "roads": lengths.roads,
     "networkx": networkx_backend.run,
     "communities": communities.speed,
-    "planted": communities.quality,
 }
 _FOR_ONE_GRAPH: dict[str, Callable[[Sample], None]] = {
     "cutoff": cutoff.run,
@@ -93,6 +92,7 @@ _ON_THEIR_OWN: dict[str, Callable[[], None]] = {
     "new-ids": monitoring.soak,
     "loading": loading.run,
     "frames": frames.run,
+    "planted": communities.quality,
     "million": streaming.run,
     "ten-million": partial(streaming.run, 10_000_000, with_sources=False),
 }

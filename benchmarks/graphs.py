@@ -44,9 +44,6 @@ REAL = {
     "analyses": {"": ["CA-GrQc.txt", "facebook_combined.txt"]},
     "influence": {"": ["Wiki-Vote.txt"]},
     "communities": {"speed": ["facebook_combined.txt", "CA-CondMat.txt"]},
-    "planted": {
-        "LFR graphs": ["lfr/N700_mu0.1_om2_weighted/network.dat", "lfr/N1000_mu0.1_om4/network.dat"]
-    },
     "sampling": {"": ["CA-CondMat.txt"]},
     "pairs": {"": ["CA-CondMat.txt", "soc-Epinions1-undirected.txt.gz"]},
     "cluster": {"": ["soc-Epinions1-undirected.txt.gz"]},

@@ -68,8 +68,9 @@ class LiveGraph(Analyses, Communities, Copying, Exchange, Monitoring):
             event time. With `keep_seconds`, older points are dropped.
         clock: With `event`, a time more than a day in the future is refused, so that one wrong
             time cannot empty the window.
-        communities: `{}` to keep overlapping communities current. `overlap` (0.7) is how much two
-            must overlap to merge, and `weights` (True) whether the strength of ties counts.
+        communities: `{}` to keep overlapping communities current. A higher `resolution` (1) gives
+            smaller ones, and `weights` (True) says whether the strength of ties counts. `method`
+            "focs" has other rules, under which `overlap` (0.7) decides when two merge.
         sample_rate: Estimate the measures of shortest paths from that share of the nodes, which
             `sample_seed` picks by their ids. None and 1 are exact.
         sample_pairs: Estimate betweenness from that many pairs of nodes, and closeness from 64

@@ -33,6 +33,7 @@ def warm_up() -> None:
     """Run each kernel once. That takes a few minutes after an installation, and then a moment."""
     warm_up_measures()
     warm_up_communities()
+    _warm_up_rules(CommunityRules("focs"))
     warm_up_lengths()
     warm_up_expiry()
     warm_up_pairs()
@@ -41,6 +42,8 @@ def warm_up() -> None:
 
 def warm_up_for(config: GraphConfig) -> None:
     """The kernels that only some graphs need. Otherwise their first update would wait for them."""
+    if config.communities and config.communities.method == "focs":
+        _warm_up_rules(config.communities)
     if isinstance(config.method, SampledPairs):
         warm_up_pairs()
     elif not config.method.metric.is_plain or "edge_betweenness" in config.measures:
@@ -49,7 +52,11 @@ def warm_up_for(config: GraphConfig) -> None:
 
 def warm_up_communities() -> None:
     """One half, which another process can compile meanwhile."""
-    core = Core(GraphState(GraphConfig(communities=CommunityRules())), Executor(1))
+    _warm_up_rules(CommunityRules())
+
+
+def _warm_up_rules(rules: CommunityRules) -> None:
+    core = Core(GraphState(GraphConfig(communities=rules)), Executor(1))
     core.apply(check_events([Event("insert", "a", "b")]))
     Core(core.snapshot(), core.executor)
 

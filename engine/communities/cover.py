@@ -24,9 +24,6 @@ _FEW_MEMBERSHIPS = 32
 # - `ID` is the public id. It is 0 during an event that changes the members.
 # - `CLAIM` and `CLAIMANT` are used by `naming`.
 # - `WEAR` counts the edge changes at its members since it was last tested for density.
-# The entries of `Cover.counters`:
-# - `DENSE_GROUPS` counts the groups that step 1 has found dense, before weights are considered.
-# - `WEIGHTED` is 0 only if all weights are 1, which lets the kernels skip them.
 SIZE, INNER, VOLUME, FIRST, SERIAL, ID, CLAIM, CLAIMANT, WEAR = range(9)
 # The entries of `Cover.counters`. A free row's `FIRST` is the next free row.
 # `DENSE_GROUPS` counts those that step 1 has met, whatever their weights.
@@ -58,14 +55,14 @@ class Cover(NamedTuple):
     counters: Integers
 
 
-def new_cover(arcs: Adjacency, *, directed: bool) -> Cover:
+def new_cover(arcs: Adjacency, *, same_weights: bool) -> Cover:
     """A cover without communities. The caller fills in the edges and their weights."""
     places = len(arcs.targets)
     weights = np.empty(places)
     return Cover(
         arcs,
         weights,
-        out_weights=np.empty(places) if directed else weights,
+        out_weights=weights if same_weights else np.empty(places),
         joined=np.zeros(len(arcs.degree), np.uint32),
         belongs=np.empty(places, np.uint32),
         before=np.empty(places, np.int32),

@@ -39,7 +39,7 @@ from engine.communities.work import (
     list_flagged,
     push,
 )
-from engine.graph.adjacency import row
+from engine.graph.adjacency import Adjacency, row
 from engine.runtime.arrays import Flags, Indices
 from engine.runtime.jit import inline, signed, step
 
@@ -56,7 +56,7 @@ _SIZE_CLASSES_PER_E_FOLD = 30
 
 
 @inline
-def _least_inner(size: int) -> float:
+def least_inner(size: int) -> float:
     """How many inner edges make a group of that size dense."""
     pairs = size * (size - 1) / 2
     return float(pairs ** (1 - 1 / pairs)) - _SLACK
@@ -65,7 +65,7 @@ def _least_inner(size: int) -> float:
 @inline
 def is_dense_unweighted(size: int, inner: int) -> bool:
     """Whether a group is dense, if weights are ignored. τ is above 2/3 for any size."""
-    return size >= SMALLEST and 3 * inner >= size * (size - 1) and inner >= _least_inner(size)
+    return size >= SMALLEST and 3 * inner >= size * (size - 1) and inner >= least_inner(size)
 
 
 @step
@@ -91,13 +91,13 @@ def stays_dense_with_weights(cover: Cover, inside: Flags, members: Indices) -> b
             all_weight += weight
             inner_weight += within * weight
     clear(inside, members)
-    return inner_weight * edges / all_weight >= _least_inner(len(members))
+    return inner_weight * edges / all_weight >= least_inner(len(members))
 
 
 @inline
-def _missing_edges(cover: Cover, inside: Flags, common: Indices, allowed: float) -> int:
+def missing_edges(arcs: Adjacency, inside: Flags, common: Indices, allowed: float) -> int:
     """How many pairs of some nodes have no edge. Gives up once that is more than `allowed`."""
-    missing, degree = 0, cover.arcs.degree
+    missing, degree = 0, arcs.degree
     # The node of least degree goes first. It is the cheapest to read, and the most likely to show
     # that too many edges are missing.
     for index, node in enumerate(common):
@@ -106,7 +106,8 @@ def _missing_edges(cover: Cover, inside: Flags, common: Indices, allowed: float)
             common[index], common[0] = common[0], node
     for index, node in enumerate(common[:-1]):
         inside[node] = False
-        missing += len(common) - 1 - index - count_flagged(inside, neighbours(cover, node))
+        others = arcs.targets[arcs.start[node] :][: degree[node]]
+        missing += len(common) - 1 - index - count_flagged(inside, others)
         if missing > allowed:
             break
     clear(inside, common)
@@ -133,8 +134,8 @@ def _create_around(cover: Cover, work: CommunityWork, node: int, other: int) -> 
     size = 2 + list_flagged(work.flags[NEAR], neighbours(cover, other), group[2:])
     if size < SMALLEST:
         return NOBODY
-    allowed = size * (size - 1) / 2 - _least_inner(size)
-    missing = _missing_edges(cover, inside, group[2:size], allowed)
+    allowed = size * (size - 1) / 2 - least_inner(size)
+    missing = missing_edges(cover.arcs, inside, group[2:size], allowed)
     # τ approaches 1 as a group grows, so a large group that lacks a tenth of its edges would never
     # become a community. A clique inside it is used instead.
     if missing > allowed and size > _LARGE and not (cover.joined[node] or cover.joined[other]):

@@ -66,7 +66,7 @@ def fill_sorted(
 
 
 @inline
-def _locate(arcs: Adjacency, node: int, other: int) -> tuple[int, bool]:
+def locate(arcs: Adjacency, node: int, other: int) -> tuple[int, bool]:
     """Where a neighbour is or belongs in a row, and whether it is there."""
     low = signed(arcs.start[node])
     high = end = low + signed(arcs.degree[node])
@@ -77,9 +77,10 @@ def _locate(arcs: Adjacency, node: int, other: int) -> tuple[int, bool]:
 
 
 @step
-def _write(cover: Cover, node: int, other: int, out_weight: float, weight: float) -> None:
+def write_arc(cover: Cover, node: int, other: int, out_weight: float, weight: float) -> None:
+    """Set, add or remove one entry of a row. A `weight` of 0 removes it."""
     (start, degree, targets), weights, out_weights = cover.arcs, cover.weights, cover.out_weights
-    (place, exists), end = _locate(cover.arcs, node, other), signed(start[node] + degree[node])
+    (place, exists), end = locate(cover.arcs, node, other), signed(start[node] + degree[node])
     if weight == 0:
         degree[node] -= 1
         for to in range(place, end - 1):
@@ -155,15 +156,15 @@ def _record_change(
 def _set_edge(
     cover: Cover, work: CommunityWork, u: int, v: int, weight: float, directed: bool
 ) -> float:
-    (place, exists), out_weights = _locate(cover.arcs, u, v), cover.out_weights
+    (place, exists), out_weights = locate(cover.arcs, u, v), cover.out_weights
     if weight == KEEP:
         weight = out_weights[place] if exists and out_weights[place] else 1.0
     cover.counters[WEIGHTED] |= weight not in (0.0, 1.0)
-    back = weight if not directed else out_weights[_locate(cover.arcs, v, u)[0]] if exists else 0.0
+    back = weight if not directed else out_weights[locate(cover.arcs, v, u)[0]] if exists else 0.0
     before, after = cover.weights[place] if exists else 0.0, max(weight, back)
     if before or after:
-        _write(cover, u, v, weight, after)
-        _write(cover, v, u, back, after)
+        write_arc(cover, u, v, weight, after)
+        write_arc(cover, v, u, back, after)
     if after != before:
         _record_change(cover, work, u, v, before, after)
         _record_change(cover, work, v, u, before, after)

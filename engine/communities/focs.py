@@ -11,7 +11,8 @@ Two cliques that share the node d are two communities. A new node with edges int
 
 >>> from itertools import combinations
 >>> from centralive import LiveGraph
->>> graph = LiveGraph([*combinations("abcd", 2), *combinations("defg", 2)], communities={})
+>>> edges = [*combinations("abcd", 2), *combinations("defg", 2)]
+>>> graph = LiveGraph(edges, communities={"method": "focs"})
 >>> sorted("".join(each.nodes) for each in graph.communities())
 ['abcd', 'defg']
 >>> graph.apply([{"source": "h", "target": node} for node in "efg"])
@@ -91,7 +92,7 @@ def find_communities(
     _seed_among(cover, work, nodes, overlap)
     settle_cover(cover, work, overlap)
     release_former_ids(work, former)
-    name_communities(cover, work)
+    name_communities(cover, work, signed(1))
 
 
 @inline
@@ -156,4 +157,4 @@ def adapt(cover: Cover, work: CommunityWork, u: int, v: int, overlap: float, gai
         community = pop(work.worn)
         if cover.table[community, WEAR] * _VOLUME_PER_WEAR > cover.table[community, VOLUME]:
             _renew(cover, work, community, overlap, gained)
-    name_communities(cover, work)
+    name_communities(cover, work, signed(1))

@@ -14,7 +14,8 @@ from engine.runtime.arrays import Indices
 class CoverMemory:
     """A renumbered, undirected copy of a graph. The node in slot `order[i]` gets the number i."""
 
-    def __init__(self, graph: Graph, order: Indices, *, weighted: bool) -> None:
+    def __init__(self, graph: Graph, order: Indices, *, weighted: bool, rescaled: bool) -> None:
+        """With `rescaled`, the caller may overwrite `weights`. `out_weights` keeps the real ones."""
         self.directed = graph.directed
         self.number = np.empty(graph.size, np.uint32)
         """For each slot of the graph, the number of its node here."""
@@ -27,7 +28,7 @@ class CoverMemory:
         places = self._used + self._used // 2 + 64
         start = np.cumsum(self._room, dtype=np.uint32) - self._room
         arcs = Adjacency(start, np.zeros_like(degree), np.empty(places, np.uint32))
-        self.cover = new_cover(arcs, directed=graph.directed)
+        self.cover = new_cover(arcs, same_weights=not (graph.directed or rescaled))
         self.work = new_work(len(degree), len(self.cover.table))
         outgoing, incoming = (
             graph.weighted(rows)._replace(is_weighted=weighted and graph.table.is_weighted)

@@ -55,7 +55,7 @@ def release_former_ids(work: CommunityWork, former: Groups) -> None:
 
 
 @inline
-def _claim(cover: Cover, work: CommunityWork, record: int) -> int:
+def _claim(cover: Cover, work: CommunityWork, record: int, smallest: int) -> int:
     """Give a released id to the most similar community that has no better claim on it.
 
     If that displaces another id, returns the record of that id, which must claim again. Otherwise
@@ -73,7 +73,8 @@ def _claim(cover: Cover, work: CommunityWork, record: int) -> int:
         shared, work.counts[community, LINKS] = work.counts[community, LINKS], 0
         claim = shared * _IDS - released[record, _ID]  # Of two equal claims, the older id's wins.
         alike = 2 * shared >= min(len(members), table[community, SIZE])
-        if alike and not table[community, ID] and claim > max(best, table[community, CLAIM]):
+        is_free = not table[community, ID] and table[community, SIZE] >= smallest
+        if alike and is_free and claim > max(best, table[community, CLAIM]):
             successor, best = signed(community), claim
     if successor == NOBODY:
         return 0
@@ -83,16 +84,19 @@ def _claim(cover: Cover, work: CommunityWork, record: int) -> int:
 
 
 @step
-def name_communities(cover: Cover, work: CommunityWork) -> None:
-    """Pass on the released ids, and give a new id to each community that inherits none."""
+def name_communities(cover: Cover, work: CommunityWork, smallest: int) -> None:
+    """Pass on the released ids, and give a new id to each community that inherits none.
+
+    One with fewer than `smallest` members gets no id.
+    """
     released = work.released
     for first in range(1, released[0, _ID] + 1):
         record = first
         while record:
-            record = _claim(cover, work, record)
+            record = _claim(cover, work, record, smallest)
     while length(work.unnamed):
         community = cover.table[pop(work.unnamed)]
-        if community[SIZE] and not community[ID]:
+        if community[SIZE] >= smallest and not community[ID]:
             cover.counters[LAST_ID] += not community[CLAIMANT]
             inherited = released[community[CLAIMANT], _ID]
             community[ID] = inherited if community[CLAIMANT] else cover.counters[LAST_ID]

@@ -14,19 +14,18 @@ from engine.communities.cover import (
     ROWS_USED,
     SERIAL,
     SIZE,
-    WEAR,
     read_members,
     write_members,
 )
-from engine.communities.edge_changes import KEEP, change_edge
-from engine.communities.focs import adapt, find_communities
+from engine.communities.edge_changes import KEEP
 from engine.communities.listing import Listing
 from engine.communities.memory import CoverMemory
+from engine.communities.methods import METHODS
 from engine.communities.state import CommunityRules, CommunityState, Groups
 from engine.graph.batch import DELETE, DELETE_NODE, INSERT, INSERT_NODE, CheckedEvent
 from engine.graph.graph import Graph
 from engine.graph.nodes import NodeTable
-from engine.runtime.arrays import Indices, Integers
+from engine.runtime.arrays import Arrays, Indices, Integers
 
 
 class CommunityTracker:
@@ -47,7 +46,7 @@ class CommunityTracker:
         """The id of each number, or None once that node is deleted."""
         self._slots = order
         """The slot of each number, for the first numbers only. `_all_slots` adds the rest."""
-        self._memory = CoverMemory(graph, order, weighted=rules.weights)
+        self._allocate(graph, order)
 
     @classmethod
     def find(
@@ -57,7 +56,7 @@ class CommunityTracker:
         nodes: NodeTable,
         former: "CommunityTracker | None",
     ) -> Self:
-        """Run FOCS. The communities of a `former` tracker pass their ids on."""
+        """Find communities from scratch. Those of a `former` tracker pass their ids on."""
         name_in = cast(list[str], nodes.names).__getitem__
         order = np.array(sorted(nodes.slots.values(), key=name_in), np.uint32)
         tracker = cls(rules, graph, nodes, order)
@@ -70,19 +69,19 @@ class CommunityTracker:
         """Carry on from a `snapshot`."""
         tracker = cls(state.rules, graph, nodes, state.order)
         members = tracker._memory.number[state.groups.members]
-        tracker._adopt(state.groups._replace(members=members), state.wear, state.last_id)
+        tracker._adopt(state.groups._replace(members=members), state.notes, state.last_id)
         return tracker
 
     def snapshot(self) -> CommunityState:
         """A copy of the present state."""
-        slots, wear = self._all_slots(), self._memory.cover.table[self._rows(), WEAR]
-        return CommunityState(
-            self.rules, self.groups(), wear, slots[self._present_numbers()], self._last_id
-        )
+        slots, present, groups = self._all_slots(), self._present_numbers(), self._numbered_groups()
+        groups = groups._replace(members=slots[groups.members])
+        notes = self._method.notes(self._rows(), present)
+        return CommunityState(self.rules, groups, notes, slots[present], self._last_id)
 
     def groups(self) -> Groups:
         """The communities, with their members by slot."""
-        groups = self._numbered_groups()
+        groups = self._numbered_groups().named()
         return groups._replace(members=self._all_slots()[groups.members])
 
     def listing(self) -> Listing:
@@ -120,7 +119,7 @@ class CommunityTracker:
         """Find the communities from scratch. One that resembles an earlier one keeps its id."""
         self._loading, self._listing, last_id = False, None, self._last_id
         order = np.array([self._numbers[name] for name in sorted(self._numbers)], np.uint32)
-        self._find(self._renumber(order), last_id)
+        self._find(self._renumber(order).named(), last_id)
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -131,10 +130,14 @@ class CommunityTracker:
         return int(self._memory.cover.counters[LAST_ID])
 
     def _change(self, u: int, v: int, weight: float) -> None:
-        cover, work = self._memory.cover, self._memory.work
-        gain = change_edge(cover, work, u, v, weight, self._memory.directed)
-        if gain and not self._loading:
-            adapt(cover, work, u, v, self.rules.overlap, gain > 0)
+        self._method.change(u, v, weight, adapting=not self._loading)
+
+    def _allocate(self, graph: Graph, order: Indices) -> None:
+        method = METHODS[self.rules.method]
+        self._memory = CoverMemory(
+            graph, order, weighted=self.rules.weights, rescaled=method.rescales_weights
+        )
+        self._method = method(self.rules, self._memory)
 
     def _make_room(self, source: str, target: str) -> None:
         for name in source, target:
@@ -144,30 +147,29 @@ class CommunityTracker:
         if not (
             self._memory.widen(self._numbers[source]) and self._memory.widen(self._numbers[target])
         ):
-            wear, last_id = self._memory.cover.table[self._rows(), WEAR], self._last_id
-            self._adopt(self._renumber(self._present_numbers()), wear, last_id)
+            present, last_id = self._present_numbers(), self._last_id
+            notes = self._method.notes(self._rows(), present)
+            self._adopt(self._renumber(present), notes, last_id)
 
     def _renumber(self, order: Indices) -> Groups:
         """Allocate a new, empty cover. Returns the former communities in the new numbering."""
         groups = self._numbered_groups()
-        self._memory = CoverMemory(self._memory.as_graph(len(self._names)), order, weighted=True)
+        self._allocate(self._memory.as_graph(len(self._names)), order)
         self._names = [self._names[old] for old in order.tolist()]
         del self._numbers
         self._slots = self._slots[:0]
         return groups._replace(members=self._memory.number[groups.members])
 
     def _find(self, former: Groups, last_id: int) -> None:
-        cover, work = self._memory.cover, self._memory.work
-        cover.counters[LAST_ID] = last_id
-        nodes = np.arange(len(self._names), dtype=np.uint32)
-        find_communities(cover, work, self.rules.overlap, nodes, former)
+        self._memory.cover.counters[LAST_ID] = last_id
+        self._method.find(np.arange(len(self._names), dtype=np.uint32), former)
 
-    def _adopt(self, groups: Groups, wear: Integers, last_id: int) -> None:
+    def _adopt(self, groups: Groups, notes: Arrays, last_id: int) -> None:
         cover = self._memory.cover
         read_members(cover, groups.sizes, groups.members)
-        rows = cover.table[: len(wear)]
-        rows[:, ID], rows[:, WEAR] = groups.ids, wear
+        cover.table[: len(groups.ids), ID] = groups.ids
         cover.counters[LAST_ID] = last_id
+        self._method.adopt(notes)
 
     def _rows(self) -> Integers:
         """The rows of the table that hold a community, oldest first."""

@@ -58,10 +58,10 @@ class CommunityWork(NamedTuple):
 def new_work(nodes: int, communities: int) -> CommunityWork:
     """Allocate the arrays. `communities` bounds both the communities and the memberships."""
     return CommunityWork(
-        unsettled=_new_queue(nodes),
-        changed=_new_queue(communities),
-        unnamed=_new_queue(communities),
-        worn=_new_queue(communities),
+        unsettled=new_queue(nodes),
+        changed=new_queue(communities),
+        unnamed=new_queue(communities),
+        worn=new_queue(communities),
         counts=np.zeros((communities, WITHIN + 1), np.int64),
         flags=np.zeros((PICKED + 1, nodes), np.bool_),
         # The loops write a candidate before they decide to keep it, so they need spare places.
@@ -73,7 +73,8 @@ def new_work(nodes: int, communities: int) -> CommunityWork:
     )
 
 
-def _new_queue(size: int) -> Queue:
+def new_queue(size: int) -> Queue:
+    """An empty queue for the items below `size`."""
     ring = np.empty(1 << size.bit_length(), np.uint32)
     return Queue(ring, np.zeros(size, np.bool_), np.zeros(2, np.int64))
 

@@ -8,6 +8,7 @@ from typer import Option
 
 from service.cli import options
 from service.cli.file_options import File, Reading, reads_a_file
+from service.cli.graph_options import given
 
 if TYPE_CHECKING:
     from api_schemas.communities import ScoredCommunities
@@ -24,9 +25,9 @@ class _Line(StrEnum):
 def communities(
     file: File,
     reading: Reading,
-    overlap: Annotated[
-        float, Option(help="How much two communities must overlap to merge: above 0, up to 2.")
-    ] = 0.7,
+    method: options.CommunityMethod = None,
+    resolution: options.Resolution = None,
+    overlap: options.Overlap = None,
     known: Annotated[
         Path | None, Option(help="A file of known communities, to score the result against.")
     ] = None,
@@ -50,7 +51,9 @@ def communities(
     from service.files.unpacking import unpack
     from service.settings import load_settings
 
-    rules, settings = asdict(CommunityRules.of({"overlap": overlap})), load_settings()
+    rules = given(method=method, resolution=resolution, overlap=overlap)
+    CommunityRules.of(rules)  # A bad option is refused before the file is read.
+    settings = load_settings()
     opened = open_offline(file, reading, {}, settings)
     graph, truth = opened.live_graph(opened.batch()), None
     notes = ["Communities do not use lengths."] * opened.contents.has_lengths

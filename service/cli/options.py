@@ -53,6 +53,21 @@ Clock = Annotated[
         show_default="mixed",
     ),
 ]
+CommunityMethod = Annotated[
+    Literal["likelihood", "focs"] | None,
+    Option(help="The rules for communities.", show_default="likelihood, or focs with --overlap"),
+]
+Resolution = Annotated[
+    float | None,
+    Option(help="A higher value gives smaller communities: 0.01 to 100.", show_default="1"),
+]
+Overlap = Annotated[
+    float | None,
+    Option(
+        help="For focs, how much two communities must overlap to merge: above 0, up to 2.",
+        show_default="0.7",
+    ),
+]
 RedisUrl = Annotated[str | None, Option(help="An outside Redis 7+ or Valkey: redis://HOST:PORT.")]
 Host = Annotated[str | None, Option(help="The address to listen on.", show_default="127.0.0.1")]
 Port = Annotated[

@@ -35,6 +35,9 @@ def serve(
         bool,
         Option("--communities", envvar="CENTRALIVE_COMMUNITIES", help="Keep communities current."),
     ] = False,
+    community_method: options.CommunityMethod = None,
+    resolution: options.Resolution = None,
+    overlap: options.Overlap = None,
     sample_rate: options.SampleRate = None,
     sample_pairs: options.SamplePairs = None,
     demo: Annotated[
@@ -70,11 +73,12 @@ def serve(
         scheduler=scheduler,
     )
     span = None if window is None else parse_duration(window, "--window")
+    rules = given(method=community_method, resolution=resolution, overlap=overlap)
     wanted |= settings_in(timing) | given(
         measures=list(dict.fromkeys(measure or ())),
         window_seconds=span,
         clock=clock,
-        communities={} if communities else None,
+        communities=rules if communities or rules else None,
         sample_rate=sample_rate,
         sample_pairs=sample_pairs,
     )

@@ -29,6 +29,11 @@ def schedule_of(settings: GraphSettings) -> Schedule | None:
     return Schedule.of(dict(settings.history)) if settings.history else None
 
 
+def community_rules_of(settings: GraphSettings) -> CommunityRules | None:
+    """How the graph finds communities. Older settings all have `overlap`, so they mean FOCS."""
+    return CommunityRules.of(settings.communities.model_dump()) if settings.communities else None
+
+
 def config_of(settings: GraphSettings) -> GraphConfig:
     """The settings that the engine needs."""
     return GraphConfig(
@@ -37,7 +42,7 @@ def config_of(settings: GraphSettings) -> GraphConfig:
         parameters=settings.parameters,
         method=method_of(settings),
         retention=Retention.of(settings.window_seconds, settings.repeats, settings.expire_nodes),
-        communities=CommunityRules(**dict(settings.communities)) if settings.communities else None,
+        communities=community_rules_of(settings),
     )
 
 

@@ -198,7 +198,7 @@ def _arrays_of(checkpoint: Checkpoint) -> dict[str, Any]:
         arrays["holds"] = state.expiry.holds
     if found := state.communities:
         header.last_community = found.last_id
-        listed = found.groups._asdict() | {"wear": found.wear, "order": found.order}
+        listed = found.groups._asdict() | {"order": found.order, **found.notes}
         arrays |= {f"communities.{name}": array for name, array in listed.items()}
     arrays |= {f"paths.{name}": array for name, array in (state.sums or {}).items()}
     return {"header": np.frombuffer(header.model_dump_json().encode(), np.uint8), **arrays}
@@ -235,10 +235,15 @@ def _decode(archive: io.BytesIO) -> Checkpoint:
 def _communities(
     rules: CommunityRules, header: _Header, arrays: Mapping[str, Any]
 ) -> CommunityState:
+    stored = {
+        name.removeprefix("communities."): arrays[name]
+        for name in arrays
+        if name.startswith("communities.")
+    }
     return CommunityState(
         rules=rules,
-        groups=Groups._make(arrays[f"communities.{name}"] for name in Groups._fields),
-        wear=arrays["communities.wear"],
-        order=arrays["communities.order"],
+        groups=Groups._make(stored.pop(name) for name in Groups._fields),
+        order=stored.pop("order"),
+        notes=stored,
         last_id=header.last_community,
     )

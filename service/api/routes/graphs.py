@@ -16,6 +16,7 @@ from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeo
 from service.api.route import Route
 from service.errors import ConflictError, TimedOutError, UnavailableError
 from service.scoring.conversions import rule_of, schedule_of
+from service.scoring.conversions import community_rules_of
 from service.scoring.settings import check_settings
 
 router = APIRouter(route_class=Route, tags=["graphs"])
@@ -115,5 +116,6 @@ def _meaning(settings: GraphSettings) -> object:
     return dict(settings) | {
         "measures": set(settings.measures),
         "parameters": variants,
+        "communities": community_rules_of(settings),
         "sample_rate": settings.sample_rate or 1,
     }

@@ -12,7 +12,7 @@ from service.errors import BusyError, ConflictError, NotFoundError
 from service.store.connection import OUTAGES
 from service.store.intake import Intake, Submission
 
-SETTINGS: dict[str, Any] = {"communities": {"overlap": 0.6}}
+SETTINGS: dict[str, Any] = {"communities": {}}
 
 _TEAMS = ("amber", "birch", "coral", "delta", "ember", "fjord", "grove", "heath")
 _TEAM_SIZE = 25

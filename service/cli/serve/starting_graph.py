@@ -17,6 +17,8 @@ from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
 from service.scoring.measures import require_measure
 from service.scoring.settings import check_settings, new_settings
+from engine.communities.state import CommunityRules
+from service.scoring.conversions import community_rules_of
 from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
 from service.store.intake import CreatedMeanwhileError, Growth, Intake, Submission
@@ -114,6 +116,10 @@ class StartingGraph:
                 notes.append(f"Its {name.removesuffix('_seconds')} stays as it was. {way}.")
         if "communities" in self.wanted and not settings.communities:
             notes.append("Its communities stay off. PATCH turns them on.")
+        elif (rules := self.wanted.get("communities")) and (
+            CommunityRules.of(rules) != community_rules_of(settings)
+        ):
+            notes.append("Its communities keep their rules. PATCH changes them.")
         if set(self.wanted.get("measures", settings.measures)) != set(settings.measures):
             notes.append(
                 f"Its live measures stay {', '.join(settings.measures)}. PATCH changes them."

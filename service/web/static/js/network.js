@@ -14,6 +14,15 @@ function caption({ nodes, edges, total_nodes, total_edges, measure }) {
   return `${which}${thinned}. Size is ${measure}${colours}.`;
 }
 
+/** Buttons that halve and double the resolution. FOCS has none, so there they offer the default method. */
+function CommunitySize({ setting }) {
+  const { method, overlap, resolution = 1, weights } = setting;
+  if (method === "focs" || overlap) return html`<${SettingButton} patch=${{ communities: { weights } }}>Regroup by likelihood<//>`;
+  const button = (value, words) =>
+    value >= 0.01 && value <= 100 && html`<${SettingButton} key=${words} patch=${{ communities: { ...setting, resolution: value } }}>${words}<//>`;
+  return html`${button(resolution / 2, "Coarser")}${button(resolution * 2, "Finer")}`;
+}
+
 export function Network() {
   const { picture, selected, group, preview } = state;
   const svg = useRef(null);
@@ -27,6 +36,7 @@ export function Network() {
   const aside = html`
     <div class="buttons">
       ${!status().settings.communities && html`<${SettingButton} patch=${{ communities: {} }}>Colour by community<//>`}
+      ${status().settings.communities && html`<${CommunitySize} setting=${status().settings.communities} />`}
       <button type="button" class="small" aria-label="Zoom out" onClick=${() => drawing.current.magnify(1 / 1.4)}>−</button>
       <button type="button" class="small" aria-label="Zoom in" onClick=${() => drawing.current.magnify(1.4)}>+</button>
       <button type="button" class="small" onClick=${() => drawing.current.fit()}>Fit</button>

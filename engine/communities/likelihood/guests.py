@@ -1,0 +1,279 @@
+"""Chooses the communities in which a node is a guest, and writes all memberships into the cover.
+
+A node takes the set of communities that describes its edges most briefly. In that description the
+node spreads some of its strength evenly over its communities, and the rest over the whole graph.
+Each further membership has a price, which is lower in a graph that already has many.
+"""
+
+import math
+
+from engine.communities.cover import (
+    NOBODY,
+    Cover,
+    is_member,
+    memberships,
+    neighbours,
+)
+from engine.communities.cover import VOLUME as DEGREES
+from engine.communities.dense import SMALLEST
+from engine.communities.likelihood.circles import find_seed, found_circle, tidy_circles
+from engine.communities.likelihood.evidence import SLACK
+from engine.communities.likelihood.homes import (
+    ALL_VOLUME,
+    ARCS,
+    BLOCK,
+    CIRCLE,
+    COVERED,
+    DISCOUNT,
+    FOUND,
+    LINKED,
+    MEMBERSHIPS,
+    NODES,
+    OPEN_LINKS,
+    OPEN_TIES,
+    STATUS,
+    TO_HOSTS,
+    VOLUME,
+    Homes,
+)
+from engine.communities.likelihood.membership import community_of, set_member
+from engine.communities.work import CANDIDATES, SHARED, TOUCHED, CommunityWork, length, pop, push
+from engine.graph.adjacency import row
+from engine.runtime.arrays import Indices
+from engine.runtime.jit import inline, signed, step
+
+_PICKED, _IS_OPEN = FOUND, BLOCK
+"""Rows of `Homes.lists`. An edge is *open* until the node picks a community with its other end."""
+
+_MEMBER, _CHOSEN = 1, 2
+"""The values of `STATUS`."""
+
+_LEAST_LINKS = 2
+_LEAST_HOSTS = 3
+_LOOK_AHEAD = 3
+"""The search goes on for this many picks that do not help, because later ones cost less."""
+
+
+@inline
+def _discount(cover: Cover, other: int) -> float:
+    """A node in several communities gives each only a share of its edges."""
+    return math.log(cover.joined[other]) if cover.joined[other] > 1 else 0.0
+
+
+@inline
+def _list_candidates(cover: Cover, work: CommunityWork, homes: Homes, node: int) -> tuple[int, int]:
+    """Sum a node's edges by community. Returns how many are `TOUCHED`, and how many `CANDIDATES`."""
+    offers, touched, known, count = homes.offers, work.communities[TOUCHED], 0, 0
+    for position in row(cover.arcs, node):
+        other, strength = signed(cover.arcs.targets[position]), homes.strengths[position]
+        discount = strength * _discount(cover, other)
+        for place in memberships(cover, other):
+            touched[known] = community = cover.belongs[place]
+            known += offers[community, OPEN_LINKS] == 0
+            offers[community, OPEN_LINKS] += 1
+            offers[community, OPEN_TIES] += strength
+            offers[community, DISCOUNT] += discount
+            offers[community, TO_HOSTS] += homes.home[other] == homes.group_of[community]
+    for community in touched[:known]:
+        group, work.communities[CANDIDATES, count] = homes.group_of[community], community
+        if offers[community, OPEN_LINKS] >= _LEAST_LINKS and group != homes.home[node]:
+            is_hosted = offers[community, TO_HOSTS] and homes.groups[group, NODES] >= _LEAST_HOSTS
+            count += group == CIRCLE or bool(is_hosted)
+    return known, count
+
+
+@inline
+def _close_edges(cover: Cover, homes: Homes, node: int, picked: int) -> None:
+    """Close a node's edges into a community, so that they count for no other."""
+    for index, other in enumerate(neighbours(cover, node)):
+        if homes.lists[_IS_OPEN, index] and is_member(cover, signed(other), picked):
+            homes.lists[_IS_OPEN, index] = False
+            strength = homes.strengths[signed(cover.arcs.start[node]) + index]
+            discount = strength * _discount(cover, signed(other))
+            for place in memberships(cover, signed(other)):
+                homes.offers[cover.belongs[place], OPEN_LINKS] -= 1
+                homes.offers[cover.belongs[place], OPEN_TIES] -= strength
+                homes.offers[cover.belongs[place], DISCOUNT] -= discount
+
+
+@inline
+def _rarity(cover: Cover, homes: Homes, community: int, share: float) -> float:
+    """What it saves to name a node within a community, to which a guest adds a `share` of volume."""
+    total, group = homes.totals[ALL_VOLUME], homes.group_of[community]
+    if group == CIRCLE:  # Each of its members has at least one other community.
+        return -math.log(cover.table[community, DEGREES] / 2 / homes.counters[ARCS] + share / total)
+    return math.log(total / (homes.groups[group, VOLUME] + share))
+
+
+@inline
+def _price(homes: Homes) -> float:
+    """The cost of saying that a node has one more community."""
+    guests = max(homes.counters[MEMBERSHIPS] - homes.counters[LINKED], 0)
+    return math.log((homes.counters[LINKED] + guests + 2) / (guests + 1))
+
+
+@step
+def _spreading_cost(homes: Homes, node: int, covered: float, communities: int) -> float:
+    """The cost of saying which edges lead into the node's communities, and into which of them."""
+    usual = min((homes.counters[COVERED] + 1) / (homes.totals[ALL_VOLUME] + 2), 1.0)
+    inner = covered + 1 + homes.totals[18] * usual
+    outer = homes.volume[node] - covered + 1 + homes.totals[18] * (1 - usual)
+    return covered * math.log(communities) - math.lgamma(inner) - math.lgamma(outer)
+
+
+@inline
+def _is_plain_member(homes: Homes, community: int, at_home: float) -> bool:
+    """The rule for cases that are plain to see, but too small for any test to be sure of."""
+    offer, group = homes.offers[community], homes.group_of[community]
+    if group == CIRCLE or offer[OPEN_LINKS] < _LEAST_HOSTS:
+        return False
+    hosts = homes.groups[group, NODES]
+    factor = 2 if offer[TO_HOSTS] == hosts else 1
+    return bool(2 * offer[TO_HOSTS] > hosts and factor * offer[OPEN_TIES] >= at_home)
+
+
+@inline
+def _best_offer(cover: Cover, homes: Homes, candidates: Indices, share: float) -> tuple[int, float]:
+    """The community that saves most on the open edges, after the cost of naming it."""
+    best, highest = NOBODY, -math.inf
+    for community in candidates:
+        offer = homes.offers[community]
+        if offer[OPEN_LINKS] >= _LEAST_LINKS:
+            saving = (offer[OPEN_TIES] - 1) * _rarity(cover, homes, community, share)
+            saving += homes.totals[21] * offer[STATUS] - offer[DISCOUNT]
+            if saving > highest + SLACK:
+                best, highest = signed(community), saving
+    return best, highest
+
+
+@inline
+def _pick(cover: Cover, homes: Homes, node: int, candidates: Indices) -> int:
+    """Write a node's communities into `_PICKED`, its home first, and return their number."""
+    community = signed(homes.lists[_PICKED, 0])
+    for index in range(cover.arcs.degree[node]):
+        homes.lists[_IS_OPEN, index] = True
+    picks, kept, saved, highest, covered, is_plain = 0, 0, 0.0, 0.0, 0.0, True
+    at_home, price = homes.offers[community, OPEN_TIES], _price(homes)
+    while community != NOBODY:
+        homes.lists[_PICKED, picks] = community
+        picks += 1
+        covered += homes.offers[community, OPEN_TIES]
+        score = saved - _spreading_cost(homes, node, covered, picks)
+        if is_plain or score > highest + SLACK:
+            kept, highest, homes.covered[node] = picks, score, covered
+        if picks - kept >= _LOOK_AHEAD:
+            break
+        _close_edges(cover, homes, node, community)
+        community, saving = _best_offer(cover, homes, candidates, homes.volume[node] / (picks + 1))
+        saved += saving - price
+        is_plain = (
+            community != NOBODY and kept == picks and _is_plain_member(homes, community, at_home)
+        )
+    return kept
+
+
+@inline
+def _would_join(homes: Homes, node: int, communities: int, ties: float, degrees: float) -> bool:
+    """Whether a node would join a new circle whose members have that many edges in all."""
+    covered = min(homes.covered[node], homes.volume[node])
+    ties = min(ties, homes.volume[node] - covered)
+    saving = (ties - 1) * math.log(2 * homes.counters[ARCS] / degrees) - ties * math.log(2)
+    saving += _spreading_cost(homes, node, covered, communities) - _price(homes)
+    return saving > _spreading_cost(homes, node, covered + ties, communities + 1)
+
+
+@step
+def _try_circle(cover: Cover, work: CommunityWork, homes: Homes, node: int) -> None:
+    """Found a circle on a node's remaining edges, if each member of the seed would join it."""
+    degree, left = cover.arcs.degree, homes.volume[node] - homes.covered[node]
+    # The search is spared unless a smallest seed of nodes like this one would be enough.
+    least = SMALLEST - 1.0
+    if left < least or cover.joined[node] >= degree[node] or not homes.totals[22]:
+        return
+    if not _would_join(homes, node, signed(cover.joined[node]), homes.totals[22], 1.0 * SMALLEST * degree[node]):
+        return
+    seed, degrees = work.nodes[SHARED][: find_seed(cover, work, node)], 0.0
+    is_wanted = len(seed) > 0
+    for member in seed:
+        degrees += degree[member]
+        homes.marks[0, member] = True
+    for member in seed:
+        ties = 0.0
+        for position in row(cover.arcs, member):
+            ties += homes.strengths[position] * homes.marks[0, cover.arcs.targets[position]]
+        is_wanted &= _would_join(homes, signed(member), signed(cover.joined[member]), ties, degrees)
+    for member in seed:
+        homes.marks[0, member] = False
+    if is_wanted:
+        found_circle(cover, work, homes, seed)
+
+
+@step
+def _change_membership(
+    cover: Cover, work: CommunityWork, homes: Homes, node: int, community: int, sign: int
+) -> None:
+    """Join or leave a community, and queue the neighbours that may follow."""
+    set_member(cover, work, homes, node, community, sign)
+    for other in neighbours(cover, node):
+        if is_member(cover, signed(other), community) == (sign < 0):
+            push(work.unsettled, signed(other))
+
+
+@step
+def _choose_communities(cover: Cover, work: CommunityWork, homes: Homes, node: int) -> None:
+    """Choose where a node is a guest. A node without edges leaves all its communities."""
+    offers, own = homes.offers, homes.row_of[homes.home[node]]
+    known, candidates = _list_candidates(cover, work, homes, node)
+    count = signed(cover.arcs.degree[node] > 0)
+    homes.counters[COVERED] -= signed(homes.covered[node])
+    homes.lists[_PICKED, 0], homes.covered[node] = own, offers[own, OPEN_TIES] if count else 0.0
+    for place in memberships(cover, node):
+        offers[cover.belongs[place], STATUS] = _MEMBER
+    if candidates:
+        count = _pick(cover, homes, node, work.communities[CANDIDATES][:candidates])
+    homes.counters[COVERED] += signed(homes.covered[node])
+    for community in homes.lists[_PICKED, :count]:
+        offers[community, STATUS] = _CHOSEN
+    first = signed(cover.arcs.start[node])
+    for place in range(first + signed(cover.joined[node]) - 1, first - 1, -1):
+        former = signed(cover.belongs[place])
+        if offers[former, STATUS] != _CHOSEN:
+            _change_membership(cover, work, homes, node, former, signed(-1))
+        offers[former, STATUS] = 0
+    for community in homes.lists[_PICKED, :count]:
+        if offers[community, STATUS]:
+            _change_membership(cover, work, homes, node, signed(community), signed(1))
+    for touched in work.communities[TOUCHED][:known]:
+        for column in range(STATUS + 1):
+            offers[touched, column] = 0
+
+
+@step
+def settle_guests(cover: Cover, work: CommunityWork, homes: Homes, rounds: int) -> None:
+    """Write the new homes into the cover. Then let the unsettled nodes choose, for some rounds.
+
+    The guests next to a node that has moved choose in the first round. So none is left in a
+    community without an edge to a node whose home it is.
+    """
+    while length(homes.moved):
+        node = pop(homes.moved)
+        group, first = signed(homes.home[node]), cover.arcs.start[node]
+        if homes.row_of[group] == NOBODY or not is_member(cover, node, homes.row_of[group]):
+            while cover.joined[node]:
+                set_member(cover, work, homes, node, signed(cover.belongs[first]), signed(-1))
+            if cover.arcs.degree[node]:
+                set_member(cover, work, homes, node, community_of(cover, homes, group), signed(1))
+        push(work.unsettled, node)
+        for other in neighbours(cover, node):
+            push(work.unsettled, signed(other))
+    for done in range(rounds):
+        for node in range(len(homes.home) if rounds > 5 and done < homes.totals[20] else 0):
+            push(work.unsettled, node)
+        for _ in range(length(work.unsettled)):
+            node = pop(work.unsettled)
+            _choose_communities(cover, work, homes, node)
+            if done < rounds - 1 and (rounds <= 5 or done >= 2):
+                _try_circle(cover, work, homes, node)
+        tidy_circles(cover, work, homes)
+    while length(work.unsettled):
+        pop(work.unsettled)
