@@ -11,7 +11,7 @@ from api_schemas.scores import Versioned
 class CommunitySettings(Request):
     """How communities are found. `{}` gives the defaults."""
 
-    # An earlier client would refuse the first two fields, so answers omit those that were not given.
+    # An earlier client would refuse the first two fields, so answers omit those not given.
     method: Literal["likelihood", "focs"] | None = Field(default=None, exclude_if=is_unused)
     """The rules. The default is `likelihood`, or `focs` if `overlap` is given."""
     resolution: float | None = Field(default=None, ge=0.01, le=100, exclude_if=is_unused)

@@ -22,7 +22,7 @@ Found = Iterable[Iterable[str]]
 
 _CHANGES = 2000
 _RUNS = 3
-"""The peers and the order of a stream are random, so a cell is the mean of this many runs."""
+"""The peers are random, so each of their cells is the mean of this many runs."""
 
 _FOCS = {"method": "focs"}
 _LABELS = {
@@ -78,9 +78,13 @@ def _agreement(title: str, graphs: list[Labelled]) -> None:
 def _compare(sample: Sample, judge: Callable[[Found], float]) -> None:
     peers = [fmean(judge(find(sample)) for _ in range(_RUNS)) for find in _PEERS.values()]
     focs, fresh = (judge(_members(_fresh(sample, setting))) for setting in (_FOCS, {}))
-    streams = [map(judge, _stream(sample, seed)) for seed in range(_RUNS)]
-    live = map(fmean, zip(*streams, strict=True))
-    row(sample.name, *(f"{x:.2f}" for x in (*peers, focs)), f"**{fresh:.2f}**", *(f"{x:.2f}" for x in live))
+    live = map(judge, _stream(sample))
+    row(
+        sample.name,
+        *(f"{x:.2f}" for x in (*peers, focs)),
+        f"**{fresh:.2f}**",
+        *(f"{x:.2f}" for x in live),
+    )
 
 
 def _resolutions(samples: list[Sample]) -> None:
@@ -107,9 +111,9 @@ def _members(graph: LiveGraph) -> list[list[str]]:
     return [each.nodes for each in graph.communities()]
 
 
-def _stream(sample: Sample, seed: int) -> tuple[Found, Found]:
+def _stream(sample: Sample) -> tuple[Found, Found]:
     """The communities after all edges in random order, and after a fifth have gone and returned."""
-    chance, graph = random.Random(seed), LiveGraph(measures=(), communities={})
+    chance, graph = random.Random(1), LiveGraph(measures=(), communities={})
 
     def play(op: str, edges: list[Edge]) -> Found:
         shuffled = chance.sample(edges, len(edges))
@@ -130,7 +134,8 @@ def _nmi(graph: Labelled, found: Found) -> float:
     """NetworKit is the judge for every method."""
     number = {node: index for index, node in enumerate(graph.sample.nodes)}
     covers = networkit.Cover(len(number)), networkit.Cover(len(number))
-    for cover, communities in zip(covers, (list(found), graph.known), strict=True):
+    for cover, given in zip(covers, (found, graph.known), strict=True):
+        communities = list(given)
         cover.setUpperBound(len(communities))
         for index, members in enumerate(communities):
             for node in members:

@@ -33,7 +33,9 @@ def _power_law(chance: random.Random, low: float, high: float, exponent: float) 
     return round(float((a + (b - a) * chance.random()) ** (1 / (1 - exponent))))
 
 
-def _wire(chance: random.Random, stubs: list[int], forbidden: set[tuple[int, int]]) -> list[tuple[int, int]]:
+def _wire(
+    chance: random.Random, stubs: list[int], forbidden: set[tuple[int, int]]
+) -> list[tuple[int, int]]:
     """Pair stubs at random. Those that give a loop or a forbidden pair try again a few times."""
     edges = []
     for _ in range(20):
@@ -70,7 +72,9 @@ def lfr(
     while sum(room) < sum(counts):
         room.append(_power_law(chance, *sizes, 1))
     size, free = np.array(room), np.array(room, float)
-    inner = [int((1 - mixing) * k / n + chance.random()) for k, n in zip(degree, counts, strict=True)]
+    inner = [
+        int((1 - mixing) * k / n + chance.random()) for k, n in zip(degree, counts, strict=True)
+    ]
     known: list[set[int]] = [set() for _ in room]
     for node in sorted(range(nodes), key=lambda node: -inner[node]):
         odds = (free + 1e-6) * np.where(size > inner[node], 1, 1e-9)
@@ -80,9 +84,13 @@ def lfr(
             free[index], odds[index] = max(free[index] - 1, 0), 0
     edges, taken = [], set[tuple[int, int]]()
     for members in known:
-        edges += _wire(chance, [node for node in sorted(members) for _ in range(inner[node])], taken)
+        edges += _wire(
+            chance, [node for node in sorted(members) for _ in range(inner[node])], taken
+        )
     taken.update(pair for members in known for pair in combinations(sorted(members), 2))
-    outer = [node for node in range(nodes) for _ in range(int(mixing * degree[node] + chance.random()))]
+    outer = [
+        node for node in range(nodes) for _ in range(int(mixing * degree[node] + chance.random()))
+    ]
     name = f"LFR {nodes:,}, mixing {mixing}, sizes {sizes[0]} to {sizes[1]}"
     name += f", degrees from {degrees[0]}" * (degrees[0] != 10)
     name += f", {share:.0%} in {many}" * (share > 0)
@@ -130,6 +138,11 @@ def for_tuning() -> list[Labelled]:
         lfr(1000, 0.1, sizes=(10, 50), overlap=(0.5, 2)),
         lfr(1000, 0.3, sizes=(10, 50), overlap=(0.3, 3)),
         lfr(2000, 0.2, overlap=(0.2, 4)),
+        lfr(1000, 0.1, sizes=(10, 50), overlap=(0.3, 2), seed=2),
+        lfr(1000, 0.1, sizes=(10, 50), degrees=(5, 50), overlap=(0.1, 4), seed=3),
+        lfr(1000, 0.3, sizes=(10, 50), degrees=(5, 50), overlap=(0.5, 2), seed=4),
+        lfr(1000, 0.2, sizes=(20, 50), overlap=(0.5, 2), seed=5),
+        lfr(1000, 0.1, sizes=(20, 50), overlap=(0.1, 6), seed=6),
     ]
 
 

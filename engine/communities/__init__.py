@@ -1,7 +1,8 @@
-"""Overlapping communities, by FOCS and AFOCS. `focs` has the source, the symbols and an example.
+"""Overlapping communities, by two methods: the package `likelihood`, and FOCS with AFOCS.
 
-    `tracker`         follows the events of a graph, and calls the kernels
-    `focs`            finds communities from scratch, and adapts them to one change
+    `tracker`         follows the events of a graph
+    `methods`         calls the kernels of either method
+    `focs`            FOCS and AFOCS, with the source, the symbols and an example
     `dense`           steps 1 and 2: find dense groups, and merge those that overlap
     `belonging`       step 3: each node chooses its communities
     `naming`          keeps the ids of communities stable

@@ -15,7 +15,7 @@ class CoverMemory:
     """A renumbered, undirected copy of a graph. The node in slot `order[i]` gets the number i."""
 
     def __init__(self, graph: Graph, order: Indices, *, weighted: bool, rescaled: bool) -> None:
-        """With `rescaled`, the caller may overwrite `weights`. `out_weights` keeps the real ones."""
+        """With `rescaled`, the caller may overwrite `weights`. `out_weights` has the real ones."""
         self.directed = graph.directed
         self.number = np.empty(graph.size, np.uint32)
         """For each slot of the graph, the number of its node here."""

@@ -85,7 +85,7 @@ class Likelihood(CommunityMethod):
             settle(cover, work, homes, False)
 
     def notes(self, rows: Integers, nodes: Indices) -> Arrays:
-        """Each node's home as a position in `rows`, their wear, and the unit of weight."""
+        """Each node's home as a position in `rows`, and whatever else the edges do not tell."""
         homes = self._homes
         groups, position = homes.group_of[rows], np.full(len(homes.home), NOBODY)
         hosted = np.flatnonzero(groups != layout.CIRCLE)
@@ -94,7 +94,7 @@ class Likelihood(CommunityMethod):
         return {
             "homes": position[homes.home[nodes]],
             "covered": homes.covered[nodes],
-            "wear": homes.groups[groups[hosted], layout.WEAR],
+            "wear": homes.groups[groups[hosted], layout.WEAR :],
             "unit": homes.totals[[layout.LOG_UNIT, layout.UNIT_AGE]],
         }
 
@@ -108,7 +108,7 @@ class Likelihood(CommunityMethod):
         homes.home[~is_placed] = len(hosted) + np.arange(len(is_placed) - len(groups))
         homes.group_of[: self._cover.counters[ROWS_USED]] = layout.CIRCLE
         homes.row_of[: len(hosted)], homes.group_of[hosted] = hosted, np.arange(len(hosted))
-        homes.groups[: len(hosted), layout.WEAR] = notes["wear"]
+        homes.groups[: len(hosted), layout.WEAR :] = notes["wear"]
         homes.covered[: len(saved)] = notes["covered"]
         homes.counters[layout.COVERED] = homes.covered.astype(np.int64).sum()
         homes.totals[[layout.LOG_UNIT, layout.UNIT_AGE]] = notes["unit"]

@@ -10,7 +10,6 @@ import numpy as np
 from engine.errors import InvalidParameterError
 from engine.runtime.arrays import Arrays, Indices, Integers
 
-
 Method = Literal["likelihood", "focs"]
 
 _LEAST_RESOLUTION, _MOST_RESOLUTION = 0.01, 100

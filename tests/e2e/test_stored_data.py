@@ -9,6 +9,7 @@ import httpx
 import pytest
 
 from tests.support.api import assert_problem
+from tests.support.communities import ties
 from tests.support.oracles import apply_to_model, new_model
 from tests.support.processes import eventually
 
@@ -50,6 +51,20 @@ def test_stored_graphs_give_the_answers_that_their_own_release_gave(lab, name):
         assert_includes(reply.json(), answer)
     topics = [webhook["topic"] for webhook in api.graph("saved").read("/webhooks")["webhooks"]]
     assert topics == ["communities"] * (name == "format-2.json")
+
+
+def test_stored_graphs_go_on_under_the_rules_of_focs(lab):
+    """One has its settings in a checkpoint, and the other in its stream."""
+    _, server = restore("format-2.json", lab)
+    lab.engine(server)
+    api = lab.api(server).api
+    for graph in api.graph("saved"), api.graph("streamed"):
+        # Under the default method this star is a community. It has no dense seed.
+        graph.apply(ties("star", ["ray1", "ray2", "ray3", "ray4"]))
+        assert graph.read("/communities", node="star")["total"] == 0
+        assert "overlap" in graph.read()["settings"]["communities"]
+        api.patch(graph.path, json={"communities": {}})
+        assert graph.read("/communities", node="star")["total"] == 1
 
 
 def test_format_1_opens_whole(lab):

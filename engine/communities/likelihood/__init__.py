@@ -7,8 +7,11 @@ group together with its *guests*, which are nodes with other homes.
     `regrouping`   moves nodes, and merges and splits groups
     `evidence`     the score that decides those steps
     `proposal`     suggests how a group might split, from the dense seeds of FOCS
+    `sharing`      corrects the score for nodes that two groups share
     `pieces`       keeps every group connected
     `guests`       chooses further memberships, and writes all of them into the cover
+    `circles`      communities that are nobody's home
+    `membership`   adds and removes members
     `strengths`    turns weights into the strengths that the score counts
     `homes`        the arrays
 """

@@ -12,6 +12,8 @@ Two cliques that share the node d are two communities. A new node with edges int
 ['abcd', 'defgh']
 """
 
+import math
+
 from engine.communities.cover import (
     INNER,
     NOBODY,
@@ -26,6 +28,7 @@ from engine.communities.dense import SMALLEST
 from engine.communities.edge_changes import KEEP, locate, write_arc
 from engine.communities.likelihood.guests import settle_guests
 from engine.communities.likelihood.homes import (
+    AGE,
     ALL_VOLUME,
     ARCS,
     CIRCLE,
@@ -40,7 +43,7 @@ from engine.communities.likelihood.homes import (
     new_group,
 )
 from engine.communities.likelihood.pieces import reconnect, relocate
-from engine.communities.likelihood.regrouping import settle_homes
+from engine.communities.likelihood.regrouping import LIVE, SECOND_LOOK, UNDIVIDED, settle_homes
 from engine.communities.likelihood.strengths import (
     age_unit,
     reweigh,
@@ -52,14 +55,9 @@ from engine.communities.state import Groups
 from engine.communities.work import CommunityWork, push
 from engine.runtime.jit import hot_kernel, inline, kernel, signed, step
 
-_ROUNDS_FROM_SCRATCH = 12
-_ROUNDS_PER_EVENT = 3
-
 
 @kernel
-def gather(
-    cover: Cover, work: CommunityWork, homes: Homes, former: Groups, directed: bool
-) -> None:
+def gather(cover: Cover, work: CommunityWork, homes: Homes, former: Groups, directed: bool) -> None:
     """Start a run from scratch, with all nodes in one group. Ids will pass from `former` on."""
     members, count = homes.lists[MEMBERS], 0
     for node in range(len(homes.home)):
@@ -79,9 +77,12 @@ def gather(
 @hot_kernel
 def settle(cover: Cover, work: CommunityWork, homes: Homes, from_scratch: bool) -> None:
     """Follow `gather` or `change_strength`: choose the homes, the guests and then the ids."""
-    rounds = _ROUNDS_FROM_SCRATCH if from_scratch else signed(homes.totals[24])
-    settle_homes(homes, rounds, work.unsettled, from_scratch)
-    settle_guests(cover, work, homes, rounds if from_scratch else signed(homes.totals[23]))
+    for stage in range(UNDIVIDED, LIVE) if from_scratch else range(LIVE, LIVE + 1):
+        for node in range(len(homes.home) if stage == SECOND_LOOK else 0):
+            homes.groups[homes.home[node], WEAR] = homes.totals[ALL_VOLUME]
+            push(homes.worn, node)
+        settle_homes(homes, work.unsettled, stage)
+    settle_guests(cover, work, homes, from_scratch)
     name_communities(cover, work, signed(SMALLEST))
 
 
@@ -93,11 +94,14 @@ def _record_at(cover: Cover, homes: Homes, u: int, v: int, before: float, after:
         community = signed(cover.belongs[place])
         cover.table[community, VOLUME] += grown
         cover.table[community, INNER] += grown * (u < v and is_member(cover, v, community))
+    if not homes.volume[u]:  # A checkpoint has nothing on the group of a node without edges.
+        homes.groups[group, WEAR] = homes.groups[group, AGE] = 0
     homes.counters[LINKED] += signed(homes.volume[u] + change > 0) - (homes.volume[u] > 0)
     homes.counters[ARCS] += grown
     homes.volume[u] += change
     add_to_group(homes, group, 0, change / 2 * (homes.home[v] == group), change)
     homes.groups[group, WEAR] += abs(change)
+    homes.groups[group, AGE] += abs(change)
     push(homes.restless, u)
     push(homes.worn, u)
     if not cover.joined[u]:
@@ -108,13 +112,15 @@ def _record_at(cover: Cover, homes: Homes, u: int, v: int, before: float, after:
 def _set_edge(
     cover: Cover, work: CommunityWork, homes: Homes, u: int, v: int, weight: float, directed: bool
 ) -> bool:
-    """Set the weight of an edge, or remove it. False if no weight of the undirected graph changes."""
+    """Set the weight of an edge, or remove it. False if the undirected graph stays as it is."""
     (place, exists), out_weights = locate(cover.arcs, u, v), cover.out_weights
     former = out_weights[place] if exists else 0.0
     if weight == KEEP:
         weight = former or 1.0
-    if weight == former:
+    if weight == former and (directed or weight or not exists):
         return False
+    if not homes.counters[ARCS]:
+        homes.totals[LOG_UNIT] = math.log(weight)
     cover.counters[WEIGHTED] |= weight not in (0.0, 1.0)
     back = weight if not directed else out_weights[locate(cover.arcs, v, u)[0]] if exists else 0.0
     before = homes.strengths[place] if exists else 0.0

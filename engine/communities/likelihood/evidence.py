@@ -6,6 +6,7 @@ own density, less the cost of describing the partition. With m the strength of a
     e            a group's `inside`
     E            what chance would put there if every node kept its strength: volume² / 4m
     e ln(e / E)  the evidence for a group; the edges between groups give one more such term
+    ln(n!)       what a group of n nodes saves in describing the partition
 """
 
 import math
@@ -15,6 +16,7 @@ from engine.communities.likelihood.homes import (
     ALL_INSIDE,
     ALL_VOLUME,
     INSIDE,
+    LARGE,
     NODES,
     RESOLUTION,
     SQUARES,
@@ -71,38 +73,42 @@ def _surprise(seen: float, expected: float) -> float:
 
 
 @inline
-def outside_score(totals: Floats, outside: Outside) -> float:
+def outside_score(outside: Outside) -> float:
     """The part of the score that the edges between groups give."""
     return _surprise(outside.seen, outside.expected)
 
 
 @step
-def group_score(totals: Floats, group: Tally, full: float) -> float:
+def group_score(totals: Floats, group: Tally) -> float:
     """The part of the score that one group gives."""
     total, pairs = totals[ALL_VOLUME], group.nodes * (group.nodes - 1) / 2
     evidence = _surprise(group.inside, group.volume**2 / (2 * total))
-    if pairs and full:
-        # A pair has at most one edge, so a nearly full group is more surprising than counts say.
-        filled = min(group.inside, pairs)
-        evidence += full * (filled + _surprise(pairs - filled, pairs))
-    saving = totals[5] * math.lgamma(group.nodes + 1) - totals[6] * math.log1p(total)
-    return float(evidence + saving / totals[RESOLUTION] ** totals[13])
+    # A pair has at most one edge, so a nearly full group is more surprising than counts say.
+    filled = min(group.inside, pairs)
+    evidence += filled + _surprise(pairs - filled, pairs)
+    # Past a point, size earns no more per node. Otherwise the largest group draws all in doubt.
+    counted = min(group.nodes, totals[LARGE])
+    saving = math.lgamma(counted + 1) + (group.nodes - counted) * math.log(totals[LARGE])
+    return float(evidence + saving / totals[RESOLUTION])
 
 
 @step
-def merge_gain(totals: Floats, a: Tally, b: Tally, between: float, apart: Outside, full: float) -> float:
+def merge_gain(totals: Floats, a: Tally, b: Tally, between: float, apart: Outside) -> float:
     """How much the score rises if two sets become one group."""
     union = Tally(a.nodes + b.nodes, a.inside + b.inside + between, a.volume + b.volume)
     chance = a.volume * b.volume / totals[ALL_VOLUME]
     together = Outside(apart.seen - between, apart.expected - chance)
-    gain = group_score(totals, union, full) - group_score(totals, a, full) - group_score(totals, b, full)
-    return gain + outside_score(totals, together) - outside_score(totals, apart)
+    gain = group_score(totals, union) - group_score(totals, a) - group_score(totals, b)
+    return gain + outside_score(together) - outside_score(apart)
 
 
 @inline
-def avoid_each_other(totals: Floats, a: Tally, b: Tally, between: float, z: float) -> bool:
-    """Whether two sets have clearly fewer edges between them than `resolution` times chance."""
+def avoid_each_other(totals: Floats, a: Tally, b: Tally, between: float, margin: float) -> bool:
+    """Whether two sets have less between them than `resolution` times what chance would give.
+
+    It must be less by `margin` standard deviations.
+    """
     total = totals[ALL_VOLUME]
     chance = totals[RESOLUTION] * a.volume * b.volume / total
     variance = chance * (1 - a.volume / total) * (1 - b.volume / total)
-    return bool(between < chance - z * math.sqrt(variance) - SLACK)
+    return bool(between < chance - margin * math.sqrt(variance) - SLACK)

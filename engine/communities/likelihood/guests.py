@@ -53,6 +53,17 @@ _LEAST_HOSTS = 3
 _LOOK_AHEAD = 3
 """The search goes on for this many picks that do not help, because later ones cost less."""
 
+_TRUST_IN_USUAL_SHARE = 100
+"""The share of all edges that lie within communities counts as this many of a node's own edges."""
+
+_LOYALTY = 1.0
+"""A bonus for a present membership, so that a close call does not flip with every event."""
+
+_ROUNDS = 3
+_ROUNDS_FROM_SCRATCH = 10
+_ROUNDS_BEFORE_CIRCLES = 2
+"""From scratch, the groups get their guests first. Otherwise circles would form on their edges."""
+
 
 @inline
 def _discount(cover: Cover, other: int) -> float:
@@ -62,7 +73,7 @@ def _discount(cover: Cover, other: int) -> float:
 
 @inline
 def _list_candidates(cover: Cover, work: CommunityWork, homes: Homes, node: int) -> tuple[int, int]:
-    """Sum a node's edges by community. Returns how many are `TOUCHED`, and how many `CANDIDATES`."""
+    """Sum a node's edges by community. Returns the lengths of `TOUCHED` and `CANDIDATES`."""
     offers, touched, known, count = homes.offers, work.communities[TOUCHED], 0, 0
     for position in row(cover.arcs, node):
         other, strength = signed(cover.arcs.targets[position]), homes.strengths[position]
@@ -98,7 +109,7 @@ def _close_edges(cover: Cover, homes: Homes, node: int, picked: int) -> None:
 
 @inline
 def _rarity(cover: Cover, homes: Homes, community: int, share: float) -> float:
-    """What it saves to name a node within a community, to which a guest adds a `share` of volume."""
+    """What it saves to name a node within a community, to whose volume a guest adds `share`."""
     total, group = homes.totals[ALL_VOLUME], homes.group_of[community]
     if group == CIRCLE:  # Each of its members has at least one other community.
         return -math.log(cover.table[community, DEGREES] / 2 / homes.counters[ARCS] + share / total)
@@ -116,8 +127,8 @@ def _price(homes: Homes) -> float:
 def _spreading_cost(homes: Homes, node: int, covered: float, communities: int) -> float:
     """The cost of saying which edges lead into the node's communities, and into which of them."""
     usual = min((homes.counters[COVERED] + 1) / (homes.totals[ALL_VOLUME] + 2), 1.0)
-    inner = covered + 1 + homes.totals[18] * usual
-    outer = homes.volume[node] - covered + 1 + homes.totals[18] * (1 - usual)
+    inner = covered + 1 + _TRUST_IN_USUAL_SHARE * usual
+    outer = homes.volume[node] - covered + 1 + _TRUST_IN_USUAL_SHARE * (1 - usual)
     return covered * math.log(communities) - math.lgamma(inner) - math.lgamma(outer)
 
 
@@ -140,7 +151,7 @@ def _best_offer(cover: Cover, homes: Homes, candidates: Indices, share: float) -
         offer = homes.offers[community]
         if offer[OPEN_LINKS] >= _LEAST_LINKS:
             saving = (offer[OPEN_TIES] - 1) * _rarity(cover, homes, community, share)
-            saving += homes.totals[21] * offer[STATUS] - offer[DISCOUNT]
+            saving += _LOYALTY * offer[STATUS] - offer[DISCOUNT]
             if saving > highest + SLACK:
                 best, highest = signed(community), saving
     return best, highest
@@ -186,11 +197,12 @@ def _would_join(homes: Homes, node: int, communities: int, ties: float, degrees:
 def _try_circle(cover: Cover, work: CommunityWork, homes: Homes, node: int) -> None:
     """Found a circle on a node's remaining edges, if each member of the seed would join it."""
     degree, left = cover.arcs.degree, homes.volume[node] - homes.covered[node]
-    # The search is spared unless a smallest seed of nodes like this one would be enough.
-    least = SMALLEST - 1.0
-    if left < least or cover.joined[node] >= degree[node] or not homes.totals[22]:
+    # The search is spared unless a small seed of nodes like this one would be enough.
+    if left < SMALLEST - 1 or cover.joined[node] >= degree[node]:
         return
-    if not _would_join(homes, node, signed(cover.joined[node]), homes.totals[22], 1.0 * SMALLEST * degree[node]):
+    if not _would_join(
+        homes, node, signed(cover.joined[node]), 1.0 * SMALLEST, 1.0 * SMALLEST * degree[node]
+    ):
         return
     seed, degrees = work.nodes[SHARED][: find_seed(cover, work, node)], 0.0
     is_wanted = len(seed) > 0
@@ -249,7 +261,7 @@ def _choose_communities(cover: Cover, work: CommunityWork, homes: Homes, node: i
 
 
 @step
-def settle_guests(cover: Cover, work: CommunityWork, homes: Homes, rounds: int) -> None:
+def settle_guests(cover: Cover, work: CommunityWork, homes: Homes, from_scratch: bool) -> None:
     """Write the new homes into the cover. Then let the unsettled nodes choose, for some rounds.
 
     The guests next to a node that has moved choose in the first round. So none is left in a
@@ -266,13 +278,17 @@ def settle_guests(cover: Cover, work: CommunityWork, homes: Homes, rounds: int) 
         push(work.unsettled, node)
         for other in neighbours(cover, node):
             push(work.unsettled, signed(other))
+    rounds = _ROUNDS_FROM_SCRATCH if from_scratch else _ROUNDS
+    first_circles = _ROUNDS_BEFORE_CIRCLES if from_scratch else 0
     for done in range(rounds):
-        for node in range(len(homes.home) if rounds > 5 and done < homes.totals[20] else 0):
-            push(work.unsettled, node)
+        # From scratch, the price and the usual share are still being learned, which affects all.
+        if from_scratch and (done <= first_circles or length(work.unsettled)):
+            for node in range(len(homes.home)):
+                push(work.unsettled, node)
         for _ in range(length(work.unsettled)):
             node = pop(work.unsettled)
             _choose_communities(cover, work, homes, node)
-            if done < rounds - 1 and (rounds <= 5 or done >= 2):
+            if first_circles <= done < rounds - 1:
                 _try_circle(cover, work, homes, node)
         tidy_circles(cover, work, homes)
     while length(work.unsettled):

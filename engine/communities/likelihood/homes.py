@@ -15,13 +15,15 @@ from engine.runtime.arrays import Distances, Flags, Floats, Integers
 from engine.runtime.jit import inline, signed, step
 
 # The columns of `Homes.groups`: the number of nodes, the strength of the edges between them, the
-# summed strength of the nodes, and how much of that has changed since the group was examined.
-NODES, INSIDE, VOLUME, WEAR = range(4)
+# summed strength of the nodes, and how much of that has changed since the group was last examined,
+# and since it was last taken apart.
+NODES, INSIDE, VOLUME, WEAR, AGE = range(5)
 # The entries of `Homes.totals`. The first two are sums over all groups. `UNIT_AGE` counts the
-# changes since the unit of weight was last checked.
-ALL_INSIDE, ALL_VOLUME, LOG_UNIT, UNIT_AGE, RESOLUTION = range(5)
+# changes since the unit of weight was last checked. `LARGE` is the size from which a group is large.
+ALL_INSIDE, ALL_VOLUME, LOG_UNIT, UNIT_AGE, RESOLUTION, LARGE = range(6)
 # The entries of `Homes.counters`: the sum of the squared volumes, the length of `Homes.unused`,
-# twice the number of edges, the nodes that have an edge, and the memberships in the cover.
+# twice the number of edges, the nodes that have an edge, the memberships in the cover, and the sum
+# of `Homes.covered`.
 SQUARES, UNUSED, ARCS, LINKED, MEMBERSHIPS, COVERED = range(6)
 # The rows of `Homes.lists`, and those of `Homes.sums`. Their users say what they hold.
 MEMBERS, TOUCHED, FOUND, PART, BLOCK, FIRST, NEXT, PENDING, DUE = range(9)
@@ -33,7 +35,6 @@ OPEN_LINKS, OPEN_TIES, DISCOUNT, TO_HOSTS, STATUS = range(5)
 
 CIRCLE = -2
 """In place of the group of a community that has none."""
-TUNE = np.zeros(20)
 
 
 class Homes(NamedTuple):
@@ -73,16 +74,15 @@ class Homes(NamedTuple):
 
 def new_homes(cover: Cover, resolution: float) -> Homes:
     """Every node is alone. The caller must `reweigh` before any other step."""
-    nodes, totals = len(cover.joined), np.zeros(RESOLUTION + 1)
+    nodes, totals = len(cover.joined), np.zeros(LARGE + 1)
     totals[RESOLUTION] = resolution
-    totals = np.concatenate([totals, TUNE])
     return Homes(
         cover.arcs,
         cover.weights,
         volume=np.zeros(nodes),
         covered=np.zeros(nodes),
         home=np.arange(nodes, dtype=np.int32),
-        groups=np.zeros((nodes, WEAR + 1)),
+        groups=np.zeros((nodes, AGE + 1)),
         unused=np.empty(nodes, np.int32),
         row_of=np.full(nodes, NOBODY, np.int32),
         group_of=np.empty(len(cover.table), np.int32),
@@ -115,13 +115,13 @@ def new_group(homes: Homes) -> int:
     """An empty group. There is one as long as some group has two nodes."""
     homes.counters[UNUSED] -= 1
     group = signed(homes.unused[homes.counters[UNUSED]])
-    homes.groups[group, WEAR] = 0
+    homes.groups[group, WEAR] = homes.groups[group, AGE] = 0
     return group
 
 
 @inline
 def add_tie(homes: Homes, known: int, label: int, strength: float) -> int:
-    """Add to the `TIES` of a label. `TOUCHED` lists `known` labels, and the new count is returned."""
+    """Add to the `TIES` of a label. `TOUCHED` lists `known` labels. Returns the new count."""
     homes.lists[TOUCHED, known] = label
     is_new = homes.sums[TIES, label] == 0
     homes.sums[TIES, label] += strength

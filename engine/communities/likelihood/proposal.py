@@ -1,8 +1,8 @@
 """Suggests how a set of nodes might split. `evidence` then decides whether it does.
 
-The parts start as the dense seeds of FOCS (Nguyen et al., 2011). They grow as in the Louvain method:
-first nodes and then whole blocks of nodes move to the part where they add most to the modularity of
-the set. Parts and blocks are numbered below the size of the set.
+The parts start as the dense seeds of FOCS (Nguyen et al., 2011). They grow as in the Louvain
+method: first nodes and then whole blocks of nodes move to the part where they add most to the
+modularity of the set. Parts and blocks are numbered below the size of the set.
 """
 
 from engine.communities.cover import NOBODY
@@ -115,14 +115,18 @@ def _move_blocks(homes: Homes, members: Distances, penalty: float, whole_parts: 
 
 
 @step
-def propose_parts(homes: Homes, members: Distances, penalty: float) -> None:
-    """Give each node of a group a `PART`. A pair in one part costs `penalty` times its volumes."""
+def propose_parts(homes: Homes, members: Distances, penalty: float, seeded: bool) -> None:
+    """Give each node of a group a `PART`. A pair in one part costs `penalty` times its volumes.
+
+    A seed can tie two groups together through their shared nodes. Without `seeded`, every node
+    starts alone, which gives a second opinion.
+    """
     _shuffle(members)
     for index, node in enumerate(members):
         homes.lists[PART, node], homes.sums[PART_VOLUME, index] = NOBODY, 0
     for index, node in enumerate(members):
         if homes.lists[PART, node] == NOBODY:
-            if homes.totals[14]:
+            if seeded:
                 _plant_seed(homes, signed(node), index)
             homes.lists[PART, node] = index
         homes.sums[PART_VOLUME, homes.lists[PART, node]] += homes.volume[node]

@@ -13,11 +13,13 @@ from engine.communities.likelihood.evidence import (
     without,
 )
 from engine.communities.likelihood.homes import (
+    AGE,
     ALL_VOLUME,
     BLOCK,
     CREDIT,
     DUE,
     FIRST,
+    LARGE,
     LINKED,
     MEMBERS,
     NODES,
@@ -45,6 +47,25 @@ from engine.runtime.arrays import Distances
 from engine.runtime.jit import inline, signed, step
 
 _PASSES = 3
+"""How often the neighbours of a node that has moved get to choose, within one round."""
+
+_MARGIN = 2.0
+"""Two groups stay apart if the edges between them are this many standard deviations too few."""
+
+_VOLUME_PER_WEAR = 16
+"""Examining a group costs in proportion to its volume, so this bounds the mean cost of a change."""
+
+_VOLUME_PER_AGE = 8
+"""Likewise for taking a group apart, which frees it from choices that were made on fewer edges."""
+
+_LARGE_SHARE, _NEVER_LARGE = 7, 30
+"""A group is large if it has more than one in 7 of the nodes, and more than 30."""
+
+_ROUNDS = 3
+_ROUNDS_TO_REASSEMBLE = 12
+
+UNDIVIDED, SECOND_LOOK, LIVE = range(3)
+"""The stages. In the first, all nodes are in one group, which `MEMBERS` lists."""
 
 
 @step
@@ -57,12 +78,13 @@ def _choose_home(homes: Homes, node: int) -> None:
     alone = Tally(1.0, 0.0, homes.volume[node])
     rest = without(tally_of(homes, own), alone, ties[own])
     apart = outside_after(homes, ties[own], alone.volume * rest.volume)
-    best, highest = NOBODY, SLACK - totals[15]
+    best, highest = NOBODY, SLACK
     for group in homes.lists[TOUCHED, :known]:
         others = rest if group == own else tally_of(homes, group)
         between, ties[group] = ties[group], 0
-        if not avoid_each_other(totals, alone, others, between, totals[8]):
-            gain = merge_gain(totals, alone, others, between, apart, totals[10]) + 2 * SLACK * (group == own)
+        if not avoid_each_other(totals, alone, others, between, 0.0):
+            gain = merge_gain(totals, alone, others, between, apart)
+            gain += 2 * SLACK * (group == own)  # In a tie, the node stays.
             if gain > highest + SLACK:
                 best, highest = signed(group), gain
     if best != own and (best != NOBODY or rest.nodes):
@@ -86,10 +108,10 @@ def _all_pieces_gain(homes: Homes, members: Distances, whole: Tally, pieces: int
     for piece in range(pieces):
         prepare_side(homes, piece, _piece(homes, piece), apart)
     credit_shared_nodes(homes, members, homes.lists[BLOCK], (group, group))
-    gain = outside_score(totals, apart) - outside_score(totals, outside_after(homes, 0.0, 0.0))
+    gain = outside_score(apart) - outside_score(outside_after(homes, 0.0, 0.0))
     for piece in range(pieces):
-        gain += group_score(totals, _piece(homes, piece), totals[9]) + homes.sums[CREDIT, piece] / 2
-    return gain > group_score(totals, whole, totals[9]) + SLACK
+        gain += group_score(totals, _piece(homes, piece)) + homes.sums[CREDIT, piece] / 2
+    return gain > group_score(totals, whole) + SLACK
 
 
 @inline
@@ -99,8 +121,8 @@ def _wants_out(homes: Homes, whole: Tally, piece: int) -> bool:
     rest = without(whole, part, cut)
     apart = outside_after(homes, cut, part.volume * rest.volume)
     return (
-        avoid_each_other(homes.totals, part, rest, cut, homes.totals[7])
-        or merge_gain(homes.totals, part, rest, cut, apart, homes.totals[9]) < homes.sums[CREDIT, piece] - SLACK
+        avoid_each_other(homes.totals, part, rest, cut, _MARGIN)
+        or merge_gain(homes.totals, part, rest, cut, apart) < homes.sums[CREDIT, piece] - SLACK
     )
 
 
@@ -121,12 +143,12 @@ def _part_ways(homes: Homes, members: Distances, pieces: int) -> None:
 
 
 @inline
-def _split(homes: Homes, members: Distances, forced: bool) -> bool:
+def _split(homes: Homes, members: Distances, forced: bool, seeded: bool) -> bool:
     """Split a group into all proposed pieces, or else split off those that want out."""
     whole, totals = tally_of(homes, homes.home[members[0]]), homes.totals
     # At this penalty the modularity of the undivided group is 0, whatever the size of the graph.
     penalty = max(2 * whole.inside / whole.volume**2, totals[RESOLUTION] / totals[ALL_VOLUME])
-    propose_parts(homes, members, penalty)
+    propose_parts(homes, members, penalty, seeded)
     pieces = tally_pieces(homes, members)
     if pieces > 1 and not (forced or _all_pieces_gain(homes, members, whole, pieces)):
         leaving, some = homes.lists[FIRST], False
@@ -175,8 +197,8 @@ def _merge(homes: Homes, members: Distances) -> bool:
     best, highest = NOBODY, 0.0
     for group in homes.lists[TOUCHED, :known]:
         others, between, ties[group] = tally_of(homes, group), ties[group], 0
-        if group != own and not avoid_each_other(totals, whole, others, between, totals[7]):
-            gain = merge_gain(totals, whole, others, between, apart, totals[9])
+        if group != own and not avoid_each_other(totals, whole, others, between, _MARGIN):
+            gain = merge_gain(totals, whole, others, between, apart)
             if gain > highest + SLACK:
                 best, highest = signed(group), gain
     if best == NOBODY or highest < _credit_between(homes, len(members), best) + SLACK:
@@ -189,15 +211,22 @@ def _merge(homes: Homes, members: Distances) -> bool:
 
 
 @inline
-def _examine(homes: Homes, node: int, unsettled: Queue, undivided: bool) -> None:
-    """Try to split or merge a node's group. All its nodes then choose again."""
+def _examine(homes: Homes, node: int, unsettled: Queue, stage: int, undivided: bool) -> bool:
+    """Try to split or merge a node's group, whose nodes then choose again.
+
+    Returns whether the group was taken apart whatever the score said.
+    """
     size = homes.counters[LINKED] if undivided else list_group(homes, node)
-    members = homes.lists[MEMBERS, :size]
-    if not (size > 2 and _split(homes, members, undivided)):
+    members, group = homes.lists[MEMBERS, :size], homes.groups[homes.home[node]]
+    forced = undivided or group[AGE] * _VOLUME_PER_AGE > group[VOLUME]
+    group[AGE] *= not forced
+    is_split = size > 2 and _split(homes, members, forced, stage != SECOND_LOOK)
+    if not is_split:
         _merge(homes, members)
     for member in members:
         push(homes.restless, signed(member))
         push(unsettled, signed(member))
+    return bool(forced and is_split)
 
 
 @inline
@@ -207,30 +236,25 @@ def _list_due(homes: Homes) -> int:
     while length(homes.worn):
         node = pop(homes.worn)
         group = homes.groups[homes.home[node]]
-        if group[WEAR] * homes.totals[11] > group[VOLUME] and group[NODES] > 1:
+        if group[WEAR] * _VOLUME_PER_WEAR > group[VOLUME] and group[NODES] > 1:
             homes.lists[DUE, due], group[WEAR] = node, 0
             due += 1
     return due
 
 
 @inline
-def settle_homes(homes: Homes, rounds: int, unsettled: Queue, undivided: bool) -> None:
-    """Let the restless nodes choose, and examine the groups that are due, for some rounds.
-
-    `undivided` says that all nodes are in one group, which must split in any way that is proposed.
-    That group need not be connected, and `MEMBERS` must list it.
-    """
-    for done in range(rounds + 1):
-        for _ in range(0 if undivided else _PASSES):
+def settle_homes(homes: Homes, unsettled: Queue, stage: int) -> None:
+    """Let the restless nodes choose, and examine the groups that are due, for some rounds."""
+    homes.totals[LARGE] = max(homes.counters[LINKED] // _LARGE_SHARE, _NEVER_LARGE)
+    done, rounds = 0, _ROUNDS if stage == LIVE else _ROUNDS_TO_REASSEMBLE
+    while length(homes.restless) or length(homes.worn):
+        for _ in range(_PASSES):
             for _ in range(length(homes.restless)):
                 node = pop(homes.restless)
-                if homes.arcs.degree[node]:
+                if homes.arcs.degree[node] and done <= rounds:
                     _choose_home(homes, node)
         due = _list_due(homes)
         for node in homes.lists[DUE, : due if done < rounds else 0]:
-            _examine(homes, signed(node), unsettled, undivided)
-        undivided = False
-        if not (due or length(homes.restless)):
-            break
-    while length(homes.restless):
-        pop(homes.restless)
+            if _examine(homes, signed(node), unsettled, stage, stage == UNDIVIDED and not done):
+                rounds = _ROUNDS_TO_REASSEMBLE
+        done += 1

@@ -21,6 +21,9 @@ from engine.graph.adjacency import row
 from engine.runtime.arrays import Distances
 from engine.runtime.jit import inline, signed, step
 
+_ONE_EDGE = 1.5
+"""Up to this strength, ties are taken for a single edge, which makes nobody a guest."""
+
 
 @inline
 def prepare_side(homes: Homes, side: int, tally: Tally, apart: Outside) -> None:
@@ -36,8 +39,8 @@ def credit_shared_nodes(
 ) -> None:
     """Add to the `CREDIT` of two sides what a node of one gains by being a guest of the other.
 
-    Only edges within the two `groups` count, and `nodes` has both ends of each that joins two sides.
-    Such an edge is credited to the end that has more of them.
+    Only edges within the two `groups` count, and `nodes` has both ends of each that joins two
+    sides. Such an edge is credited to the end that has more of them.
     """
     arcs, sums = homes.arcs, homes.sums
     for node in nodes:
@@ -46,7 +49,6 @@ def credit_shared_nodes(
             other = arcs.targets[position]
             if homes.home[other] in groups and sides[other] != sides[node]:
                 sums[CROSSING, node] += homes.strengths[position]
-    price = homes.totals[16]
     for node in nodes:
         known, own = signed(0), 0.0
         for position in row(arcs, node):
@@ -59,7 +61,7 @@ def credit_shared_nodes(
                 known = add_tie(homes, known, sides[other], homes.strengths[position])
         for side in homes.lists[TOUCHED, :known]:
             ties, sums[TIES, side] = sums[TIES, side], 0
-            gain = ties * sums[CONTRAST, side] - (ties + own) * math.log(2) - price
-            gain *= homes.totals[17]
+            gain = ties * sums[CONTRAST, side] - (ties + own) * math.log(2)
+            gain *= ties > _ONE_EDGE
             sums[CREDIT, side] += max(gain, 0.0)
             sums[CREDIT, sides[node]] += max(gain, 0.0)

@@ -29,6 +29,9 @@ from engine.runtime.jit import inline, kernel, signed, step
 _STEPS = 1024
 """Strengths are rounded to this many steps per unit, so that their sums are exact."""
 
+_DRIFT = 0.1
+"""The unit stays until the logarithm of the typical weight is this far from its own."""
+
 
 @inline
 def strength_of(weight: float, log_unit: float) -> float:
@@ -89,11 +92,10 @@ def reweigh(cover: Cover, homes: Homes, directed: bool) -> None:
 
 @inline
 def age_unit(cover: Cover, homes: Homes, directed: bool) -> None:
-    """Count a change. After as many as a quarter of the edges, take a new unit if it has drifted."""
+    """Count a change. After as many as a quarter of the edges, renew a unit that has drifted."""
     homes.totals[UNIT_AGE] += 1
     if 8 * homes.totals[UNIT_AGE] > homes.counters[ARCS]:
         homes.totals[UNIT_AGE], typical = 0, typical_log_weight(cover, directed)
-        # The first edge always sets the unit. Otherwise the scale of the weights would matter.
-        if abs(typical - homes.totals[LOG_UNIT]) > 0.1 or homes.counters[ARCS] <= 2:
+        if abs(typical - homes.totals[LOG_UNIT]) > _DRIFT:
             homes.totals[LOG_UNIT] = typical
             reweigh(cover, homes, directed)

@@ -15,8 +15,7 @@ from service.api.openapi import json_body
 from service.api.parameters import DEFAULT_TIMEOUT, GraphName, MinVersion, Timeout
 from service.api.route import Route
 from service.errors import ConflictError, TimedOutError, UnavailableError
-from service.scoring.conversions import rule_of, schedule_of
-from service.scoring.conversions import community_rules_of
+from service.scoring.conversions import community_rules_of, rule_of, schedule_of
 from service.scoring.settings import check_settings
 
 router = APIRouter(route_class=Route, tags=["graphs"])

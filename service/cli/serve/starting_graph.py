@@ -10,15 +10,15 @@ from pydantic_core import to_jsonable_python
 
 from api_schemas.base import NO_VERSION
 from api_schemas.graphs import FIXED_SETTINGS, GraphSettings
+from engine.communities.state import CommunityRules
 from engine.graph.batch import EventBatch
 from service.cli.file_options import Reading
 from service.cli.graph_options import Wanted
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
+from service.scoring.conversions import community_rules_of
 from service.scoring.measures import require_measure
 from service.scoring.settings import check_settings, new_settings
-from engine.communities.state import CommunityRules
-from service.scoring.conversions import community_rules_of
 from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
 from service.store.intake import CreatedMeanwhileError, Growth, Intake, Submission

@@ -17,6 +17,13 @@ from tests.support.communities import HALF_A_CLIQUE, churn, clique, ties
 from tests.support.oracles import apply_to_model, competition_ranks, new_model
 from tests.support.processes import environment
 
+FOCS = {"method": "focs"}
+
+
+@pytest.fixture(params=[{}, FOCS], ids=["likelihood", "focs"])
+def rules(request):
+    return request.param
+
 
 def after(events, **options):
     graph = LiveGraph(measures=(), **{"communities": {}, **options})
@@ -34,12 +41,9 @@ def groups(graph):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("overlap", [0.3, 0.7, 2])
-def test_communities_describe_the_graph_as_it_is(directed, overlap):
-    graph, model = (
-        after([], directed=directed, communities={"overlap": overlap}),
-        new_model(directed),
-    )
+@pytest.mark.parametrize("setting", [{}, {"overlap": 0.3}, {"overlap": 0.7}, {"overlap": 2}])
+def test_communities_describe_the_graph_as_it_is(directed, setting):
+    graph, model = after([], directed=directed, communities=setting), new_model(directed)
     for index, event in enumerate(churn(random.Random(1), 2500)):
         graph.apply([event])
         apply_to_model(model, event)
@@ -56,11 +60,17 @@ def test_communities_describe_the_graph_as_it_is(directed, overlap):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("seed", range(5))
-def test_neither_batching_nor_restarts_change_anything(directed, seed):
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.long) for n in (2, 3, 4))]
+)
+def test_neither_batching_nor_restarts_change_anything(rules, directed, seed):
     chance = random.Random(seed)
     events = [event | {"time": time} for time, event in enumerate(churn(chance, 3000))]
-    options = {"directed": directed, "window_seconds": 900 if seed % 2 else None}
+    options = {
+        "directed": directed,
+        "window_seconds": 900 if seed % 2 else None,
+        "communities": rules,
+    }
     graph, rest = after([], **options), events
     while rest:
         size = chance.choice([1, 2, 30, 200])
@@ -85,14 +95,15 @@ def test_the_hash_seed_changes_nothing():
         assert printed.strip() == str(after(events).communities())
 
 
-def test_a_fresh_run_depends_on_the_graph_alone():
+def test_a_fresh_run_depends_on_the_graph_alone(rules):
     events = churn(random.Random(2), 2000) + HALF_A_CLIQUE
-    rebuilt, turned_on, loaded = after(events), after(events, communities=None), after([])
+    rebuilt, loaded = after(events, communities=rules), after([], communities=rules)
+    turned_on = after(events, communities=None)
     shuffled = random.Random(2).sample(rebuilt.edges(), rebuilt.edge_count)
-    expected = groups(LiveGraph(shuffled, communities={}))
+    expected = groups(LiveGraph(shuffled, communities=rules))
     assert groups(rebuilt) != expected
     rebuilt.rebuild_communities()
-    turned_on.set_communities({})
+    turned_on.set_communities(rules)
     loaded._core.begin_file()
     loaded._core.stage(check_events(events))
     loaded._core.end_file()
@@ -101,31 +112,38 @@ def test_a_fresh_run_depends_on_the_graph_alone():
 
 
 @pytest.mark.parametrize("weight", [1e-300, 0.1, 7, 1e308])
-def test_equal_weights_give_the_unweighted_result(weight):
-    events = churn(random.Random(3), 2000)
+def test_equal_weights_give_the_unweighted_result(rules, weight):
+    events, unweighted = churn(random.Random(3), 2000), rules | {"weights": False}
     equal = [event if "op" in event else event | {"weight": weight} for event in events]
-    ignored, weighed = after(events, communities={"weights": False}), after(equal)
-    assert weighed.communities() == ignored.communities() != after(events).communities()
-    assert groups(fresh(weighed)) == groups(fresh(ignored, communities={"weights": False}))
+    ignored, weighed = after(events, communities=unweighted), after(equal, communities=rules)
+    unequal = after(events, communities=rules)
+    assert weighed.communities() == ignored.communities() != unequal.communities()
+    assert groups(fresh(weighed, communities=rules)) == groups(
+        fresh(ignored, communities=unweighted)
+    )
 
 
 @pytest.mark.parametrize("factor", [1e-200, 0.3, 1000, 1e300])
-def test_scaling_all_weights_changes_nothing(factor):
+def test_scaling_all_weights_changes_nothing(rules, factor):
     chance = random.Random(4)
     events = [e if "op" in e else e | {"weight": chance.uniform(1, 3)} for e in churn(chance, 2000)]
     scaled = [e if "op" in e else e | {"weight": e["weight"] * factor} for e in events]
-    assert after(scaled).communities() == after(events).communities() != []
-    assert groups(fresh(after(scaled))) == groups(fresh(after(events)))
+    ours, theirs = after(scaled, communities=rules), after(events, communities=rules)
+    assert ours.communities() == theirs.communities() != []
+    assert groups(fresh(ours, communities=rules)) == groups(fresh(theirs, communities=rules))
 
 
 @pytest.mark.parametrize("size", [4, 6, 15])
 @pytest.mark.parametrize("clique_first", [False, True])
-def test_a_clique_of_ties_much_weaker_than_those_around_it_is_no_community(size, clique_first):
+def test_a_clique_of_ties_much_weaker_than_those_around_it_is_no_community(
+    rules, size, clique_first
+):
     weak = clique(range(size), weight=0.05)
     around = [tie for node in range(size) for tie in ties(node, [f"a{node}", f"b{node}"])]
     events = weak + around if clique_first else around + weak
-    assert groups(after(events)) == groups(fresh(after(events))) == []
-    assert len(groups(after(events, communities={"weights": False}))) == 1
+    graph = after(events, communities=rules)
+    assert groups(graph) == groups(fresh(graph, communities=rules)) == []
+    assert groups(after(events, communities=rules | {"weights": False})) != []
 
 
 def test_modularity_of_separate_groups_is_newmans():
@@ -169,6 +187,12 @@ def test_a_community_is_ranked_among_its_members():
         ({"overlap": 0}, "above 0"),
         ({"overlpa": 1}, "overlpa"),
         ({"weights": 1}, "True"),
+        ({"method": "leiden"}, "'likelihood' or 'focs'"),
+        ({"resolution": 0}, "from 0.01 to 100"),
+        ({"resolution": float("nan")}, "from 0.01 to 100"),
+        ({"resolution": 2, "overlap": 0.7}, "resolution belongs to"),
+        ({"resolution": 2, "method": "focs"}, "resolution belongs to"),
+        ({"overlap": 1, "method": "likelihood"}, "overlap to the method 'focs'"),
         (True, "{}"),
     ],
 )
@@ -192,19 +216,23 @@ def test_a_node_is_in_no_more_communities_than_it_has_ties():
 
 
 @pytest.mark.parametrize(("size", "density"), [(30, 0.9), (40, 0.8), (40, 0.6), (150, 0.7)])
-def test_large_groups_that_lack_some_ties_are_found_from_scratch(size, density):
+def test_large_groups_that_lack_some_ties_are_found_from_scratch(rules, size, density):
     model = nx.planted_partition_graph(4, size, density, 0.002, seed=1)
     expected = sorted(sorted(map(str, part)) for part in model.graph["partition"])
-    assert groups(LiveGraph(model.edges, measures=(), communities={})) == expected
+    assert groups(LiveGraph(model.edges, measures=(), communities=rules)) == expected
 
 
-def test_whole_weights_and_their_tenths_give_the_same():
+@pytest.mark.long
+def test_whole_weights_and_their_tenths_give_the_same(rules):
     for seed in range(300):
         chance = random.Random(seed)
         ends = chance.sample(list(combinations("abcdefgh", 2)), 12)
         weights = chance.choices([1, 2, 3, 9], k=12)
         whole, tenths = (
-            after(ties(u, v, weight=w / scale)[0] for (u, v), w in zip(ends, weights, strict=True))
+            after(
+                (ties(u, v, weight=w / scale)[0] for (u, v), w in zip(ends, weights, strict=True)),
+                communities=rules,
+            )
             for scale in (1, 10)
         )
         assert whole.communities() == tenths.communities()

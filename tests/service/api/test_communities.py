@@ -101,6 +101,38 @@ def test_a_file_in_an_empty_graph_a_rebuild_and_the_command_agree(api, tmp_path)
     assert groups(streamed) == expected
 
 
+@pytest.mark.parametrize(
+    ("setting", "flag"),
+    [
+        ({"resolution": 4}, "--resolution=4"),
+        ({"method": "focs"}, "--method=focs"),
+        ({"overlap": 2}, "--overlap=2"),
+    ],
+)
+@pytest.mark.long
+def test_the_rules_reach_the_service_and_the_command(api, tmp_path, setting, flag):
+    events, path = churn(random.Random(3), 1500), tmp_path / "events.ndjson"
+    path.write_text("\n".join(map(json.dumps, events)))
+    graph, library = api.create(communities={}), LiveGraph()
+    graph.apply(events)
+    library.apply(events)
+    library.set_communities(setting)
+    expected = sorted(each.nodes for each in library.communities())
+    assert groups(graph) != expected
+    patched = api.patch(graph.path, json={"communities": setting}).json()
+    assert patched["settings"]["communities"] == setting | {"weights": True}
+    assert groups(graph) == expected
+    printed = json.loads(run("communities", path, flag, "--format=json").stdout)
+    assert sorted(each["nodes"] for each in printed["communities"]) == expected
+
+
+def test_settings_are_compared_by_their_effect_and_must_fit_the_method(api, graph):
+    assert api.put(graph.path, json={"communities": {"resolution": 1}}).status_code == 200
+    assert api.put(graph.path, json={"communities": {"overlap": 0.7}}).status_code == 409
+    mixed = {"communities": {"method": "focs", "resolution": 2}}
+    assert_problem(api.patch(graph.path, json=mixed), 422, "resolution belongs to")
+
+
 def test_the_command_scores_against_known_communities(tmp_path):
     edges, by_node, by_community = (tmp_path / name for name in ("e.csv", "n.csv", "c.txt"))
     edges.write_text("".join(f"{tie['source']},{tie['target']}\n" for tie in TWO))

@@ -67,6 +67,16 @@ def test_the_picture_has_sizes_and_colours_and_does_not_jump(api, visit):
     assert max(math.dist(before[node], after[node]) for node in before) < span / 4
 
 
+def test_buttons_set_the_method_and_the_resolution_of_communities(api, visit):
+    graph = api.create(communities={"overlap": 0.6, "weights": False})
+    graph.apply(clique("abcde"))
+    page = visit(api, f"/#graph={graph.name}")
+    page.get_by_role("button", name="Regroup by likelihood").click()
+    with page.expect_response(lambda response: response.request.method == "PATCH"):
+        page.get_by_role("button", name="Finer").click()
+    assert graph.read()["settings"]["communities"] == {"resolution": 2, "weights": False}
+
+
 def test_ids_stay_text_everywhere(api, visit):
     graph = api.create([(MARKUP, "a"), (MARKUP, "..")])
     page = visit(api, f"/#graph={graph.name}")

@@ -1,4 +1,4 @@
-"""Each kind of change, on graphs small enough to check by eye."""
+"""Each kind of change under FOCS, on graphs small enough to check by eye."""
 
 import pytest
 
@@ -8,7 +8,7 @@ from tests.support.communities import clique, ties
 
 
 def graph_of(events, **setting):
-    graph = LiveGraph(measures=(), communities=setting)
+    graph = LiveGraph(measures=(), communities={"method": "focs", **setting})
     graph.apply(events)
     return graph
 
@@ -102,7 +102,7 @@ def test_a_clique_dissolves_as_its_ties_weaken_and_returns_as_they_recover():
 
 
 def test_a_clique_dissolves_as_its_edges_expire():
-    graph = LiveGraph(measures=(), communities={}, window_seconds=10)
+    graph = LiveGraph(measures=(), communities={"method": "focs"}, window_seconds=10)
     graph.apply(clique("abcde", time=0))
     assert changes(graph, ties("x", "y", time=11)) == [("dissolved", 1, "", [])]
 
@@ -115,7 +115,7 @@ def test_overlap_decides_what_merges(overlap, count):
 
 
 def test_direction_is_ignored_until_both_edges_of_a_tie_are_gone():
-    graph = LiveGraph(directed=True, measures=(), communities={})
+    graph = LiveGraph(directed=True, measures=(), communities={"method": "focs"})
     graph.apply(clique("abcd") + clique("dcba"))
     assert changes(graph, clique("abcd", op="delete")) == []
     assert graph.communities()[0].density == 1
