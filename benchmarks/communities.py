@@ -30,7 +30,7 @@ _LABELS = {
     "lfr/N700_mu0.1_om2_weighted/network.dat": "community.dat",
     "lfr/N1000_mu0.1_om4/network.dat": "community.dat",
 }
-_WITH_DENSE_CORES = ["CollegeMsg.txt", "Wiki-Vote.txt"]
+_WITH_DENSE_CORES = ["email-Eu-core.txt", "CollegeMsg.txt", "Wiki-Vote.txt"]
 _RESOLUTIONS = 0.25, 0.5, 1, 2, 4, 8
 
 
@@ -66,7 +66,7 @@ def quality() -> None:
         heading("Share of the nodes in the largest community", "Graph", *_COLUMNS)
         for sample in cores:
             _compare(sample, partial(_largest_share, sample))
-        _resolutions([from_files[0].sample, *cores])
+        _resolutions(cores)
 
 
 def _agreement(title: str, graphs: list[Labelled]) -> None:

@@ -9,6 +9,7 @@ from engine.communities.cover import (
     CLAIM,
     CLAIMANT,
     ID,
+    INNER,
     LAST_ID,
     NOBODY,
     SIZE,
@@ -25,6 +26,13 @@ _ID, _END = range(2)
 """The columns of `CommunityWork.released`. In row 0, `_ID` is the number of rows that follow."""
 
 _IDS = 1 << 36
+
+
+@inline
+def deserves_id(community: Integers, smallest: int) -> bool:
+    """Whether a community has `smallest` members and is no tree. With 1, any member is enough."""
+    is_tree = smallest > 1 and community[INNER] < community[SIZE]
+    return bool(community[SIZE] >= smallest and not is_tree)
 
 
 @inline
@@ -73,7 +81,7 @@ def _claim(cover: Cover, work: CommunityWork, record: int, smallest: int) -> int
         shared, work.counts[community, LINKS] = work.counts[community, LINKS], 0
         claim = shared * _IDS - released[record, _ID]  # Of two equal claims, the older id's wins.
         alike = 2 * shared >= min(len(members), table[community, SIZE])
-        is_free = not table[community, ID] and table[community, SIZE] >= smallest
+        is_free = not table[community, ID] and deserves_id(table[community], smallest)
         if alike and is_free and claim > max(best, table[community, CLAIM]):
             successor, best = signed(community), claim
     if successor == NOBODY:
@@ -87,7 +95,7 @@ def _claim(cover: Cover, work: CommunityWork, record: int, smallest: int) -> int
 def name_communities(cover: Cover, work: CommunityWork, smallest: int) -> None:
     """Pass on the released ids, and give a new id to each community that inherits none.
 
-    One with fewer than `smallest` members gets no id.
+    `deserves_id` says what `smallest` means.
     """
     released = work.released
     for first in range(1, released[0, _ID] + 1):
@@ -96,7 +104,7 @@ def name_communities(cover: Cover, work: CommunityWork, smallest: int) -> None:
             record = _claim(cover, work, record, smallest)
     while length(work.unnamed):
         community = cover.table[pop(work.unnamed)]
-        if community[SIZE] >= smallest and not community[ID]:
+        if deserves_id(community, smallest) and not community[ID]:
             cover.counters[LAST_ID] += not community[CLAIMANT]
             inherited = released[community[CLAIMANT], _ID]
             community[ID] = inherited if community[CLAIMANT] else cover.counters[LAST_ID]

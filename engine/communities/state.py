@@ -91,7 +91,7 @@ class CommunityState:
 
     rules: CommunityRules
     groups: Groups
-    """Those that are too small to be listed are here too, with the id 0."""
+    """Those that are not listed are here too, with the id 0."""
     notes: Arrays
     """What the method remembers besides, such as the `wear` of each community."""
     order: Indices

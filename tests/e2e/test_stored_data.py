@@ -59,12 +59,12 @@ def test_stored_graphs_go_on_under_the_rules_of_focs(lab):
     lab.engine(server)
     api = lab.api(server).api
     for graph in api.graph("saved"), api.graph("streamed"):
-        # Under the default method this star is a community. It has no dense seed.
-        graph.apply(ties("star", ["ray1", "ray2", "ray3", "ray4"]))
-        assert graph.read("/communities", node="star")["total"] == 0
+        # Under the default method this ring is a community. It has no dense seed.
+        graph.apply(ties("north", ["east", "west"]) + ties("south", ["east", "west"]))
+        assert graph.read("/communities", node="north")["total"] == 0
         assert "overlap" in graph.read()["settings"]["communities"]
         api.patch(graph.path, json={"communities": {}})
-        assert graph.read("/communities", node="star")["total"] == 1
+        assert graph.read("/communities", node="north")["total"] == 1
 
 
 def test_format_1_opens_whole(lab):

@@ -28,8 +28,8 @@ def assert_invariants(graph, model):
     assert sorted(x for _, _, hosts in found for x in hosts) == sorted(x for x in plain if plain[x])
     for community, members, hosts in found:
         assert hosts <= members
-        assert nx.is_connected(plain.subgraph(members))
-        assert bool(community) == (len(members) >= 4)
+        assert nx.is_connected(inner := plain.subgraph(members))
+        assert bool(community) == (len(members) >= 4 and not nx.is_tree(inner))
         if hosts:
             assert nx.is_connected(plain.subgraph(hosts))
             assert all(hosts & plain[guest].keys() for guest in members - hosts)

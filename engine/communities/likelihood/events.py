@@ -15,6 +15,7 @@ Two cliques that share the node d are two communities. A new node with edges int
 import math
 
 from engine.communities.cover import (
+    ID,
     INNER,
     NOBODY,
     VOLUME,
@@ -40,6 +41,7 @@ from engine.communities.likelihood.homes import (
     WEAR,
     Homes,
     add_to_group,
+    add_to_reach,
     new_group,
 )
 from engine.communities.likelihood.pieces import reconnect, relocate
@@ -50,7 +52,7 @@ from engine.communities.likelihood.strengths import (
     strength_of,
     typical_log_weight,
 )
-from engine.communities.naming import name_communities, release_former_ids
+from engine.communities.naming import deserves_id, name_communities, release_former_ids, release_id
 from engine.communities.state import Groups
 from engine.communities.work import CommunityWork, push
 from engine.runtime.jit import hot_kernel, inline, kernel, signed, step
@@ -98,7 +100,9 @@ def _record_at(cover: Cover, homes: Homes, u: int, v: int, before: float, after:
         homes.groups[group, WEAR] = homes.groups[group, AGE] = 0
     homes.counters[LINKED] += signed(homes.volume[u] + change > 0) - (homes.volume[u] > 0)
     homes.counters[ARCS] += grown
+    add_to_reach(cover, homes, u, -1)
     homes.volume[u] += change
+    add_to_reach(cover, homes, u, 1)
     add_to_group(homes, group, 0, change / 2 * (homes.home[v] == group), change)
     homes.groups[group, WEAR] += abs(change)
     homes.groups[group, AGE] += abs(change)
@@ -136,10 +140,12 @@ def _set_edge(
         community = signed(cover.belongs[place])
         if not after and homes.group_of[community] == CIRCLE and is_member(cover, v, community):
             push(work.changed, community)
+        if deserves_id(cover.table[community], SMALLEST) != (cover.table[community, ID] > 0):
+            release_id(cover, work, community)
+            push(work.unnamed, community)
     if not after and homes.home[u] == homes.home[v]:
         homes.lists[FOUND, 0], homes.lists[FOUND, 1] = u, v
         reconnect(homes, signed(homes.home[u]), signed(2))
-    age_unit(cover, homes, directed)
     return True
 
 
@@ -163,4 +169,6 @@ def change_strength(
     while v == NOBODY and cover.arcs.degree[u]:
         other = signed(neighbours(cover, u)[-1])
         changed |= _set_edge(cover, work, homes, u, other, 0.0, v != NOBODY)
+    if changed:
+        age_unit(cover, homes, directed)
     return changed

@@ -14,7 +14,6 @@ from engine.communities.cover import (
     memberships,
     neighbours,
 )
-from engine.communities.cover import VOLUME as DEGREES
 from engine.communities.dense import SMALLEST
 from engine.communities.likelihood.circles import find_seed, found_circle, tidy_circles
 from engine.communities.likelihood.evidence import SLACK
@@ -33,7 +32,6 @@ from engine.communities.likelihood.homes import (
     OPEN_TIES,
     STATUS,
     TO_HOSTS,
-    VOLUME,
     Homes,
 )
 from engine.communities.likelihood.membership import community_of, set_member
@@ -108,12 +106,10 @@ def _close_edges(cover: Cover, homes: Homes, node: int, picked: int) -> None:
 
 
 @inline
-def _rarity(cover: Cover, homes: Homes, community: int, share: float) -> float:
-    """What it saves to name a node within a community, to whose volume a guest adds `share`."""
-    total, group = homes.totals[ALL_VOLUME], homes.group_of[community]
-    if group == CIRCLE:  # Each of its members has at least one other community.
-        return -math.log(cover.table[community, DEGREES] / 2 / homes.counters[ARCS] + share / total)
-    return math.log(total / (homes.groups[group, VOLUME] + share))
+def _rarity(homes: Homes, community: int, share: float) -> float:
+    """What it saves to name a node within a community, to whose reach a newcomer adds `share`."""
+    is_new = homes.offers[community, STATUS] == 0
+    return math.log(homes.totals[ALL_VOLUME] / (homes.reach[community] + is_new * share))
 
 
 @inline
@@ -144,13 +140,13 @@ def _is_plain_member(homes: Homes, community: int, at_home: float) -> bool:
 
 
 @inline
-def _best_offer(cover: Cover, homes: Homes, candidates: Indices, share: float) -> tuple[int, float]:
+def _best_offer(homes: Homes, candidates: Indices, share: float) -> tuple[int, float]:
     """The community that saves most on the open edges, after the cost of naming it."""
     best, highest = NOBODY, -math.inf
     for community in candidates:
         offer = homes.offers[community]
         if offer[OPEN_LINKS] >= _LEAST_LINKS:
-            saving = (offer[OPEN_TIES] - 1) * _rarity(cover, homes, community, share)
+            saving = (offer[OPEN_TIES] - 1) * _rarity(homes, community, share)
             saving += _LOYALTY * offer[STATUS] - offer[DISCOUNT]
             if saving > highest + SLACK:
                 best, highest = signed(community), saving
@@ -175,7 +171,7 @@ def _pick(cover: Cover, homes: Homes, node: int, candidates: Indices) -> int:
         if picks - kept >= _LOOK_AHEAD:
             break
         _close_edges(cover, homes, node, community)
-        community, saving = _best_offer(cover, homes, candidates, homes.volume[node] / (picks + 1))
+        community, saving = _best_offer(homes, candidates, homes.volume[node] / (picks + 1))
         saved += saving - price
         is_plain = (
             community != NOBODY and kept == picks and _is_plain_member(homes, community, at_home)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.communities.cover import NOBODY, Cover
+from engine.communities.cover import NOBODY, Cover, memberships
 from engine.communities.work import Queue, new_queue, push
 from engine.graph.adjacency import Adjacency, row
 from engine.runtime.arrays import Distances, Flags, Floats, Integers
@@ -19,7 +19,7 @@ from engine.runtime.jit import inline, signed, step
 # and since it was last taken apart.
 NODES, INSIDE, VOLUME, WEAR, AGE = range(5)
 # The entries of `Homes.totals`. The first two are sums over all groups. `UNIT_AGE` counts the
-# changes since the unit of weight was last checked. `LARGE` is the size from which a group is large.
+# changes since the unit of weight was last checked. A group with more nodes than `LARGE` is large.
 ALL_INSIDE, ALL_VOLUME, LOG_UNIT, UNIT_AGE, RESOLUTION, LARGE = range(6)
 # The entries of `Homes.counters`: the sum of the squared volumes, the length of `Homes.unused`,
 # twice the number of edges, the nodes that have an edge, the memberships in the cover, and the sum
@@ -32,6 +32,9 @@ TIES, PART_NODES, PART_INSIDE, PART_VOLUME, PART_CUT, CONTRAST, CREDIT, CROSSING
 # and the strength of those that are open, their strength times ln(communities of the other end),
 # the number of edges to nodes whose home it is, and what the node is to that community.
 OPEN_LINKS, OPEN_TIES, DISCOUNT, TO_HOSTS, STATUS = range(5)
+
+STEPS = 1024
+"""Strengths are rounded to this many steps per unit, so that their sums are exact."""
 
 CIRCLE = -2
 """In place of the group of a community that has none."""
@@ -55,6 +58,8 @@ class Homes(NamedTuple):
     """Each group's community, as a row of the cover's table, or `NOBODY`."""
     group_of: Distances
     """The reverse. It is `CIRCLE`, or `NOBODY` if the group has gone during this event."""
+    reach: Floats
+    """For each community, the volume of its members. Each splits its own among its communities."""
     totals: Floats
     counters: Integers
     restless: Queue
@@ -86,6 +91,7 @@ def new_homes(cover: Cover, resolution: float) -> Homes:
         unused=np.empty(nodes, np.int32),
         row_of=np.full(nodes, NOBODY, np.int32),
         group_of=np.empty(len(cover.table), np.int32),
+        reach=np.zeros(len(cover.table)),
         totals=totals,
         counters=np.zeros(COVERED + 1, np.int64),
         restless=new_queue(nodes),
@@ -108,6 +114,14 @@ def add_to_group(homes: Homes, group: int, nodes: int, inside: float, volume: fl
     homes.totals[ALL_INSIDE] += inside
     homes.totals[ALL_VOLUME] += volume
     homes.counters[SQUARES] += signed((before + volume) ** 2) - signed(before**2)
+
+
+@inline
+def add_to_reach(cover: Cover, homes: Homes, node: int, sign: int) -> None:
+    """Add a node's shares, or take them out before its volume or its memberships change."""
+    share = signed(homes.volume[node] * STEPS / max(cover.joined[node], 1)) / STEPS
+    for place in memberships(cover, node):
+        homes.reach[cover.belongs[place]] += sign * share
 
 
 @inline

@@ -9,7 +9,7 @@ from engine.communities.cover import (
     leave,
     links_into,
 )
-from engine.communities.likelihood.homes import CIRCLE, MEMBERSHIPS, Homes
+from engine.communities.likelihood.homes import CIRCLE, MEMBERSHIPS, Homes, add_to_reach
 from engine.communities.naming import release_id
 from engine.communities.work import CommunityWork, push
 from engine.runtime.jit import inline, signed, step
@@ -34,10 +34,12 @@ def set_member(
     homes.counters[MEMBERSHIPS] += sign
     if group == CIRCLE:
         push(work.changed, community)
+    push(work.unnamed, community)
+    add_to_reach(cover, homes, node, -1)
     if sign > 0:
-        push(work.unnamed, community)
         join(cover, node, community, links)
-        return
-    leave(cover, node, community, links)
+    else:
+        leave(cover, node, community, links)
+    add_to_reach(cover, homes, node, 1)
     if not cover.table[community, SIZE] and group >= 0:
         homes.row_of[group] = NOBODY

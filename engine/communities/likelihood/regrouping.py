@@ -220,7 +220,8 @@ def _examine(homes: Homes, node: int, unsettled: Queue, stage: int, undivided: b
     members, group = homes.lists[MEMBERS, :size], homes.groups[homes.home[node]]
     forced = undivided or group[AGE] * _VOLUME_PER_AGE > group[VOLUME]
     group[AGE] *= not forced
-    is_split = size > 2 and _split(homes, members, forced, stage != SECOND_LOOK)
+    seeded = stage == UNDIVIDED or (stage == LIVE and not forced)
+    is_split = size > 2 and _split(homes, members, forced, seeded)
     if not is_split:
         _merge(homes, members)
     for member in members:

@@ -6,7 +6,7 @@ edge can outweigh the rest of the graph.
 
 import math
 
-from engine.communities.cover import WEIGHTED, Cover
+from engine.communities.cover import ROWS_USED, WEIGHTED, Cover
 from engine.communities.edge_changes import locate
 from engine.communities.likelihood.homes import (
     ALL_INSIDE,
@@ -17,17 +17,16 @@ from engine.communities.likelihood.homes import (
     LOG_UNIT,
     NODES,
     SQUARES,
+    STEPS,
     UNIT_AGE,
     UNUSED,
     VOLUME,
     Homes,
     add_to_group,
+    add_to_reach,
 )
 from engine.graph.adjacency import row
 from engine.runtime.jit import inline, kernel, signed, step
-
-_STEPS = 1024
-"""Strengths are rounded to this many steps per unit, so that their sums are exact."""
 
 _DRIFT = 0.1
 """The unit stays until the logarithm of the typical weight is this far from its own."""
@@ -40,7 +39,7 @@ def strength_of(weight: float, log_unit: float) -> float:
         return weight
     ratio = math.log(weight) - log_unit
     exact = (max(ratio, 0.0) + math.log1p(math.exp(-abs(ratio)))) / math.log(2)
-    return max(math.floor(exact * _STEPS + 0.5), 1) / _STEPS
+    return max(math.floor(exact * STEPS + 0.5), 1) / STEPS
 
 
 @inline
@@ -73,6 +72,8 @@ def reweigh(cover: Cover, homes: Homes, directed: bool) -> None:
     counters[SQUARES] = counters[UNUSED] = counters[ARCS] = counters[LINKED] = 0
     for group in range(nodes):
         homes.groups[group, NODES] = homes.groups[group, INSIDE] = homes.groups[group, VOLUME] = 0
+    for community in range(cover.counters[ROWS_USED]):
+        homes.reach[community] = 0
     for node in range(nodes):
         volume = inside = 0.0
         for position in row(cover.arcs, node):
@@ -81,6 +82,7 @@ def reweigh(cover: Cover, homes: Homes, directed: bool) -> None:
             volume += strength
             inside += strength * (homes.home[cover.arcs.targets[position]] == homes.home[node])
         homes.volume[node] = volume
+        add_to_reach(cover, homes, node, 1)
         add_to_group(homes, signed(homes.home[node]), 1, inside / 2, volume)
         counters[ARCS] += cover.arcs.degree[node]
         counters[LINKED] += volume > 0

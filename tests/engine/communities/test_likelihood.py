@@ -148,6 +148,17 @@ def test_two_merge_and_split_as_the_ties_between_them_come_and_go():
     assert (members(graph)[2], len(members(graph))) == ("fghijkl", 2)
 
 
+def test_clear_groups_keep_their_ids_while_a_tenth_of_the_edges_go_and_return():
+    edges = planted.blocks("", [15] * 10, 9, 2).sample.edges
+    graph = LiveGraph(edges, measures=(), communities={})
+    before = members(graph)
+    for change in graph.delete_edge, graph.insert_edge:
+        for edge in edges[::10]:
+            change(*edge)
+            assert members(graph).keys() == before.keys()
+    assert members(graph) == before
+
+
 def test_a_newcomer_joins_two():
     graph = graph_of(clique("abcde") + clique("fghij") + ties("X", "abcfgh"))
     assert members(graph) == {1: "Xabcde", 2: "Xfghij"}

@@ -80,6 +80,7 @@ def test_the_departments_of_an_institute(datasets):
 
 
 @pytest.mark.long
-def test_a_dense_core_does_not_swallow_the_graph(datasets):
-    for graph in fresh_streamed_and_churned(pairs_in(datasets / "CollegeMsg.txt")):
+@pytest.mark.parametrize("name", ["CollegeMsg.txt", "email-Eu-core.txt"])
+def test_a_dense_core_does_not_swallow_the_graph(datasets, name):
+    for graph in fresh_streamed_and_churned(pairs_in(datasets / name)):
         assert len(graph.communities()[0].nodes) < 0.4 * graph.node_count

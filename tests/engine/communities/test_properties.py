@@ -135,15 +135,13 @@ def test_scaling_all_weights_changes_nothing(rules, factor):
 
 @pytest.mark.parametrize("size", [4, 6, 15])
 @pytest.mark.parametrize("clique_first", [False, True])
-def test_a_clique_of_ties_much_weaker_than_those_around_it_is_no_community(
-    rules, size, clique_first
-):
+def test_a_clique_of_ties_much_weaker_than_those_around_it_is_no_community(size, clique_first):
     weak = clique(range(size), weight=0.05)
     around = [tie for node in range(size) for tie in ties(node, [f"a{node}", f"b{node}"])]
     events = weak + around if clique_first else around + weak
-    graph = after(events, communities=rules)
-    assert groups(graph) == groups(fresh(graph, communities=rules)) == []
-    assert groups(after(events, communities=rules | {"weights": False})) != []
+    graph = after(events, communities=FOCS)
+    assert groups(graph) == groups(fresh(graph, communities=FOCS)) == groups(fresh(graph)) == []
+    assert len(groups(after(events, communities=FOCS | {"weights": False}))) == 1
 
 
 def test_modularity_of_separate_groups_is_newmans():
