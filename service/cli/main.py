@@ -4,13 +4,23 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from service.cli import analyses, communities, monitoring, offline, processes, queries, transfers
+from service.cli import (
+    analyses,
+    backups,
+    communities,
+    kafka,
+    monitoring,
+    offline,
+    processes,
+    queries,
+    status,
+    transfers,
+)
 from service.cpu_quota import threads_within_quota
 from service.errors import ServiceError, is_out_of_memory
 
@@ -45,11 +55,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-_PANELS: dict[str, list[Callable[..., None]]] = {
-    "Run the service": [processes.serve, processes.api, processes.engine],
+_PANELS: dict[str, list[Any]] = {
+    "Run the service": [processes.serve, processes.api, processes.engine, kafka.kafka],
+    "Keep a copy": [backups.backup, backups.restore],
     "Talk to a running service": [
         transfers.load,
         transfers.replay,
+        status.status,
         queries.top,
         queries.watch,
         transfers.export,

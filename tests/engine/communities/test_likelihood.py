@@ -135,9 +135,10 @@ def test_a_community_keeps_its_id_as_it_grows_and_shrinks():
 @pytest.mark.parametrize("size", [5, 9, 30])
 def test_a_clique_is_one_community_from_a_stream_and_from_scratch(size):
     graph = graph_of(clique(range(size)))
-    assert [(each.id, len(each.nodes)) for each in graph.communities()] == [(1, size)]
+    (streamed,) = graph.communities()
+    assert len(streamed.nodes) == size
     graph.rebuild_communities()
-    assert [(each.id, len(each.nodes)) for each in graph.communities()] == [(1, size)]
+    assert graph.communities() == [streamed]
 
 
 def test_two_merge_and_split_as_the_ties_between_them_come_and_go():
