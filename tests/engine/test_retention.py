@@ -57,11 +57,12 @@ def test_a_sum_stops_at_the_largest_float(window):
     assert math.isfinite(graph.edges()[0][2])
 
 
-def test_communities_do_not_depend_on_batching_or_points():
+@pytest.mark.parametrize("rules", [{"resolution": 0.5}, {"method": "focs"}])
+def test_communities_do_not_depend_on_batching_or_points(rules):
     events, found = list(payments(random.Random(2), 1500, NAMES, disorder=50)), []
     for seed, history in enumerate([None, None, {"every_seconds": 7}]):
         settings = {"repeats": "sum", "expire_nodes": True, "history": history}
-        graph = LiveGraph(window_seconds=200, communities={}, **settings)
+        graph = LiveGraph(window_seconds=200, communities=rules, **settings)
         for batch in in_batches(random.Random(seed), events):
             graph.apply(batch)
         found.append([(each.id, each.nodes) for each in graph.communities()])

@@ -145,7 +145,7 @@ def test_no_method_is_left_out_here():
 @pytest.mark.parametrize(
     ("settings", "questions"),
     [
-        ({"history": {"every_seconds": 20}, "communities": {}}, QUESTIONS),
+        ({"history": {"every_seconds": 20}, "communities": {"method": "focs"}}, QUESTIONS),
         ({"sample_pairs": 50}, OF_SAMPLES),
     ],
     ids=["exact", "sampled"],
