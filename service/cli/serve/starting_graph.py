@@ -10,11 +10,13 @@ from pydantic_core import to_jsonable_python
 
 from api_schemas.base import NO_VERSION
 from api_schemas.graphs import FIXED_SETTINGS, GraphSettings
+from engine.communities.state import CommunityRules
 from engine.graph.batch import EventBatch
 from service.cli.file_options import Reading
 from service.cli.graph_options import Wanted
 from service.cli.serve import demo
 from service.errors import ConflictError, InvalidError
+from service.scoring.conversions import community_rules_of
 from service.scoring.measures import require_measure
 from service.scoring.settings import check_settings, new_settings
 from service.settings import Settings
@@ -114,6 +116,10 @@ class StartingGraph:
                 notes.append(f"Its {name.removesuffix('_seconds')} stays as it was. {way}.")
         if "communities" in self.wanted and not settings.communities:
             notes.append("Its communities stay off. PATCH turns them on.")
+        elif (rules := self.wanted.get("communities")) and (
+            CommunityRules.of(rules) != community_rules_of(settings)
+        ):
+            notes.append("Its communities keep their rules. PATCH changes them.")
         if set(self.wanted.get("measures", settings.measures)) != set(settings.measures):
             notes.append(
                 f"Its live measures stay {', '.join(settings.measures)}. PATCH changes them."
