@@ -67,6 +67,34 @@ def test_stored_graphs_go_on_under_the_rules_of_focs(lab):
         assert graph.read("/communities", node="north")["total"] == 1
 
 
+def test_a_program_can_send_the_request_that_created_its_stored_graph_again(lab):
+    _, server = restore("format-2.json", lab)
+    api, path = lab.api(server).api, "/v1/graphs/streamed"
+    again = api.put(path, json={"communities": {}})
+    assert again.status_code == 200
+    assert again.json()["settings"]["communities"] == {"overlap": 0.7, "weights": True}
+    for other in None, {"weights": False}, {"method": "likelihood"}, {"resolution": 1}:
+        assert api.put(path, json={"communities": other}).status_code == 409
+
+
+@pytest.mark.long
+def test_the_rules_of_focs_outlast_another_setting_and_a_new_checkpoint(lab):
+    _, server = restore("format-2.json", lab)
+    engine = lab.engine(server, checkpoint_events=1, lease_seconds=1)
+    api = lab.api(server).api
+    graphs = api.graph("saved"), api.graph("streamed")
+    for graph in graphs:
+        assert api.patch(graph.path, json={"measures": ["harmonic"]}).status_code == 200
+        graph.apply(ties("north", ["east", "west"]))
+    engine.stop()
+    engine.start()
+    for graph in graphs:
+        graph.apply(ties("south", ["east", "west"]))
+        assert graph.read("/communities", node="north")["total"] == 0
+        assert graph.read()["settings"]["communities"].keys() == {"overlap", "weights"}
+    assert all(entry["checkpoint"] for entry in engine.logged("took over")[-2:])
+
+
 def test_format_1_opens_whole(lab):
     fixture, server = restore("format-1.json", lab)
     model = new_model(True)

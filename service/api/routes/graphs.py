@@ -5,6 +5,7 @@ from http import HTTPStatus
 
 from fastapi import APIRouter, Request, Response
 
+from api_schemas.communities import CommunitySettings
 from api_schemas.graphs import GraphList, GraphPatch, GraphSettings, GraphStatus
 from engine.errors import InvalidParameterError
 from engine.measures import MEASURES
@@ -45,7 +46,7 @@ async def create_graph(request: Request, response: Response, graph: GraphName) -
     backend.followers.notify(graph)
     status = (await backend.catalog.get(graph)).status
     if not created:
-        if _meaning(status.settings) != _meaning(settings):
+        if _meaning(status.settings) not in map(_meaning, (settings, _as_formerly_read(settings))):
             raise ConflictError(
                 f"Graph {graph!r} exists with other settings: {status.settings.model_dump_json()}. "
                 "Change them with PATCH, or delete the graph first."
@@ -109,6 +110,15 @@ async def delete_graph(request: Request, graph: GraphName) -> None:
     backend = backend_of(request)
     await backend.catalog.delete(graph)
     backend.followers.notify(graph)
+
+
+def _as_formerly_read(settings: GraphSettings) -> GraphSettings:
+    """What an earlier release stored for this request, so that a program can go on sending it."""
+    asked = settings.communities
+    if asked is None or asked != CommunitySettings(weights=asked.weights):
+        return settings
+    former = CommunitySettings(overlap=0.7, weights=asked.weights)
+    return settings.model_copy(update={"communities": former})
 
 
 def _meaning(settings: GraphSettings) -> object:
