@@ -8,13 +8,17 @@ Each further membership has a price, which is lower in a graph that already has 
 import math
 
 from engine.communities.cover import (
+    FIRST,
     NOBODY,
+    SIZE,
     Cover,
     is_member,
     memberships,
     neighbours,
+    place_of,
 )
 from engine.communities.dense import SMALLEST
+from engine.communities.edge_changes import locate
 from engine.communities.likelihood.circles import find_seed, found_circle, tidy_circles
 from engine.communities.likelihood.evidence import SLACK
 from engine.communities.likelihood.homes import (
@@ -30,6 +34,7 @@ from engine.communities.likelihood.homes import (
     NODES,
     OPEN_LINKS,
     OPEN_TIES,
+    PROMISE,
     STATUS,
     TO_HOSTS,
     Homes,
@@ -50,6 +55,9 @@ _LEAST_LINKS = 2
 _LEAST_HOSTS = 3
 _LOOK_AHEAD = 3
 """The search goes on for this many picks that do not help, because later ones cost less."""
+
+_MANY = 256
+"""Each pick of a node with more candidates than this looks only at the most promising ones."""
 
 _TRUST_IN_USUAL_SHARE = 100
 """The share of all edges that lie within communities counts as this many of a node's own edges."""
@@ -92,17 +100,31 @@ def _list_candidates(cover: Cover, work: CommunityWork, homes: Homes, node: int)
 
 
 @inline
+def _close_edge(cover: Cover, homes: Homes, node: int, index: int) -> None:
+    position = signed(cover.arcs.start[node]) + index
+    other, strength = signed(cover.arcs.targets[position]), homes.strengths[position]
+    homes.lists[_IS_OPEN, index], discount = False, strength * _discount(cover, other)
+    for place in memberships(cover, other):
+        homes.offers[cover.belongs[place], OPEN_LINKS] -= 1
+        homes.offers[cover.belongs[place], OPEN_TIES] -= strength
+        homes.offers[cover.belongs[place], DISCOUNT] -= discount
+
+
+@inline
 def _close_edges(cover: Cover, homes: Homes, node: int, picked: int) -> None:
     """Close a node's edges into a community, so that they count for no other."""
-    for index, other in enumerate(neighbours(cover, node)):
-        if homes.lists[_IS_OPEN, index] and is_member(cover, signed(other), picked):
-            homes.lists[_IS_OPEN, index] = False
-            strength = homes.strengths[signed(cover.arcs.start[node]) + index]
-            discount = strength * _discount(cover, signed(other))
-            for place in memberships(cover, signed(other)):
-                homes.offers[cover.belongs[place], OPEN_LINKS] -= 1
-                homes.offers[cover.belongs[place], OPEN_TIES] -= strength
-                homes.offers[cover.belongs[place], DISCOUNT] -= discount
+    if cover.arcs.degree[node] <= max(_MANY, 8 * cover.table[picked, SIZE]):
+        for index, other in enumerate(neighbours(cover, node)):
+            if homes.lists[_IS_OPEN, index] and is_member(cover, signed(other), picked):
+                _close_edge(cover, homes, node, index)
+        return
+    member = cover.table[picked, FIRST]  # A hub must not read all its edges for every pick.
+    while member != NOBODY:
+        position, is_adjacent = locate(cover.arcs, node, member)
+        index = position - signed(cover.arcs.start[node])
+        if is_adjacent and homes.lists[_IS_OPEN, index]:
+            _close_edge(cover, homes, node, index)
+        member = signed(cover.after[place_of(cover, member, picked)])
 
 
 @inline
@@ -140,16 +162,40 @@ def _is_plain_member(homes: Homes, community: int, at_home: float) -> bool:
 
 
 @inline
-def _best_offer(homes: Homes, candidates: Indices, share: float) -> tuple[int, float]:
-    """The community that saves most on the open edges, after the cost of naming it."""
-    best, highest = NOBODY, -math.inf
+def _saving(homes: Homes, community: int, share: float) -> float:
+    """What a community saves on the open edges, after the cost of naming it."""
+    offer = homes.offers[community]
+    saving = (offer[OPEN_TIES] - 1) * _rarity(homes, community, share)
+    return float(saving + (_LOYALTY * offer[STATUS] - offer[DISCOUNT]))
+
+
+@step
+def _sort_by_promise(homes: Homes, candidates: Indices, share: float) -> None:
+    """Put those that save most first. This is Shell's sort, which needs no memory."""
+    promise, gap = homes.offers[:, PROMISE], len(candidates)
     for community in candidates:
-        offer = homes.offers[community]
-        if offer[OPEN_LINKS] >= _LEAST_LINKS:
-            saving = (offer[OPEN_TIES] - 1) * _rarity(homes, community, share)
-            saving += _LOYALTY * offer[STATUS] - offer[DISCOUNT]
+        promise[community] = _saving(homes, signed(community), share)
+    while gap > 1:
+        gap = gap // 3 + 1
+        for end in range(gap, len(candidates)):
+            community, place = candidates[end], end
+            while place >= gap and promise[candidates[place - gap]] < promise[community] - SLACK:
+                candidates[place] = candidates[place - gap]
+                place -= gap
+            candidates[place] = community
+
+
+@inline
+def _best_offer(homes: Homes, candidates: Indices, share: float) -> tuple[int, float]:
+    """The community that saves most, among the first `_MANY` that have enough open edges."""
+    best, highest, seen = NOBODY, -math.inf, 0
+    for community in candidates:
+        if homes.offers[community, OPEN_LINKS] >= _LEAST_LINKS:
+            saving, seen = _saving(homes, signed(community), share), seen + 1
             if saving > highest + SLACK:
                 best, highest = signed(community), saving
+            if seen == _MANY:
+                break
     return best, highest
 
 
@@ -160,7 +206,9 @@ def _pick(cover: Cover, homes: Homes, node: int, candidates: Indices) -> int:
     for index in range(cover.arcs.degree[node]):
         homes.lists[_IS_OPEN, index] = True
     picks, kept, saved, highest, covered, is_plain = 0, 0, 0.0, 0.0, 0.0, True
-    at_home, price = homes.offers[community, OPEN_TIES], _price(homes)
+    at_home, price, spent = homes.offers[community, OPEN_TIES], _price(homes), 0
+    if len(candidates) > _MANY:
+        _sort_by_promise(homes, candidates, homes.volume[node] / len(candidates))
     while community != NOBODY:
         homes.lists[_PICKED, picks] = community
         picks += 1
@@ -171,7 +219,9 @@ def _pick(cover: Cover, homes: Homes, node: int, candidates: Indices) -> int:
         if picks - kept >= _LOOK_AHEAD:
             break
         _close_edges(cover, homes, node, community)
-        community, saving = _best_offer(homes, candidates, homes.volume[node] / (picks + 1))
+        while spent < len(candidates) and not homes.offers[candidates[spent], OPEN_LINKS]:
+            spent += 1
+        community, saving = _best_offer(homes, candidates[spent:], homes.volume[node] / (picks + 1))
         saved += saving - price
         is_plain = (
             community != NOBODY and kept == picks and _is_plain_member(homes, community, at_home)

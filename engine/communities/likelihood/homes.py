@@ -30,8 +30,9 @@ MEMBERS, TOUCHED, FOUND, PART, BLOCK, FIRST, NEXT, PENDING, DUE = range(9)
 TIES, PART_NODES, PART_INSIDE, PART_VOLUME, PART_CUT, CONTRAST, CREDIT, CROSSING = range(8)
 # The columns of `Homes.offers`, which describe one node's edges into each community: the number
 # and the strength of those that are open, their strength times ln(communities of the other end),
-# the number of edges to nodes whose home it is, and what the node is to that community.
-OPEN_LINKS, OPEN_TIES, DISCOUNT, TO_HOSTS, STATUS = range(5)
+# the number of edges to nodes whose home it is, what the community would save as the first pick,
+# and what the node is to that community.
+OPEN_LINKS, OPEN_TIES, DISCOUNT, TO_HOSTS, PROMISE, STATUS = range(6)
 
 STEPS = 1024
 """Strengths are rounded to this many steps per unit, so that their sums are exact."""

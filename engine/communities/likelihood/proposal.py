@@ -7,6 +7,7 @@ modularity of the set. Parts and blocks are numbered below the size of the set.
 
 from engine.communities.cover import NOBODY
 from engine.communities.dense import SMALLEST, least_inner, missing_edges
+from engine.communities.edge_changes import locate
 from engine.communities.likelihood.evidence import SLACK
 from engine.communities.likelihood.homes import (
     BLOCK,
@@ -30,6 +31,9 @@ from engine.runtime.jit import inline, signed, step
 
 _SWEEPS = 8
 
+_HUB = 16
+"""A row that is this many times longer than another is searched instead of read."""
+
 
 @inline
 def _shuffle(members: Distances) -> None:
@@ -52,9 +56,10 @@ def _plant_seed(homes: Homes, node: int, part: int) -> None:
         if near[other] and homes.strengths[position] / homes.volume[other] > highest:
             closest, highest = other, homes.strengths[position] / homes.volume[other]
     if closest != NOBODY:
-        for position in row(arcs, closest):
-            common[count] = arcs.targets[position]
-            count += near[common[count]]
+        is_hub = arcs.degree[closest] > _HUB * arcs.degree[node]
+        for position in row(arcs, node if is_hub else closest):
+            common[count] = other = signed(arcs.targets[position])
+            count += near[other] and (not is_hub or locate(arcs, closest, other)[1])
     for position in row(arcs, node):
         near[arcs.targets[position]] = False
     parts[node] = part

@@ -3,6 +3,7 @@
 import copy
 import pickle
 import random
+import time
 from itertools import pairwise
 
 import networkx as nx
@@ -169,6 +170,43 @@ def test_cliques_that_share_a_hub_stay_apart():
     cliques = [sorted(["hub", f"a{n}", f"b{n}", f"c{n}"]) for n in range(100)]
     graph = graph_of(tie for nodes in cliques for tie in clique(nodes[::-1]))
     assert sorted(each.nodes for each in graph.communities()) == sorted(cliques)
+
+
+def test_a_hub_with_hundreds_of_candidates_joins_the_cliques_and_no_ring():
+    cliques = [[f"{n}-{k}" for k in range(4 + n % 3)] for n in range(300)]
+    rings = [[f"ring{n}-{k}" for k in range(30)] for n in range(300)]
+    events = [tie for ring in rings for tie in ties("hub", ring[:2], weight=0.01)]
+    for ring in rings:
+        events += [tie for k in range(30) for tie in ties(ring[k], [ring[k - 1], ring[k - 2]])]
+    events += [tie for nodes in cliques for tie in clique([*nodes, "hub"])]
+    edges = [(tie["source"], tie["target"], tie.get("weight", 1)) for tie in events]
+    graph = LiveGraph(edges, measures=(), communities={})
+    graph.insert_edge("hub", "newcomer")
+    found = [set(each.nodes) - {"hub", "newcomer"} for each in graph.communities("hub")]
+    assert sorted(map(sorted, found)) == sorted(cliques)
+
+
+def seconds(action, *arguments):
+    start = time.thread_time()
+    action(*arguments)
+    return time.thread_time() - start
+
+
+@pytest.mark.long
+def test_a_large_star_takes_about_as_long_as_a_path():
+    star, path = (
+        LiveGraph(shape(100_000), measures=()) for shape in (nx.star_graph, nx.path_graph)
+    )
+    assert seconds(star.set_communities, {}) < 5 * seconds(path.set_communities, {})
+
+
+@pytest.mark.long
+def test_an_event_at_a_hub_of_thousands_of_communities_is_far_cheaper_than_a_fresh_run():
+    graph = LiveGraph(nx.windmill_graph(8000, 4), measures=())
+    from_scratch = seconds(graph.set_communities, {})
+    graph.insert_edge(0, "first")
+    assert 30 * seconds(graph.insert_edge, 0, "second") < from_scratch
+    assert len(graph.communities(0)) == 8000
 
 
 def test_small_groups_in_a_large_graph_are_not_merged():
