@@ -1,6 +1,7 @@
 """Talks to Kafka. Every call here may block, and raises only the service's own errors."""
 
 import logging
+import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, TypeVar
@@ -234,9 +235,19 @@ class Member(_Client):
             self._consumer.commit(offsets=self._at(offsets), asynchronous=True)
 
     def close(self) -> None:
-        """Leave the group, so that the others take over at once."""
-        with suppress(KafkaException):
-            self._consumer.close()
+        """Leave the group, so that the others take over at once.
+
+        librdkafka first waits for the group's coordinator. If that takes long, we go on, and
+        the group drops this member when its session ends.
+        """
+
+        def leave() -> None:
+            with suppress(KafkaException):
+                self._consumer.close()
+
+        leaving = threading.Thread(target=leave, daemon=True)
+        leaving.start()
+        leaving.join(_TIMEOUT)
 
     def _at(self, offsets: Mapping[int, int]) -> list[TopicPartition]:
         return [TopicPartition(self.name, number, offset) for number, offset in offsets.items()]

@@ -360,6 +360,7 @@ def test_messages_that_retention_has_deleted_are_not_passed_in_silence(api, mock
     for _ in range(20):
         topic.send(json.dumps(AB).encode().ljust(500_000))
     process.send(signal.SIGCONT)
+    process.wait_for("has lost the offsets")
     assert process.popen.wait(60) == 1
     read, error = state(graph)["messages"], state(graph)["error"]
     assert f"has lost the offsets {read} to" in error

@@ -79,6 +79,7 @@ def test_a_long_backlog_costs_only_what_it_comes_to(store, side):
     assert_scores_equal(betweenness(store), networkx_scores(ring, "betweenness"))
 
 
+@pytest.mark.long
 def test_a_backlog_that_changes_much_is_computed_once_and_published_whole(store):
     run = store.start()
     edges = [(u, (u * 7 + step) % 500) for u in range(500) for step in range(1, 6)]
