@@ -20,6 +20,8 @@ from engine.graph.edges import Edge, Edges
 from engine.runtime.arrays import Indices, Keys, edge_keys
 
 _SMALLEST_SIZE = 16
+_FEW_EDGES = 256
+_ARCS_SCANNED_FOR_ONE_PACKED = 100
 
 
 class Graph:
@@ -88,6 +90,14 @@ class Graph:
     def unlink(self, edges: Indices) -> None:
         """Take edges out of the neighbour lists."""
         columns = self.table.columns
+        if len(edges) > _FEW_EDGES:
+            # Each edge is looked for in the rows of its ends, which is quadratic at a hub.
+            tails, heads = columns.tail[edges], columns.head[edges]
+            scanned = self.out_arcs.degree[tails].sum() + self.in_arcs.degree[heads].sum()
+            if scanned > _ARCS_SCANNED_FOR_ONE_PACKED * (self.size + self.arc_count):
+                linked = self._linked()
+                self._pack(linked[~np.isin(linked, edges)])
+                return
         unlink_edges(self.out_rows, self.in_rows, columns.tail, columns.head, edges)
         self.edge_count -= len(edges)
 

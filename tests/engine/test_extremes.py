@@ -120,3 +120,20 @@ def test_memory_grows_linearly():
 
     peak(100)
     assert peak(8000) < 10 * peak(1000)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_hub_goes_in_one_pass_and_the_rest_stays_exact(directed, monkeypatch):
+    model = nx.path_graph(20, nx.DiGraph if directed else nx.Graph)
+    model.add_edges_from((99, leaf) for leaf in [*range(20), *range(100, 1100)])
+    model = nx.relabel_nodes(model, str)
+    graph = LiveGraph(model.edges, measures=())
+    with monkeypatch.context() as patch:
+        patch.delattr("engine.graph.graph.unlink_edges")
+        graph.delete_node(99)
+    graph.apply([{"op": "delete", "source": 4, "target": 5}, {"source": 4, "target": 100}])
+    model.remove_node("99")
+    model.remove_edge("4", "5")
+    model.add_edge("4", "100")
+    assert graph.edge_count == model.number_of_edges()
+    assert_scores_equal(graph.scores("betweenness"), networkx_scores(model, "betweenness"))
