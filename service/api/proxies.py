@@ -46,7 +46,9 @@ class BehindProxy:
             inner["root_path"] = root
 
         async def send_located(message: Message) -> None:
-            if message["type"] == "http.response.start":
+            if message["type"] == "http.response.start" and (
+                root or message["status"] == _REDIRECT
+            ):
                 headers = MutableHeaders(scope=message)
                 if message["status"] == _REDIRECT:
                     headers["location"] = _with_other_ending(scope, root + inner["path"])

@@ -16,7 +16,7 @@ import redis.connection as threads
 
 from service.store.primary import Primary
 
-_CHUNK_BYTES = 2**16
+_CHUNK_BYTES = 2**18
 _MOST_BUFFERED_BYTES = 8 * 2**20
 _SLOWEST_BYTES_PER_SECOND = 2**17
 _LOOKS_PER_TIMEOUT = 10
@@ -90,6 +90,8 @@ class _ThreadLink(_Link, threads.AbstractConnection):
         self._expect(command)
         if self._sock and self._sock.gettimeout() != self._patience:
             self._sock.settimeout(self._patience)
+        if sum(map(len, command)) <= _CHUNK_BYTES:  # Each send would wake the server.
+            command = [b"".join(command)]
         chunks = (
             memoryview(part)[start : start + _CHUNK_BYTES]
             for part in command

@@ -14,6 +14,7 @@ from engine.measures.ranking import LARGE
 from engine.runtime.arrays import Arrays, Integers, resized
 
 _BYTES_PER_ENTRY = 2**21
+_FEW_ROWS = 2000
 _NO_ROWS = np.empty(0, np.int64)
 
 
@@ -40,9 +41,11 @@ class ChangeFinder:
         """The changes since the last call, or None if it is better to start a new log."""
         copies, lengths = self._copies, self._lengths
         self._lengths = {name: len(vector) for name, vector in vectors.items()}
-        if max(self._lengths.values(), default=0) <= LARGE:
+        if (longest := max(self._lengths.values(), default=0)) <= min(_FEW_ROWS, LARGE):
             self._copies, self._lengths = {}, {}
             return None
+        if longest <= LARGE:  # Comparing so few rows takes no time, and finds the fewest.
+            changed = {}
         self._copies = {name: x.copy() for name, x in vectors.items() if name not in changed}
         if lengths.keys() != vectors.keys():
             return None
@@ -163,7 +166,7 @@ class Vectors(Mapping[str, NDArray[Any]]):
             earlier = new._changes[name].parts if name in new._changes else []
             new._changes[name] = _Changes(lengths[name], listed[::-1] + earlier)
         if any(
-            each.size + 16 * len(each.parts) > max(LARGE, each.length // 64)
+            each.length <= LARGE or each.size + 16 * len(each.parts) > max(LARGE, each.length // 64)
             for each in new._changes.values()
         ):
             return Vectors(dict(new), new.length)

@@ -194,3 +194,20 @@ def test_a_large_checkpoint_is_written_beside_the_stream(store, monkeypatch):
     run.close()
     assert Checkpoints(store.lease).load().progress.edges == 1
     assert store.status().version == version
+
+
+def test_a_graph_of_middle_size_publishes_only_the_rows_that_differ():
+    chance, finder = np.random.default_rng(1), ChangeFinder()
+    now = {"sums": np.ones(5000), "members": np.arange(40)}
+    assert finder.encode(now, {}) is None
+    read = Vectors().extended(list(encode_whole(now)))
+    for step in range(30):
+        now = {"sums": np.append(now["sums"], [0.0] * (step % 2)), "members": np.arange(step % 7)}
+        now["sums"][chance.integers(len(now["sums"]), size=20)] = step
+        # At this size, the engine's own list of changes is not needed.
+        entries = finder.encode(now, {"sums": np.arange(0)})
+        assert sum(map(len, entries)) < 500
+        read = read.extended(entries)
+        assert {name: x.tolist() for name, x in read.items()} == {
+            name: x.tolist() for name, x in now.items()
+        }
