@@ -3,6 +3,7 @@
 The API answers with `status`, and the command line prints the message.
 """
 
+import traceback
 from typing import Any
 
 from engine.graph.values import too_far_ahead
@@ -100,6 +101,18 @@ def is_out_of_memory(error: BaseException) -> bool:
         is_named = any(sign in str(error).lower() for sign in signs)
         return is_named or (cause is not None and is_out_of_memory(cause))
     return isinstance(error, MemoryError)
+
+
+def release_frames(error: BaseException) -> None:
+    """Free the memory that the failed calls of an error still hold.
+
+    Do it as early as you can. Without any free memory, Python 3.11 may loop for ever as it passes
+    an error on through a `with` block.
+    """
+    cause: BaseException | None = error
+    while cause:
+        traceback.clear_frames(cause.__traceback__)
+        cause = cause.__context__
 
 
 def reused_key() -> InvalidError:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from api_schemas.files import FileFormat, ReadOptions
-from service.errors import ConflictError
+from service.errors import ConflictError, release_frames
 from service.files.attribute_events import keep_within_limits
 from service.files.contents import Contents
 from service.files.formats import (
@@ -39,6 +39,8 @@ from service.files.tables.length_column import adopt_length_role
 from service.files.tables.splitting import survey
 from service.files.text import is_plain_utf8
 from service.files.unpacking import unpack
+
+_RESERVE_BYTES = 4 * 2**20
 
 
 def _never(_: Source) -> bool:
@@ -113,7 +115,13 @@ def read_graph(
     # Only the tolerant reader knows the line of a fault, so it finds the fault again.
     with suppress(WholeFileNeededError, FileError):
         return read_in_columns(source)
-    return read_tolerantly(source)
+    reserve = bytes(_RESERVE_BYTES)
+    try:
+        return read_tolerantly(source)
+    except MemoryError as error:
+        del reserve  # Even releasing the frames takes a little memory.
+        release_frames(error)
+        raise
 
 
 def read_in_columns(source: Source) -> Contents:

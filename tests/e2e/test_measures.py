@@ -49,6 +49,7 @@ def test_a_weight_change_moves_a_live_rank_as_what_if_said(api):
     assert graph.scores("ltr_backward:max_steps=none")["a"] == 0.6
 
 
+@pytest.mark.long
 def test_a_katz_that_diverges_takes_nothing_else_down_and_recovers(lab):
     stack = lab.stack(verify_seconds=0.1)
     graph = stack.api.create(["ab"], measures=["katz", "betweenness"])

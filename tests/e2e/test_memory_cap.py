@@ -30,7 +30,7 @@ main()
 def info(path, limit):
     command = [sys.executable, "-c", CAPPED, "info", path]
     env = environment(max_file_bytes=limit)
-    return subprocess.run(command, env=env, capture_output=True, text=True, check=False)
+    return subprocess.run(command, env=env, capture_output=True, text=True, check=False, timeout=60)
 
 
 def test_a_clean_file_at_the_limit_is_read(tmp_path):
@@ -45,6 +45,7 @@ def test_a_file_past_the_limit_is_refused_without_being_read(tmp_path):
     assert "over the limit max_file_bytes" in info(path, 10 * ROOM).stderr
 
 
+@pytest.mark.long
 def test_a_command_that_runs_out_of_memory_says_so(tmp_path):
     (path := tmp_path / "edges.txt").write_bytes(UNTIDY)
     [line] = info(path, len(UNTIDY)).stderr.splitlines()

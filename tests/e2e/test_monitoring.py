@@ -39,6 +39,7 @@ def assert_alerts_cover(alerts, points, jumps):
 
 
 @cases("rows", quick=[5000], long=[35_592])
+@pytest.mark.long
 def test_a_trust_network_replays_to_igraphs_history_through_a_kill(lab, datasets, receiver, rows):
     with (datasets / "soc-sign-bitcoinotc.csv").open() as file:
         listed = sorted(csv.reader(file), key=lambda row: float(row[3]))[:rows]

@@ -62,6 +62,7 @@ def test_a_thousand_events_on_wiki_vote_match_igraph_and_the_subscriber(lab, dat
 
 
 @cases("number", quick=[signal.SIGINT], long=[signal.SIGTERM])
+@pytest.mark.long
 def test_stopping_ends_every_process_and_starting_again_resumes(lab, edges, number):
     assert lab.serve().stop() == 0  # The empty graph that this leaves does not keep the file out.
     first = lab.serve(edges, fresh=True)

@@ -1,7 +1,6 @@
 """Importing a graph file, and exporting the graph."""
 
 import asyncio
-import traceback
 from http import HTTPStatus
 from typing import Annotated, Any, Literal
 
@@ -25,7 +24,7 @@ from service.api.parameters import (
 )
 from service.api.posting import acknowledge, require_room_for_attributes
 from service.api.route import Route
-from service.errors import InvalidError, TooLargeError, is_out_of_memory
+from service.errors import InvalidError, TooLargeError, is_out_of_memory, release_frames
 from service.files.contents import Contents
 from service.files.loads import check_against_window, prepare_load, settings_for, wants_lengths
 from service.files.node_tables import add_nodes, nodes_alone
@@ -97,11 +96,7 @@ async def import_file(
     except Exception as error:
         if not is_out_of_memory(error):
             raise
-        # The reader's frames still hold the memory that the answer and the next request need.
-        cause: BaseException | None = error
-        while cause:
-            traceback.clear_frames(cause.__traceback__)
-            cause = cause.__context__
+        release_frames(error)
         raise TooLargeError(
             f"{query.name}: the API process ran out of memory, and stored nothing of this file. "
             "Give it more memory, or send the file in parts."

@@ -75,6 +75,7 @@ def test_recomputations_and_updates_equal_the_local_ones(cluster, options, monke
 
 
 @pytest.mark.parametrize(("directed", "cutoff"), [(False, None), (True, 12)])
+@pytest.mark.long
 def test_lengths_a_cutoff_and_edge_scores_equal_igraphs(cluster, directed, cutoff, monkeypatch):
     monkeypatch.setattr(Costs, "prefers_recompute", lambda *_: True)
     chance, told, done = random.Random(1), [], cluster.tasks_run()

@@ -63,6 +63,7 @@ def test_the_audit_finds_drift_and_corrects_it(store):
 
 
 @cases("side", quick=[330], long=[550])
+@pytest.mark.long
 def test_a_long_backlog_costs_only_what_it_comes_to(store, side):
     post(store, [Event("insert", *edge) for edge in EDGES])
     run = store.start()

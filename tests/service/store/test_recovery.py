@@ -150,6 +150,7 @@ def test_scores_stay_out_of_the_append_only_file(store):
     assert store.client.info()["aof_current_size"] == before
 
 
+@pytest.mark.long
 def test_the_published_topology_does_not_grow_with_the_number_of_changes(store):
     run, edges = store.start(), [{"source": u, "target": v} for u, v in EDGES]
     seal = store.client.hget(store.keys.record, "incarnation")

@@ -95,6 +95,7 @@ def test_ids_stay_text_everywhere(api, visit):
     assert "unsafe" not in policy
 
 
+@pytest.mark.long
 def test_the_tools_work_by_keyboard(api, visit):
     graph = api.create(["ab", "bc", "cd", "de", "ef"])
     page = visit(api, f"/#graph={graph.name}")
