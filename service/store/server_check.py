@@ -124,7 +124,8 @@ def _why_unusable(error: redis.RedisError) -> str | None:
     if "unknown command 'exists'" in str(error).lower():
         return "redis_url names a Sentinel. Write it as redis+sentinel://HOST:PORT/NAME."
     # Any other refusal may be a proxy's way to say that the server behind it is not up yet.
-    return f"Cannot use Redis: {error}" if "unknown command" in str(error).lower() else None
+    is_final = "unknown command" in str(error).lower() or str(error).startswith("Sentinel ")
+    return f"Cannot use Redis: {error}" if is_final else None
 
 
 def _require_permissions(client: Client, calls: str) -> None:
