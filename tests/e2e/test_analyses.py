@@ -58,6 +58,7 @@ def test_groups_are_scored_and_found(api):
 
 
 @pytest.mark.parametrize("measure", ["betweenness", "closeness", "harmonic"])
+@pytest.mark.long
 def test_posting_the_events_gives_the_scores_that_were_predicted(api, measure):
     graph = api.create(nx.karate_club_graph().edges, directed=measure == "closeness")
     events, before = (
@@ -102,6 +103,7 @@ def test_a_bad_request_is_refused_at_once(api, request_body, field, words):
     assert_problem(start(api.graph(), request_body), 422, words, field=field)
 
 
+@pytest.mark.long
 def test_a_long_analysis_stalls_nothing_and_can_be_cancelled(lab):
     stack = lab.stack(max_analyses=2, result_seconds=2)
     graph = stack.api.create(HARD)

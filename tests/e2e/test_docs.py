@@ -113,6 +113,7 @@ def follow(lab, page, files, **names):
         yield result.stdout + result.stderr
 
 
+@pytest.mark.long
 def test_the_guide_to_roads_works(lab, datasets):
     path = datasets / "lengths/osmnx-lowermanhattan.graphml"
     busiest = json.loads(

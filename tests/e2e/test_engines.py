@@ -8,6 +8,7 @@ from tests.support.oracles import new_model
 from tests.support.processes import eventually
 
 
+@pytest.mark.long
 def test_graphs_spread_over_engines_and_are_handed_over_on_sigterm(lab):
     stack = lab.stack(lease_seconds=600)
     graphs = [stack.api.create(["ab"]) for _ in range(6)]

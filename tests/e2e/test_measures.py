@@ -95,6 +95,7 @@ def test_a_parameter_out_of_range_is_refused(api, measure, params):
     )
 
 
+@pytest.mark.long
 def test_spread_and_compare_agree_over_http_and_on_the_command_line(api):
     graph, text = api.create(KARATE), "".join(f"{u} {v}\n" for u, v in KARATE)
     steps = result(graph, kind="spread", nodes=[0, 1, 2], max_steps=2)["steps"]

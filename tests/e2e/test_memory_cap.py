@@ -33,6 +33,7 @@ def info(path, limit):
     return subprocess.run(command, env=env, capture_output=True, text=True, check=False, timeout=60)
 
 
+@pytest.mark.long
 def test_a_clean_file_at_the_limit_is_read(tmp_path):
     (path := tmp_path / "edges.txt").write_bytes(CLEAN)
     done = info(path, len(CLEAN))

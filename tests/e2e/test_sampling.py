@@ -11,6 +11,7 @@ from tests.support.processes import eventually, run
 EDGES = [(str(u), str(v)) for u, v in nx.gnm_random_graph(300, 900, seed=1, directed=True).edges]
 
 
+@pytest.mark.long
 def test_every_answer_says_that_it_is_an_estimate_also_after_a_restart(lab):
     serve, library = lab.serve(), LiveGraph(EDGES, directed=True, sample_rate=0.2, sample_seed=7)
     graph = serve.api.create(EDGES[:-1], directed=True, sample_rate=0.2, sample_seed=7)

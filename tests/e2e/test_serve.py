@@ -119,6 +119,7 @@ def test_a_broken_file_loads_nothing(lab, edges):
 
 
 @pytest.mark.parametrize("kind", ["valkey", "redis"])
+@pytest.mark.long
 def test_an_outside_server_is_used_and_left_running(lab, edges, kind):
     server = lab.server(kind)
     serve = lab.serve(edges, "--redis-url", server.url)

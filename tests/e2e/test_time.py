@@ -19,6 +19,7 @@ def timed(edge, time):
     return {"source": edge[0], "target": edge[1], "time": time}
 
 
+@pytest.mark.long
 def test_an_idle_graph_expires_edges_only_if_it_is_fed_without_times(api):
     historic, live = api.create(window_seconds=1), api.create(window_seconds=4)
     historic.apply(timed("ab", 1000))

@@ -122,6 +122,7 @@ def test_sums_equal_a_fresh_computation_after_every_batch(
 
 
 @both_ways
+@pytest.mark.long
 def test_a_window_that_expires_edges_and_nodes_keeps_the_sums(directed):
     chance = random.Random(3)
     graph = live(new_model(directed), 300, window_seconds=120, expire_nodes=True)

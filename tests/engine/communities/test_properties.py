@@ -221,6 +221,7 @@ def test_large_groups_that_lack_some_ties_are_found_from_scratch(rules, size, de
 
 
 @pytest.mark.long
+@pytest.mark.long
 def test_whole_weights_and_their_tenths_give_the_same(rules):
     for seed in range(300):
         chance = random.Random(seed)

@@ -43,6 +43,7 @@ def idle(run, store, seconds):
     return store.status().drift
 
 
+@pytest.mark.long
 def test_scores_that_were_just_computed_or_restored_are_not_audited(store):
     store.add(*EDGES)
     assert idle(store.start(), store, 0.4) is None

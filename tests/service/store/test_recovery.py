@@ -103,6 +103,7 @@ def recreate_the_stream(store):
         lambda store: store.client.xdel(store.keys.events, store.add("xy")) and store.add("yz"),
     ],
 )
+@pytest.mark.long
 def test_a_gap_is_an_error_and_nothing_is_published(saved, harm):
     before = saved.published().version
     harm(saved)
