@@ -41,7 +41,7 @@ class ChangeFinder:
         """The changes since the last call, or None if it is better to start a new log."""
         copies, lengths = self._copies, self._lengths
         self._lengths = {name: len(vector) for name, vector in vectors.items()}
-        if (longest := max(self._lengths.values(), default=0)) <= min(_FEW_ROWS, LARGE):
+        if (longest := max(self._lengths.values(), default=0)) <= _FEW_ROWS:
             self._copies, self._lengths = {}, {}
             return None
         if longest <= LARGE:  # Comparing so few rows takes no time, and finds the fewest.
@@ -165,8 +165,10 @@ class Vectors(Mapping[str, NDArray[Any]]):
         for name, listed in parts.items():
             earlier = new._changes[name].parts if name in new._changes else []
             new._changes[name] = _Changes(lengths[name], listed[::-1] + earlier)
+        # Putting the changes in copies whole vectors, so a large graph does that only now and then.
+        is_small = max(map(len, new.base.values()), default=0) <= LARGE
         if any(
-            each.length <= LARGE or each.size + 16 * len(each.parts) > max(LARGE, each.length // 64)
+            is_small or each.size + 16 * len(each.parts) > max(LARGE, each.length // 64)
             for each in new._changes.values()
         ):
             return Vectors(dict(new), new.length)

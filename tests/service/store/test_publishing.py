@@ -211,3 +211,13 @@ def test_a_graph_of_middle_size_publishes_only_the_rows_that_differ():
         assert {name: x.tolist() for name, x in read.items()} == {
             name: x.tolist() for name, x in now.items()
         }
+
+
+def test_a_change_to_a_short_vector_does_not_copy_the_long_ones():
+    finder, now = ChangeFinder(), {"sums": np.zeros(LARGE + 1), "summary": np.array([64, 7])}
+    assert finder.encode(now, {}) is None
+    before = Vectors().extended(list(encode_whole(now)))
+    now["sums"][5], now["summary"][1] = 1, 8
+    after = before.extended(finder.encode(now, {}))
+    assert after.base is before.base
+    assert (after["sums"][5], after["summary"].tolist()) == (1, [64, 8])
