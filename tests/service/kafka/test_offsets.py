@@ -184,6 +184,7 @@ def test_a_full_graph_waits_for_room_and_loses_nothing(api, consumer, limit):
     only = consumer(graph, "only", **limit).claim()
     messages = [dict(zip(AB, pair, strict=True)) for pair in ("ab", "bc", "ad", "ba")]
     records = only.records(*messages)
+    assert weights(graph) == {}  # What fits is not known until the engine has published the graph.
     assert only.run(only.writer.write(records, only.held)) == 2
     assert weights(graph) == {"ab": 1, "bc": 1}
     for _ in range(2):
