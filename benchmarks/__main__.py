@@ -30,6 +30,7 @@ from benchmarks import (
     service,
     soak,
     streaming,
+    streams,
     updates,
 )
 from benchmarks.graphs import Sample
@@ -38,6 +39,7 @@ from service.errors import ServiceError
 
 PARTS = (
     "updates",
+    "streams",
     "inserts",
     "closeness",
     "scratch",
@@ -72,6 +74,7 @@ _COMPARISONS: dict[str, tuple[str, Callable[[str, list[Sample]], dict[str, float
     "lengths": ("One update with lengths, against igraph's betweenness", lengths.updates),
 }
 _TABLES: dict[str, Callable[[str, list[Sample]], None]] = {
+    "streams": streams.run,
     "batches": batches.run,
     "roads": lengths.roads,
     "networkx": networkx_backend.run,

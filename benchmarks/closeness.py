@@ -39,7 +39,7 @@ def run(title: str, samples: list[Sample]) -> dict[str, float]:
         f"The same with a filter off, as a multiple of that time: {title}",
         "Graph",
         *Filters._fields,
-        "all five",
+        "all four",
     )
     for cells in slowdowns:
         row(*cells)

@@ -16,6 +16,7 @@ Edge = tuple[str, str]
 
 _DIRECTED = ["email-Eu-core.txt", "CollegeMsg.txt", "p2p-Gnutella08.txt", "Wiki-Vote.txt"]
 _SOCIAL = ["CA-GrQc.txt", "facebook_combined.txt", *_DIRECTED]
+_RATINGS = "soc-sign-bitcoinotc.csv"
 _THIN = ["minnesota.txt.gz", "power.graph"]
 _LENGTH_IN = {
     "lengths/goldcoast_net.tntp": "free_flow_time",
@@ -29,6 +30,7 @@ _LENGTH_IN = {
 
 REAL = {
     "updates": {"social graphs": _SOCIAL, "roads and power lines": _THIN},
+    "streams": {"messages and ratings": ["CollegeMsg.txt", _RATINGS]},
     "inserts": {"social graphs": _SOCIAL},
     "closeness": {"larger graphs": ["PGPgiantcompo.graph", "cond-mat-2005.graph"]},
     "scratch": {"all eight graphs": _SOCIAL + _THIN},
@@ -114,7 +116,8 @@ def have_real() -> bool:
 def real(names: list[str]) -> list[Sample]:
     """Samples from that folder."""
     folder = Path(os.environ["CENTRALIVE_DATASETS"])
-    return [from_file(folder / name, name in _DIRECTED, _LENGTH_IN.get(name)) for name in names]
+    directed = (*_DIRECTED, _RATINGS)
+    return [from_file(folder / name, name in directed, _LENGTH_IN.get(name)) for name in names]
 
 
 _GENERATORS: dict[str, Callable[[], igraph.Graph]] = {

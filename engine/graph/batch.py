@@ -1,6 +1,7 @@
 """Checked events as columns: the form in which they travel from a request to the graph."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
@@ -81,7 +82,8 @@ class EventBatch:
         lengths: ArrayLike | Sequence[float | None] | None = None,
     ) -> Self:
         """`ends` has source, target, source, target and so on. By default all are inserts."""
-        size, positions = len(ends) // 2, dict(zip(dict.fromkeys(ends), count()))
+        size, positions = len(ends) // 2, defaultdict[str, int](count().__next__)
+        numbered = np.fromiter(map(positions.__getitem__, ends), np.uint32, 2 * size)
         numbers = [
             np.full(size, np.nan) if column is None else np.array(column, np.float64)
             for column in (weights, times, lengths)
@@ -89,7 +91,7 @@ class EventBatch:
         return cls(
             list(positions),
             np.zeros(size, np.uint8) if ops is None else np.array(ops, np.uint8),
-            np.fromiter(map(positions.__getitem__, ends), np.uint32, 2 * size).reshape(-1, 2),
+            numbered.reshape(-1, 2),
             weights=numbers[0],
             times=numbers[1],
             lengths=numbers[2],

@@ -10,6 +10,7 @@ import os
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from io import IOBase
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,7 +78,8 @@ def check_edges(rows: Iterable[Any], third: str, *, directed: bool) -> EventBatc
     listed, events = list(rows), []
     if set(map(type, listed)) <= {tuple, list} and set(map(len, listed)) in ({2}, {3}):
         names = ("source", "target", third)[: len(listed[0])]
-        columns = {name: [row[place] for row in listed] for place, name in enumerate(names)}
+        items = list(chain.from_iterable(listed))
+        columns = {name: items[place :: len(names)] for place, name in enumerate(names)}
         if batch := check_columns(columns):
             return batch
     for position, row in enumerate(listed):

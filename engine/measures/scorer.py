@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 from engine.graph.net_change import NetChange
 from engine.graph.nodes import NodeTable
 from engine.runtime.arrays import Floats
-from engine.runtime.executor import Executor
 
 if TYPE_CHECKING:  # It loads numba, which the registry of measures must not.
     from engine.graph.graph import Graph
+    from engine.runtime.executor import Executor
 
 
 class Scorer:
     """Computes a measure, and keeps it current. Its parameters are keyword arguments."""
 
-    def __init__(self, graph: "Graph", nodes: NodeTable, executor: Executor) -> None:
+    def __init__(self, graph: "Graph", nodes: NodeTable, executor: "Executor") -> None:
         self._graph = graph
         self._nodes = nodes
         self._executor = executor

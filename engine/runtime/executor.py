@@ -3,15 +3,17 @@
 import copy
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache, partial
 from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, TypeVar
 
 from engine.errors import InvalidParameterError
 
-if TYPE_CHECKING:  # It loads numba, which `serve` would wait for and never use.
+if TYPE_CHECKING:  # They load numba, which `serve` would wait for and never use.
     from engine.graph.graph import Graph
+    from engine.runtime.pool import Pool
 
 Piece = TypeVar("Piece")
 Report = Callable[[float], None]
@@ -23,7 +25,11 @@ def _available_cores() -> int:
     return os.cpu_count() or 1
 
 
-_POOL = ThreadPoolExecutor(_available_cores(), thread_name_prefix="kernel")
+@cache
+def _pool() -> "Pool":
+    from engine.runtime.pool import Pool  # noqa: PLC0415
+
+    return Pool(_available_cores())
 
 
 class AbandonedError(Exception):
@@ -102,18 +108,19 @@ class Executor:
                 if report:
                     report(next(done) / len(pieces))
 
-        helpers = {
-            other: _POOL.submit(run, other) for other in range(1, min(self.threads, len(pieces)))
-        }
+        others = range(1, min(self.threads, len(pieces)))
+        jobs = deque(_pool().offer(partial(run, other)) for other in others)
         try:
             run(0)
-            for thread, helper in helpers.items():
-                # The pool may be busy with another graph, or gone after a fork.
-                if helper.cancel():
-                    run(thread)
-                else:
-                    helper.result()
+            while jobs:
+                if _pool().withdraw(jobs[0]):
+                    jobs.popleft().call()
+                    continue
+                jobs[0].wait()
+                if error := jobs.popleft().error:
+                    raise error
         except BaseException:
             failed = True
-            wait([helper for helper in helpers.values() if not helper.cancel()])
+            for job in [job for job in jobs if not _pool().withdraw(job)]:
+                job.wait()
             raise

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 from engine import LiveGraph
 from engine.paths.hops.search.lanes import LANES
 from engine.paths.hops.search.workspace import Workspace
-from engine.paths.hops.update import old_paths, rounds
+from engine.paths.hops.update import old_paths, rounds, sides
 from engine.paths.hops.update.filters import Filters
 from engine.paths.hops.update.repair import repair
 from tests.support.oracles import (
@@ -227,13 +227,8 @@ def blown_up(chance, directed):
 @pytest.mark.parametrize("measures", [("closeness", "closeness_out"), ALL_MEASURES[:3]])
 @pytest.mark.parametrize("off", [None, *Filters._fields])
 @pytest.mark.long
-def test_no_filter_changes_a_result(directed, measures, off, monkeypatch):
-    chance, folded, unfold = random.Random(4), [], rounds.unfold_twins
-    monkeypatch.setattr(
-        rounds,
-        "unfold_twins",
-        lambda ends, twins: (folded.append(twins.size[0]), unfold(ends, twins)),
-    )
+def test_no_filter_changes_a_result(directed, measures, off):
+    chance = random.Random(4)
     model = blown_up(chance, directed)
     graph = LiveGraph(model.edges, directed=directed, measures=measures)
     graph._core.paths.filters = Filters(**{off: False} if off else {})
@@ -242,4 +237,53 @@ def test_no_filter_changes_a_result(directed, measures, off, monkeypatch):
             [random_event(chance, model, list(model), model.number_of_edges() / len(model))]
         )
     check(graph, model, igraph_scores)
-    assert (sum(folded) > 50) == (off != "twins")
+
+
+def circles_of_friends(chance, directed):
+    """Dense circles, each around one node that knows all of its members, with few ties between."""
+    edges = []
+    for circle in range(4):
+        members = [f"{circle}.{k}" for k in range(chance.randint(70, 200))]
+        edges += [pair for x in members for pair in permutations((x, f"{circle}.ego"))]
+        edges += [chance.sample(members, 2) for _ in range(4 * len(members))]
+        edges += [(chance.choice(members), f"{(circle + k) % 4}.{k}") for k in (1, 2, 3)]
+    return new_model(directed, map(tuple, edges))
+
+
+def streets(chance, directed):
+    """A grid with gaps. If it is directed, some streets are one-way."""
+    grid = nx.grid_2d_graph(16, 36).to_directed()
+    kept = 0.8 if directed else 0.5
+    return new_model(directed, [(str(u), str(v)) for u, v in grid.edges if chance.random() < kept])
+
+
+@both_kinds
+@pytest.mark.parametrize("make", [circles_of_friends, streets])
+@pytest.mark.parametrize(
+    ("seed", "threads"),
+    [(0, 2), *(pytest.param(k, 1 + k % 4, marks=pytest.mark.long) for k in range(1, 9))],
+)
+def test_updates_of_many_rounds(directed, make, seed, threads, monkeypatch):
+    """Circles let the rounds drop the most ends, and streets give the lanes delays."""
+    for module, name in (rounds, "THREADS"), (rounds, "HALVING"), (sides, "THREADS"):
+        monkeypatch.setattr(module, f"_WORTH_{name}", 0)
+    dropped, drop = [], rounds.drop_searched
+
+    def counting(near, far, *rest):
+        before = far.size[sides.PENDING]
+        drop(near, far, *rest)
+        dropped.append(before - far.size[sides.PENDING])
+
+    monkeypatch.setattr(rounds, "drop_searched", counting)
+    chance = random.Random(seed)
+    model = make(chance, directed)
+    measures = ALL_MEASURES if seed % 3 == 2 else ALL_MEASURES[:3]
+    graph = LiveGraph(model.edges, directed=directed, measures=measures, threads=threads)
+    for _ in range(30):
+        graph.insert_edge(*(edge := chance.sample(list(model), 2)))
+        model.add_edge(*edge)
+        graph.delete_edge(*(edge := chance.choice(list(model.edges))))
+        model.remove_edge(*edge)
+    assert graph._core.counters.recomputations == 1
+    assert sum(dropped) > 100
+    check(graph, model, igraph_scores)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.analyses.explain.split import Ends, split
 from engine.graph.graph import Graph
-from engine.paths.hops.blocks import find_blocks
+from engine.paths.hops.blocks import find_blocks, list_block
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.update.filters import Filters
 from engine.paths.hops.update.old_paths import Pairs
@@ -17,9 +17,8 @@ from engine.paths.hops.update.sides import (
     THROUGH,
     Change,
     Side,
-    Sides,
     find_sides,
-    new_side,
+    new_sides,
 )
 from engine.paths.totals import KeptSums
 from engine.runtime.arrays import Floats, Integers
@@ -32,20 +31,21 @@ def ends_in_hops(
     """Tally the pairs whose shortest paths run through a node."""
     arc = split(graph, steps, node, range(graph.in_arcs.degree.item(node)))
     size, room, arcs = graph.size + 1, graph.arc_count, (arc.forward.arcs, arc.backward.arcs)
-    sources, targets = (new_side(size, room, executor.threads) for _ in range(2))
-    sides = Sides(sources, targets, np.empty(size, np.uint32))
-    change = Change(arc.u, arc.v, True, whole_graph=False, with_ties=True, with_counts=True)
-    block_size, overflows = find_sides(*arcs, find_blocks(*arcs, directed=True)[0], change, sides)
+    sides = new_sides(size, room, executor.threads)
+    sources, targets = sides.sources, sides.targets
+    change = Change(arc.u, arc.v, with_ties=True, with_counts=True)
+    forest, block = find_blocks(*arcs, directed=True)[0], np.empty(size, np.uint32)
+    region = Region(*arcs, block[: list_block(forest, arc.u, arc.v, block)])
+    overflows = find_sides(region, change, sides, executor)
     # The searches count the edge as a hop, which it is not.
-    targets.ends.depth[targets.members[: targets.ends.size[MEMBERS]]] -= 1
+    targets.ends.depth[targets.hanging.order[: targets.ends.size[MEMBERS]]] -= 1
     # The two halves stand only for the nodes that hang off them, and not for themselves.
     sources.ends.multiplicity[arc.u] -= 1
     targets.ends.multiplicity[arc.v] -= 1
     rounds = Rounds(size, room, executor, Filters(), None)
     rounds.on_batch = on_batch
-    region = Region(*arcs, sides.order[:block_size])
     pairs = Pairs(region, sources.ends, targets.ends, KeptSums(betweenness=True, harmonic=False))
-    rounds.run(pairs, overflows=overflows, partial_sources=False)
+    rounds.run(pairs, sides, overflows=overflows, partial_sources=False)
     return Ends(_by_slot(sources, arc.u), _by_slot(targets, arc.v))
 
 

@@ -111,7 +111,7 @@ def cover_in_lanes(
 ) -> int:
     """Add the paths from up to 64 sources. Returns how many of the sources it has handled."""
     lanes, paths = work
-    visited = search_lanes(region, sources, sources[:0], lanes)
+    visited = search_lanes(region, sources, sources[:0], sources[:0], lanes)
     set_all(lanes.waiting, region.nodes, NO_LANES)
     if visited == TOO_THIN or not trace(region, lanes, lanes.visits, visited, True, paths):
         return 0

@@ -1,6 +1,6 @@
 """Biconnected components ("blocks") of the undirected form of a graph.
 
-`decompose` is Hopcroft and Tarjan's depth-first search (1973). `join` keeps the result valid as
+`decompose` is Hopcroft and Tarjan's depth-first search (1973). `_join` keeps the result valid as
 edges arrive, after Westbrook and Tarjan (1992). Deletions are ignored. The forest then describes a
 graph with more edges, whose blocks are unions of the true ones. An update is still correct with
 those.
@@ -24,7 +24,7 @@ import numpy as np
 
 from engine.graph.adjacency import Adjacency
 from engine.runtime.arrays import Distances, Indices, Integers
-from engine.runtime.jit import inline, kernel, signed, step
+from engine.runtime.jit import hot_kernel, inline, kernel, signed, step, unsigned
 
 NONE = -1
 
@@ -37,7 +37,7 @@ class BlockForest(NamedTuple):
     blocks: Integers
     """One entry: the number of blocks."""
     stamp: Integers
-    """Scratch for `join`: when it last passed each node and each block. The last entry is now."""
+    """Scratch for `_join`: when it last passed each node and each block. The last entry is now."""
 
 
 class DepthFirst(NamedTuple):
@@ -160,7 +160,7 @@ def _bridge(forest: BlockForest, u: int, v: int) -> int:
 
 
 @step
-def join(forest: BlockForest, u: int, v: int) -> int:
+def _join(forest: BlockForest, u: int, v: int) -> int:
     """Account for an edge between u and v, and return the block that holds it."""
     size, stamp = len(forest.block), forest.stamp
     stamp[-1] += 2
@@ -176,19 +176,30 @@ def join(forest: BlockForest, u: int, v: int) -> int:
         return _bridge(forest, u, v)
 
     # The edge closes a cycle through every block between its ends. They all merge into one.
-    survivor = NONE
+    survivor, blocks = NONE, 0
     for place in (u, v):
         while place != meeting:
             stamp[place] = merged
             if place >= size:
-                survivor = place - size
+                survivor, blocks = place - size, blocks + 1
             place = _above(forest, place)  # noqa: PLW2901
     if meeting >= size:
-        survivor = meeting - size
-    for node in range(size):
+        survivor, blocks = meeting - size, blocks + 1
+    for node in range(size if blocks > 1 else 0):
         if forest.block[node] != NONE and stamp[size + forest.block[node]] == merged:
             forest.block[node] = survivor
     return survivor
+
+
+@hot_kernel
+def list_block(forest: BlockForest, u: int, v: int, nodes: Indices) -> int:
+    """Account for an edge, list the nodes of its block, and return their number."""
+    block = _join(forest, u, v)
+    count, top = unsigned(0), unsigned(forest.top[block])
+    for node in range(unsigned(len(nodes))):
+        nodes[count] = node
+        count += unsigned((forest.block[node] == block) | (node == top))
+    return signed(count)
 
 
 @kernel

@@ -46,10 +46,12 @@ class HopCosts(Costs):
         is_known = 0.25 < shape / self._last_shape < 4
         steps = int(shape * (self._steps_per_shape if is_known else self._rate))
         # Its longer jobs make better use of the cores than those of an update.
-        return 800_000 + 150 * (graph.arc_count + graph.size) + steps / float(self._threads**0.8)
+        return (
+            800_000 + 80 * graph.arc_count + 1300 * graph.size + steps / float(self._threads**0.8)
+        )
 
     def _least_update_cost(self) -> float:
-        return 120_000 + 4 * self._graph.arc_count + 100 * self._graph.size
+        return 120_000 + 3 * self._graph.arc_count + 65 * self._graph.size
 
     def _guessed_share(self) -> float:
         return self._share

@@ -120,7 +120,7 @@ def sum_in_lanes(
     The region must contain every node that the sources reach.
     """
     (multiplicities, kept, _), (lanes, paths) = summing, work
-    visited = search_lanes(region, sources, sources[:0], lanes)
+    visited = search_lanes(region, sources, sources[:0], sources[:0], lanes)
     set_all(lanes.waiting, region.nodes, NO_LANES)
     if visited == TOO_THIN:
         return 0

@@ -10,10 +10,12 @@ A search from the node 0 of the square 0-1-2-3 reaches all four nodes:
 
 >>> import numba
 >>> from centralive import LiveGraph
+>>> from engine.paths.hops.search.arc_lists import new_arc_list
 >>> graph = LiveGraph([(0, 1), (1, 2), (2, 3), (3, 0)])._core.graph
 >>> search, nodes = new_search(graph.size), np.arange(4, dtype=np.uint32)
 >>> run = numba.njit(search_from.py_func)  # Python cannot call a `step` directly.
->>> run(graph.out_arcs, graph.in_arcs, nodes, search, 0), search.distance[:4].tolist()
+>>> region = Region(graph.out_arcs, graph.in_arcs, nodes)
+>>> run(region, 0, search, new_arc_list(graph.size)), search.distance[:4].tolist()
 (4, [0, 1, 2, 1])
 """
 
@@ -22,7 +24,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.graph.adjacency import Adjacency, row
-from engine.runtime.arrays import Distances, Indices
+from engine.paths.hops.search.arc_lists import list_arcs, split_arc
+from engine.runtime.arrays import Distances, Indices, Masks
 from engine.runtime.jit import inline, signed, step, unsigned
 
 UNSEEN = 1 << 29
@@ -47,6 +50,12 @@ class Region(NamedTuple):
     nodes: Indices
 
 
+def effort_of(region: Region) -> int:
+    """A rough measure of the time of one search, in arcs. A node counts as eight."""
+    arcs = region.out_arcs
+    return len(region.nodes) * (len(arcs.targets) // len(arcs.degree) + 8)
+
+
 def new_search(size: int) -> Search:
     """Room for a search of `size` nodes, all of them barred."""
     # The loops write a candidate before they decide to keep it, so they need a spare place.
@@ -63,17 +72,18 @@ def arc_count(arcs: Adjacency, nodes: Indices) -> int:
 
 
 @inline
-def _top_down(out_arcs: Adjacency, search: Search, first: int, end: int, level: int) -> int:
+def _top_down(out_arcs: Adjacency, search: Search, first: int, end: int, listed: Masks) -> int:
     distance, order = search
-    count = unsigned(end)
-    for node in order[first:end]:
-        for position in row(out_arcs, node):
-            other = out_arcs.targets[position]
+    nodes, level = order[first:end], distance[order[first]] + 1
+    following, done = unsigned(end), signed(0)
+    while done < len(nodes):
+        done, count = list_arcs(out_arcs, nodes, done, listed)
+        for arc in listed[:count]:
+            other = split_arc(arc)[1]
             known = distance[other]
-            distance[other] = min(known, level)
-            order[count] = other
-            count += unsigned(known == UNSEEN)
-    return signed(count)
+            distance[other], order[following] = min(known, level), other
+            following += unsigned(known == UNSEEN)
+    return signed(following)
 
 
 @inline
@@ -95,35 +105,28 @@ def _bottom_up(in_arcs: Adjacency, allowed: Indices, search: Search, end: int, l
 
 
 @step
-def search_from_seeds(
-    out_arcs: Adjacency, in_arcs: Adjacency, allowed: Indices, search: Search, seeds: int
-) -> int:
-    """Search from the first `seeds` nodes of `order`, and return how many nodes `order` then has.
+def search_from(region: Region, source: int, search: Search, listed: Masks) -> int:
+    """Search a region from one of its nodes, and return how many it reaches.
 
-    The seeds must have distance 0, the other `allowed` nodes `UNSEEN`, and the rest `BARRED`.
+    The nodes outside the region are left `BARRED`. `listed` is scratch for `list_arcs`.
     """
-    unexplored = arc_count(in_arcs, allowed)
-    first, end, level = 0, seeds, 0
+    (out_arcs, in_arcs, allowed), (distance, order) = region, search
+    distance[:], unexplored = BARRED, 0
+    for node in allowed:
+        distance[node] = UNSEEN
+        unexplored += in_arcs.degree[node]
+    distance[source], order[0] = 0, source
+    first, end, level = signed(0), signed(1), 0
     while first < end:
-        level += 1
-        if arc_count(out_arcs, search.order[first:end]) > unexplored // 4 + 2 * len(allowed):
+        level, leaving = level + 1, 0
+        for node in order[first:end]:
+            leaving += out_arcs.degree[node]
+            unexplored -= in_arcs.degree[node]
+        if leaving + 3 * (end - first) > unexplored // 4 + len(allowed) + 6 * (len(allowed) - end):
             first, end = end, _bottom_up(in_arcs, allowed, search, end, level)
         else:
-            first, end = end, _top_down(out_arcs, search, first, end, level)
-        unexplored -= arc_count(in_arcs, search.order[first:end])
+            first, end = end, _top_down(out_arcs, search, first, end, listed)
     return end
-
-
-@step
-def search_from(
-    out_arcs: Adjacency, in_arcs: Adjacency, allowed: Indices, search: Search, source: int
-) -> int:
-    """Search the `allowed` nodes from one of them. The others must be `BARRED`."""
-    for node in allowed:
-        search.distance[node] = UNSEEN
-    search.distance[source] = 0
-    search.order[0] = source
-    return search_from_seeds(out_arcs, in_arcs, allowed, search, signed(1))
 
 
 @step

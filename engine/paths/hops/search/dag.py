@@ -74,9 +74,6 @@ def count_paths(in_arcs: Adjacency, search: Search, reached: int, dag: PathDag) 
         dag.wanted[node] = False
         dag.nodes[nodes] = node
         nodes += 1
-        dag.counts[node] = distance[node] == 0
-        dag.scale[node] = 0
-        dag.demand[node] = dag.dependency[node] = 0.0
         above = distance[node] - 1
         if above < 0:
             continue
@@ -88,6 +85,15 @@ def count_paths(in_arcs: Adjacency, search: Search, reached: int, dag: PathDag) 
             dag.head[arc] = node
             dag.wanted[dag.tail[arc]] = True
     dag.size[0], dag.size[1] = nodes, arcs
+    count_along(dag, distance)
+
+
+@step
+def count_along(dag: PathDag, distance: Distances) -> None:
+    """Count the paths along the arcs that are collected. They start where the distance is 0."""
+    for node in dag.nodes[: dag.size[0]]:
+        dag.counts[node], dag.scale[node] = distance[node] == 0, 0
+        dag.demand[node] = dag.dependency[node] = 0.0
     for index in range(dag.size[1] - 1, -1, -1):
         add_paths(dag.counts, dag.scale, dag.tail[index], dag.head[index])
 

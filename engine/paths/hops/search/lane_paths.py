@@ -14,26 +14,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.graph.adjacency import Adjacency, row
+from engine.graph.adjacency import Adjacency
 from engine.paths.counts import LARGEST_COUNT
+from engine.paths.hops.search.arc_lists import list_arcs, split_arc
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.search.lanes import (
     NO_LANES,
     Lanes,
     Visits,
     mark,
-    mark_level,
     set_all,
     visit_room,
 )
 from engine.runtime.arrays import Floats, Indices, Integers, Masks
 from engine.runtime.jit import inline, signed, step, unsigned
+from engine.runtime.packing import list_positions, pack_group
 from engine.runtime.vector import (
     WIDTH,
     aligned_rows,
     keep,
     load,
-    pack_group,
     splat,
     store,
     total,
@@ -45,6 +45,11 @@ _GROUP = np.uint64((1 << WIDTH) - 1)
 _HEAD_SHIFT, _TAIL_SHIFT = np.uint64(WIDTH), np.uint64(WIDTH + NODE_BITS)
 _NODE = np.uint64((1 << NODE_BITS) - 1)
 _RECORDS_PER_ARC = 16
+_STRANDS = 16
+"""The arcs of a level are recorded in turn from so many places.
+
+Otherwise one arc after another would add to the same node, and each would wait for the last.
+"""
 _NODES, _ARCS, GROUP_NODES, GROUP_ARCS = range(4)
 
 
@@ -54,6 +59,13 @@ class LaneArcs(NamedTuple):
     ends: Masks
     """Tail and head in one word, whose low bits are left free for one group's lanes."""
     mask: Masks
+
+
+class Front(NamedTuple):
+    """Some nodes of one level, each with some of the lanes that reach it there."""
+
+    nodes: Indices
+    masks: Masks
 
 
 class LanePaths(NamedTuple):
@@ -67,7 +79,9 @@ class LanePaths(NamedTuple):
     front: Indices
     """Scratch for `trace`. After `count_group`, the first `size[GROUP_NODES]` are its nodes."""
     need: Masks
-    """Scratch for `trace`: the lanes whose paths to each node of the present level are wanted."""
+    """Scratch for `trace`: the lanes whose paths to each node of the next level are wanted."""
+    wanted: Front
+    """Scratch for `trace`: the same for the present level."""
     picked: Indices
     """Scratch with room for every visit."""
     group_arcs: Masks
@@ -95,6 +109,7 @@ def new_lane_paths(size: int, arcs: int) -> LanePaths:
         size=np.zeros(4, np.int64),
         front=np.empty(size + 1, np.uint32),
         need=np.zeros(size, np.uint64),
+        wanted=Front(np.empty(size, np.uint32), np.empty(size, np.uint64)),
         picked=np.empty(visit_room(size), np.uint32),
         group_arcs=np.empty(room, np.uint64),
         counts=aligned_rows(size),
@@ -124,50 +139,67 @@ def gather(values: Any, group: Indices) -> Any:
     return vector
 
 
-@step
+@inline
 def pick(masks: Masks, first_lane: int, picked: Indices) -> int:
     """List the positions of the masks that have a lane in a group, and return their number."""
-    count = unsigned(0)
-    group = _GROUP << np.uint64(first_lane)
-    for index in range(unsigned(len(masks))):
-        picked[count] = index
-        count += unsigned(masks[index] & group != NO_LANES)
-    return signed(count)
-
-
-@inline
-def _record(arcs: LaneArcs, count: int, tail: int, head: int, mask: np.uint64) -> int:
-    place = unsigned(count)
-    arcs.ends[place] = np.uint64(tail) << _TAIL_SHIFT | np.uint64(head) << _HEAD_SHIFT
-    arcs.mask[place] = mask
-    return count + signed(mask != NO_LANES)
+    return list_positions(masks, signed(0), len(masks), _GROUP << np.uint64(first_lane), picked)
 
 
 @step
-def _link_upward(
-    in_arcs: Adjacency, lanes: Lanes, level: int, front: Indices, paths: LanePaths, count: int
-) -> int:
+def _find_links(arcs: Adjacency, near: Front, lanes: Lanes, links: Masks) -> int:
+    """List the arcs from `near` that share a lane with the mark of their other end."""
+    found, done = unsigned(0), signed(0)
+    while done < len(near.nodes):
+        done, count = list_arcs(arcs, near.nodes, done, lanes.listed)
+        for arc in lanes.listed[:count]:
+            index, other = split_arc(arc)
+            links[found] = arc
+            found += unsigned(near.masks[index] & lanes.marks[other] != NO_LANES)
+    return signed(found)
+
+
+@step
+def _link(
+    arcs: Adjacency, near: Front, far: Front, upward: bool, lanes: Lanes, paths: LanePaths
+) -> None:
+    """Record the arcs between two levels, by reading those of `near`."""
+    for index, node in enumerate(far.nodes):
+        lanes.marks[node] |= far.masks[index]
+    links = paths.group_arcs[: _find_links(arcs, near, lanes, paths.group_arcs)]
+    near_shift, far_shift = (_HEAD_SHIFT, _TAIL_SHIFT) if upward else (_TAIL_SHIFT, _HEAD_SHIFT)
+    place, stride = unsigned(paths.size[_ARCS]), unsigned(len(links) // _STRANDS + 1)
+    for start in range(stride):
+        link = start
+        while link < unsigned(len(links)):
+            at, other = split_arc(links[link])
+            ends = np.uint64(near.nodes[at]) << near_shift | np.uint64(other) << far_shift
+            paths.arcs.ends[place] = ends
+            paths.arcs.mask[place] = near.masks[at] & lanes.marks[other]
+            place, link = place + unsigned(1), link + stride
+    paths.size[_ARCS] = place
+    set_all(lanes.marks, far.nodes, NO_LANES)
+
+
+@step
+def _link_level(region: Region, lanes: Lanes, level: int, front: Front, paths: LanePaths) -> bool:
+    """Record the arcs that lead to some nodes of a level. False if they may not fit."""
+    nodes, entering = paths.size[_NODES], 0
+    for index, node in enumerate(front.nodes):
+        nodes = mark(paths.involved, paths.nodes, nodes, node, front.masks[index])
+        entering += region.in_arcs.degree[node]
+    paths.size[_NODES] = nodes
+    if level == 0:
+        return True
     first, end = lanes.level_start[level - 1], lanes.level_start[level]
-    mark_level(lanes, first, end)
-    for head in front:
-        need = paths.need[head]
-        for position in row(in_arcs, head):
-            tail = in_arcs.targets[position]
-            count = _record(paths.arcs, count, tail, head, need & lanes.marks[tail])
-    set_all(lanes.marks, lanes.visits.node[first:end], NO_LANES)
-    return count
-
-
-@step
-def _link_downward(
-    out_arcs: Adjacency, lanes: Lanes, level: int, paths: LanePaths, count: int
-) -> int:
-    for visit in range(lanes.level_start[level - 1], lanes.level_start[level]):
-        tail, mask = lanes.visits.node[visit], lanes.visits.mask[visit]
-        for position in row(out_arcs, tail):
-            head = out_arcs.targets[position]
-            count = _record(paths.arcs, count, tail, head, mask & paths.need[head])
-    return count
+    above = Front(lanes.visits.node[first:end], lanes.visits.mask[first:end])
+    leaving, width = lanes.level_arcs[level - 1], len(front.nodes)
+    upward = entering + 2 * width < leaving + 2 * (end - first)
+    if paths.size[_ARCS] + (entering if upward else leaving) + WIDTH >= len(paths.arcs.mask):
+        return False
+    lanes.work[0] += 2 * (entering if upward else leaving) + 4 * (width + end - first)
+    near, far = (front, above) if upward else (above, front)
+    _link(region.in_arcs if upward else region.out_arcs, near, far, upward, lanes, paths)
+    return True
 
 
 @step
@@ -179,37 +211,28 @@ def trace(
     Pass `complete` if those are all visits of the search. Their ancestors then need not be looked
     for.
     """
-    out_arcs, in_arcs = region.out_arcs, region.in_arcs
-    arcs, need = paths.arcs, paths.need
+    arcs, need, wanted = paths.arcs, paths.need, paths.wanted
     set_all(paths.involved, paths.nodes[: paths.size[_NODES]], NO_LANES)
-    nodes = recorded = width = signed(0)
-    fits = True
+    paths.size[_NODES] = paths.size[_ARCS] = width = signed(0)
     for level in range(ends.level[count - 1] if count else -1, -1, -1):
-        while count and ends.level[count - 1] == level:
-            count -= 1
-            width = mark(need, paths.front, width, ends.node[count], ends.mask[count])
-        front, entering = paths.front[:width], 0
-        for node in front:
-            nodes = mark(paths.involved, paths.nodes, nodes, node, need[node])
-            entering += in_arcs.degree[node]
-        first = recorded
-        if level and fits:
-            leaving = lanes.level_arcs[level - 1]
-            above = lanes.level_start[level] - lanes.level_start[level - 1]
-            upward = entering + 4 * width < leaving + 4 * above
-            fits = recorded + (entering if upward else leaving) + WIDTH < len(arcs.mask)
-            lanes.work[0] += 2 * min(entering + 4 * width, leaving + 4 * above)
-            if fits and upward:
-                recorded = _link_upward(in_arcs, lanes, level, front, paths, recorded)
-            elif fits:
-                recorded = _link_downward(out_arcs, lanes, level, paths, recorded)
-        set_all(need, front, NO_LANES)
-        width = 0
-        for arc in range(unsigned(recorded if complete else first), unsigned(recorded)):
+        if complete:
+            first, end = lanes.level_start[level], lanes.level_start[level + 1]
+            front = Front(ends.node[first:end], ends.mask[first:end])
+        else:
+            while count and ends.level[count - 1] == level:
+                count -= 1
+                width = mark(need, paths.front, width, ends.node[count], ends.mask[count])
+            for index, node in enumerate(paths.front[:width]):
+                wanted.nodes[index], wanted.masks[index], need[node] = node, need[node], NO_LANES
+            front, width = Front(wanted.nodes[:width], wanted.masks[:width]), signed(0)
+        recorded = paths.size[_ARCS]
+        if not _link_level(region, lanes, level, front, paths):
+            return False
+        for arc in range(unsigned(recorded), unsigned(0 if complete else paths.size[_ARCS])):
             width = mark(need, paths.front, width, arcs.ends[arc] >> _TAIL_SHIFT, arcs.mask[arc])
-    paths.size[_NODES], paths.size[_ARCS] = nodes, recorded
-    arcs.mask[recorded : recorded + WIDTH] = NO_LANES  # They are read a vector at a time.
-    return fits
+    # The masks are read a vector at a time.
+    arcs.mask[paths.size[_ARCS] : paths.size[_ARCS] + WIDTH] = NO_LANES
+    return True
 
 
 @step

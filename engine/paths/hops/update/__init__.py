@@ -3,11 +3,13 @@
 This is Bidcentral (Gil Pons, 2019), with the closeness filters of Sarıyüce et al. (2013).
 docs/algorithms.md explains it with a picture. `driver` takes the steps in turn:
 
-    1, 2  `sides`       the block of the edge, and the affected sources and targets in it
-    3     `old_paths`   the pairs that the edge changes, and the paths that lose their share
+    1     `blocks`      the block of the edge
+    2     `sides`       the affected sources and targets in it
+    3     `old_paths`   the pairs that the edge changes, and the paths that lose their share;
+                        `rounds` and `pruning` choose the ends to search from
     4, 5  `new_paths`   the paths over the edge, and the nodes outside the block
 
-    A, the biconnected component    `Sides.order[: Sides.size]`, or a `Region`
+    A, the biconnected component    a `Region`
     S, T, the affected nodes        `Sides.sources`, `Sides.targets`
     d(s, u), d(v, t)                `Endpoints.depth`
     σ(s, u), σ(v, t)                `Endpoints.counts`

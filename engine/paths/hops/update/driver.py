@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from engine.graph.adjacency import Adjacency
-from engine.paths.hops.blocks import BlockForest, find_blocks
+from engine.paths.hops.blocks import BlockForest, find_blocks, list_block
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.update.filters import Filters
 from engine.paths.hops.update.new_paths import Reach, Tallies, Totals, apply_tallies
@@ -14,11 +14,9 @@ from engine.paths.hops.update.repair import repair
 from engine.paths.hops.update.rounds import Rounds
 from engine.paths.hops.update.sides import (
     Change,
-    Sides,
     find_sides,
     keep_sources,
-    mirror_side,
-    new_side,
+    new_sides,
 )
 from engine.paths.incremental import IncrementalBackend
 from engine.paths.rounding import RoundedScores
@@ -44,10 +42,9 @@ class EdgeUpdater(ABC):
         self._size = size = graph.size
         self._arcs = arcs = graph.arc_count + graph.arc_count // 2 + 64
         self._rounds = Rounds(size, arcs, backend.executor, filters, graph)
-        sources = new_side(size, arcs, threads)
-        targets = new_side(size, arcs, threads) if graph.directed else mirror_side(sources, arcs)
-        self._sides = Sides(sources, targets, np.empty(size, np.uint32))
-        self._gained = np.zeros(size)
+        self._sides = new_sides(size, arcs, threads)
+        self._everyone, self._block = np.arange(size, dtype=np.uint32), np.empty(size, np.uint32)
+        self._gained, self._moved = np.zeros(size), np.empty(size, np.uint32)
         self._totals = Totals(
             Reach(totals.reach_out, totals.farness_out),
             Reach(totals.reach_in, totals.farness_in),
@@ -93,28 +90,22 @@ class EdgeUpdater(ABC):
     ) -> tuple[Pairs, bool]:
         """Steps 1 and 2. Also says whether path counts are too large for the lanes."""
         filters, sides = self._filters, self._sides
-        change = Change(
-            u,
-            v,
-            self._graph.directed,
-            # Harmonic has no closed form for the nodes that hang off a block.
-            whole_graph=kept.harmonic or not filters.blocks,
-            with_ties=kept.betweenness or not filters.strict,
-            with_counts=kept.betweenness,
-        )
-        block_size, overflows = find_sides(*arcs, self._forest, change, sides)
-        region = Region(*arcs, sides.order[:block_size])
+        block = self._block[: list_block(self._forest, u, v, self._block)]
+        # Harmonic has no closed form for the nodes that hang off a block.
+        region = Region(*arcs, block if filters.blocks and not kept.harmonic else self._everyone)
+        change = Change(u, v, kept.betweenness or not filters.strict, kept.betweenness)
+        overflows = find_sides(region, change, sides, self._backend.executor)
         return Pairs(region, sides.sources.ends, sides.targets.ends, kept), overflows
 
     def _apply(self, pairs: Pairs, sign: int, totals: Totals, *, one_way: bool) -> bool:
         """Steps 4 and 5."""
-        (out_arcs, in_arcs, block), rounds = pairs.region, self._rounds
+        (out_arcs, in_arcs, _), rounds = pairs.region, self._rounds
         found = Tallies(
             kept=pairs.kept,
             one_way=one_way,
-            block_size=len(block),
             threads_used=rounds.threads_used,
             gained=self._gained,
+            moved=self._moved,
             lost=rounds.lost,
         )
         return apply_tallies(out_arcs, in_arcs, self._sides, found, sign, totals)
@@ -127,7 +118,9 @@ class ExactUpdater(EdgeUpdater):
         graph = self._graph
         arcs = graph.out_arcs, graph.in_arcs
         pairs, overflows = self._find_pairs(arcs, u, v, self._backend.kept)
-        self.cost += self._rounds.run(pairs, overflows=overflows, partial_sources=False)
+        self.cost += self._rounds.run(
+            pairs, self._sides, overflows=overflows, partial_sources=False
+        )
         return self._apply(pairs, sign, self._totals, one_way=graph.directed)
 
     def repair(self) -> bool:
@@ -141,9 +134,9 @@ class SampledUpdater(EdgeUpdater):
     """For sums over the paths that start at some sources."""
 
     def __init__(self, backend: IncrementalBackend, filters: Filters, sources: Flags) -> None:
-        # One node cannot stand for its hanging nodes or its twins here, because some of them may be
-        # in the sample and others not.
-        super().__init__(backend, filters._replace(blocks=False, twins=False))
+        # One node cannot stand for its hanging nodes here, because some of them may be in the
+        # sample and others not.
+        super().__init__(backend, filters._replace(blocks=False))
         self._sources = sources
         exact = self._totals
         self._forward = exact._replace(
@@ -167,6 +160,8 @@ class SampledUpdater(EdgeUpdater):
         ):
             pairs, overflows = self._find_pairs(arcs, *ends, sums)
             keep_sources(pairs.near, self._sources)
-            self.cost += self._rounds.run(pairs, overflows=overflows, partial_sources=True)
+            self.cost += self._rounds.run(
+                pairs, self._sides, overflows=overflows, partial_sources=True
+            )
             is_exact &= self._apply(pairs, sign, totals, one_way=True)
         return is_exact

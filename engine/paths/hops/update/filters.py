@@ -10,8 +10,6 @@ class Filters(NamedTuple):
     """Search only the biconnected component of the edge."""
     strict: bool = True
     """If betweenness is not kept, skip the nodes to which the edge gives no shorter path."""
-    twins: bool = True
-    """Search once for nodes with the same neighbours."""
     switching: bool = True
     """Search bottom-up where that takes fewer steps."""
     rounds: bool = True

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from engine.graph.adjacency import Adjacency
 from engine.paths.hops.search.dag import count_paths, sweep
+from engine.paths.hops.search.lanes import NO_LANES
 from engine.paths.hops.update.sides import (
+    DEEPEST,
     FARNESS,
     HANGING,
     HARMONIC,
@@ -16,11 +18,12 @@ from engine.paths.hops.update.sides import (
     THROUGH,
     Side,
     Sides,
+    members_of,
 )
 from engine.paths.rounding import RoundedScores, add_to_score
 from engine.paths.totals import KeptSums
-from engine.runtime.arrays import Flags, Floats, Integers
-from engine.runtime.jit import hot_kernel, step
+from engine.runtime.arrays import Flags, Floats, Indices, Integers
+from engine.runtime.jit import hot_kernel, step, unsigned
 
 _NOBODY = -1
 
@@ -49,10 +52,11 @@ class Tallies(NamedTuple):
     kept: KeptSums
     one_way: bool
     """False if each pair (s, t) also stands for (t, s), as in an undirected graph."""
-    block_size: int
     threads_used: int
     gained: Floats
     """Scratch by node, all zero between updates."""
+    moved: Indices
+    """Scratch with room for every node."""
     lost: Floats
     """For each thread and node, the betweenness that the edge takes away from the node."""
 
@@ -61,7 +65,7 @@ class Tallies(NamedTuple):
 def _merge_threads(side: Side, threads: int) -> bool:
     """Add all tallies to the first thread's. True if any pair has no path without the edge."""
     tally, joined = side.ends.tally, False
-    for node in side.members[: side.ends.size[MEMBERS]]:
+    for node in members_of(side):
         for thread in range(1, threads):
             for column in range(tally.shape[2]):
                 tally[0, node, column] += tally[thread, node, column]
@@ -71,15 +75,15 @@ def _merge_threads(side: Side, threads: int) -> bool:
 
 
 @step
-def _credit_paths(inward: Adjacency, side: Side, inside: int, joined: bool, gained: Floats) -> None:
+def _credit_paths(inward: Adjacency, side: Side, joined: bool, gained: Floats) -> None:
     dag, tally = side.dag, side.ends.tally[0]
-    for node in side.members[: side.ends.size[MEMBERS]]:
+    for node in members_of(side):
         dag.demand[node] = tally[node, THROUGH]
     sweep(dag, gained, _NOBODY)
     if not joined:
         return
     # Pairs that had no path before also pass through the parts that hang off the block.
-    hanging = side.hanging.order[inside : side.ends.size[HANGING]]
+    hanging = side.hanging.order[side.ends.size[MEMBERS] : side.ends.size[HANGING]]
     for node in hanging:
         dag.wanted[node] = tally[side.anchor[node], REACH] != 0
     count_paths(inward, side.hanging, side.ends.size[HANGING], dag)
@@ -95,34 +99,37 @@ def _move_distances(side: Side, sign: int, reach: Reach, changed: Flags) -> None
         gained, farness = tally[side.anchor[node], REACH], tally[side.anchor[node], FARNESS]
         reach.nodes[node] += sign * int(gained)
         reach.farness[node] += sign * int(farness + gained * side.hanging.distance[node])
-        changed[node] |= gained != 0 or farness != 0
+        changed[node] |= (gained != 0) | (farness != 0)
 
 
 @step
-def _move_scores(
-    scores: RoundedScores, sign: int, gained: Floats, lost: Floats, changed: Flags
-) -> bool:
+def _move_scores(scores: RoundedScores, sign: int, found: Tallies, changed: Flags) -> bool:
     """Apply and clear `gained` and `lost`. False if a score may have too much rounding error."""
-    is_exact = True
-    for node in range(len(gained)):
+    gained, lost, count, is_exact = found.gained, found.lost[0], unsigned(0), True
+    for node in range(unsigned(len(gained))):
+        found.moved[count] = node
+        count += unsigned(abs(gained[node]) + lost[node] != 0)
+    for node in found.moved[:count]:
         amount = abs(gained[node]) + lost[node]
-        if amount:
-            is_exact &= add_to_score(scores, node, sign * (gained[node] - lost[node]), amount)
-            gained[node] = lost[node] = 0.0
-            changed[node] = True
+        is_exact &= add_to_score(scores, node, sign * (gained[node] - lost[node]), amount)
+        gained[node] = lost[node] = 0.0
+        changed[node] = True
     return is_exact
 
 
 @step
 def _collect_harmonic(side: Side, gained: Floats) -> None:
-    for node in side.members[: side.ends.size[MEMBERS]]:
+    for node in members_of(side):
         gained[node] += side.ends.tally[0, node, HARMONIC]
 
 
 @step
-def _clear(side: Side) -> None:
-    for node in side.members[: side.ends.size[MEMBERS]]:
-        side.ends.tally[0, node, :] = 0.0
+def _clear(side: Side, threads: int) -> None:
+    for node in members_of(side):
+        for column in range(DEEPEST + 1):
+            side.ends.tally[0, node, column] = 0.0
+        for thread in range(threads):
+            side.ends.partners[thread, node] = NO_LANES
 
 
 @hot_kernel
@@ -133,25 +140,25 @@ def apply_tallies(
 
     Returns False if rounding may have piled up to a noticeable part of some score.
     """
-    kept, one_way, inside, threads, gained, lost = found
+    kept, one_way, threads, gained, _, lost = found
     sources, targets, changed = sides.sources, sides.targets, totals.changed
     joined = _merge_threads(sources, threads) | _merge_threads(targets, threads)
     _move_distances(sources, sign, totals.outgoing, changed)
     _move_distances(targets, sign, totals.incoming, changed)
     is_exact = True
     if kept.betweenness:
-        _credit_paths(out_arcs, sources, inside, joined, gained)
-        _credit_paths(in_arcs, targets, inside, joined, gained)
+        _credit_paths(out_arcs, sources, joined, gained)
+        _credit_paths(in_arcs, targets, joined, gained)
         for thread in range(1, threads):
             for node in range(len(gained)):
                 lost[0, node] += lost[thread, node]
                 lost[thread, node] = 0.0
-        is_exact &= _move_scores(totals.betweenness, sign, gained, lost[0], changed)
+        is_exact &= _move_scores(totals.betweenness, sign, found, changed)
     if kept.harmonic:
         _collect_harmonic(targets, gained)
         if not one_way:
             _collect_harmonic(sources, gained)
-        is_exact &= _move_scores(totals.harmonic, sign, gained, lost[0], changed)
-    _clear(sources)
-    _clear(targets)
+        is_exact &= _move_scores(totals.harmonic, sign, found, changed)
+    _clear(sources, threads)
+    _clear(targets, threads)
     return is_exact

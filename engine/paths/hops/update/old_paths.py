@@ -28,11 +28,14 @@ from engine.paths.hops.search.lane_paths import (
     trace,
 )
 from engine.paths.hops.search.lanes import (
+    ALL_LANES,
+    LANES,
     NO_LANES,
     TOO_THIN,
     Lanes,
     Visits,
     lane_bit,
+    last_lane,
     new_visits,
     search_lanes,
 )
@@ -47,19 +50,22 @@ from engine.paths.hops.update.sides import (
     Endpoints,
 )
 from engine.paths.totals import KeptSums
-from engine.runtime.arrays import Floats, Indices, Masks
+from engine.runtime.arrays import Distances, Floats, Indices, Masks
 from engine.runtime.jit import hot_kernel, inline, kernel, signed, step, unsigned
 from engine.runtime.vector import (
     WIDTH,
     equal,
     keep,
     lane,
-    largest,
     load,
     splat,
     store,
     total,
+    with_lane,
 )
+
+_LONG_DETOUR = 7
+"""With shorter detours, delays add more levels than they save visits."""
 
 
 class Pairs(NamedTuple):
@@ -87,8 +93,12 @@ class Hits(NamedTuple):
     """The visits to far ends for which the path over the edge is shorter, or as short."""
 
     visits: Visits
+    delays: Indices
+    """The level at which each lane has started."""
+    deepest: Distances
+    """For each lane, the greatest depth of its source and those of the lanes before it."""
     within: Masks
-    """For each depth, the lanes whose source is at most that far from the edge."""
+    """For each level, the lanes that have come to the edge by then."""
     tied: Masks
     """For each of the visits, the lanes in which it is only as short. It may be empty."""
 
@@ -97,7 +107,8 @@ def new_hits(size: int, *, with_tied: bool) -> Hits:
     """Room for the hits of a search of `size` nodes."""
     visits = new_visits(size)
     tied = np.empty(len(visits.mask) * with_tied, np.uint64)
-    return Hits(visits, np.empty(size + 1, np.uint64), tied)
+    delays, deepest = np.empty(LANES, np.uint32), np.empty(LANES, np.int32)
+    return Hits(visits, delays, deepest, np.empty(2 * size + 2, np.uint64), tied)
 
 
 class PairSearch:
@@ -126,54 +137,99 @@ class PairSearch:
 
 
 @step
+def _choose_delays(detour: Distances, sources: Indices, delays: Indices) -> None:
+    """Start the lanes so that they all reach the other end of the edge at the same level.
+
+    The old paths of changed pairs run towards that end. Lanes that travel them together share their
+    visits, which halves the work on a road network.
+    """
+    longest = 0
+    for source in sources:
+        longest = max(longest, detour[source] if detour[source] < UNSEEN else 0)
+    for index, source in enumerate(sources):
+        delays[index] = max(longest - detour[source], 0) if longest >= _LONG_DETOUR else 0
+
+
+@step
 def _find_hits(pairs: Pairs, sources: Indices, lanes: Lanes, visited: int, hits: Hits) -> int:
     near, far, ties = pairs.near, pairs.far, pairs.kept.betweenness
-    lowest = highest = near.depth[sources[0]]
-    for source in sources:
-        lowest, highest = min(lowest, near.depth[source]), max(highest, near.depth[source])
+    lowest, highest = UNSEEN, -UNSEEN
+    for index, source in enumerate(sources):
+        at_edge = near.depth[source] + hits.delays[index]
+        lowest, highest = min(lowest, at_edge), max(highest, at_edge)
     span = highest - lowest + 1
     hits.within[: span + 1] = NO_LANES
     for index, source in enumerate(sources):
-        hits.within[near.depth[source] - lowest + 1] |= lane_bit(index)
-    for depth in range(span):
-        hits.within[depth + 1] |= hits.within[depth]
-    count, found = unsigned(0), hits.visits
+        hits.within[near.depth[source] + hits.delays[index] - lowest + 1] |= lane_bit(index)
+    for level in range(span):
+        hits.within[level + 1] |= hits.within[level]
+    # Most visits are no hit in any lane, and a lean loop leaves those out.
+    visits, found, candidates, count = lanes.visits, hits.visits, unsigned(0), unsigned(0)
     for visit in range(unsigned(visited)):
-        node, level = lanes.visits.node[visit], lanes.visits.level[visit]
-        depths = level - far.depth[node] - lowest - 1 + ties
-        mask = lanes.visits.mask[visit] & hits.within[unsigned(min(max(depths, 0), span))]
+        found.node[candidates] = visit
+        candidates += unsigned(visits.level[visit] - far.depth[visits.node[visit]] > lowest)
+    for visit in found.node[:candidates]:
+        node, level = visits.node[visit], visits.level[visit]
+        levels = level - far.depth[node] - lowest - 1 + ties
+        mask = visits.mask[visit] & hits.within[unsigned(min(levels, span))]
         found.node[count], found.mask[count], found.level[count] = node, mask, level
         count += unsigned(mask != NO_LANES)
     for hit in range(min(signed(count), len(hits.tied))):
-        depths = found.level[hit] - far.depth[found.node[hit]] - lowest - 1
-        hits.tied[hit] = found.mask[hit] & ~hits.within[unsigned(min(max(depths, 0), span))]
+        levels = found.level[hit] - far.depth[found.node[hit]] - lowest - 1
+        hits.tied[hit] = found.mask[hit] & ~hits.within[unsigned(min(levels, span))]
     return signed(count)
 
 
 @inline
-def _note_partner(tally: Floats, node: int, depth: float) -> None:
-    tally[node, DEEPEST] = max(tally[node, DEEPEST], depth + 1)
+def _note_partners(ends: Endpoints, thread: int, node: int, mask: np.uint64, depth: int) -> None:
+    """An end is in changed pairs with the sources of some lanes, which are at most that deep."""
+    ends.partners[thread, node] |= mask
+    ends.tally[thread, node, DEEPEST] = max(ends.tally[thread, node, DEEPEST], depth + 1)
+
+
+@step
+def _note_all_partners(
+    pairs: Pairs, thread: int, sources: Indices, hits: Hits, lanes: Lanes
+) -> np.uint64:
+    """Note them for `pruning`, and return the lanes that have no path to some far end."""
+    _, near, far, _ = pairs
+    deepest, pathless = hits.deepest, NO_LANES
+    for index, source in enumerate(sources):
+        deepest[index] = max(near.depth[source], deepest[index - 1] if index else -1)
+    for hit, mask in enumerate(hits.visits.mask):
+        _note_partners(far, thread, hits.visits.node[hit], mask, deepest[last_lane(mask)])
+    for target in far.pending[: far.size[PENDING]]:
+        mask = lanes.waiting[target]
+        if mask != NO_LANES:
+            pathless |= mask
+            _note_partners(far, thread, target, mask, deepest[last_lane(mask)])
+    return pathless
 
 
 @step
 def _tally_shortened(
-    pairs: Pairs, thread: int, group: Indices, first_lane: int, found: Visits, paths: LanePaths
+    pairs: Pairs, thread: int, group: Indices, first_lane: int, hits: Hits, paths: LanePaths
 ) -> None:
     """Tally one group's pairs that had a path before, and set the demand that they lose."""
     _, near, far, kept = pairs
     depth, multiplicity = gather(near.depth, group), gather(near.multiplicity, group)
-    counts = gather(near.counts, group)
-    tally = far.tally[thread]
+    counts, found, tally, delay = (
+        gather(near.counts, group),
+        hits.visits,
+        far.tally[thread],
+        splat(0),
+    )
+    for index in range(len(group)):
+        delay = with_lane(delay, index, hits.delays[first_lane + index])
     through = farness = harmonic = splat(0.0)
     for hit in paths.picked[: pick(found.mask, first_lane, paths.picked)]:
         target, bits = found.node[hit], group_bits(found.mask[hit], first_lane)
-        via = depth + (far.depth[target] + 1)
-        change = keep(bits, via - found.level[hit])
+        via, before = depth + (far.depth[target] + 1), found.level[hit] - delay
+        change = keep(bits, via - before)
         farness += change * far.multiplicity[target]
         tally[target, FARNESS] += total(keep(bits, change * multiplicity))
-        _note_partner(tally, target, largest(keep(bits, depth)))
         if kept.harmonic:
-            nearer = keep(bits, 1.0 / via - 1.0 / found.level[hit])
+            nearer = keep(bits, 1.0 / via - 1.0 / before)
             harmonic += nearer
             tally[target, HARMONIC] += total(nearer)
         if kept.betweenness:
@@ -211,7 +267,6 @@ def _tally_joined(
         tally[target, REACH] += gained
         tally[target, FARNESS] += total(keep(bits, via * multiplicity + hanging_farness))
         tally[target, HARMONIC] += total(keep(bits, 1.0 / via))
-        _note_partner(tally, target, largest(keep(bits, depth)))
     for index, source in enumerate(group):
         near.tally[thread, source, THROUGH] += lane(reach, index) * near.multiplicity[source]
         near.tally[thread, source, REACH] += lane(reach, index)
@@ -228,17 +283,17 @@ def search_in_lanes(
     (lanes, paths), (thread, lost) = work, output
     targets = far.pending[: far.size[PENDING]]
     lanes.waiting[:] = NO_LANES
-    visited = search_lanes(region, sources, targets, lanes)
+    _choose_delays(near.detour, sources, hits.delays)
+    visited = search_lanes(region, sources, hits.delays, targets, lanes)
     if visited == TOO_THIN:
         return 0
     count = _find_hits(pairs, sources, lanes, visited, hits)
     wanted = hits.visits if len(lost) else Visits(hits.visits.node, hits.tied, hits.visits.level)
     if kept.betweenness and not trace(region, lanes, wanted, count, False, paths):
         return 0
-    found = Visits(hits.visits.node, hits.visits.mask[:count], hits.visits.level)
-    pathless = NO_LANES
-    for target in targets:
-        pathless |= lanes.waiting[target]
+    visits = Visits(hits.visits.node, hits.visits.mask[:count], hits.visits.level)
+    found = Hits(visits, hits.delays, hits.deepest, hits.within, hits.tied)
+    pathless = _note_all_partners(pairs, thread, sources, found, lanes)
     lanes.work[0] += 2 * visited + 24 * count
     for first_lane in range(0, len(sources), WIDTH):
         group = sources[first_lane : first_lane + WIDTH]
@@ -257,7 +312,7 @@ def _tally_end(
     ends: Endpoints, partners: Endpoints, thread: int, node: int, partner: int, via: int, old: int
 ) -> None:
     tally = ends.tally[thread]
-    _note_partner(tally, node, partners.depth[partner])
+    _note_partners(ends, thread, node, ALL_LANES, partners.depth[partner])
     if old == UNSEEN:
         tally[node, REACH] += partners.multiplicity[partner]
         tally[node, FARNESS] += (

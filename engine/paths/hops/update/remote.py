@@ -8,12 +8,11 @@ import numpy as np
 
 from engine.graph.graph import Graph
 from engine.paths.hops.search.bfs import UNSEEN, Region
-from engine.paths.hops.search.lanes import LANES
 from engine.paths.hops.search.workspace import Workspace
 from engine.paths.hops.update.old_paths import Output, Pairs, PairSearch
 from engine.paths.hops.update.sides import DEEPEST, PENDING, Endpoints
 from engine.paths.totals import KeptSums
-from engine.runtime.arrays import Distances, Floats, Indices
+from engine.runtime.arrays import Distances, Floats, Indices, Masks
 
 
 class _PackedEnds(NamedTuple):
@@ -21,6 +20,7 @@ class _PackedEnds(NamedTuple):
 
     nodes: Indices
     depth: Distances
+    detour: Distances
     counts: Floats
     scale: Distances
     multiplicity: Floats
@@ -37,6 +37,7 @@ class _PackedEnds(NamedTuple):
             columns[name] = np.full(size, UNSEEN if name == "depth" else 0, values.dtype)
             columns[name][self.nodes] = values
         count, tally = np.full(3, len(self.nodes)), np.zeros((1, size, DEEPEST + 1))
+        columns["partners"] = np.zeros((1, size), np.uint64)
         return Endpoints(pending=self.nodes.copy(), size=count, tally=tally, **columns)
 
 
@@ -45,6 +46,7 @@ class Tallied(NamedTuple):
 
     near: Floats
     far: Floats
+    partners: Masks
     lost: Floats
     steps: int
 
@@ -58,15 +60,19 @@ class Round:
     near: _PackedEnds
     far: _PackedEnds
     kept: KeptSums
+    width: int
+    """How many sources each batch has."""
     overflows: bool
 
     @classmethod
-    def of(cls, pairs: Pairs, sources: Indices, graph: Graph, *, overflows: bool) -> Self:
+    def of(
+        cls, pairs: Pairs, sources: Indices, width: int, graph: Graph, *, overflows: bool
+    ) -> Self:
         """The round that searches from some of the near ends."""
         far = _PackedEnds.of(pairs.far, pairs.far.pending[: pairs.far.size[PENDING]])
         backward = pairs.region.out_arcs is not graph.out_arcs
         near = _PackedEnds.of(pairs.near, sources)
-        return cls(backward, pairs.region.nodes.copy(), near, far, pairs.kept, overflows)
+        return cls(backward, pairs.region.nodes.copy(), near, far, pairs.kept, width, overflows)
 
     def prepare(self, graph: Graph) -> Callable[[Iterable[int]], object]:
         """A function that searches some batches on a copy of the graph."""
@@ -78,9 +84,10 @@ class Round:
             space, lost = Workspace(graph.size, graph.arc_count), np.zeros(graph.size)
             searcher = PairSearch(space, Output(0, lost))
             for batch in batches:
-                searcher.run(pairs, near.pending[batch * LANES :][:LANES], overflows=self.overflows)
+                sources = near.pending[batch * self.width :][: self.width]
+                searcher.run(pairs, sources, overflows=self.overflows)
             tallies = near.tally[0, near.pending], far.tally[0, far.pending]
-            return Tallied(*tallies, lost, space.take_steps())
+            return Tallied(*tallies, far.partners[0, far.pending], lost, space.take_steps())
 
         return search
 
@@ -93,5 +100,6 @@ class Round:
             tally = ends.tally[0]
             tally[nodes, :DEEPEST] += added[:, :DEEPEST]
             tally[nodes, DEEPEST] = np.maximum(tally[nodes, DEEPEST], added[:, DEEPEST])
+        pairs.far.partners[0, self.far.nodes] |= tallied.partners
         searcher.output.lost[:] += tallied.lost
         searcher.space.add_steps(tallied.steps)

@@ -74,7 +74,7 @@ def _find_sources_through(
     `star[1:]` must be out-neighbours of `star[0]`. False if the search returns `TOO_THIN`.
     """
     backward = Region(region.in_arcs, region.out_arcs, region.nodes)
-    visited = search_lanes(backward, star, star[:0], lanes)
+    visited = search_lanes(backward, star, star[:0], star[:0], lanes)
     set_all(lanes.waiting, region.nodes, NO_LANES)
     if visited == TOO_THIN:
         return False
