@@ -1,13 +1,19 @@
-"""What PageRank and Katz share: both solve x = M x + b for a sparse M."""
+"""What PageRank and Katz share: both solve x = M x + b, where M has an entry for each arc.
+
+Gauss-Seidel sweeps read M from the graph's own neighbour lists, so no matrix is built. BiCGSTAB
+(van der Vorst, 1992) combines them, and so needs far fewer. Only a sweep that changes next to
+nothing counts as proof of a solution.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
-from scipy.sparse.linalg import bicgstab
+from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from engine.errors import DivergenceError
-from engine.graph.adjacency import arc_positions
-from engine.graph.graph import Graph
+from engine.graph.adjacency import Adjacency, row
 from engine.runtime.arrays import Floats
+from engine.runtime.jit import kernel
 
 _TOLERANCE = 1e-13
 """Far below the tolerance of a tie, so that the start of an iteration never affects the ranks."""
@@ -15,41 +21,98 @@ _TOLERANCE = 1e-13
 _NEGLIGIBLE = 1e-15
 """Where b has zeros, an entry can be this small. It need not settle to the last digit."""
 
-_QUICK_STEPS = 300
-_MOST_STEPS = 50_000
+
+class Matrix(NamedTuple):
+    """The entry for the arc from u to v is `factors[u]` times its weight."""
+
+    in_arcs: Adjacency
+    factors: Floats
+    weights: Floats
+    """By position in `in_arcs`. Empty if all are 1."""
+
+
+class Attempt(NamedTuple):
+    """The most steps of BiCGSTAB, and the most plain sweeps after them."""
+
+    steps: int
+    sweeps: int
+
+
+QUICK = Attempt(0, 2), Attempt(50, 300)
+_PATIENT = Attempt(1000, 300), Attempt(0, 50_000)
 """Enough for PageRank at its largest alpha."""
 
 
-def incoming(graph: Graph) -> csr_array:
-    """The weights of the arcs into each node, a row for each."""
-    rows, places = graph.in_rows, arc_positions(graph.in_arcs)
-    starts = np.concatenate([[0], np.cumsum(rows.arcs.degree, dtype=np.int64)])
-    weights = graph.table.columns.weight[rows.edges[places]]
-    return csr_array((weights, rows.arcs.targets[places], starts), shape=(graph.size, graph.size))
+def solve(matrix: Matrix, last: Floats) -> Floats:
+    """With b = 1, from the last solution. Raises if that takes too long."""
+    return solve_by((*QUICK, *_PATIENT), matrix, last)
 
 
-def solve(matrix: csr_array, last: Floats, b: Floats | None = None) -> Floats:
-    """Iterate from the last solution. b is 1 by default. Raises if that takes too long."""
-    b = np.ones(matrix.shape[0]) if b is None else b
-    x = b.copy()
+def solve_from_scratch(matrix: Matrix, b: Floats) -> Floats:
+    """For any b. Plain sweeps come first, because they add no noise to the smallest entries."""
+    return solve_by((Attempt(0, 300), *_PATIENT), matrix, np.empty(0), b)
+
+
+def solve_by(
+    attempts: tuple[Attempt, ...], matrix: Matrix, last: Floats, b: Floats | None = None
+) -> Floats:
+    """Make some attempts in turn, each from the best result so far. Raises if all of them fail."""
+    b = np.ones(len(matrix.factors)) if b is None else b
+    x, change = b.copy(), np.inf
     x[: len(last)] = last
     with np.errstate(all="ignore"):
-        x, change = _iterate(matrix, b, x, _QUICK_STEPS)
-        if change >= _TOLERANCE:
-            # When alpha is near its limit, BiCGSTAB is thousands of times faster than iterating.
-            jumped, _ = bicgstab(eye_array(len(x)) - matrix, b, x, rtol=1e-14, maxiter=1000)
-            jumped, left = _iterate(matrix, b, np.maximum(jumped, 0), _QUICK_STEPS)
-            x, change = _iterate(matrix, b, jumped if left < change else x, _MOST_STEPS)
-    if not change < _TOLERANCE:
-        raise DivergenceError("The scores overflow, or hardly converge. Use a smaller alpha.")
-    return x
+        for steps, sweeps in attempts:
+            tried = _leap(matrix, b, x, steps) if steps else x
+            left = _settle(matrix, b, tried, sweeps)
+            if left < _TOLERANCE:
+                return tried
+            if not steps and np.isnan(left):  # The sums have overflowed.
+                break
+            if left < change or not steps:
+                x, change = tried, left
+    raise DivergenceError("The scores overflow, or hardly converge. Use a smaller alpha.")
 
 
-def _iterate(matrix: csr_array, b: Floats, x: Floats, steps: int) -> tuple[Floats, float]:
-    """The result, and the largest relative change in the last step."""
-    for _ in range(steps):
-        x, before = matrix @ x + b, x
+def _settle(matrix: Matrix, b: Floats, x: Floats, sweeps: int) -> float:
+    """Improve x in place. Returns the largest relative change in the last sweep."""
+    sent = np.empty_like(x)
+    for _ in range(sweeps):
+        before = x.copy()
+        _sweep(matrix, b, x, sent)
         change = float(np.max(np.abs(x - before) / np.maximum(x, _NEGLIGIBLE)))
         if not change >= _TOLERANCE:
             break
-    return x, change
+    return change
+
+
+def _leap(matrix: Matrix, b: Floats, x: Floats, steps: int) -> Floats:
+    """A new x, from a search for the correction after which a sweep changes nothing."""
+    sent, nothing = np.empty_like(x), np.zeros_like(x)
+
+    def gain(start: Floats, source: Floats) -> Floats:
+        swept = start.copy()
+        _sweep(matrix, source, swept, sent)
+        return swept - start
+
+    undone = LinearOperator((len(x), len(x)), lambda y: -gain(y, nothing), dtype=np.float64)
+    # scipy takes a residual near the machine's precision for a breakdown, so it is scaled up.
+    correction, _ = bicgstab(undone, gain(x, b) / _TOLERANCE, rtol=1e-15, atol=0.5, maxiter=steps)
+    leapt: Floats = np.maximum(x + correction * _TOLERANCE, 0)
+    return leapt
+
+
+@kernel
+def _sweep(matrix: Matrix, b: Floats, x: Floats, sent: Floats) -> None:
+    """Set each entry of x in turn to that of M x + b. `sent` is a work array."""
+    arcs, factors, weights = matrix
+    for node in range(len(x)):
+        sent[node] = factors[node] * x[node]
+    for node in range(len(x)):
+        total = b[node]
+        if len(weights):
+            for position in row(arcs, node):
+                total += weights[position] * sent[arcs.targets[position]]
+        else:
+            for position in row(arcs, node):
+                total += sent[arcs.targets[position]]
+        x[node], sent[node] = total, factors[node] * total

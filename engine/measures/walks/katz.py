@@ -22,11 +22,12 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackError, eigs
 
 from engine.errors import DivergenceError
+from engine.graph.adjacency import arc_positions
 from engine.graph.graph import Graph
 from engine.graph.net_change import NetChange
 from engine.graph.nodes import NodeTable
 from engine.measures.scorer import Scorer
-from engine.measures.walks.iteration import incoming, solve
+from engine.measures.walks.iteration import QUICK, Matrix, solve, solve_by
 from engine.runtime.arrays import Floats
 from engine.runtime.executor import Executor
 
@@ -43,10 +44,17 @@ class Katz(Scorer):
         self._failure = ""
 
     def refresh(self, net: NetChange | None) -> None:
-        adjacency, alpha = incoming(self._graph), self._alpha
-        adjacency.data[:] = 1
-        ceiling = min(self._graph.out_arcs.degree.max(), self._graph.in_arcs.degree.max())
-        radius = 0 if alpha * ceiling < 1 - 1e-9 else _largest_eigenvalue(adjacency)
+        graph, alpha = self._graph, self._alpha
+        matrix = Matrix(graph.in_arcs, np.full(graph.size, alpha, np.float64), np.empty(0))
+        if len(self._walks) and not self._failure:
+            # Finding λ costs more than a solution. And a positive solution proves that alpha · λ
+            # is at most 1 - 1 / its largest entry (Collatz and Wielandt).
+            with contextlib.suppress(DivergenceError):
+                if (walks := solve_by(QUICK, matrix, self._walks)).max() < 1e8:
+                    self._walks = walks
+                    return
+        ceiling = min(graph.out_arcs.degree.max(), graph.in_arcs.degree.max())
+        radius = 0 if alpha * ceiling < 1 - 1e-9 else _largest_eigenvalue(_adjacency(graph))
         self._failure = ""
         if alpha * radius >= 1 - 1e-9:
             self._failure = (
@@ -55,7 +63,7 @@ class Katz(Scorer):
             )
             return
         try:
-            self._walks = solve(alpha * adjacency, self._walks)
+            self._walks = solve(matrix, self._walks)
         except DivergenceError as error:
             self._failure = f"katz has no scores on this graph with alpha {alpha:g}. {error}"
 
@@ -65,6 +73,12 @@ class Katz(Scorer):
         present = self._nodes.present()
         walks: Floats = self._walks[: len(present)] / self._walks.max()
         return walks / (float(np.linalg.norm(walks[present])) or 1)
+
+
+def _adjacency(graph: Graph) -> csr_array:
+    tails = graph.in_arcs.targets[arc_positions(graph.in_arcs)]
+    starts = np.concatenate([[0], np.cumsum(graph.in_arcs.degree, dtype=np.int64)])
+    return csr_array((np.ones(len(tails)), tails, starts), shape=(graph.size, graph.size))
 
 
 def _largest_eigenvalue(adjacency: csr_array) -> float:

@@ -50,6 +50,18 @@ def test_katz_names_the_largest_alpha_that_converges_and_spares_the_others(shape
     assert_scores_equal(graph.scores("katz"), nx.katz_centrality_numpy(model))
 
 
+def test_live_katz_notices_when_an_edge_takes_it_to_its_limit_and_past_it():
+    """The largest eigenvalue of a path is below 2, and that of a ring is 2."""
+    model = new_model(False, nx.path_graph(30).edges)
+    graph = LiveGraph(model.edges, measures=["katz"], parameters={"katz": {"alpha": 0.5}})
+    for edge in (0, 29), (5, 20):
+        assert_scores_equal(graph.scores("katz"), nx.katz_centrality_numpy(model, 0.5))
+        graph.insert_edge(*edge)
+        with pytest.raises(DivergenceError, match="largest alpha"):
+            graph.scores("katz")
+        graph.delete_edge(*edge)
+
+
 def test_any_alpha_converges_without_cycles():
     graph = LiveGraph([("a", "b"), ("b", "c")], directed=True)
     assert graph.scores("katz", alpha=2) == pytest.approx(
