@@ -1,8 +1,11 @@
 """Has every kernel compiled, or loaded from its cache, before it is first needed."""
 
+from collections.abc import Callable
 from functools import cache
+from itertools import combinations
 
 import numpy as np
+from numba.core import event
 
 from engine.communities.cover import read_members
 from engine.communities.state import CommunityRules
@@ -28,6 +31,7 @@ from engine.runtime.jit import is_cached
 from engine.state import GraphConfig, GraphState
 
 _RING = 1000
+_CLIQUE = 100
 
 
 def warm_up() -> None:
@@ -43,16 +47,77 @@ def warm_up() -> None:
 
 def warm_up_for(config: GraphConfig) -> None:
     """The kernels that only some graphs need. Otherwise their first update would wait for them."""
-    if config.communities and config.communities.method == "focs":
+    if config.communities:
         _warm_up_rules(config.communities)
     if isinstance(config.method, SampledPairs):
         warm_up_pairs()
-    elif not config.method.metric.is_plain or "edge_betweenness" in config.measures:
+    elif _needs_lengths(config):
         warm_up_lengths()
 
 
+def _needs_lengths(config: GraphConfig) -> bool:
+    return not config.method.metric.is_plain or "edge_betweenness" in config.measures
+
+
+def skip_default_updates(core: Core) -> None:
+    """Have the next commit compute from scratch, if it would update by the default kernels."""
+    if not isinstance(core.config.method, SampledPairs) and not _needs_lengths(core.config):
+        core.paths.is_current = False
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """numba tells it of a function that is not in the cache, before it compiles that."""
+
+    def __init__(self, call: Callable[[], None]) -> None:
+        self._call = call
+
+    def on_start(self, _: event.Event) -> None:
+        self._call()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+class _NotCompiledError(Exception):
+    pass
+
+
+def on_compiling(call: Callable[[], None]) -> None:
+    """From now on, call a function whenever this process starts to compile something."""
+    event.register("numba:compile", _Compiling(call))
+
+
+def runs_without_compiling(warm_up: Callable[[], None]) -> bool:
+    """Run a warm-up, up to the first kernel that is not on disk. No other thread may use any."""
+
+    def give_up() -> None:
+        raise _NotCompiledError
+
+    try:
+        with event.install_listener("numba:compile", _Compiling(give_up)):
+            warm_up()
+    except _NotCompiledError:
+        return False
+    return True
+
+
+def warm_up_events() -> None:
+    """The kernels that change a graph. They have few in common with `warm_up_scores`."""
+    graph = LiveGraph([(0, 1), (1, 2)], measures=(), threads=1)
+    graph.insert_edge(0, 2)
+    graph.has_edge(0, 1)
+    graph.delete_node(0)
+
+
+def warm_up_scores() -> None:
+    """The kernels that compute the default measures from scratch, on all but thin graphs."""
+    ends = np.array(list(combinations(range(_CLIQUE), 2)), np.uint32).T.copy()
+    names: list[str | None] = [str(node) for node in range(_CLIQUE)]
+    Core(GraphState(GraphConfig(), names, Edges.between(*ends)), Executor(1)).scores("betweenness")
+
+
 def warm_up_communities() -> None:
-    """One half, which another process can compile meanwhile."""
+    """The kernels for communities by the default method."""
     _warm_up_rules(CommunityRules())
 
 
@@ -63,22 +128,24 @@ def _warm_up_rules(rules: CommunityRules) -> None:
 
 
 def communities_are_compiled() -> bool:
-    """Whether the last kernel of that half is on disk."""
+    """Whether the last of those kernels is on disk."""
     return is_cached(read_members)
 
 
 def warm_up_measures() -> None:
-    """The other half."""
+    """The kernels for all measures in hops, and for the analyses that have their own."""
     warm_up_defaults()
     graph = LiveGraph([(node, (node + 1) % 100) for node in range(100)], sample_rate=0.1, threads=1)
     graph.insert_edge(0, 2)
     graph.group_betweenness([0])
     graph.spread([0])
+    graph.insert_edge(0, 3, weight=2)
+    graph.scores("pagerank")
     graph.scores("ltr")
 
 
 def measures_are_compiled() -> bool:
-    """Whether the last kernel of that half is on disk."""
+    """Whether the last of those kernels is on disk."""
     return is_cached(rank_seeds)
 
 

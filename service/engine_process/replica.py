@@ -15,6 +15,7 @@ from engine.measures import MEASURES, find_measure
 from engine.measures.variants import resolve
 from engine.runtime.arrays import Arrays
 from engine.runtime.executor import Executor
+from service.engine_process.kernels import avoid_waiting_for_kernels
 from service.engine_process.recorder import Recorder
 from service.scoring.conversions import metric_of, rule_of
 from service.scoring.measures import estimate_for
@@ -123,6 +124,7 @@ class Replica:
             self._monitor.now = arrival
 
     def _staged(self) -> None:
+        avoid_waiting_for_kernels(self.core)
         for node in self.core.overfull_nodes():
             self._reject(Rejection(id=self.progress.version, reason=too_many(node)))
 

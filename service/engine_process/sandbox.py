@@ -2,17 +2,15 @@
 
 import contextlib
 import multiprocessing
-import os
-import signal
-import threading
 import time
 from collections.abc import Callable, Generator
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
 
 import psutil
 
+from service.engine_process.child import follow_parent
 from service.settings import Settings
 
 Send = Callable[[Any], None]
@@ -98,17 +96,9 @@ class Sandbox:
 
 
 def _serve(pipe: Connection, settings: Settings) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(5)  # Any lower in priority, and a busy engine would starve it.
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    follow_parent(niceness=5)  # Any lower in priority, and a busy engine would starve it.
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             task, arguments = pipe.recv()
             task(pipe.send, settings, *arguments)
             pipe.send(Ellipsis)
-
-
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        wait([parent.sentinel])
-        os._exit(0)

@@ -1,5 +1,6 @@
 """What an engine does, and leaves undone, besides applying events."""
 
+import threading
 import time
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ import pytest
 from engine.core import Core
 from engine.graph.events import Event, check_events
 from engine.runtime.executor import Executor
+from service.engine_process import kernels
 from service.engine_process.owner import Owner
 from service.store.intake import Intake, Submission
 from tests.support.oracles import assert_scores_equal, networkx_scores, new_model
@@ -91,6 +93,27 @@ def test_a_backlog_that_changes_much_is_computed_once_and_published_whole(store)
     assert (store.status().updates, store.status().recomputations) == (0, 1)
     assert store.client.llen(store.keys.topology) == 1
     assert_scores_equal(betweenness(store), networkx_scores(new_model(False, edges), "betweenness"))
+
+
+@pytest.mark.parametrize("store", ["valkey"], indirect=True)
+def test_only_a_small_graph_is_recomputed_while_updates_are_compiling(store, monkeypatch):
+    def counts_after(edge):
+        store.add(edge)
+        model.add_edge(*edge)
+        run.step()
+        assert_scores_equal(betweenness(store), networkx_scores(model, "betweenness"))
+        return store.status().updates, store.status().recomputations
+
+    store.add(*EDGES[:40])
+    run, model = store.start(), new_model(False, EDGES[:40])
+    monkeypatch.setattr(kernels, "_updates_are_compiling", compiling := threading.Event())
+    compiling.set()
+    assert counts_after(("0", "20")) == (0, 2)
+    with monkeypatch.context() as patch:
+        patch.setattr(kernels, "_LARGEST_TO_RECOMPUTE", 1000)
+        assert counts_after(("5", "30")) == (1, 2)
+    compiling.clear()
+    assert counts_after(("10", "35")) == (2, 2)
 
 
 @pytest.mark.parametrize("store", ["valkey"], indirect=True)
