@@ -1,6 +1,8 @@
 """What the routes work with."""
 
 import asyncio
+import contextlib
+import time
 from typing import cast
 
 from fastapi import Request
@@ -65,6 +67,15 @@ class Backend:
                 f"Graph {graph!r} has not {goal} within {seconds:g} s. "
                 f"Raise timeout, or see its backlog and owner at /v1/graphs/{graph}."
             ) from None
+
+    async def until_visible(self, graph: str, version: str, seconds: float) -> None:
+        """Wait up to `seconds`, until reads reflect a version that has just been written."""
+        deadline = time.monotonic() + seconds
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                if await self.followers[graph].hears_of(version):
+                    return
+        await self.view(graph, version, max(deadline - time.monotonic(), 0))
 
     async def board(
         self, view: View, variant: Variant, min_version: str | None, seconds: float

@@ -27,7 +27,7 @@ async def acknowledge(
         # The events are stored. An error now would look like a refusal, and the client would post
         # them again.
         with contextlib.suppress(TimedOutError, UnavailableError, *OUTAGES):
-            await backend.view(graph, receipt.version, wait_seconds)
+            await backend.until_visible(graph, receipt.version, wait_seconds)
             response.status_code = HTTPStatus.OK
 
 

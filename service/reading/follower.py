@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 
+from api_schemas.base import reaches
 from service.errors import NotFoundError, UnavailableError
 from service.reading.view import View
 from service.store.connection import OUTAGES, AsyncClient
@@ -23,6 +24,11 @@ class Follower:
         self._mirror = Mirror(client, name)
         self._view: View | None = None
         self._notices, self._urgent, self._fetched = 1, 1, 0
+        self._promised = 0
+        """The notice on whose word a writer was last told that reads reflect its events."""
+        self._announced: str | None = None
+        """The newest version that a notice has named, since the last urgent one."""
+        self._listeners: set[asyncio.Future[str | None]] = set()
         self._fetch: asyncio.Task[None] | None = None
         self._error: Exception | None = None
         self._changed = asyncio.Event()
@@ -46,24 +52,29 @@ class Follower:
         """How often Redis has lost events that this process had seen the scores of."""
         return self._mirror.rewinds
 
-    def notify(self, *, urgent: bool = False) -> None:
+    def notify(self, *, urgent: bool = False, version: str | None = None) -> None:
         """Note that there may be a new state. If `urgent`, the next read must fetch it first."""
         self._notices += 1
         if urgent:
-            self._urgent = self._notices
+            self._urgent, self._announced = self._notices, None
+        elif version:
+            self._announced = version
+        self._tell_listeners(version)
         if self._waiting:
             self._start_fetch()
 
     def close(self) -> None:
         """End all waits, because the process is stopping."""
         self._closed = True
+        self._tell_listeners(None)
         self._wake()
 
     async def latest(self) -> View | None:
         """The newest view, or None if no engine has published one."""
         now = self.used_at = time.monotonic()
         spent = (self._budget_full_at - now) * _FETCH_SHARE > _FETCH_BURST_SECONDS
-        if not spent or self._view is None or self._error or self._fetched < self._urgent:
+        is_owed = self._fetched < max(self._urgent, self._promised)
+        if not spent or self._view is None or self._error or is_owed:
             wanted = self._notices
             while self._fetched < wanted:
                 await asyncio.shield(self._start_fetch())
@@ -88,6 +99,26 @@ class Follower:
         finally:
             self._waiting -= 1
             self.used_at = time.monotonic()
+
+    async def hears_of(self, version: str) -> bool:
+        """Wait for a notice that a version is published. From then on `latest` reflects it.
+
+        That spares a writer the fetch. False means that the notice may be lost or may never come,
+        so that only `until` can tell. The regular check of each graph ends every wait in that way.
+        """
+        self.used_at, heard = time.monotonic(), self._announced
+        while heard and not reaches(heard, version) and not self._closed:
+            self._listeners.add(listener := asyncio.get_running_loop().create_future())
+            heard = await listener and self._announced  # More notices may have come meanwhile.
+        if not heard or self._closed:
+            return False
+        self._promised = self._notices
+        return True
+
+    def _tell_listeners(self, version: str | None) -> None:
+        while self._listeners:
+            if not (listener := self._listeners.pop()).cancelled():
+                listener.set_result(version)
 
     def _start_fetch(self) -> asyncio.Task[None]:
         if self._fetch is None:

@@ -40,13 +40,13 @@ class Followers:
             self._followers.pop(name, None)
             raise
 
-    def notify(self, name: str | None, *, urgent: bool = True) -> None:
+    def notify(self, name: str | None, *, urgent: bool = True, version: str | None = None) -> None:
         """Note that one graph may have news, or any of them. See `Follower.notify`."""
         if name is None:
             for follower in self._followers.values():
                 follower.notify(urgent=urgent)
         elif name in self._followers:
-            self._followers[name].notify(urgent=urgent)
+            self._followers[name].notify(urgent=urgent, version=version)
 
     def close(self) -> None:
         """End all waits, because the process is stopping."""
@@ -69,8 +69,9 @@ class Followers:
     async def _listen(self) -> None:
         while True:
             try:
-                async for name, urgent in notices(self._client):
-                    self.notify(name, urgent=urgent)
+                async for name, version, urgent in notices(self._client):
+                    self.notify(name, urgent=urgent, version=version)
+                    await asyncio.sleep(0)  # The writers that waited for it are answered first.
             except OUTAGES:
                 self.notify(None)
                 await asyncio.sleep(0.25)

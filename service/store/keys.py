@@ -11,7 +11,7 @@ JOBS = "centralive:analyses"
 QUESTIONS = "centralive:questions"
 
 PUBLISHED_CHANNEL = "centralive:published"
-"""Carries the name of a graph that has something new to read."""
+"""Carries the name of a graph that has something new to read, and the version if it has one."""
 
 CATALOG_CHANNEL = "centralive:catalog"
 """Carries the name of a graph that was created, deleted or let go by its engine."""

@@ -1,5 +1,7 @@
 """How far an engine has got with a graph."""
 
+from bisect import bisect_left
+
 from pydantic import BaseModel
 
 from api_schemas.base import NO_VERSION, Estimate
@@ -57,7 +59,7 @@ class Histogram(BaseModel):
     def observe(self, seconds: float) -> None:
         """Count one duration."""
         self.counts = self.counts or [0] * (len(BUCKETS) + 1)
-        self.counts[sum(seconds > bound for bound in BUCKETS)] += 1
+        self.counts[bisect_left(BUCKETS, seconds)] += 1
         self.total += seconds
 
 

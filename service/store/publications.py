@@ -1,12 +1,13 @@
 """The readers' side of what an engine publishes: score vectors, and the topology they index."""
 
 import asyncio
+import re
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from api_schemas.base import reaches
+from api_schemas.base import VERSION_PATTERN, reaches
 from api_schemas.graphs import GraphSettings
 from engine.communities.state import Groups
 from engine.graph.retention import ExpiryState
@@ -230,20 +231,30 @@ def _publication(
     )
 
 
-async def notices(client: AsyncClient) -> AsyncIterator[tuple[str | None, bool]]:
-    """Yield the name of each graph that has changed, and whether more than its scores changed.
+class Notice(NamedTuple):
+    """News about a graph."""
 
-    The first name is None, which means any graph: changes before the subscription were missed.
-    """
+    name: str | None
+    """None means any graph: the news before a subscription were missed."""
+    version: str | None = None
+    """The version that has been published, if that is the news."""
+    urgent: bool = True
+    """Whether more than the graph's scores may have changed."""
+
+
+async def notices(client: AsyncClient) -> AsyncIterator[Notice]:
+    """Yield a notice for any graph, and then one for each change."""
     async with client.pubsub() as channels:
         await channels.subscribe(PUBLISHED_CHANNEL, CATALOG_CHANNEL)
         while True:
             if (message := await channels.get_message(timeout=1)) is None:
                 continue
             if message["type"] == "message":
-                yield (
-                    message["data"].decode(errors="replace"),
-                    message["channel"].decode() == CATALOG_CHANNEL,
+                name, _, version = message["data"].decode(errors="replace").partition(" ")
+                yield Notice(
+                    name,
+                    version if re.fullmatch(VERSION_PATTERN, version) else None,
+                    urgent=message["channel"].decode() == CATALOG_CHANNEL,
                 )
             else:
-                yield None, True
+                yield Notice(None)

@@ -18,7 +18,7 @@ from service.store.vectors import ChangeFinder, encode_whole
 _PUBLISH = f"""
 without_persistence()
 local record, published = KEYS[2], KEYS[3]
-local progress, at = ARGV[3], 10
+local progress, version, at = ARGV[3], ARGV[10], 11
 for log = 0, 1 do
     local is_new, known = ARGV[4 + 3 * log] == '1', tonumber(ARGV[5 + 3 * log])
     if is_new then
@@ -44,7 +44,7 @@ end
 redis.call('HSET', published, 'owner', token, 'progress', progress, unpack(ARGV, at))
 redis.call('HSET', record, 'progress', progress)
 redis.call('HDEL', record, 'error', 'computing')
-redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', name)
+redis.call('PUBLISH', '{PUBLISHED_CHANNEL}', name .. ' ' .. version)
 return 1
 """
 
@@ -162,6 +162,7 @@ class Publisher:
                     progress.model_dump_json(),
                     *topology.counts,
                     *scores.counts,
+                    progress.version,
                     *topology.entries,
                     *scores.entries,
                     *(item for pair in fields.items() for item in pair),

@@ -39,37 +39,40 @@ class ChangeFinder:
 
     def encode(self, vectors: Arrays, changed: Mapping[str, Integers]) -> list[bytes] | None:
         """The changes since the last call, or None if it is better to start a new log."""
-        copies, lengths = self._copies, self._lengths
+        lengths = self._lengths
         self._lengths = {name: len(vector) for name, vector in vectors.items()}
         if (longest := max(self._lengths.values(), default=0)) <= _FEW_ROWS:
             self._copies, self._lengths = {}, {}
             return None
         if longest <= LARGE:  # Comparing so few rows takes no time, and finds the fewest.
             changed = {}
-        self._copies = {name: x.copy() for name, x in vectors.items() if name not in changed}
-        if lengths.keys() != vectors.keys():
-            return None
-        entries, room = [], sum(vector.nbytes for vector in vectors.values()) // 4
+        copies, self._copies, rows_of = self._copies, {}, {}
         for name, vector in vectors.items():
             if name in changed:
-                rows = changed[name][changed[name] < len(vector)]
-            elif name in copies:
-                rows = _differing(copies[name], vector)
+                rows_of[name] = changed[name][changed[name] < len(vector)]
             else:
-                rows = np.arange(len(vector))
-            if (room := room - len(rows) * (4 + vector.itemsize)) < 0:
-                return None
-            if len(rows) or len(vector) != lengths[name]:
-                values = rows.astype("<u4").tobytes() + vector[rows].tobytes()
-                entries.append(_header(name, vector, -1) + values)
-        return entries
+                rows_of[name], self._copies[name] = _catch_up(copies.get(name, vector[:0]), vector)
+        size = sum(len(rows) * (4 + vectors[name].itemsize) for name, rows in rows_of.items())
+        if lengths.keys() != vectors.keys() or size > sum(x.nbytes for x in vectors.values()) // 4:
+            return None
+        return [
+            _header(name, vector, -1) + rows.astype("<u4").tobytes() + vector[rows].tobytes()
+            for name, vector in vectors.items()
+            if len(rows := rows_of[name]) or len(vector) != lengths[name]
+        ]
 
 
-def _differing(old: NDArray[Any], new: NDArray[Any]) -> Integers:
-    """Every new row counts, even a 0: readers may have a value from when the vector was longer."""
-    common, bits = min(len(old), len(new)), f"u{new.itemsize}"  # As bits, NaN equals NaN.
-    differing = np.flatnonzero(old[:common].view(bits) != new[:common].view(bits))
-    return np.concatenate([differing, np.arange(common, len(new))])
+def _catch_up(copy: NDArray[Any], new: NDArray[Any]) -> tuple[Integers, NDArray[Any]]:
+    """The rows in which a copy is behind, and a copy that is not. The former may be reused.
+
+    Every new row counts, even a 0: readers may have a value from when the vector was longer.
+    """
+    common, bits = min(len(copy), len(new)), f"u{new.itemsize}"  # As bits, NaN equals NaN.
+    rows = (copy[:common].view(bits) != new[:common].view(bits)).nonzero()[0]
+    if (len(copy), copy.dtype) != (len(new), new.dtype) or not len(new):
+        return np.concatenate([rows, np.arange(common, len(new))]), new.copy()
+    copy[rows] = new[rows]
+    return rows, copy
 
 
 class _Changes:
