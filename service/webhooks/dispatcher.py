@@ -13,8 +13,6 @@ from service.store.connection import OUTAGES, connect_async
 from service.store.history import HistoryReader
 from service.store.leases import Lease, LeaseLostError
 from service.store.webhooks import Webhooks
-from service.webhooks.delivery import DeliveryLoop
-from service.webhooks.sender import Sender
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +30,6 @@ class Dispatcher(threading.Thread):
         client = connect_async(settings)
         self._store, self._followers = Webhooks(client), Followers(client)
         self._history = HistoryReader(client)
-        self._sender = Sender(settings)
         self._loops: dict[tuple[Lease, str], asyncio.Task[None]] = {}
 
     def run(self) -> None:
@@ -63,10 +60,14 @@ class Dispatcher(threading.Thread):
 
     async def _deliver(self, lease: Lease, webhook: str) -> None:
         """After any trouble the task ends, and the next review starts one from what is stored."""
+        # Only an engine with a webhook takes the time to load an HTTP client.
+        from service.webhooks.delivery import DeliveryLoop  # noqa: PLC0415
+        from service.webhooks.sender import Sender  # noqa: PLC0415
+
         try:
             target, outbox = await self._store.get(lease.name, webhook)
             loop = DeliveryLoop(lease, target, outbox, self._store, self._history, self._settings)
-            await loop.run(self._followers, self._sender)
+            await loop.run(self._followers, Sender(self._settings))
         except (LeaseLostError, NotFoundError, *OUTAGES):
             return
         except Exception:

@@ -21,9 +21,6 @@ from service.reading.watch import Watch
 from service.scoring.measures import require_measure
 from service.store.history import HistoryReader
 from service.store.webhooks import Outbox, Target
-from service.webhooks.delivery import new_message
-from service.webhooks.sender import new_secret
-from service.webhooks.targets import parse_url
 
 router = APIRouter(route_class=Route, tags=["webhooks"])
 
@@ -44,6 +41,11 @@ async def create_webhook(
 
     Only this answer shows the `secret`.
     """
+    # These load an HTTP client, which the start of the process should not wait for.
+    from service.webhooks.delivery import new_message  # noqa: PLC0415
+    from service.webhooks.sender import new_secret  # noqa: PLC0415
+    from service.webhooks.targets import parse_url  # noqa: PLC0415
+
     backend = backend_of(request)
     wanted = await read_model(request, NewWebhook, backend.settings)
     url = parse_url(wanted.url, backend.settings.allowed_webhook_networks())
