@@ -1,10 +1,7 @@
 """Answers a repeated request from a cache. Parsing its parameters costs more than the answer."""
 
-import contextlib
-from collections.abc import Callable, Coroutine
-from typing import Any
-
 from fastapi import Request, Response
+from starlette.types import Receive, Scope, Send
 
 from service.api.backend import backend_of
 from service.api.route import Route
@@ -20,24 +17,27 @@ def cache_answer(request: Request, view: View, body: bytes) -> None:
     fits = len(view.answers) < _MOST_ANSWERS and len(body) <= _LARGEST_ANSWER
     # An answer from memory would lack the header that names the ignored parameters.
     if fits and not request.state.ignored:
-        view.answers[_question(request)] = body
+        view.answers[_question(request.scope)] = body
 
 
 class CachingRoute(Route):
     """A route about one graph, whose handler calls `cache_answer`."""
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def cached_or_handle(request: Request) -> Response:
-            with contextlib.suppress(ServiceError):  # The handler will explain.
-                view = await backend_of(request).followers.latest(request.path_params["graph"])
-                if view and (body := view.answers.get(_question(request))):
-                    return Response(body, media_type="application/json")
-            return await handle(request)
-
-        return cached_or_handle
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["method"] == "GET" and (body := await _cached(scope)):
+            await Response(body, media_type="application/json")(scope, receive, send)
+        else:
+            await super().handle(scope, receive, send)
 
 
-def _question(request: Request) -> object:
-    return request.scope["path"], request.scope["query_string"], request.headers.get("accept")
+async def _cached(scope: Scope) -> bytes | None:
+    try:
+        view = await backend_of(Request(scope)).followers.latest(scope["path_params"]["graph"])
+    except ServiceError:  # The handler will explain.
+        return None
+    return view.answers.get(_question(scope)) if view else None
+
+
+def _question(scope: Scope) -> object:
+    accepted = (value for name, value in scope["headers"] if name == b"accept")
+    return scope["path"], scope["query_string"], *accepted

@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from service.api.backend import Backend
 from service.api.cors import with_cors
 from service.api.gate import Gate
-from service.api.openapi import PROBLEMS, describe
+from service.api.openapi import describe
 from service.api.pages import add_pages
 from service.api.problems import answer_errors
 from service.api.proxies import BehindProxy
@@ -36,8 +36,8 @@ from service.settings import Settings
 
 # The busiest come first, since routes are tried in turn.
 _ROUTES = (
-    scores,
     events,
+    scores,
     changes,
     communities,
     exploring,
@@ -87,17 +87,16 @@ def create_app(settings: Settings) -> FastAPI:
         version=version("centralive"),
         description=_DESCRIPTION,
         lifespan=lifespan,
-        responses=PROBLEMS,
         docs_url=None,
         redoc_url=None,
-        generate_unique_id_function=lambda route: route.name,
     )
     app.state.backend = backend
-    app.openapi = partial(describe, app)  # type: ignore[method-assign]
+    app.openapi = partial(describe, app, [module.router for module in _ROUTES])  # type: ignore[method-assign]
     app.add_middleware(Gate, settings=settings)
     app.surround(settings)
     answer_errors(app)
+    # `include_router` would build each route a second time, and match each request twice.
     for module in _ROUTES:
-        app.include_router(module.router)
+        app.router.routes += module.router.routes
     add_pages(app)
     return app

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
@@ -28,17 +28,20 @@ def json_body(model: type[BaseModel], *, required: bool = True) -> dict[str, Any
 
 
 _PROBLEM = {"content": {MEDIA_TYPE: {"schema": schema_of(Problem)}}}
-PROBLEMS: dict[int | str, dict[str, Any]] = {
+_PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {"description": "The request is refused. `detail` says why.", **_PROBLEM},
     "5XX": {"description": "Redis or the engine is not there, or a wait timed out.", **_PROBLEM},
 }
 
 
-def describe(app: FastAPI) -> dict[str, Any]:
-    """The whole document."""
+def describe(app: FastAPI, routers: list[APIRouter]) -> dict[str, Any]:
+    """The whole document, for an app that has the routes of some routers."""
     if app.openapi_schema is None:
+        whole = APIRouter(responses=_PROBLEMS, generate_unique_id_function=lambda route: route.name)
+        for router in routers:
+            whole.include_router(router)
         document = get_openapi(
-            title=app.title, version=app.version, description=app.description, routes=app.routes
+            title=app.title, version=app.version, description=app.description, routes=whole.routes
         )
         models = [(model, "validation") for model in _referenced]
         _, schemas = models_json_schema(models, ref_template=_REFERENCE)  # type: ignore[arg-type]

@@ -15,6 +15,7 @@ from service.scoring.settings import naming_the_field
 DEFAULT_TIMEOUT = 30.0
 LONGEST_TIMEOUT = 3600
 LARGEST_PAGE = 10_000
+LONGEST_KEY = 255
 
 GraphName = Annotated[str, Path(pattern=GRAPH_NAME_PATTERN, examples=["default"])]
 MinVersion = Annotated[
@@ -27,7 +28,9 @@ Timeout = Annotated[
 ]
 IdempotencyKey = Annotated[
     str | None,
-    Header(min_length=1, max_length=255, description="Makes it safe to send a request again."),
+    Header(
+        min_length=1, max_length=LONGEST_KEY, description="Makes it safe to send a request again."
+    ),
 ]
 Offset = Annotated[int, Query(ge=0, le=2**53)]
 Normalized = Annotated[bool, Query(description="Scale betweenness and harmonic to at most 1.")]

@@ -3,10 +3,10 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import asdict
+from inspect import Parameter, Signature
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
-from pydantic import BaseModel, create_model
 from pydantic_core import to_json
 from starlette.convertors import PathConvertor, register_url_convertor
 
@@ -55,10 +55,19 @@ Format = Annotated[
 _ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
 
 
-_ALL_PARAMETERS: dict[str, Any] = {
-    name: (float | None, None) for measure in MEASURES.values() for name in measure.parameters
+_ALL_PARAMETERS = {
+    name: Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=float | None)
+    for measure in MEASURES.values()
+    for name in measure.parameters
 }
-_Tuning = create_model("Tuning", **_ALL_PARAMETERS)
+
+
+async def _tuning(**values: float | None) -> dict[str, float | None]:
+    """The parameters of all measures. FastAPI would call a model in a thread."""
+    return values
+
+
+_tuning.__signature__ = Signature([*_ALL_PARAMETERS.values()])  # type: ignore[attr-defined]
 
 
 @router.get("/v1/measures")
@@ -81,7 +90,7 @@ async def get_ranking(
     request: Request,
     graph: GraphName,
     measure: Annotated[str, Path(json_schema_extra={"enum": list(MEASURES)})],
-    tuning: Annotated[BaseModel, Depends(_Tuning)],
+    tuning: Annotated[dict[str, Any], Depends(_tuning)],
     page: Annotated[slice, Depends(paging(10))],
     normalized: Normalized = False,
     community: Annotated[
@@ -105,7 +114,7 @@ async def get_ranking(
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
-    given = dict(tuning) | {"personalization": _nodes_in(personalization, view)}
+    given = tuning | {"personalization": _nodes_in(personalization, view)}
     given = {name: value for name, value in given.items() if value is not None}
     variant = require_variant(measure, view.settings.parameters, given, NotFoundError)
     _require_nodes(variant, view)

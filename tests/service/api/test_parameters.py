@@ -1,7 +1,13 @@
 """No query parameter is dropped in silence."""
 
+import inspect
+from itertools import filterfalse
+
 import pytest
 
+from service.api.app import create_app
+from service.api.route import Route
+from service.settings import Settings
 from tests.support.api import assert_problem
 
 
@@ -43,3 +49,38 @@ def test_any_other_parameter_is_ignored_and_named_each_time(api):
     with api.stream("GET", f"{graph.path}/changes?trace=1") as stream:
         assert stream.headers["centralive-ignored"] == "trace"
     assert api.get("/healthz?mode=full").headers["centralive-ignored"] == "mode"
+
+
+def test_a_post_to_a_known_url_is_checked_like_the_first(api):
+    graph, event = api.create(), {"source": "a", "target": "b"}
+    url = f"{graph.path}/events?wait=true"
+    for turn in "12":
+        keyed = {"idempotency-key": turn}
+        first, again = (api.post(url, json=event, headers=keyed) for _ in range(2))
+        assert (first.status_code, again.status_code, first.json()) == (200, 200, again.json())
+        assert [x.headers.get("idempotent-replayed") for x in (first, again)] == [None, "true"]
+        assert_problem(api.post(url, json=event, headers={"idempotency-key": "k" * 256}), 422)
+        assert_problem(api.post(url, json={"source": "a"}), 422, field="target")
+        assert_problem(api.put(url, json=event), 405)
+        assert graph.post(event).status_code == 202
+        assert graph.post(event, {"_": 1}).headers["centralive-ignored"] == "_"
+
+
+def test_no_parameter_is_read_in_a_thread():
+    """FastAPI calls a plain function in a thread. Meanwhile other readers would miss the cache."""
+    routes = create_app(Settings(redis_url="unix:///unused")).routes
+    dependants = [route.dependant for route in routes if isinstance(route, Route)]
+    for each in dependants:
+        dependants += each.dependencies
+    assert len(dependants) > 40
+    calls = filterfalse(inspect.isasyncgenfunction, (each.call for each in dependants))
+    assert list(filterfalse(inspect.iscoroutinefunction, calls)) == []
+
+
+def test_a_cached_answer_is_only_for_the_same_method_and_format(api):
+    graph = api.create(["ab", "bc"])
+    path, first = f"{graph.path}/rankings/betweenness", graph.get("/rankings/betweenness")
+    again = api.get(path)
+    assert (again.content, again.headers["content-type"]) == (first.content, "application/json")
+    assert_problem(api.delete(path), 405)
+    assert "text/csv" in api.get(path, headers={"accept": "text/csv"}).headers["content-type"]
