@@ -2,11 +2,15 @@
 
 import asyncio
 import json
+import math
+import os
 import resource
+import tempfile
 import time
 from functools import partial
 from itertools import chain
-from statistics import median
+from statistics import median, quantiles
+from unittest.mock import patch
 
 import redis
 import uvloop
@@ -18,21 +22,22 @@ from benchmarks.measuring import best_of, duration, heading, ratio, require_equa
 from benchmarks.peers import to_igraph
 from benchmarks.running import GRAPH, Service, event, prepared, serving
 from benchmarks.sockets import connect, count_answers, request, send
-from benchmarks.updates import UPDATES
 from engine import LiveGraph
 
 _TOP_TEN = f"{GRAPH}/rankings/betweenness?limit=10"
 _STREAM_RATE = 100
-_INGEST_RATE, _INGEST_BATCH, _INGEST_SECONDS = 12_000, 500, 15
+_POSTS = 1000
+_BATCH, _INGEST_EVENTS, _STEADY_RATE = 500, 1_000_000, 12_000
 _SUBSCRIBERS = 1000
 
 
 def run(sample: Sample) -> None:
     """Print one table, each row from a service of its own."""
     heading(f"The service: {sample.name}", "Work", "Result", "Beside")
-    for measure in (_latency, _reads, _ingest, _subscribers):
+    for measure in (_latency, _reads, _ingest, _staleness, _subscribers):
         with serving(sample) as service:
             uvloop.run(measure(service, sample))
+    _first_start(sample)
     _restart(sample)
 
 
@@ -41,7 +46,7 @@ async def _latency(service: Service, sample: Sample) -> None:
         LiveGraph(sample.edges, directed=sample.directed),
         await connect(service.url),
     )
-    absent, present = sample.changes(UPDATES)
+    absent, present = sample.changes(_POSTS // 2)
     pairs = (
         (event("insert", new), event("delete", old))
         for new, old in zip(absent, present, strict=False)
@@ -54,8 +59,27 @@ async def _latency(service: Service, sample: Sample) -> None:
         calls.append(timed(partial(graph.apply, [each]))[0])
     served = service.scores("betweenness", json.loads(answer)["version"])
     require_equal(graph.scores("betweenness"), list(served), list(served.values()))
-    more = f"{duration(median(posts))}: **{duration(median(posts) - median(calls))} more**"
-    row("Post with `wait=true`, median", more, f"`LiveGraph`, {duration(median(calls))}")
+    beyond = [post - call for post, call in zip(posts, calls, strict=True)]
+    row(
+        "Post with `wait=true`, median",
+        duration(median(posts)),
+        f"`LiveGraph`, {duration(median(calls))}",
+    )
+    row(
+        "The same beyond the update itself",
+        f"**{duration(median(beyond))}**, 99th percentile {duration(quantiles(beyond, n=100)[-1])}",
+        f"one fsync, {duration(_fsync_seconds())}",
+    )
+
+
+def _fsync_seconds() -> float:
+    """The median for a short append, on the disk that has the service's data."""
+    times = []
+    with tempfile.TemporaryFile(buffering=0) as file:
+        for _ in range(200):
+            file.write(bytes(300))
+            times.append(timed(partial(os.fsync, file.fileno()))[0])
+    return median(times)
 
 
 async def _reads(service: Service, sample: Sample) -> None:
@@ -80,18 +104,40 @@ async def _reads(service: Service, sample: Sample) -> None:
 
 
 async def _ingest(service: Service, sample: Sample) -> None:
-    churn, count = Churn(sample), _INGEST_RATE * _INGEST_SECONDS // _INGEST_BATCH
-    bodies = [json.dumps(churn.take(_INGEST_BATCH)).encode() for _ in range(count)]
+    rate, ages = await _post_batches(service, sample, Churn(sample), _INGEST_EVENTS, math.inf)
+    row(
+        f"Batches of {_BATCH}, posted without pause",
+        f"**{rate:,.0f} events a second** until all are visible",
+        f"scores at most {duration(max(ages))} old",
+    )
+
+
+async def _staleness(service: Service, sample: Sample) -> None:
+    churn = Churn(sample)
+    _, ages = await _post_batches(service, sample, churn, 10 * _STEADY_RATE, _STEADY_RATE)
+    seconds, _ = best_of(partial(LiveGraph, churn.edges, directed=sample.directed))
+    row(
+        f"The oldest that scores get, at {_STEADY_RATE:,} events a second",
+        f"{duration(max(ages))}: **{ratio(max(ages) / seconds)}**",
+        f"one recomputation, {duration(seconds)}",
+    )
+
+
+async def _post_batches(
+    service: Service, sample: Sample, churn: Churn, events: int, offered_rate: float
+) -> tuple[float, list[float]]:
+    """The events a second until all are visible, and how long each batch took to be seen."""
+    bodies = [json.dumps(churn.take(_BATCH)).encode() for _ in range(events // _BATCH)]
     waiting: list[tuple[str, float]] = []
     ages: list[float] = []
 
     async def watch() -> None:
         connection = await connect(service.url)
-        while len(ages) < count:
+        while len(ages) < len(bodies):
+            await asyncio.sleep(0.02)
             version = json.loads(await request(connection, _TOP_TEN))["version"]
             while waiting and reaches(version, waiting[0][0]):
                 ages.append(time.perf_counter() - waiting.pop(0)[1])
-            await asyncio.sleep(0.02)
 
     watching, connection, began = (
         asyncio.create_task(watch()),
@@ -99,22 +145,15 @@ async def _ingest(service: Service, sample: Sample) -> None:
         time.perf_counter(),
     )
     for index, body in enumerate(bodies):
-        await asyncio.sleep(began + index * _INGEST_BATCH / _INGEST_RATE - time.perf_counter())
+        await asyncio.sleep(began + index * _BATCH / offered_rate - time.perf_counter())
         sent = time.perf_counter()
         version = json.loads(await request(connection, f"{GRAPH}/events", body))["version"]
         waiting.append((version, sent))
     await watching
-    rate = count * _INGEST_BATCH / (time.perf_counter() - began)
+    rate = len(bodies) * _BATCH / (time.perf_counter() - began)
     final = to_igraph(sample.nodes, churn.edges, sample.directed).betweenness()
     require_equal(service.scores("betweenness", version), sample.nodes, final)
-    seconds, _ = best_of(partial(LiveGraph, churn.edges, directed=sample.directed))
-    work = f"Batches of {_INGEST_BATCH}, offered at {_INGEST_RATE:,} events a second"
-    row(work, f"**{rate:,.0f} a second** until all are visible", "")
-    row(
-        "The oldest that scores got meanwhile",
-        f"{duration(max(ages))}: **{ratio(max(ages) / seconds)}**",
-        f"one recomputation, {duration(seconds)}",
-    )
+    return rate, ages
 
 
 async def _subscribers(service: Service, sample: Sample) -> None:
@@ -153,3 +192,21 @@ def _restart(sample: Sample) -> None:
             (service := Service(folder, arguments)).stop()
             times.append(service.start_seconds)
     row("A later start of `serve`, until ready", f"**{duration(median(times[1:]))}**", "")
+
+
+def _first_start(sample: Sample) -> None:
+    """With an empty cache of kernels, as after an installation."""
+    churn = Churn(sample)
+    with (
+        prepared(sample) as (folder, arguments),
+        patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "kernels")),
+        Service(folder, arguments) as service,
+    ):
+        seconds, version = timed(partial(service.post, churn.take(1), wait=True))
+        final = to_igraph(sample.nodes, churn.edges, sample.directed).betweenness()
+        require_equal(service.scores("betweenness", version), sample.nodes, final)
+    row(
+        "The first start of `serve`, which compiles, until ready",
+        f"**{duration(service.start_seconds)}**",
+        f"a post with `wait=true` right then, {duration(seconds)}",
+    )
