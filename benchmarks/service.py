@@ -51,12 +51,15 @@ async def _latency(service: Service, sample: Sample) -> None:
         (event("insert", new), event("delete", old))
         for new, old in zip(absent, present, strict=False)
     )
-    posts, calls = [], []
-    for each in chain.from_iterable(pairs):
-        began = time.perf_counter()
-        answer = await request(connection, f"{GRAPH}/events?wait=true", json.dumps(each).encode())
-        posts.append(time.perf_counter() - began)
-        calls.append(timed(partial(graph.apply, [each]))[0])
+    posts, calls, syncs = [], [], []
+    with tempfile.TemporaryFile(buffering=0) as log:  # On the disk that has the service's data.
+        for each in chain.from_iterable(pairs):
+            body, began = json.dumps(each).encode(), time.perf_counter()
+            answer = await request(connection, f"{GRAPH}/events?wait=true", body)
+            posts.append(time.perf_counter() - began)
+            calls.append(timed(partial(graph.apply, [each]))[0])
+            log.write(body)
+            syncs.append(timed(partial(os.fsync, log.fileno()))[0])
     served = service.scores("betweenness", json.loads(answer)["version"])
     require_equal(graph.scores("betweenness"), list(served), list(served.values()))
     beyond = [post - call for post, call in zip(posts, calls, strict=True)]
@@ -68,18 +71,8 @@ async def _latency(service: Service, sample: Sample) -> None:
     row(
         "The same beyond the update itself",
         f"**{duration(median(beyond))}**, 99th percentile {duration(quantiles(beyond, n=100)[-1])}",
-        f"one fsync, {duration(_fsync_seconds())}",
+        f"one fsync, {duration(median(syncs))}",
     )
-
-
-def _fsync_seconds() -> float:
-    """The median for a short append, on the disk that has the service's data."""
-    times = []
-    with tempfile.TemporaryFile(buffering=0) as file:
-        for _ in range(200):
-            file.write(bytes(300))
-            times.append(timed(partial(os.fsync, file.fileno()))[0])
-    return median(times)
 
 
 async def _reads(service: Service, sample: Sample) -> None:
