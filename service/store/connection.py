@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import redis
@@ -127,6 +128,25 @@ def _options(settings: Settings, module: Any, patience: int) -> dict[str, Any]:
         "primary": SentinelPrimary(sentinels, tls) if sentinels else Primary(),
     }
     return options | given | {"connection_class": link_for(kind)}
+
+
+def exchange(client: Client, commands: Sequence[Sequence[Any]]) -> list[Any]:
+    """The reply or the refusal for each command, with less work than redis-py's pipeline."""
+    pool: Any = client.connection_pool
+    link, replies = pool.get_connection(), list[Any]()
+    try:
+        link.send_packed_command(link.pack_commands(commands))
+        for command in commands:
+            try:
+                replies.append(client.parse_response(link, command[0]))
+            except redis.ResponseError as refusal:
+                replies.append(refusal)
+    except BaseException:
+        link.disconnect()
+        raise
+    finally:
+        pool.release(link)
+    return replies
 
 
 async def leave_replicas(client: AsyncClient) -> None:

@@ -17,7 +17,7 @@ from typing import Any
 from redis.commands.core import Script
 from redis.exceptions import NoScriptError
 
-from service.store.connection import LUA_ENGINE_PRELUDE, Client
+from service.store.connection import LUA_ENGINE_PRELUDE, Client, exchange
 from service.store.keys import CATALOG_CHANNEL, ENGINES, GRAPHS, PUBLISHED_CHANNEL, GraphKeys
 
 _HEARTBEAT = f"""{LUA_ENGINE_PRELUDE}
@@ -106,10 +106,7 @@ class Lease:
         script, step = self._scripts[body], next(self._steps)
         keys = [self.keys.lease, *keys, self.keys.lease_steps]
         args = [self.token, self.name, *args, self._last_done, step]
-        pipeline: Any = self.client.pipeline(transaction=False)
-        for command in (*reads, ("EVALSHA", script.sha, len(keys), *keys, *args)):
-            pipeline.execute_command(*command)
-        replies: list[Any] = pipeline.execute(raise_on_error=False)
+        replies = exchange(self.client, [*reads, ("EVALSHA", script.sha, len(keys), *keys, *args)])
         if isinstance(replies[-1], NoScriptError):
             self.client.script_load(script.script)
             return self.fenced_after(reads, body, keys[1:-1], args[2:-2])

@@ -17,13 +17,22 @@ class ConfirmedScript:
         self._script = client.register_script(source)
 
     async def __call__(self, keys: Sequence[str], args: Sequence[Any] = ()) -> Any:
-        if not self._client.replicas:
-            return await self._script(keys, args)
+        run = self._run_and_wait if self._client.replicas else self._run
         try:
-            return await self._run_and_wait(keys, args)
+            return await run(keys, args)
         except NoScriptError:
             await self._client.script_load(self._source)
-            return await self._run_and_wait(keys, args)
+            return await run(keys, args)
+
+    async def _run(self, keys: Sequence[str], args: Sequence[Any]) -> Any:
+        # Every post comes this way, and the layers of redis-py's client would slow it down.
+        pool: Any = self._client.connection_pool
+        link = await pool.get_connection()
+        try:
+            await link.send_command("EVALSHA", self._script.sha, len(keys), *keys, *args)
+            return await link.read_response()
+        finally:
+            await pool.release(link)
 
     async def _run_and_wait(self, keys: Sequence[str], args: Sequence[Any]) -> Any:
         wanted, seconds = self._client.replicas, self._client.replica_seconds
