@@ -133,12 +133,13 @@ def _options(settings: Settings, module: Any, patience: int) -> dict[str, Any]:
 def exchange(client: Client, commands: Sequence[Sequence[Any]]) -> list[Any]:
     """The reply or the refusal for each command, with less work than redis-py's pipeline."""
     pool: Any = client.connection_pool
+    parse: Any = client.parse_response
     link, replies = pool.get_connection(), list[Any]()
     try:
         link.send_packed_command(link.pack_commands(commands))
         for command in commands:
             try:
-                replies.append(client.parse_response(link, command[0]))
+                replies.append(parse(link, command[0]))
             except redis.ResponseError as refusal:
                 replies.append(refusal)
     except BaseException:
