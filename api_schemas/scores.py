@@ -59,6 +59,8 @@ class Ranking(Versioned):
     measure: str = Field(examples=["betweenness"])
     total: int = Field(examples=[4])
     """How many there are in the graph, or in the part of it that the ranking is limited to."""
+    matches: int | None = Field(default=None, exclude_if=lambda matches: matches is None)
+    """With `search`, how many of them match it."""
     items: list[Ranked]
     time: float | None = Field(default=None, exclude_if=lambda time: time is None)
     """With `at`, the time of the point of the history, in Unix seconds."""
@@ -156,6 +158,13 @@ class SubgraphNode(RankedNode):
     """The largest first. Null unless the graph keeps communities."""
 
 
+class SubgraphEdge(Edge):
+    """An edge with what it takes to draw it."""
+
+    score: float | None = Field(default=None, exclude_if=lambda score: score is None)
+    """Its score under the `edge_measure`, if one is asked for."""
+
+
 class Subgraph(Versioned):
     """Some nodes by rank, and edges between them."""
 
@@ -166,7 +175,7 @@ class Subgraph(Versioned):
     total_edges: int
     """How many edges there are between the listed nodes."""
     nodes: list[SubgraphNode]
-    edges: list[Edge]
-    edges_at_node: list[Edge] = Field(default=[], exclude_if=is_unused)
+    edges: list[SubgraphEdge]
+    edges_at_node: list[SubgraphEdge] = Field(default=[], exclude_if=is_unused)
     """The edges between a requested `node` and other listed nodes that did not fit into `edges`."""
     estimate: Estimated = None

@@ -79,6 +79,18 @@ class Leaderboard:
         """The places of some nodes, or of the edges at them, in the order of the ranking."""
         return in_order(x for x in map(self._ranking.at, self._subjects.at(nodes)) if x.rank)
 
+    @property
+    def nodes(self) -> Nodes:
+        """Those of the state of the graph that is ranked."""
+        return self._subjects.nodes
+
+    def page_at(self, nodes: Iterable[str], limit: int, offset: int) -> tuple[int, list[Place]]:
+        """How many `places` some nodes have, and a page of them. Only that page is listed."""
+        positions = np.array(self._subjects.at(nodes), np.int64)
+        ranked = positions[self._ranking.ranks[positions] > 0].tolist()
+        page = self._ranking.among(ranked).page(limit, offset)
+        return len(ranked), in_order(filter(None, (self.find(place.key) for place in page)))
+
     def ranks_in(self, nodes: Nodes) -> Integers:
         """The rank in each slot of some state of the graph, or 0 for a node that is not here."""
         if nodes is (own := self._subjects.nodes):

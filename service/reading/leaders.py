@@ -55,6 +55,9 @@ class LargeLeaderboard(Leaderboard):
         is_complete = len(found) == len(named) and not isinstance(self._subjects, EdgeSubjects)
         return found if is_complete or not named else self._whole.places(named)
 
+    def page_at(self, nodes: Iterable[str], limit: int, offset: int) -> tuple[int, list[Place]]:
+        return self._whole.page_at(nodes, limit, offset)
+
     def ranks_in(self, nodes: Nodes) -> Integers:
         return self._whole.ranks_in(nodes)
 

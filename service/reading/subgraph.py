@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from api_schemas.scores import Edge, Subgraph, SubgraphNode
+from api_schemas.scores import Subgraph, SubgraphEdge, SubgraphNode
 from engine.graph.edges import Edges
 from engine.runtime.arrays import Indices, Integers
 from service.reading.leaderboard import Leaderboard
@@ -15,30 +15,48 @@ from service.reading.view import View
 _NODES_PER_LEADER = 8
 
 
+class Selection(NamedTuple):
+    """Which part of a graph is asked for. Nodes that do not exist are left out."""
+
+    centres: Sequence[str]
+    """They come with their neighbours."""
+    included: Sequence[str]
+    """They come alone."""
+    most_nodes: int
+    most_edges: int
+    has_leaders: bool
+    has_idle_leaders: bool
+
+
 def subgraph(
-    view: View, board: Leaderboard, wanted: Sequence[str], most_nodes: int, most_edges: int
+    view: View,
+    board: Leaderboard,
+    selection: Selection,
+    *,
+    edge_board: Leaderboard | None,
+    attributes: bool,
 ) -> Subgraph:
-    """The whole graph if it is small. The `wanted` nodes are in it if they exist."""
-    names, slots, ranks = view.nodes.names, view.nodes.slots, board.ranks_in(view.nodes)
-    leaders = [place.key for place in board.page(most_nodes) if place.key in slots]
-    first = [*wanted, *leaders[: -(-most_nodes // _NODES_PER_LEADER)]]
-    centres = [slots[node] for node in first if node in slots and ranks[slots[node]]]
-    around = (
-        _neighbours_in_turn(view, centres, ranks, most_nodes) if len(board) > most_nodes else []
-    )
-    candidates = chain((str(names[slot]) for slot in centres + around), leaders)
+    """With the leaders, that is the whole graph if it is small."""
+    topology, slots, ranks = view.publication.topology, view.nodes.slots, board.ranks_in(view.nodes)
+    places = board.places(_nodes_to_draw(view, board, ranks, selection))
     listing = view.communities() if view.settings.communities else None
     nodes = [
         SubgraphNode(
-            node=node, rank=rank, score=score, communities=listing and listing.ids_at(slots[node])
+            node=node,
+            rank=rank,
+            score=score,
+            communities=listing and listing.ids_at(slots[node]),
+            attributes=dict(topology.attributes_of(node)) if attributes else None,
+            low=bounds.get("low"),
+            high=bounds.get("high"),
         )
-        for node, rank, score in board.places(islice(dict.fromkeys(candidates), most_nodes))
+        for (node, rank, score), bounds in zip(places, board.bounds(places, 1), strict=True)
     ]
-    inside, home = [slots[each.node] for each in nodes], np.zeros(len(names), np.int64)
+    inside, home = [slots[each.node] for each in nodes], np.zeros(view.nodes.size, np.int64)
     home[inside] = [(each.communities or [0])[0] for each in nodes]
-    edges = view.publication.topology.edges_among(inside)
-    kept = _edges_to_draw(edges, ranks, home, most_edges)
-    is_wanted = view.publication.topology.flags([slots[node] for node in wanted if node in slots])
+    edges = topology.edges_among(inside)
+    kept = _edges_to_draw(edges, ranks, home, selection.most_edges)
+    is_wanted = topology.flags([slots[node] for node in selection.centres if node in slots])
     at_wanted = np.flatnonzero(is_wanted[edges.tails] | is_wanted[edges.heads])
     return Subgraph(
         version=view.version,
@@ -49,13 +67,51 @@ def subgraph(
         total_nodes=len(slots),
         total_edges=len(edges.tails),
         nodes=nodes,
-        edges=_described(view, edges.select(kept)),
-        edges_at_node=_described(view, edges.select(np.setdiff1d(at_wanted, kept))),
+        edges=_described(view, edges.select(kept), edge_board),
+        edges_at_node=_described(view, edges.select(np.setdiff1d(at_wanted, kept)), edge_board),
     )
 
 
-def _described(view: View, edges: Edges) -> list[Edge]:
-    return [Edge(**dict(zip(view.edge_fields(), row, strict=True))) for row in view.named(edges)]
+def _nodes_to_draw(
+    view: View, board: Leaderboard, ranks: Integers, selection: Selection
+) -> list[str]:
+    names, slots, most = view.nodes.names, view.nodes.slots, selection.most_nodes
+    leaders = _leaders(view, board, selection) if selection.has_leaders else []
+    first = [*selection.centres, *leaders[: -(-most // _NODES_PER_LEADER)]]
+    centres = [slots[node] for node in first if node in slots and ranks[slots[node]]]
+    is_whole = selection.has_leaders and len(board) <= most
+    around = [] if is_whole else _neighbours_in_turn(view, centres, ranks, most)
+    named = (node for node in [*selection.centres, *selection.included] if node in slots)
+    candidates = chain(named, (str(names[slot]) for slot in centres + around), leaders)
+    return list(islice(dict.fromkeys(candidates), most))
+
+
+def _leaders(view: View, board: Leaderboard, selection: Selection) -> list[str]:
+    topology, slots, most = view.publication.topology, view.nodes.slots, selection.most_nodes
+    leaders = [place.key for place in board.page(most) if place.key in slots]
+    if selection.has_idle_leaders:
+        return leaders
+    # Listing all edges is slow in a large graph, where the leaders all have edges anyway.
+    top = [slots[node] for node in leaders]
+    if np.isin(top, _both_ways(topology.edges_at(top))[0]).all():
+        return leaders
+    busy = (str(view.nodes[slot]) for slot in np.unique(_both_ways(topology.edges)[0]).tolist())
+    return [str(place.key) for place in board.among(busy).page(most)]
+
+
+def _described(view: View, edges: Edges, board: Leaderboard | None) -> list[SubgraphEdge]:
+    def score(source: str, target: str) -> float | None:
+        if board is None:
+            return None
+        place = board.find((source, target))
+        if place is None and not view.settings.directed:
+            place = board.find((target, source))
+        return None if place is None else place.score
+
+    return [
+        SubgraphEdge(**dict(zip(view.edge_fields(), row, strict=True)), score=score(*row[:2]))
+        for row in view.named(edges)
+    ]
 
 
 def _both_ways(edges: Edges) -> tuple[Indices, Indices]:

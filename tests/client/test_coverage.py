@@ -118,6 +118,10 @@ def tour_scores(graph):
     assert (edges.total, len(edges.edges), edges.attributes["0"]) == (16, 2, {"club": "Hi"})
     drawn = graph.subgraph("degree", nodes=11, max_nodes=3, max_edges=1)
     assert "11" in [each.node for each in drawn.nodes]
+    assert [x.node for x in graph.top("betweenness", search="33")] == ["33"]
+    options = {"leaders": False, "idle": False, "attributes": True}
+    drawn = graph.subgraph(include=[0, 11], edge_measure="edge_betweenness", **options)
+    assert (drawn.nodes[0].attributes, [x.score for x in drawn.edges]) == ({"club": "Hi"}, [33])
     assert nx.is_isomorphic(nx.parse_graphml(graph.export("graphml").decode()), KARATE)
     watch = graph.watch("betweenness", 1, nodes=[1], where={"club": "Hi"})
     assert [item.node for item in next(watch).items] == ["0", "1"]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import IO, Any, Literal, TypedDict, Unpack
 
 from api_schemas.files import FileFormat, Imported
-from api_schemas.graphs import Distance, Repeats
+from api_schemas.graphs import Clock, Distance, Repeats
 from centralive.client.errors import ClientError, InvalidRequestError, warn
 from centralive.client.operations.base import STALE, GraphBase
 from centralive.client.session import LONGEST_WAIT, Call, new_key
@@ -36,6 +36,10 @@ class ImportOptions(TypedDict, total=False):
     length_resolution: float | None
     cutoff: float | None
     repeats: Repeats | None
+    window_seconds: float | None
+    clock: Clock | None
+    expire_nodes: bool | None
+    history_seconds: float | None
     sample_rate: float | None
     sample_pairs: int | None
 

@@ -62,6 +62,8 @@ class RankOptions(MeasureParameters, total=False):
     """Scale the betweennesses and harmonic to at most 1."""
     nodes: Nodes | None
     """List only these nodes, or the edges at them."""
+    search: str | None
+    """List only the nodes with this text in their id or label, or the edges at them."""
     where: Where | None
     """Rank the nodes with these attributes among themselves."""
     community: int | None
@@ -191,7 +193,7 @@ class Scores(GraphBase):
         return await self._read(NodeDetail, path, normalized=normalized or None)
 
     async def search(self, text: str, *, limit: int = 10) -> NodeList:
-        """The ids that contain a text. Case is ignored."""
+        """The nodes whose id or label contains a text. Case is ignored."""
         return await self._read(NodeList, "/nodes", search=text, limit=limit)
 
     async def attributes(
@@ -224,12 +226,32 @@ class Scores(GraphBase):
         measure: str | None = None,
         *,
         nodes: Nodes | None = None,
+        include: Nodes | None = None,
+        leaders: bool = True,
+        idle: bool = True,
+        attributes: bool = False,
+        edge_measure: str | None = None,
         max_nodes: int = 200,
         max_edges: int = 700,
     ) -> Subgraph:
-        """A part of the graph to draw: some nodes, the top nodes, and their neighbours."""
-        sizes = {"max_nodes": max_nodes, "max_edges": max_edges}
-        return await self._read(Subgraph, "/subgraph", measure=measure, node=ids_of(nodes), **sizes)
+        """A part of the graph to draw: some nodes, the top nodes, and their neighbours.
+
+        `include` adds nodes without their neighbours. `leaders=False` leaves out the top nodes,
+        and `idle=False` those of them that have no edge.
+        """
+        return await self._read(
+            Subgraph,
+            "/subgraph",
+            measure=measure,
+            node=ids_of(nodes),
+            include=ids_of(include),
+            leaders=None if leaders else False,
+            idle=None if idle else False,
+            attributes=attributes or None,
+            edge_measure=edge_measure,
+            max_nodes=max_nodes,
+            max_edges=max_edges,
+        )
 
     def watch(
         self,
@@ -299,6 +321,7 @@ def _request(measure: str, options: RankOptions) -> tuple[str, dict[str, Any]]:
         "attributes": rest.pop("attributes", None) or None,
         "community": rest.pop("community", None),
         "node": ids_of(rest.pop("nodes", None)),
+        "search": rest.pop("search", None),
         "where": conditions_of(rest.pop("where", None)),
         "at": time_of(rest.pop("at", None), "at"),
     }

@@ -1,13 +1,12 @@
 """Searching the ids of a graph, listing attributes, and choosing a part of it to draw."""
 
 import asyncio
-import heapq
-from collections.abc import Collection
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
 from api_schemas.scores import AttributeList, NodeList, Subgraph
+from engine.measures import MEASURES
 from service.api.backend import backend_of
 from service.api.parameters import (
     DEFAULT_TIMEOUT,
@@ -18,8 +17,10 @@ from service.api.parameters import (
     Timeout,
 )
 from service.api.route import Route
-from service.reading.subgraph import subgraph
-from service.scoring.measures import require_node_variant
+from service.errors import InvalidError
+from service.reading.search import best_matches
+from service.reading.subgraph import Selection, subgraph
+from service.scoring.measures import require_node_variant, require_variant
 
 router = APIRouter(route_class=Route, tags=["scores"])
 
@@ -28,25 +29,15 @@ router = APIRouter(route_class=Route, tags=["scores"])
 async def search_nodes(
     request: Request,
     graph: GraphName,
-    search: Annotated[str, Query(description="Part of an id. Case is ignored.")] = "",
+    search: Annotated[str, Query(description="Part of an id or label. Case is ignored.")] = "",
     limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 10,
     min_version: MinVersion = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
 ) -> NodeList:
-    """The ids that contain a text. An exact match comes first, then the ids that start with it."""
+    """The nodes whose id or label has a text. Exact matches come first, then ids that start so."""
     view = await backend_of(request).view(graph, min_version, timeout)
-    total, nodes = await asyncio.to_thread(_search, view.nodes.slots, search, limit)
+    total, nodes = await asyncio.to_thread(best_matches, search, view, limit)
     return NodeList(version=view.version, stale=view.stale, total=total, nodes=nodes)
-
-
-def _search(ids: Collection[str], text: str, limit: int) -> tuple[int, list[str]]:
-    folded = text.casefold()
-    found = [node for node in ids if folded in node.casefold()]
-
-    def relevance(node: str) -> tuple[bool, bool, int, str]:
-        return node != text, not node.casefold().startswith(folded), len(node), node
-
-    return len(found), heapq.nsmallest(limit, found, key=relevance)
 
 
 @router.get("/v1/graphs/{graph}/subgraph")
@@ -57,6 +48,11 @@ async def get_subgraph(
         str | None, Query(description="By default the first live measure of nodes.")
     ] = None,
     node: Nodes = None,
+    include: Nodes = None,
+    leaders: Annotated[bool, Query(description="False leaves out the top nodes.")] = True,
+    idle: Annotated[bool, Query(description="False leaves out top nodes without edges.")] = True,
+    attributes: Annotated[bool, Query(description="List each node's attributes.")] = False,
+    edge_measure: Annotated[str | None, Query(description="Gives each edge a `score`.")] = None,
     max_nodes: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 200,
     max_edges: Annotated[int, Query(ge=0, le=10 * LARGEST_PAGE)] = 700,
     min_version: MinVersion = None,
@@ -67,12 +63,26 @@ async def get_subgraph(
     A small graph is returned whole. Of a large one, the part has each `node`, the top nodes, and
     their neighbours. If there are more than `max_edges` edges between them, each node keeps first
     the edges inside its community, then the strongest, and then those to high-ranked nodes.
+
+    `include` adds nodes without their neighbours.
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
     variant = require_node_variant(measure or view.first_node_measure(), view.settings.parameters)
     board, _ = await backend.board(view, variant, min_version, timeout)
-    return await asyncio.to_thread(subgraph, view, board, node or [], max_nodes, max_edges)
+    edge_board = None
+    if edge_measure is not None:
+        of_edges = require_variant(edge_measure, view.settings.parameters, field="edge_measure")
+        if not MEASURES[of_edges.name].on_edges:
+            raise InvalidError(
+                f"edge_measure: {of_edges.name} scores nodes. Use edge_betweenness.",
+                field="edge_measure",
+            )
+        edge_board, _ = await backend.board(view, of_edges, min_version, timeout)
+    selection = Selection(node or [], include or [], max_nodes, max_edges, leaders, idle)
+    return await asyncio.to_thread(
+        subgraph, view, board, selection, edge_board=edge_board, attributes=attributes
+    )
 
 
 @router.get("/v1/graphs/{graph}/attributes")

@@ -8,8 +8,10 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 from pydantic_core import to_json
 
+from api_schemas.base import Span
 from api_schemas.files import FileInfo, Imported, ReadOptions
-from api_schemas.graphs import Cutoff, Distance, GraphStatus, Pairs, Rate, Repeats, Resolution
+from api_schemas.graphs import Clock, Cutoff, Distance, GraphStatus, Pairs, Rate, Repeats, Resolution
+from api_schemas.monitoring import HistorySettings
 from api_schemas.scores import EdgeList
 from service.api.backend import backend_of
 from service.api.bodies import read_body
@@ -39,6 +41,10 @@ from service.store.intake import Growth, Submission
 
 router = APIRouter(route_class=Route, tags=["files"])
 
+_SETTINGS = {
+    "distance", "length_resolution", "cutoff", "repeats", "window_seconds", "clock", "expire_nodes"
+}  # fmt: skip
+
 
 class _ImportQuery(ReadOptions):
     name: str = Field(default="the file", min_length=1, max_length=255)
@@ -48,10 +54,16 @@ class _ImportQuery(ReadOptions):
     sample_pairs: Pairs | None = None
     """The same for the number of sampled pairs."""
     distance: Distance | None = None
-    """A setting of a new graph, like the next three. An existing graph must have that value."""
+    """A setting of a new graph, like the next seven. An existing graph must have that value."""
     length_resolution: Resolution | None = None
     cutoff: Cutoff | None = None
     repeats: Repeats | None = None
+    window_seconds: Span | None = None
+    clock: Clock | None = None
+    """With `event`, every edge of the file needs a time."""
+    expire_nodes: bool | None = None
+    history_seconds: Span | None = None
+    """The setting `history`, with this as its `every_seconds`."""
     nodes_from: Annotated[int, Field(ge=0)] | None = None
     """From this byte on, the body is a table of nodes. With 0, it is nothing else."""
     nodes_name: str = Field(default="the table of nodes", min_length=1, max_length=255)
@@ -61,9 +73,10 @@ class _ImportQuery(ReadOptions):
 
     def wanted(self) -> dict[str, Any]:
         """The settings that are given and that the import does not change in an existing graph."""
-        return self.model_dump(
-            include={"distance", "length_resolution", "cutoff", "repeats"}, exclude_none=True
-        )
+        wanted = self.model_dump(include=_SETTINGS, exclude_none=True)
+        if self.history_seconds is not None:
+            wanted["history"] = HistorySettings(every_seconds=self.history_seconds).model_dump()
+        return wanted
 
 
 @router.post(
@@ -142,7 +155,7 @@ def _contents(data: bytes, query: _ImportQuery, target: GraphStatus | None, limi
             nodes.declare_at(target.event_time)
         return nodes
     lengths = wants_lengths(query.wanted(), target)
-    contents = read_graph(query.name, data[:start], query, limit, wants_lengths=lengths)
+    contents = read_graph(query.name, data[:start], query, limit, needs_time=query.clock == "event", wants_lengths=lengths)
     if start:
         add_nodes(contents, query.nodes_name, data[start:], query, limit)
     return contents

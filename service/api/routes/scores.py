@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
@@ -37,6 +38,7 @@ from service.errors import ConflictError, InvalidError, NotFoundError
 from service.files.writers.csv_text import ranking_as_csv
 from service.reading.leaderboard import Leaderboard, with_notes
 from service.reading.past import Past
+from service.reading.search import matching
 from service.reading.view import View
 from service.scoring.measures import require_node_variant, require_variant
 
@@ -88,6 +90,10 @@ async def get_ranking(
         int | None, Query(description="Rank the members of this community among themselves.")
     ] = None,
     node: Nodes = None,
+    search: Annotated[
+        str | None,
+        Query(min_length=1, description="List only the nodes with this in their id or label."),
+    ] = None,
     where: Conditions = None,
     attributes: Annotated[bool, Query(description="List each node's attributes.")] = False,
     at: Time = None,
@@ -100,8 +106,9 @@ async def get_ranking(
 ) -> Response:
     """Nodes or edges by falling score. `node` lists only the named nodes, or the edges at them.
 
-    A measure that is not live is computed first, which takes time. `at` gives the ranks at the
-    latest point of the history that is not after that time.
+    So does `search`, for the nodes that match it. Both keep the ranks as they are. A measure that
+    is not live is computed first, which takes time. `at` gives the ranks at the latest point of
+    the history that is not after that time.
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
@@ -131,20 +138,28 @@ async def get_ranking(
     if members is not None:
         board = board.among(members)
 
-    def describe(places: list[Place]) -> Ranking:
+    def describe(places: list[Place], matches: int | None) -> Ranking:
         ranking = board.describe(places, view, version, factor, attributes=attributes)
         ranking = with_notes(ranking, *notes)
-        return ranking.model_copy(update={"time": point.time}) if point else ranking
+        if point is None and matches is None:
+            return ranking
+        return ranking.model_copy(update={"time": point and point.time, "matches": matches})
 
     def answer() -> Response:
         limit = len(board) if page.stop is None else page.stop - page.start
-        places = board.places(node)[page] if node else board.page(limit, page.start)
+        matches = None
+        if search:
+            found = matching(search, board.nodes, view)
+            matches, places = board.page_at(found.intersection(node or found), limit, page.start)
+        else:
+            places = board.places(node)[page] if node else board.page(limit, page.start)
         if wants_csv(request, format):
-            ranking = describe(places)
+            ranking = describe(places, matches)
             return download(ranking_as_csv(ranking), "text/csv", ranking)
-        return Response(_as_json(places, describe), media_type="application/json")
+        body = _as_json(places, partial(describe, matches=matches))
+        return Response(body, media_type="application/json")
 
-    if page.stop is None:
+    if page.stop is None or search:
         return await asyncio.to_thread(answer)
     response = answer()
     if view.has(variant) and at is None and not wants_csv(request, format):
