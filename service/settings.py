@@ -36,6 +36,7 @@ class Settings(BaseSettings):
 
     write_token: SecretStr | None = None
     read_token: SecretStr | None = None
+    read_token_analyses: bool = False
     allow_no_token: bool = False
     allowed_hosts: str = ""
     cors_origins: str = ""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import ClassVar, Self, Unpack
 
+from api_schemas.access import Access
 from api_schemas.graphs import GraphList, GraphStatus
 from api_schemas.health import Health, Readiness
 from api_schemas.measures import MeasureInfo, MeasureList
@@ -56,6 +57,10 @@ class AsyncClient:
     async def measures(self) -> list[MeasureInfo]:
         """Every measure, with its parameters."""
         return (await self._session.ask(MeasureList, Call("GET", "/v1/measures"))).measures
+
+    async def access(self) -> Access:
+        """Whether this client's token may write, and whether it may run analyses."""
+        return await self._session.ask(Access, Call("GET", "/v1/access"))
 
     async def health(self) -> Health:
         """Check once that the API process runs. Raises `UnavailableError` if it does not."""

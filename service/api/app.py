@@ -16,6 +16,7 @@ from service.api.pages import add_pages
 from service.api.problems import answer_errors
 from service.api.proxies import BehindProxy
 from service.api.routes import (
+    access,
     alerts,
     analyses,
     changes,
@@ -48,6 +49,7 @@ _ROUTES = (
     graphs,
     webhooks,
     tickets,
+    access,
     health,
     metrics,
 )

@@ -1,6 +1,7 @@
 """Checks that a request is allowed, before any of its body is read."""
 
 import ipaddress
+import re
 from functools import lru_cache
 from urllib.parse import urlsplit
 
@@ -20,6 +21,7 @@ OPEN_PATHS = frozenset({"/healthz", "/readyz", "/openapi.json"})
 """These paths need no token, and neither do the pages. They reveal nothing about any graph."""
 
 _READING = frozenset({"GET", "HEAD"})
+_ANALYSES = re.compile(r"/v1/graphs/[^/]+/analyses(/[^/]+)?")
 
 
 class Gate:
@@ -28,6 +30,7 @@ class Gate:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
         self._tokens = Tokens(settings)
+        self._readers_may_analyse = settings.read_token_analyses
         self._hosts = frozenset(name.strip().lower() for name in settings.allowed_hosts.split(","))
         self._origins = parse_origins(settings.cors_origins)
 
@@ -56,7 +59,17 @@ class Gate:
                 "the command line set CENTRALIVE_TOKEN."
             )
         if role < needed:
+            self._require_allowed_analysis(scope["path"])
+
+    def _require_allowed_analysis(self, path: str) -> None:
+        """Analyses run on a copy, so the operator may let a read token start and cancel them."""
+        if not _ANALYSES.fullmatch(path):
             raise ForbiddenError("This token may only read. Use a write token.")
+        if not self._readers_may_analyse:
+            raise ForbiddenError(
+                "This token may only read. Use a write token, or have the operator set "
+                "CENTRALIVE_READ_TOKEN_ANALYSES."
+            )
 
     def _check_browser(self, scope: Scope, needed: Role) -> None:
         headers = dict(scope["headers"])

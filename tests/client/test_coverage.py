@@ -71,6 +71,7 @@ class Awaited:
 def tour(client, receiver):
     assert (client.health().status, client.readiness().engines) == ("ok", 1)
     assert [measure.name for measure in client.measures()] == list(MEASURES)
+    assert dict(client.access()) == {"write": True, "analyse": True}
     graph = client.graph("karate")
     graph.create(history={"every_seconds": 10}, communities={}, clock="event")
     assert graph.configure(measures=["betweenness", "degree"]).settings.measures[1] == "degree"
@@ -116,6 +117,7 @@ def tour_scores(graph):
     assert graph.attributes([1, 2], names="club").attributes == {"1": {"club": "Hi"}}
     edges = graph.edges(0, limit=5, offset=14, attributes=True)
     assert (edges.total, len(edges.edges), edges.attributes["0"]) == (16, 2, {"club": "Hi"})
+    assert graph.map(max_edges=0).total_nodes == graph.status().nodes
     drawn = graph.subgraph("degree", nodes=11, max_nodes=3, max_edges=1)
     assert "11" in [each.node for each in drawn.nodes]
     assert nx.is_isomorphic(nx.parse_graphml(graph.export("graphml").decode()), KARATE)

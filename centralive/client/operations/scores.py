@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 from urllib.parse import quote
 
+from api_schemas.maps import GraphMap
 from api_schemas.notifications import RankChange
 from api_schemas.scores import (
     AttributeList,
@@ -230,6 +231,10 @@ class Scores(GraphBase):
         """A part of the graph to draw: some nodes, the top nodes, and their neighbours."""
         sizes = {"max_nodes": max_nodes, "max_edges": max_edges}
         return await self._read(Subgraph, "/subgraph", measure=measure, node=ids_of(nodes), **sizes)
+
+    async def map(self, *, max_edges: int | None = None) -> GraphMap:
+        """The nodes that have `x` and `y`, and their edges with edge betweenness, as columns."""
+        return await self._read(GraphMap, "/map", max_edges=max_edges)
 
     def watch(
         self,

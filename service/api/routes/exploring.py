@@ -1,12 +1,14 @@
-"""Searching the ids of a graph, listing attributes, and choosing a part of it to draw."""
+"""Searching the ids of a graph, listing attributes, and giving all or a part of it to draw."""
 
 import asyncio
 import heapq
 from collections.abc import Collection
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
+from pydantic_core import to_json
 
+from api_schemas.maps import GraphMap
 from api_schemas.scores import AttributeList, NodeList, Subgraph
 from service.api.backend import backend_of
 from service.api.parameters import (
@@ -18,6 +20,7 @@ from service.api.parameters import (
     Timeout,
 )
 from service.api.route import Route
+from service.reading.graph_map import graph_map
 from service.reading.subgraph import subgraph
 from service.scoring.measures import require_node_variant
 
@@ -73,6 +76,24 @@ async def get_subgraph(
     variant = require_node_variant(measure or view.first_node_measure(), view.settings.parameters)
     board, _ = await backend.board(view, variant, min_version, timeout)
     return await asyncio.to_thread(subgraph, view, board, node or [], max_nodes, max_edges)
+
+
+@router.get("/v1/graphs/{graph}/map", response_model=GraphMap)
+async def get_map(
+    request: Request,
+    graph: GraphName,
+    max_edges: Annotated[int, Query(ge=0, le=1_000_000)] = 200_000,
+    min_version: MinVersion = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> Response:
+    """The nodes that have `x` and `y`, and the edges between them with their edge betweenness.
+
+    If there are more than `max_edges` such edges, those with the highest scores are listed, and
+    only their ends. So with 0 the answer has only the counts.
+    """
+    view = await backend_of(request).view(graph, min_version, timeout)
+    body = await asyncio.to_thread(lambda: to_json(graph_map(view, max_edges)))
+    return Response(body, media_type="application/json")
 
 
 @router.get("/v1/graphs/{graph}/attributes")

@@ -26,10 +26,38 @@ def test_every_route_needs_a_token_of_its_role_and_no_token_is_logged(lab):
     for token in "old-s3cret", "new-s3cret":
         Api(serve.api.url, token).graph().apply(EDGE)
     assert reader.graph().read()["edges"] == 1
+    assert reader.get("/v1/access").json() == {"write": False, "analyse": False}
+    assert_problem(reader.post("/v1/graphs/default/analyses"), 403, "READ_TOKEN_ANALYSES")
     assert serve.api.get("/readyz").status_code == 200
     assert run("top", url=serve.api.url, token="read-s3cret").returncode == 0
     assert "CENTRALIVE_TOKEN" in run("top", url=serve.api.url).stderr
     assert "s3cret" not in serve.output
+
+
+@pytest.mark.long
+def test_the_operator_can_let_a_read_token_run_analyses_and_nothing_else(lab):
+    tokens = {"write_token": "writer", "read_token": "reader"}
+    serve = lab.serve(read_token_analyses=True, compute_seconds=100, **tokens)
+    reader, writer = Api(serve.api.url, "reader"), Api(serve.api.url, "writer")
+    assert reader.get("/v1/access").json() == {"write": False, "analyse": True}
+    assert writer.get("/v1/access").json() == {"write": True, "analyse": True}
+    graph = writer.create(["ab", "bc"], name="analyses")
+    path, version = f"{graph.path}/analyses", graph.read()["version"]
+    question = {"kind": "what_if", "events": [{"op": "delete", **EDGE}]}
+
+    answer = reader.post(path, json=question, params={"wait": True, "timeout": 60})
+    assert answer.json()["result"]["cut_off"] == ["a"]
+    assert reader.delete(answer.headers["location"]).status_code == 204
+    assert (graph.read()["version"], graph.read()["edges"]) == (version, 2)
+    long_search = {"kind": "best_group", "size": 1, "time_limit_seconds": 101}
+    assert_problem(reader.post(path, json=long_search), 422, limit="compute_seconds")
+
+    ticket = {"ticket": graph.read("/ticket")["ticket"]}
+    assert_problem(serve.api.post(path, json=question, params=ticket), 401)
+    for route, methods in serve.api.get("/openapi.json").json()["paths"].items():
+        for method in () if "/analyses" in route else methods.keys() - {"get"}:
+            refused = reader.request(method, route.replace("{graph}", graph.name))
+            assert_problem(refused, 403, "only read")
 
 
 @pytest.mark.parametrize(

@@ -16,8 +16,8 @@ import { html } from "../libraries.js";
 
 /** Whether enough nodes of a graph have a place for a map. @param {string} graph @param {AbortSignal} [signal] @returns {Promise<boolean>} */
 export async function hasMap(graph, signal) {
-  const { attributes } = await request(`${pathOf(graph)}/attributes`, { query: { name: ["x", "y"] }, signal });
-  return Object.keys(attributes).length > 1;
+  const counts = await request(`${pathOf(graph)}/map`, { query: { max_edges: 0 }, signal });
+  return counts.placed_edges > 0 && 2 * counts.placed_nodes >= counts.total_nodes;
 }
 
 /**
