@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from itertools import pairwise
 from typing import Annotated, Any
 
 import typer
@@ -38,9 +39,20 @@ def _without_flag_types(parameters: list[Any]) -> list[Any]:
     return parameters
 
 
+def _with_name_of_demo(words: list[str]) -> list[str]:
+    """Typer has no option whose value may be left out."""
+    return [
+        "--demo=teams" if word == "--demo" and following.startswith("-") else word
+        for word, following in pairwise([*words, "-"])
+    ]
+
+
 class _Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_flag_types(super().get_params(ctx))
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, _with_name_of_demo(args) if self.name == "serve" else args)
 
 
 class _Group(TyperGroup):

@@ -41,8 +41,14 @@ def serve(
     sample_rate: options.SampleRate = None,
     sample_pairs: options.SamplePairs = None,
     demo: Annotated[
-        bool, Option("--demo", envvar="CENTRALIVE_DEMO", help="Stream a generated graph.")
-    ] = False,
+        str | None,
+        Option(
+            "--demo",
+            envvar="CENTRALIVE_DEMO",
+            metavar="[teams|roads]",
+            help="Stream a generated graph. Without a name, it is teams.",
+        ),
+    ] = None,
     host: options.Host = None,
     port: options.Port = None,
     allow_no_token: options.AllowNoToken = False,
@@ -58,6 +64,7 @@ def serve(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run everything: embedded Valkey, an engine and the API."""
+    from service.cli.serve.demos.choice import demo_called
     from service.cli.serve.main import run_service
     from service.cli.serve.starting_graph import StartingGraph
     from service.settings import load_settings
@@ -82,7 +89,7 @@ def serve(
         sample_rate=sample_rate,
         sample_pairs=sample_pairs,
     )
-    run_service(settings, StartingGraph(graph, file, reading, wanted, demo))
+    run_service(settings, StartingGraph(graph, file, reading, wanted, demo_called(demo)))
 
 
 def api(

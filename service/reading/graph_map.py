@@ -12,7 +12,7 @@ _MEASURE = "edge_betweenness"
 def graph_map(view: View, max_edges: int) -> GraphMap:
     """The map of a graph. If it has too many edges, it keeps the busiest, and only their ends."""
     places, edges = _places(view), view.edges(None)
-    listed = np.isfinite(places).all(axis=1)
+    listed = np.isfinite(places[:, 0])
     placed = edges.select(listed[edges.tails] & listed[edges.heads])
     scores = view.scores(_MEASURE) if _MEASURE in view.scored(on_edges=True) else None
     kept, placed_nodes = placed, int(listed.sum())

@@ -16,7 +16,6 @@ from service.api.listener import listen, url_of
 from service.cli.forecasts import ForecastLine
 from service.cli.printing import describe_estimate
 from service.cli.serve.children import Child
-from service.cli.serve.demo import stream_demo
 from service.cli.serve.starting_graph import StartingGraph
 from service.cli.serve.valkey import EmbeddedValkey
 from service.cluster import require_dask
@@ -27,6 +26,7 @@ from service.settings import Settings
 from service.store.catalog import Catalog
 from service.store.connection import OUTAGES, AsyncClient, connect_async, is_loading
 from service.store.intake import Intake
+from service.store.rules import Rules
 from service.store.server_check import refuse_unusable_server
 
 _SECONDS_TO_REACH_REDIS = 5
@@ -41,10 +41,8 @@ def run_service(settings: Settings, starting_graph: StartingGraph) -> None:
     if settings.redis_url is None:
         if settings.redis_replicas:
             raise InvalidError("redis_replicas needs an outside Redis. Pass --redis-url.")
-        # The demo has a folder of its own, so that it is never resumed in place of one's own file.
-        folder = settings.data_dir or Path(
-            ".centralive/demo" if starting_graph.demo else ".centralive"
-        )
+        demo = starting_graph.demo
+        folder = settings.data_dir or (demo.folder if demo else Path(".centralive"))
         valkey = EmbeddedValkey(folder, settings.redis_port)
         settings = settings.model_copy(update={"redis_url": SecretStr(valkey.url)})
     else:
@@ -92,11 +90,15 @@ class _Service:
             self._server = Child("valkey", self._valkey.command(), inherit=[self._valkey.lock])
         self._start("engine")
         await self._reach_redis()
+        demo, graph = self._starting_graph.demo, self._starting_graph.graph
         try:
             intake = Intake(self._client, self._settings)
             done, notes = await self._starting_graph.create_or_resume(
                 self._catalog, intake, self._settings
             )
+            if demo:
+                rules = Rules(self._client, self._settings.max_rules)
+                notes += await demo.monitor(graph, self._catalog, rules)
         except OUTAGES as error:
             raise UnavailableError(
                 f"Redis failed while the graph was being set up: {error}"
@@ -110,8 +112,8 @@ class _Service:
             with ForecastLine("stop with Ctrl-C and add {flag} {value}.") as line:
                 status = await self._until_ready(line)
             self._announce(done, status, notes)
-            if self._starting_graph.demo:
-                await self._run_demo()
+            if demo:
+                await demo.stream(graph, self._client, intake)
             await asyncio.gather(*tasks)
         finally:
             for task in tasks:
@@ -178,15 +180,3 @@ class _Service:
             token = ' -H "Authorization: Bearer $TOKEN"' if Tokens(self._settings) else ""
             lines.append(f"Try:  curl{token} '{url}{path}?limit=5'")
         print(*lines, "Stop with Ctrl-C.", sep="\n", flush=True)
-
-    async def _run_demo(self) -> None:
-        from service.store.publications import Mirror
-
-        mirror, edges = Mirror(self._client, self._starting_graph.graph), []
-        with contextlib.suppress(*OUTAGES):
-            await mirror.refresh()
-        if mirror.latest:
-            names, found = mirror.latest.topology.nodes.names, mirror.latest.topology.edges
-            ends = zip(found.tails, found.heads, strict=True)
-            edges = [(str(names[u]), str(names[v])) for u, v in ends]
-        await stream_demo(Intake(self._client, self._settings), self._starting_graph.graph, edges)

@@ -12,9 +12,10 @@ from api_schemas.base import NO_VERSION
 from api_schemas.graphs import FIXED_SETTINGS, GraphSettings
 from engine.communities.state import CommunityRules
 from engine.graph.batch import EventBatch
+from engine.graph.events import check_events
 from service.cli.file_options import Reading
 from service.cli.graph_options import Wanted
-from service.cli.serve import demo
+from service.cli.serve.demos.demo import Demo
 from service.errors import ConflictError, InvalidError
 from service.scoring.conversions import community_rules_of
 from service.scoring.measures import require_measure
@@ -23,7 +24,6 @@ from service.settings import Settings
 from service.store.catalog import Catalog, GraphRecord, check_graph_name
 from service.store.intake import CreatedMeanwhileError, Growth, Intake, Submission
 
-_DEMO_ORIGIN = "--demo"
 _NO_ORIGIN = "an empty start"
 _TOLD_APART = ("directed", "communities", "measures", "sample_rate", "sample_pairs")
 """The settings that get a note of their own, or none, when a graph is resumed."""
@@ -38,7 +38,7 @@ class StartingGraph:
     reading: Reading
     wanted: Wanted
     """Those settings of a new graph that were given."""
-    demo: bool
+    demo: Demo | None
 
     def check(self) -> None:
         """Refuse what can be refused before anything is started."""
@@ -49,9 +49,21 @@ class StartingGraph:
             raise InvalidError("--demo makes its own graph. Leave out either it or the file.")
         for measure in self.wanted.get("measures", ()):
             require_measure(measure, InvalidError, "--measure")
-        if self.demo and self._implied().get("distance") == "length":
-            raise InvalidError("The demo has no lengths. Leave out either --demo or the lengths.")
-        new_settings(self._implied())
+        if self.demo:
+            self._check_demo(self.demo)
+        new_settings(self._for_a_new_graph())
+
+    def _check_demo(self, demo: Demo) -> None:
+        chosen = self._for_a_new_graph()
+        if demo.settings.get("distance") != "length":
+            if chosen.get("distance") == "length":
+                raise InvalidError(
+                    "This demo has no lengths. Leave out the lengths, or pass --demo roads."
+                )
+        elif chosen["distance"] != "length" or not chosen["directed"]:
+            raise InvalidError(
+                f"{demo.origin} is directed and has lengths. Leave out --undirected and --distance."
+            )
 
     async def create_or_resume(
         self, catalog: Catalog, intake: Intake, settings: Settings
@@ -70,8 +82,8 @@ class StartingGraph:
         if self.file:
             chosen, batch, notes = await _read(self.file, self.reading, self.wanted, settings)
         else:
-            chosen = new_settings((demo.SETTINGS if self.demo else {}) | self._implied())
-            batch, notes = demo.first_events() if self.demo else EventBatch.from_rows([]), []
+            chosen = new_settings(self._for_a_new_graph())
+            batch, notes = check_events(self.demo.first_events() if self.demo else []), []
         # A file has been checked against the limits on nodes and edges already.
         submission = (await asyncio.to_thread(Submission.of, batch))._replace(
             growth=Growth(0, 0), is_file=True, new_graph=chosen, origin=self._origin()
@@ -88,18 +100,23 @@ class StartingGraph:
         """The settings that were given, with those that follow from the options for the file."""
         lengths = "length" in self.reading or "length=" in self.reading.get("columns", "")
         implied = {"distance": "length"} if lengths else {}
-        return {"directed": bool(self.reading.get("directed")), **implied, **self.wanted}
+        directed = self.reading.get("directed")
+        return {**({} if directed is None else {"directed": directed}), **implied, **self.wanted}
+
+    def _for_a_new_graph(self) -> Wanted:
+        return {**(self.demo.settings if self.demo else {}), **self._implied()}
 
     def _origin(self) -> str:
-        return _DEMO_ORIGIN if self.demo else ascii(self.file.name) if self.file else _NO_ORIGIN
+        if self.demo:
+            return self.demo.origin
+        return ascii(self.file.name) if self.file else _NO_ORIGIN
 
     def _notes_on_resuming(self, stored: GraphRecord) -> list[str]:
         settings, notes = stored.status.settings, []
         elsewhere = "pass another --graph or --data-dir"
-        if self.demo and stored.origin != _DEMO_ORIGIN:
-            raise ConflictError(
-                f"Graph {self.graph!r} holds your own data. For the demo, {elsewhere}."
-            )
+        if self.demo and stored.origin != self.demo.origin:
+            held = "another demo" if str(stored.origin).startswith("--demo") else "your own data"
+            raise ConflictError(f"Graph {self.graph!r} holds {held}. For this demo, {elsewhere}.")
         if self.file:
             origin = f" (from {stored.origin})" if stored.origin else ""
             notes.append(

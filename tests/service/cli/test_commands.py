@@ -69,6 +69,11 @@ def test_watch_prints_changes_until_interrupted(api, lab):
         (["api", "--redis-url=localhost"], "redis://"),
         (["serve", "--graph=a/b"], "graph is 'a/b'"),
         (["serve", "--demo", "{edges}"], "--demo"),
+        (["serve", "{edges}", "--demo"], "--demo makes its own graph"),
+        (["serve", "--demo", "rivers"], "Use teams or roads"),
+        (["serve", "--demo", "--distance=length"], "--demo roads"),
+        (["serve", "--demo=roads", "--distance=hops"], "has lengths"),
+        (["serve", "--demo", "roads", "--undirected"], "is directed"),
         (["serve", "--port=70000"], "port"),
     ],
 )

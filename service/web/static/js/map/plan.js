@@ -1,0 +1,82 @@
+// The changes that the user is trying out: their preview, posting them, and taking them back.
+
+import { analyse, pathOf, request } from "../api.js";
+import { useState } from "../libraries.js";
+import { useAsking } from "./requests.js";
+import { sameEnds } from "./roads.js";
+
+/**
+ * @typedef {import("./roads.js").Ends} Ends
+ * @typedef {{road: import("./roads.js").Road, length: ?number}} Edit The road as it was, and its new length. Null closes it.
+ * @typedef {{before: ?number, after: ?number}} BeforeAndAfter
+ * @typedef {object} Preview
+ * @property {string} version The graph's, when the preview was asked for.
+ * @property {(Ends & {score: ?number, old_score: ?number})[]} changes
+ * @property {number} total
+ * @property {Ends[]} no_effect
+ * @property {number} expired
+ * @property {string} [warning]
+ * @property {BeforeAndAfter} mean_distance
+ * @property {BeforeAndAfter} connected_pairs
+ * @property {string[]} cut_off
+ * @typedef {ReturnType<typeof usePlan>} Plan
+ */
+
+const MOST_CHANGES = 20_000;
+
+/** @param {Edit} edit */
+const eventOf = ({ road: { source, target }, length }) => (length === null ? { op: "delete", source, target } : { source, target, length });
+
+/** An edge that stays keeps its weight by itself. @param {Edit} edit */
+const undoingOf = ({ road, length }) => ({ ...road, weight: length === null ? road.weight : null });
+
+/** @param {any} status */
+export function usePlan(status) {
+  const [edits, setEdits] = useState(/** @type {Edit[]} */ ([]));
+  const [posted, setPosted] = useState(/** @type {Edit[]} */ ([]));
+  /** @type {import("./requests.js").Asking<Preview>} */ const preview = useAsking();
+  /** @type {import("./requests.js").Asking<{warning?: string}>} */ const posting = useAsking();
+
+  /** Without a time, an event would move a window over past data to the present. @param {object[]} events */
+  const timed = (events) => (status.event_time === null || status.follows_clock ? events : events.map((event) => ({ ...event, time: status.event_time })));
+
+  /** @param {Edit[]} next */
+  const tryOut = (next) => {
+    setEdits(next);
+    setPosted([]);
+    posting.forget();
+    if (!next.length) return preview.forget();
+    const question = { kind: "what_if", measure: "edge_betweenness", events: timed(next.map(eventOf)), limit: MOST_CHANGES };
+    preview.ask(async (signal) => ({ ...(await analyse(status.name, question, signal)), version: status.version }));
+  };
+
+  /** @param {object[]} events @param {Edit[]} undoable */
+  const send = (events, undoable) =>
+    posting.ask(async (signal) => {
+      const receipt = await request(`${pathOf(status.name)}/events`, { body: timed(events) });
+      if (signal.aborted) return receipt;
+      setEdits([]);
+      setPosted(undoable);
+      preview.forget();
+      return receipt;
+    });
+
+  return {
+    edits,
+    posted,
+    preview,
+    posting,
+    /** Each takes the place of an earlier edit of its road. @param {Edit[]} more */
+    add: (more) => tryOut([...edits.filter((edit) => !more.some(({ road }) => sameEnds(road, edit.road))), ...more]),
+    /** @param {Edit} edit */
+    remove: (edit) => tryOut(edits.filter((each) => each !== edit)),
+    repeat: () => tryOut(edits),
+    discard: () => tryOut([]),
+    post: () => send(edits.map(eventOf), edits),
+    undo: () => send(posted.map(undoingOf), []),
+  };
+}
+
+/** By how much each edge's score would change. A closed road has its own mark. @param {Preview} preview */
+export const gainsIn = ({ changes }) =>
+  changes.flatMap(({ source, target, score, old_score }) => (score === null ? [] : [{ source, target, score: score - (old_score ?? 0) }]));

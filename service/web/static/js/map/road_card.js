@@ -1,0 +1,76 @@
+// The open road: its figures, and the changes that can be tried on it.
+
+import { html, useState } from "../libraries.js";
+import { reversed } from "./roads.js";
+import { figure, Junction } from "./words.js";
+
+/**
+ * @typedef {object} RoadCardProps
+ * @property {import("./roads.js").Roads} roads
+ * @property {import("./roads.js").Ends} ends
+ * @property {?(number[] | Float64Array)} scores
+ * @property {?Float64Array} gains What the preview would add to each score.
+ * @property {boolean} mayAnalyse
+ * @property {(edits: import("./plan.js").Edit[]) => void} onTry
+ * @property {(ends: ?import("./roads.js").Ends) => void} onOpen
+ * @property {(node: string) => void} onSelect
+ */
+
+/** @param {RoadCardProps} props */
+export function RoadCard(props) {
+  const { roads, ends, onOpen, onSelect } = props;
+  const { directed } = roads.answer;
+  const edge = roads.find(ends);
+  const back = directed ? roads.find(reversed(ends)) : undefined;
+  return html`
+    <section class="map-road" aria-label="Road">
+      <header>
+        <h3><${Junction} id=${ends.source} onSelect=${onSelect} /> ${directed ? "→" : "–"} <${Junction} id=${ends.target} onSelect=${onSelect} /></h3>
+        <button type="button" class="small" aria-label="Hide this road" onClick=${() => onOpen(null)}>×</button>
+      </header>
+      ${edge === undefined ? html`<p>The graph has no such road now.</p>` : html`<${Figures} ...${props} edge=${edge} />`}
+      ${back !== undefined && html`<button type="button" class="link" onClick=${() => onOpen(reversed(ends))}>Show the opposite direction</button>`}
+      ${directed && edge !== undefined && back === undefined && html`<p class="hint">It is one-way.</p>`}
+      ${edge !== undefined && html`<${Changes} ...${props} edge=${edge} back=${back} />`}
+    </section>`;
+}
+
+/** @param {RoadCardProps & {edge: number}} props */
+function Figures({ roads, edge, scores, gains }) {
+  const { length, weight } = roads.road(edge);
+  const [score, gain] = [scores?.[edge] ?? NaN, gains?.[edge] || 0];
+  const rows = [
+    !Number.isNaN(score) && ["Edge betweenness", figure(score)],
+    gain !== 0 && ["In the preview", `${gain > 0 ? "+" : ""}${figure(gain)}`],
+    length !== null && ["Length", figure(length)],
+    weight !== null && ["Weight", figure(weight)],
+  ];
+  return html`<dl>${rows.map((row) => row && html`<div><dt>${row[0]}</dt><dd>${row[1]}</dd></div>`)}</dl>`;
+}
+
+/** @param {RoadCardProps & {edge: number, back?: number}} props */
+function Changes({ roads, edge, back, mayAnalyse, onTry }) {
+  const [bothWays, setBothWays] = useState(true);
+  const [typed, setTyped] = useState("");
+  if (!mayAnalyse) return html`<p class="hint">Your token may only read, so it cannot try changes.</p>`;
+  const chosen = back !== undefined && bothWays ? [edge, back] : [edge];
+  /** @param {?number} length */
+  const change = (length) => onTry(chosen.map((each) => ({ road: roads.road(each), length })));
+  /** @param {Event} event */
+  const submit = (event) => {
+    event.preventDefault();
+    change(Number(typed));
+  };
+  /** @param {{currentTarget: HTMLInputElement}} event */
+  const type = ({ currentTarget }) => setTyped(currentTarget.value);
+  return html`
+    <div class="map-row">
+      <button type="button" onClick=${() => change(null)}>Try closing it</button>
+      ${back !== undefined && html`<label><input type="checkbox" checked=${bothWays} onChange=${() => setBothWays(!bothWays)} /> Both directions</label>`}
+    </div>
+    ${roads.answer.lengths && html`
+      <form class="map-row" onSubmit=${submit}>
+        <input type="number" min="0" step="any" required aria-label="New length" placeholder="New length" value=${typed} onInput=${type} />
+        <button>Try this length</button>
+      </form>`}`;
+}
