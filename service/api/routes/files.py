@@ -10,7 +10,16 @@ from pydantic_core import to_json
 
 from api_schemas.base import Span
 from api_schemas.files import FileInfo, Imported, ReadOptions
-from api_schemas.graphs import Clock, Cutoff, Distance, GraphStatus, Pairs, Rate, Repeats, Resolution
+from api_schemas.graphs import (
+    Clock,
+    Cutoff,
+    Distance,
+    GraphStatus,
+    Pairs,
+    Rate,
+    Repeats,
+    Resolution,
+)
 from api_schemas.monitoring import HistorySettings
 from api_schemas.scores import EdgeList
 from service.api.backend import backend_of
@@ -155,7 +164,14 @@ def _contents(data: bytes, query: _ImportQuery, target: GraphStatus | None, limi
             nodes.declare_at(target.event_time)
         return nodes
     lengths = wants_lengths(query.wanted(), target)
-    contents = read_graph(query.name, data[:start], query, limit, needs_time=query.clock == "event", wants_lengths=lengths)
+    contents = read_graph(
+        query.name,
+        data[:start],
+        query,
+        limit,
+        needs_time=query.clock == "event",
+        wants_lengths=lengths,
+    )
     if start:
         add_nodes(contents, query.nodes_name, data[start:], query, limit)
     return contents

@@ -29,7 +29,9 @@ def test_a_search_in_a_ranking_keeps_the_ranks_and_counts_the_matches(api):
     for measure in "betweenness", "pagerank", "edge_betweenness":
         whole = graph.read(f"/rankings/{measure}", all=True)["items"]
         ends = [[x.get(end, "") for end in ("node", "source", "target")] for x in whole]
-        wanted = [x for x, ids in zip(whole, ends, strict=True) if "0" in ids or "3" in "".join(ids)]
+        wanted = [
+            x for x, ids in zip(whole, ends, strict=True) if "0" in ids or "3" in "".join(ids)
+        ]
         page = graph.read(f"/rankings/{measure}", search="3", limit=5, offset=2)
         assert (page["items"], page["matches"]) == (wanted[2:7], len(wanted))
         assert page["total"] == len(whole)

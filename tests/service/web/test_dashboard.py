@@ -9,22 +9,15 @@ from playwright.sync_api import expect
 
 from tests.support.api import Api
 from tests.support.communities import clique, ties
+from tests.support.dashboard import MARKUP, figure, leaders, wait_for_line
 
 PATH = ["ab", "bc", "cd", "de"]
-MARKUP = '<img src=x onerror="alert(1)">'
-
-
-def leaders(page):
-    return page.locator(".leaderboard .name")
-
-
-def figure(page, name):
-    return page.locator(".figures div", has_text=name).locator("dd")
 
 
 def centres(page):
-    return page.evaluate("""() => Object.fromEntries([...document.querySelectorAll("circle")].map(
-        (circle) => [circle.textContent.split(":")[0], [circle.getCTM().e, circle.getCTM().f]]))""")
+    """In the units of the layout, because the view zooms when a panel comes or goes."""
+    return page.evaluate("""() => Object.fromEntries(
+        d3.selectAll("circle").data().map(({ node, x, y }) => [node, [x, y]]))""")
 
 
 def test_an_event_from_outside_moves_the_leaderboard_the_feed_and_the_chart(api, visit):
@@ -33,16 +26,20 @@ def test_an_event_from_outside_moves_the_leaderboard_the_feed_and_the_chart(api,
     expect(leaders(page)).to_have_text(list("cbdae"))
     expect(figure(page, "Scores")).to_have_text("Up to date")
     expect(page.locator("circle")).to_have_count(5)
+    expect(page.locator(".timeline, .activity, .tools:visible")).to_have_count(0)
+    height = page.locator(".stage").bounding_box()["height"]
     graph.post(ties("e", "vwxyz"))
     expect(leaders(page).first).to_have_text("e")
-    first = page.locator(".leaderboard li").first
-    expect(first.get_by_role("img", name="up 3")).to_be_visible()
+    first = page.locator(".ranking tbody tr").first
+    expect(
+        page.locator(".changes li", has_text="e rises").get_by_role("img", name="up 3")
+    ).to_be_visible()
     expect(first.locator(".score")).to_have_text(f"{graph.scores('betweenness')['e']:.2f}")
-    expect(page.locator(".feed")).to_contain_text("e rises to 1")
+    expect(page.locator(".changes")).to_contain_text("e rises to 1")
     expect(figure(page, "Nodes")).to_have_text("10")
     expect(figure(page, "Events/s")).to_have_text(re.compile("[1-9]"))
-    line = page.evaluate("Chart.getChart(document.querySelector('canvas')).data.datasets[0].data")
-    assert (line[0]["y"], line[-1]["y"]) == (4, 1)
+    wait_for_line(page, ".timeline", "e", [4, 1])
+    assert page.locator(".stage").bounding_box()["height"] < 0.75 * height
 
     page.get_by_role("combobox", name="Measure").select_option("degree")
     expect(first.locator(".score")).to_have_text("0.6667")
@@ -83,7 +80,8 @@ def test_ids_stay_text_everywhere(api, visit):
     expect(leaders(page)).to_have_text([MARKUP, "..", "a"])
     expect(page.locator(".picture text").first).to_have_text(MARKUP[:21] + "…")
     graph.post(ties("a", [f"{MARKUP}{number}" for number in range(3)]))
-    expect(page.locator(".feed")).to_contain_text(f"{MARKUP}0 enters")
+    expect(page.locator(".changes")).to_contain_text(f"{MARKUP}0 enters")
+    page.get_by_role("tab", name="Node").click()
     for search, node in ("ONERROR", MARKUP), ("..", ".."):
         page.get_by_label("Find a node").fill(search)
         page.keyboard.press("Enter")
@@ -105,7 +103,7 @@ def test_the_tools_work_by_keyboard(api, visit):
         for name in names:
             keys.press(name)
 
-    page.locator('[data-node="e"]').focus()
+    leaders(page).get_by_role("link", name="e").focus()
     press("Enter")
     expect(page.get_by_role("row", name="betweenness")).to_have_text("betweenness4.0003")
 
@@ -145,7 +143,7 @@ def test_an_edge_is_added_with_its_length_where_only_edge_scores_are_live(api, v
     expect(leaders(page)).to_have_text(list("cbdae"))
     expect(page.locator("circle")).to_have_count(5)
 
-    page.get_by_role("tab", name="Node").press("ArrowRight")
+    page.get_by_role("tab", name="Edge").click()
     page.get_by_label("From", exact=True).fill("a")
     page.get_by_label("To", exact=True).fill("e")
     page.get_by_label("Length").fill("2.5")
@@ -155,7 +153,7 @@ def test_an_edge_is_added_with_its_length_where_only_edge_scores_are_live(api, v
     page.get_by_role("button", name="Add this edge").click()
     expect(figure(page, "Edges")).to_have_text("5")
     assert [edge["length"] for edge in graph.read("/edges", node="a")["edges"]] == [1, 2.5]
-    expect(page.locator(".leaderboard .score").first).to_have_text("3.000")
+    expect(page.locator(".ranking .score").first).to_have_text("3.000")
 
 
 def test_a_dropped_file_becomes_a_graph_and_a_broken_one_is_explained(api, visit):
@@ -182,9 +180,9 @@ def test_it_fits_a_phone_and_follows_the_colour_scheme(api, visit):
     page = visit(
         api, f"/#graph={graph.name}", viewport={"width": 340, "height": 700}, color_scheme="dark"
     )
-    page.locator(f'[data-node="{"a" * 300}"]').click()
+    leaders(page).get_by_role("link", name="a" * 300).click()
     expect(page.get_by_role("heading", level=3)).to_be_in_viewport()
-    page.locator(".feed").scroll_into_view_if_needed()
+    page.locator(".stage").scroll_into_view_if_needed()
     expect(figure(page, "Backlog")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") == 340
     expect(page.locator("html")).to_have_css("color-scheme", "dark")
@@ -234,7 +232,7 @@ def test_estimates_a_failing_measure_and_a_deleted_graph_are_told(api, visit):
     graph.apply(clique(range(40)))
     page = visit(api, f"/#graph={graph.name}", excuse=["404", "409"])
     sources = graph.read()["estimate"]["sources"]
-    expect(page.locator(".leaderboard")).to_contain_text(f"Estimated from {sources} sources")
+    expect(page.locator(".ranking")).to_contain_text(f"Estimated from {sources} sources")
     page.get_by_role("combobox", name="Measure").select_option("katz")
     expect(page.get_by_role("alert")).to_contain_text("alpha")
     graph.post(ties("new", "0"))
@@ -247,7 +245,7 @@ def test_an_edge_added_to_a_window_over_past_data_expires_nothing(api, visit):
     graph = api.create(window_seconds=100, directed=True)
     graph.apply([{"source": u, "target": v, "time": 1000, "weight": 2} for u, v in PATH])
     page = visit(api, f"/#graph={graph.name}")
-    expect(page.locator(".leaderboard")).to_contain_text("does not use weights")
+    expect(page.locator(".ranking")).to_contain_text("does not use weights")
     page.get_by_role("tab", name="Edge").click()
 
     def preview(op, source, target):

@@ -1,85 +1,77 @@
-// Asks for every graph's status each second, and keeps a session on the chosen graph and measure.
+// Asks for every graph's status each second, and keeps the address on a graph that exists.
 
+import { address, go, startOf } from "./address.js";
 import { hasToken, request } from "./api.js";
+import { status, statusIfAny, usualMeasure } from "./graph.js";
+import { closeStreams } from "./news.js";
 import { sleep } from "./pacing.js";
-import { Session } from "./session.js";
-import { blankGraph, blankMeasure, liveMeasures, state, status, update } from "./state.js";
+import { blankGraph, blankMeasure, state, update } from "./state.js";
+
+/** @import { Problem } from "./api.js" */
 
 const POLL_MS = 1000;
 const PATIENCE_MS = 5000;
 const RATE_SAMPLES = 6;
 
-/** @type {?Session} */ let session = null;
+let shown = { graph: "", measure: "" };
 /** @type {{time: number, events: number}[]} */ let counts = [];
+let lastAsked = 0;
+let lastAnswered = 0;
 
-/** Show a graph, under a measure or else its betweenness. @param {?string} graph @param {?string} [measure] */
-export function choose(graph, measure) {
-  const chosen = state.graphs.find((each) => each.name === graph);
-  const live = chosen ? liveMeasures(chosen) : [];
-  if (!state.measures.some(({ name }) => name === measure)) {
-    measure = live.includes("betweenness") ? "betweenness" : (live[0] ?? "betweenness");
-  }
-  if (graph !== state.graph) counts = chosen ? [{ time: Date.now(), events: chosen.events }] : [];
-  session?.end();
-  session = graph ? new Session(graph, measure) : null;
-  update({ ...(graph === state.graph ? blankMeasure() : blankGraph()), graph, measure });
-  history.replaceState(null, "", graph ? `#${new URLSearchParams({ graph, measure })}` : location.pathname);
-  session?.tick();
+/** Fill in what the address leaves open, and forget what belongs to another graph or measure. */
+export function settle() {
+  if (!statusIfAny()) return;
+  if (!address.measure) go({ measure: usualMeasure() }, { replace: true });
+  if (address.graph !== shown.graph) {
+    counts = [{ time: Date.now(), events: status().events }];
+    Object.assign(state, blankGraph(), blankMeasure());
+  } else if (address.measure !== shown.measure) Object.assign(state, blankMeasure());
+  shown = { graph: address.graph, measure: address.measure };
 }
 
-/** Change what is marked in the picture, which may have to take in more nodes for that. @param {object} marks */
-export function mark(marks) {
-  update(marks);
-  session?.draw();
-}
-
-/** On a narrow screen the tools are far down the page. */
-export const revealTools = () => setTimeout(() => document.querySelector(".tools")?.scrollIntoView({ block: "nearest" }));
-
-/** Open the tool that describes a node. @param {?string} node */
-export function select(node, { reveal = true } = {}) {
-  mark(node === null ? { selected: null } : { selected: node, tool: "node" });
-  if (reveal) revealTools();
-}
-
-function chooseFromAddress() {
-  const asked = new URLSearchParams(location.hash.slice(1));
-  const graph = state.graphs.find(({ name }) => name === asked.get("graph"));
-  choose(graph?.name ?? state.graphs[0]?.name ?? null, graph && asked.get("measure"));
+function showFirstGraph() {
+  const { graph } = address;
+  const words = graph === shown.graph ? `The graph ${graph} was deleted.` : `There is no graph ${graph}.`;
+  if (graph) update({ missing: { words, time: Date.now() } });
+  shown = { graph: "", measure: "" };
+  const first = state.graphs[0]?.name ?? "";
+  go(graph ? startOf(first) : { graph: first }, { replace: true });
 }
 
 export async function poll() {
+  const asked = ++lastAsked;
   try {
     const signal = AbortSignal.timeout(PATIENCE_MS);
     const { graphs } = await request("v1/graphs", { signal });
-    const measures = state.measures.length ? state.measures : (await request("v1/measures", { signal })).measures.filter((each) => !each.on_edges);
-    update({ graphs, measures, connection: "live", reason: null });
-  } catch (problem) {
-    session?.pause();
+    const measures = state.measures.length ? state.measures : (await request("v1/measures", { signal })).measures;
+    const access = state.access ?? (await request("v1/access", { signal }));
+    // An answer that was overtaken may lack a graph that has just been made.
+    if (asked < lastAnswered) return;
+    lastAnswered = asked;
+    update({ graphs, measures, access, connection: "live", reason: null, polls: state.polls + 1 });
+  } catch (error) {
+    const problem = /** @type {Problem} */ (error);
     const locked = problem.status === 401;
     const refusal = hasToken() ? "That token was not accepted." : null;
-    update({ connection: locked ? "locked" : "lost", reason: locked ? refusal : problem.message, rate: null });
+    update({ connection: locked ? "locked" : "lost", reason: locked ? refusal : problem.message, rate: null, access: undefined });
     return;
   }
-  if (!status()) {
-    if (state.graph) update({ deleted: { graph: state.graph, time: Date.now() } });
-    return chooseFromAddress();
-  }
-  measureRate(status().events);
-  session.tick();
+  if (statusIfAny()) measureRate(status().events);
+  else showFirstGraph();
 }
 
+/** @param {number} events */
 function measureRate(events) {
+  const time = Date.now();
   // The count starts again when another engine takes the graph over.
-  counts = [...counts.filter((each) => each.events <= events), { time: Date.now(), events }].slice(-RATE_SAMPLES);
-  const seconds = (counts.at(-1).time - counts[0].time) / 1000;
+  counts = [...counts.filter((each) => each.events <= events), { time, events }].slice(-RATE_SAMPLES);
+  const seconds = (time - counts[0].time) / 1000;
   update({ rate: seconds ? (events - counts[0].events) / seconds : null });
 }
 
 export async function connect() {
-  addEventListener("hashchange", chooseFromAddress);
   for (;;) {
-    if (document.hidden && state.connection !== "connecting") session?.pause();
+    if (document.hidden && state.connection !== "connecting") closeStreams();
     else if (state.connection !== "locked") await poll();
     await sleep(POLL_MS);
   }

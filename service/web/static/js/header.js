@@ -1,9 +1,12 @@
 // The bar that is always in view: what is shown, and how the graph is doing.
 
-import { choose } from "./connection.js";
+import { address, go, startOf } from "./address.js";
+import { Choice, withValue } from "./fields.js";
 import { count, duration } from "./format.js";
+import { isLive, measureInfo, measureName, statusIfAny } from "./graph.js";
 import { html } from "./libraries.js";
-import { isLive, state, status, update } from "./state.js";
+import { chooseMeasure, ranking } from "./ranking/query.js";
+import { state, update } from "./state.js";
 
 const THEME = "centralive-theme";
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
@@ -22,7 +25,8 @@ function switchTheme() {
 }
 
 /** @returns {[string, string]} A tone, and how current the scores are. */
-function freshness(graph) {
+function freshness() {
+  const graph = statusIfAny();
   if (state.connection === "lost") return ["bad", "Offline"];
   if (state.connection !== "live" || !graph) return ["", "–"];
   if (graph.error || (graph.stale && !graph.owned)) return ["bad", "Stale"];
@@ -30,46 +34,45 @@ function freshness(graph) {
   return graph.stale ? ["slow", "Loading"] : ["good", "Up to date"];
 }
 
-function Figures({ graph }) {
-  const [tone, words] = freshness(graph);
+function Figures() {
+  const graph = statusIfAny();
+  const [tone, words] = freshness();
   const figures = { Nodes: graph?.nodes, Edges: graph?.edges, "Events/s": state.rate, Backlog: graph?.backlog };
   return html`
     <dl class="figures">
       ${Object.entries(figures).map(
         ([name, value]) => html`<div><dt>${name}</dt><dd>${typeof value === "number" ? count(value) : "–"}</dd></div>`,
       )}
-      <div class="freshness ${tone}"><dt>${state.ranking?.estimate ? "Estimates" : "Scores"}</dt><dd>${words}</dd></div>
+      <div class="freshness ${tone}"><dt>${ranking.answer?.estimate ? "Estimates" : "Scores"}</dt><dd>${words}</dd></div>
     </dl>`;
 }
 
 function Pickers() {
+  /** @param {boolean} live */
   const options = (live) =>
     state.measures
       .filter(({ name }) => isLive(name) === live)
-      .map(({ name }) => html`<option key=${name} value=${name} selected=${name === state.measure}>${name}</option>`);
+      .map(({ name }) => html`<option key=${name} value=${name} selected=${name === measureName()}>${name}</option>`);
   return html`
     <div class="pickers">
-      <label class="field">
-        <span>Graph</span>
-        <select onChange=${(event) => choose(event.target.value)}>
-          ${state.graphs.map(({ name }) => html`<option key=${name} selected=${name === state.graph}>${name}</option>`)}
-        </select>
-      </label>
-      <label class="field">
-        <span>Measure</span>
-        <select onChange=${(event) => choose(state.graph, event.target.value)}>
+      <${Choice} label="Graph" value=${address.graph} options=${state.graphs.map(({ name }) => [name, name])}
+        onInput=${(/** @type {string} */ graph) => go(startOf(graph))} />
+      <div class="field">
+        <label for="measure">Measure</label>
+        <select id="measure" onChange=${withValue(chooseMeasure)}>
+          ${!measureInfo() && html`<option selected disabled>${measureName()}</option>`}
           <optgroup label="Live">${options(true)}</optgroup>
           <optgroup label="Computed on request">${options(false)}</optgroup>
         </select>
-      </label>
+      </div>
     </div>`;
 }
 
 export const Header = () => html`
   <header class="top">
     <h1><img src="static/icon.svg" alt="" />Centralive</h1>
-    ${status() && html`<${Pickers} />`}
-    <${Figures} graph=${status()} />
+    ${statusIfAny() && html`<${Pickers} />`}
+    <${Figures} />
     <nav aria-label="Page">
       <a href="docs">API</a>
       <button type="button" class="small" onClick=${switchTheme}>${state.dark ? "Light" : "Dark"}</button>
