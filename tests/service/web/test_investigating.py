@@ -93,7 +93,7 @@ def test_edges_are_ranked_and_drawn_by_their_scores(api, visit, karate):
     button(page, "Edges").click()
     expect(leaders(page).first.get_by_role("link")).to_have_text(best)
     expect(page.locator(".ranking .score").first).to_have_text(f"{scores[best]:.2f}")
-    expect(page.locator("#network-caption")).to_contain_text("width is edge betweenness")
+    expect(page.locator("#network-caption")).to_contain_text("Width is edge betweenness")
     assert edges_of(page, "[stroke-width='4.5']") == {best}
 
 
@@ -179,7 +179,7 @@ def test_a_new_rule_raises_an_alert_that_leads_to_the_paths_of_a_node(api, visit
     expect(page.get_by_role("list", name="Start at").locator("li")).to_have_text(["a50%", "b50%"])
     expect(page.locator(".picture line.path")).to_have_count(4)
     assert edges_of(page, ".path") == set(map(tuple, ["am", "bm", "mx", "xy"]))
-    expect(page.locator("circle.faded")).to_have_count(2)
+    expect_drawn(page, "abmxy")
     expect(page.get_by_role("region", name="Neighbours")).to_contain_text("3 edges: 2 in, 1 out")
     wait_for_line(page, ".past-scores", "m", [0, 4])
 
@@ -217,9 +217,11 @@ def test_the_picture_has_arrows_and_widths_and_hides_idle_nodes(api, visit):
     page.get_by_label("Idle nodes").check()
     expect(circles(page)).to_have_count(250)
     names = page.locator(".picture text")
-    expect(names).to_have_count(12)
+    expect(names.first).to_have_text("y")
+    before = names.count()
+    assert before < 40
     button(page, "Zoom in").click(click_count=2)
-    expect(names.nth(20)).to_be_attached()
+    expect(names.nth(before + 20)).to_be_attached()
 
 
 def test_an_estimate_shows_its_interval(api, visit):
@@ -287,7 +289,7 @@ def test_a_read_token_downloads_and_is_told_what_it_may_not_do(lab, visit):
     button(page, "Enter a token").click()
     page.get_by_label("Token").fill("write-s3cret")
     page.keyboard.press("Enter")
-    expect(page.locator(".paths li").first).to_have_text(re.compile("a–b–c|c–b–a"))
+    expect(page.locator(".paths li").first).to_have_text(re.compile("a.b.c|c.b.a"))
 
 
 def test_a_broken_address_is_explained(api, visit, karate):

@@ -3,11 +3,16 @@
 import { Problem, request } from "./api.js";
 import { parseSpan, span } from "./format.js";
 import { graphPath } from "./graph.js";
-import { html, useEffect, useId, useState } from "./libraries.js";
+import { html, useEffect, useState } from "./libraries.js";
 
 /** @import { FieldEvent } from "./types.js" */
 
 const SPANS = [10, 60, 300, 900, 3600, 21_600, 86_400, 604_800, 2_592_000, 7_776_000, 31_536_000];
+
+let lastId = 0;
+
+/** Preact's own hook starts to count anew each time that the whole page is drawn. */
+const useId = () => useState(() => `field-${++lastId}`)[0];
 
 /** A form's handler that stays on the page. @param {() => unknown} handle @returns {(event: Event) => void} */
 export const submitting = (handle) => (event) => {

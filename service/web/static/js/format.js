@@ -46,7 +46,7 @@ export const moment = (seconds) => `${iso(seconds).slice(0, 10)} ${clockTime(sec
 
 /** A time on an axis that covers some seconds. @param {number} seconds @param {number} covered */
 export function tickTime(seconds, covered) {
-  if (seconds % SECONDS.d === 0) return moment(seconds).slice(0, covered > 400 * SECONDS.d ? 7 : 10);
+  if (seconds % SECONDS.d === 0) return moment(seconds).slice(0, covered > 70 * SECONDS.d && new Date(1000 * seconds).getUTCDate() === 1 ? 7 : 10);
   return clockTime(seconds).slice(0, covered > 900 ? 5 : 8);
 }
 

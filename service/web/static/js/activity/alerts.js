@@ -2,7 +2,7 @@
 
 import { address, go } from "../address.js";
 import { request } from "../api.js";
-import { amount, moment, score, span } from "../format.js";
+import { amount, clockTime, moment, score, span } from "../format.js";
 import { explainsAtOnce, graphPath, liveMeasures, status } from "../graph.js";
 import { loadLabels } from "../labels.js";
 import { html } from "../libraries.js";
@@ -66,17 +66,19 @@ function leadOf(alert) {
 
 /** The alert's time. With a history, it leads to the first ranking that has the events behind the alert. @param {{alert: Alert}} props */
 function When({ alert }) {
-  const { settings, history } = status();
+  const { settings, history, event_time: now } = status();
   const every = settings.history?.every_seconds;
   const at = every ? Math.ceil(alert.time / every) * every : NaN;
   const measure = ruleOf(alert)?.measure ?? address.measure;
-  if (!(at >= (history?.oldest ?? NaN) && at <= (history?.newest ?? NaN) && liveMeasures().includes(measure))) return html`<time>${moment(alert.time)}</time>`;
+  const isToday = moment(alert.time).slice(0, 10) === moment(now ?? 0).slice(0, 10);
+  const time = html`<time title="${moment(alert.time)} UTC">${isToday ? clockTime(alert.time) : moment(alert.time)}</time>`;
+  if (!(at >= (history?.oldest ?? NaN) && at <= (history?.newest ?? NaN) && liveMeasures().includes(measure))) return time;
   /** @param {Event} event */
   const open = (event) => {
     event.stopPropagation();
     openNode(alert.node, { ...leadOf(alert), at, page: 1 });
   };
-  return html`<button type="button" class="link" title="Show the ranking of that time" onClick=${open}><time>${moment(alert.time)}</time></button>`;
+  return html`<button type="button" class="link" title="Show the ranking of that time" onClick=${open}>${time}</button>`;
 }
 
 /** @param {Alert} alert */

@@ -14,7 +14,7 @@ import { measureView } from "../ranking/query.js";
 import { useTask } from "../tasks.js";
 import { TimeChart } from "../time/chart.js";
 import { pointsOf } from "../time/query.js";
-import { chartTimes, lineColours, scrubTo } from "../time/timeline.js";
+import { chartTimes, lineColour, scrubTo } from "../time/timeline.js";
 import { Neighbours } from "./neighbours.js";
 import { profile } from "./queries.js";
 import { Standings } from "./standings.js";
@@ -60,12 +60,14 @@ function Past({ node }) {
   const past = recorded();
   if (!past || !points.length) return null;
   const { at } = address;
+  const [first, last] = chartTimes();
+  const start = Math.max(first, Math.min(points[0].time, at ?? last) - 3 * past.every);
   const then = at === null ? undefined : points.find(({ time }) => time <= at && time > at - past.every);
   return html`
     <section class="past-scores" aria-label="History">
       <h4>Its ${address.measure} over time</h4>
-      <${TimeChart} label="The ${address.measure} of this node over time" of="score" times=${chartTimes()} cursor=${at} alerts=${alertsOf(node)}
-        lines=${[{ node, points, colour: lineColours.of(node), isStressed: true }]} onPick=${scrubTo} />
+      <${TimeChart} label="The ${address.measure} of this node over time" of="score" times=${[start, last]} cursor=${at} alerts=${alertsOf(node)}
+        lines=${[{ node, points, colour: lineColour(node), isStressed: true }]} onPick=${scrubTo} />
       ${at !== null && html`<p class="past">${then ? `${moment(then.time)}: ${score(then.score)}, rank ${count(then.rank)}. ` : ""}All else here is the present.</p>`}
     </section>`;
 }

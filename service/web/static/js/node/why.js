@@ -27,12 +27,12 @@ function Reasons({ result: { score: whole, sources, targets, neighbours, paths }
   // An undirected path has two ends, and each gets half of it.
   const ends = sources.map((each) => ({ ...each, score: 2 * each.score }));
   return html`
-    <p>Its betweenness is <strong>${score(whole)}</strong>. Of the paths that it carries, these shares:</p>
+    <p>Its present betweenness is <strong>${score(whole)}</strong>. The paths that it carries:</p>
     <div class="reasons">
       ${directed
         ? html`<${Shares} title="Start at" shares=${sources} whole=${whole} /><${Shares} title="End at" shares=${targets} whole=${whole} />`
-        : html`<${Shares} title="End at" shares=${ends} whole=${whole} />`}
-      <${Shares} title="Use the neighbour" shares=${neighbours} whole=${whole} />
+        : html`<${Shares} title="Have an end at" shares=${ends} whole=${whole} />`}
+      <${Shares} title="Pass the neighbour" shares=${neighbours} whole=${whole} />
     </div>
     <h5>
       Some of the paths${" "}

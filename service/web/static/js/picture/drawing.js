@@ -12,7 +12,7 @@ import { chooseNames } from "./names.js";
 /** @typedef {{selected: ?string, group: string[], preview: ?{op: string, source: string, target: string}, paths: string[][]}} Marks */
 /** @typedef {Link & {kind: string, width: number}} Line */
 
-const NAMES = 12; // At the zoom that fits. Their number grows with the area.
+const AREA_PER_NAME = 25_000; // In square pixels of the whole network, so zooming in shows more.
 const MARGIN = 28;
 const ARROW = 7;
 
@@ -119,7 +119,7 @@ export class Drawing {
   #bind({ centres }, { selected, group, preview, paths }, links, steps) {
     const focus = new Set([selected ?? "", preview?.source ?? "", preview?.target ?? "", ...group].filter((node) => this.#dots.has(node)));
     /** @param {Link} link */
-    const touches = ({ source, target }) => !steps.length && (focus.has(source.node) || focus.has(target.node));
+    const touches = ({ source, target }) => focus.has(source.node) || focus.has(target.node);
     const near = new Set([...focus, ...[...links.filter(touches), ...steps].flatMap(({ source, target }) => [source.node, target.node])]);
     const fades = steps.length > 0 || (focus.size > 0 && [...focus].every((node) => centres.includes(node)));
     this.#stressed = new Set([...focus, ...paths.flat()]);
@@ -175,11 +175,11 @@ export class Drawing {
     });
     this.#circles.attr("transform", (dot) => `translate(${at(dot)})`).attr("r", ({ radius }) => (radius * scale).toFixed(1));
 
-    const closeness = Math.max(view.k / this.#fittingZoom, 1);
+    const zoom = Math.max(view.k / this.#fittingZoom, 1);
     const lit = this.#circles.filter(":not(.faded)").data();
-    const candidates = d3.sort(closeness > 1.3 ? this.#dots.values() : lit, ({ node }) => !this.#stressed.has(node));
+    const candidates = d3.sort(zoom > 1.3 || this.#dots.size <= 40 ? this.#dots.values() : lit, ({ node }) => !this.#stressed.has(node));
     const spots = candidates.map((dot) => ({ node: dot.node, x: at(dot)[0], y: at(dot)[1] - dot.radius * scale - 4 }));
-    const most = lit.length <= 40 ? Infinity : this.#stressed.size + NAMES * closeness ** 2;
+    const most = lit.length <= 40 ? Infinity : this.#stressed.size + (frame.width * frame.height * zoom ** 2) / AREA_PER_NAME;
     this.#layers.names.selectAll("text").data(chooseNames(spots, most, frame)).join("text")
       .classed("marked", ({ node }) => this.#stressed.has(node))
       .attr("x", ({ x }) => x)

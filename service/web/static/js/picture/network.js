@@ -9,7 +9,7 @@ import { explanation } from "../node/queries.js";
 import { Panel, SettingButton, Trouble, Waiting } from "../parts.js";
 import { state } from "../state.js";
 import { Drawing, strengthOf } from "./drawing.js";
-import { MOST_NODES, paths, picture } from "./query.js";
+import { paths, picture, showsOnlyPaths } from "./query.js";
 
 /** @import { CommunitySettings } from "../types.js" */
 /** @import { Picture } from "./query.js" */
@@ -18,10 +18,10 @@ import { MOST_NODES, paths, picture } from "./query.js";
 export const expand = (nodes) => go({ open: [...new Set([...address.open, ...nodes])], view: "picture" });
 
 /** @param {Picture} drawn */
-function extent({ nodes, total_nodes: total }) {
+function extent({ nodes, total_nodes: total, isFull }) {
   const share = `${count(nodes.length)} of ${count(total)} nodes`;
-  const isFull = nodes.length >= MOST_NODES;
-  if (address.open.length) return `The expanded nodes and ${isFull ? "their highest-ranked" : "their"} neighbours: ${share}`;
+  if (showsOnlyPaths()) return `Some of the paths through the node, in orange, and ${isFull ? "some of " : ""}its neighbours: ${share}`;
+  if (address.open.length) return `The expanded nodes and their ${isFull ? "highest-ranked " : ""}neighbours: ${share}`;
   if (nodes.length === total) return "All nodes";
   return isFull ? `The leaders and their neighbours: ${share}` : `${share}: the others have no edges`;
 }
@@ -31,9 +31,9 @@ function caption(drawn) {
   const { edges, total_edges: total, measure, estimate } = drawn;
   const thinned = edges.length < total ? `, with ${count(edges.length)} of the ${count(total)} edges among them` : "";
   const keys = [`Size is ${estimate ? "estimated " : ""}${measure}`];
-  if (new Set(edges.map(strengthOf)).size > 1) keys.push(`width is ${edges[0].score === undefined ? "weight" : "edge betweenness"}`);
-  if (status().settings.communities) keys.push("colour is community, and a ring marks a bridge");
-  return `${extent(drawn)}${thinned}. ${keys.join(", ")}.`;
+  if (new Set(edges.map(strengthOf)).size > 1) keys.push(`Width is ${edges[0].score === undefined ? "weight" : "edge betweenness"}`);
+  if (status().settings.communities) keys.push("Colour is community, and a ring marks a bridge");
+  return `${extent(drawn)}${thinned}. ${keys.join(". ")}.`;
 }
 
 /** Buttons that halve and double the resolution. FOCS has none, so there they offer the default method. @param {{setting?: CommunitySettings}} props */
@@ -59,17 +59,14 @@ export function Network() {
   useEffect(() => {
     if (answer) drawing.current?.show(answer, { selected: address.node, group, preview, paths: paths() });
   }, [answer, address.node, group, preview, explanation.answer]);
-  useEffect(() => drawing.current?.fit(), [JSON.stringify(address.open)]);
+  useEffect(() => drawing.current?.fit(), [JSON.stringify(address.open), showsOnlyPaths() && address.node]);
   const mayHideNodes = address.idle || (answer && answer.nodes.length < answer.total_nodes);
   const aside = html`
     <div class="buttons">
-      ${address.open.length
-        ? html`<button type="button" class="small primary" onClick=${() => go({ open: [] })}>Whole graph</button>`
+      ${address.open.length || showsOnlyPaths()
+        ? html`<button type="button" class="small primary" onClick=${() => go({ open: [], why: false })}>Whole graph</button>`
         : mayHideNodes && html`<${Check} label="Idle nodes" value=${address.idle ? "on" : ""} onInput=${(/** @type {string} */ on) => go({ idle: Boolean(on) })} />`}
       <${Communities} setting=${status().settings.communities} />
-      <button type="button" class="small" aria-label="Zoom out" onClick=${() => drawing.current?.magnify(1 / 1.4)}>−</button>
-      <button type="button" class="small" aria-label="Zoom in" onClick=${() => drawing.current?.magnify(1.4)}>+</button>
-      <button type="button" class="small" onClick=${() => drawing.current?.fit()}>Fit</button>
     </div>`;
   return html`
     <${Panel} name="stage" title="Network" aside=${aside}>
@@ -82,6 +79,11 @@ export function Network() {
         </svg>
         <svg ref=${svg} class="picture ${answer ? "" : "blank"}" role="img" aria-labelledby="network-caption"></svg>
         ${!answer && !problem && status().nodes > 0 && html`<${Waiting}>Drawing…<//>`}
+        <div class="zoom">
+          <button type="button" class="small" aria-label="Zoom in" onClick=${() => drawing.current?.magnify(1.4)}>+</button>
+          <button type="button" class="small" aria-label="Zoom out" onClick=${() => drawing.current?.magnify(1 / 1.4)}>−</button>
+          <button type="button" class="small" onClick=${() => drawing.current?.fit()}>Fit</button>
+        </div>
       </div>
       <${Trouble} problem=${problem} />
       <p class="hint" id="network-caption">${answer ? caption(answer) : !status().nodes && "The graph has no nodes now."}</p>

@@ -2,22 +2,27 @@
 
 import { address } from "../address.js";
 import { request } from "../api.js";
+import { colourOf } from "../format.js";
 import { graphPath, isLive, isOnEdges, nodeMeasure, status, usualMeasure } from "../graph.js";
 import { learnLabel } from "../labels.js";
-import { explanation } from "../node/queries.js";
+import { explanation, profile } from "../node/queries.js";
 import { graphRevision, Query } from "../query.js";
 import { ranking } from "../ranking/query.js";
 import { state } from "../state.js";
 import { currentView } from "../views.js";
 
 /** @import { Subgraph } from "../types.js" */
-/** @typedef {Subgraph & {centres: string[]}} Picture The centres are the nodes that came with their neighbours. */
+/** @typedef {Subgraph & {centres: string[], isFull: boolean}} Picture The centres are the nodes that came with their neighbours. */
 
-export const MOST_NODES = 250;
+const MOST_NODES = 250;
+const NODES_AROUND_PATHS = 25;
 const MOST_EDGES = { ofWhole: 1500, ofCore: 650 }; // Leaders are so closely tied that fewer show more.
 
 /** The paths that explain the selected node. */
 export const paths = () => explanation.answer?.paths ?? [];
+
+/** Whether the picture has only the explained node, some neighbours and its paths. They would be lost among all others. */
+export const showsOnlyPaths = () => address.why && address.node !== null && !address.open.length && !explanation.problem && (!profile.answer || Boolean(profile.answer.found));
 
 /** A measure that is not live is drawn as the ranking has it, so that it is not computed twice. */
 const rankedVersion = () => (ranking.problem || isLive(address.measure) ? null : ranking.answer?.version);
@@ -30,15 +35,17 @@ function question() {
   if (!isScored && !ranking.problem && !picture.answer) return null;
   const { node, open, idle } = address;
   const marked = [node, ...state.group, state.preview?.source, state.preview?.target].filter((each) => typeof each === "string");
+  const carriers = explanation.answer?.neighbours.map((each) => each.node) ?? [];
+  const include = [...new Set([...(open.length ? marked : []), ...paths().flat(), ...carriers])].slice(0, MOST_NODES);
   return {
     measure: isScored ? nodeMeasure() : usualMeasure(),
     edge_measure: isScored && isOnEdges() ? address.measure : null,
     node: open.length ? open : marked,
-    include: [...new Set([...(open.length ? marked : []), ...paths().flat()])],
-    leaders: !open.length,
+    include,
+    leaders: !open.length && !showsOnlyPaths(),
     idle,
     attributes: true,
-    max_nodes: MOST_NODES,
+    max_nodes: showsOnlyPaths() ? marked.length + include.length + NODES_AROUND_PATHS : MOST_NODES,
     max_edges: status().nodes <= MOST_NODES ? MOST_EDGES.ofWhole : MOST_EDGES.ofCore,
   };
 }
@@ -49,11 +56,14 @@ export const picture = new Query({
   async load(query, signal) {
     /** @type {Subgraph} */ const answer = await request(graphPath("subgraph"), { query: { ...query, min_version: rankedVersion(), timeout: 600 }, signal });
     for (const { node, attributes } of answer.nodes) learnLabel(node, attributes);
-    return { ...answer, centres: query.node };
+    return { ...answer, centres: query.node, isFull: answer.nodes.length === query.max_nodes };
   },
   revision: () => (rankedVersion() ? [rankedVersion(), status().settings] : graphRevision()),
   rest: () => 500,
 });
 
-/** @param {string} node */
-export const drawnNode = (node) => picture.answer?.nodes.find((each) => each.node === node);
+/** A node's colour in the picture. Where colours are communities, one that is not drawn is grey. @param {string} node */
+export function colourOfNode(node) {
+  const nodes = picture.answer?.nodes ?? [];
+  return colourOf(nodes.find((each) => each.node === node) ?? { communities: nodes[0]?.communities ? [] : null });
+}

@@ -1,10 +1,10 @@
 // The rows of a ranking, with their scores and who rose or fell.
 
 import { address } from "../address.js";
-import { colourOf, count } from "../format.js";
+import { count } from "../format.js";
 import { html, useLayoutEffect, useRef } from "../libraries.js";
 import { openNode, Score, Shift, Subject } from "../parts.js";
-import { drawnNode } from "../picture/query.js";
+import { colourOfNode } from "../picture/query.js";
 import { state } from "../state.js";
 import { FilterButton } from "./filters.js";
 import { endsOf, isPlainRanking, ranking } from "./query.js";
@@ -35,7 +35,7 @@ function Row({ item, position, answer, columns }) {
   const [{ node }] = ends;
   const move = "node" in item && isPlainRanking() ? state.moves.get(node) : undefined;
   const highest = answer.items[0].score;
-  const style = { "--colour": colourOf(drawnNode(node) ?? { communities: null }), "--share": highest ? item.score / highest : 0 };
+  const style = { "--colour": colourOfNode(node), "--share": highest ? item.score / highest : 0 };
   return html`
     <tr ref=${row} style=${style} aria-current=${ends.some((end) => end.node === address.node)} onClick=${() => openNode(node)}>
       <td class="rank">${count(item.rank)}</td>

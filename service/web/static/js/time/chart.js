@@ -10,7 +10,7 @@ import { state } from "../state.js";
 /**
  * @typedef {object} ChartProps
  * @property {string} label
- * @property {{node: string, colour: string, isStressed: boolean, points: Point[]}[]} lines
+ * @property {{node: string, colour: string, isStressed: boolean, isDashed?: boolean, points: Point[]}[]} lines
  * @property {"score" | "rank"} of
  * @property {[number, number]} times The first and the last.
  * @property {?number} [cursor] A time to mark.
@@ -22,9 +22,9 @@ const AXIS_WIDTH = 52; // The slider below the chart is as far from the left.
 const COMPACT = new Intl.NumberFormat(undefined, { notation: "compact", maximumSignificantDigits: 3 });
 
 /** @param {ChartProps} props @param {string} alarm @returns {import("chart.js").ChartDataset<"line", any>[]} */
-function datasets({ lines, of, alerts = [] }, alarm) {
+function datasets({ lines, of, times: [first], alerts = [] }, alarm) {
   const times = d3.sort(new Set(lines.flatMap(({ points }) => points.map(({ time }) => time))));
-  const drawn = lines.map(({ node, colour, isStressed, points }) => {
+  const drawn = lines.map(({ node, colour, isStressed, isDashed, points }) => {
     const byTime = new Map(points.map((point) => [point.time, point]));
     const isAlone = (/** @type {number} */ index) => !byTime.has(times[index - 1]) && !byTime.has(times[index + 1]);
     return {
@@ -34,13 +34,14 @@ function datasets({ lines, of, alerts = [] }, alarm) {
       borderColor: isStressed ? colour : `${colour}80`,
       backgroundColor: colour,
       borderWidth: isStressed ? 2 : 1.25,
+      borderDash: isDashed ? [4, 3] : [],
       pointRadius: times.map((_, index) => (isAlone(index) ? 2 : 0)),
       order: isStressed ? 1 : 2,
     };
   });
   if (of === "rank") return drawn;
-  const data = alerts.map(({ time, score: value }) => ({ x: time, y: value }));
-  return [...drawn, { label: "Alert", data, showLine: false, pointStyle: "triangle", pointRadius: 5, borderColor: alarm, backgroundColor: alarm }];
+  const data = alerts.filter(({ time }) => time >= first).map(({ time, score: value }) => ({ x: time, y: value }));
+  return [...drawn, { label: "Alert", data, showLine: false, clip: 8, pointStyle: "triangle", pointRadius: 5, borderColor: alarm, backgroundColor: alarm }];
 }
 
 /** @param {ChartProps} props @param {(name: string) => string} themed @returns {import("chart.js").ChartOptions<"line">} */
@@ -58,6 +59,7 @@ function options({ lines, of, times: [min, max], onPick }, themed) {
   };
   return {
     animation: false,
+    layout: { autoPadding: false, padding: { top: 6 } },
     maintainAspectRatio: false,
     interaction: { mode: "nearest", intersect: false },
     onClick: ({ x }, _, chart) => onPick?.(chart.scales.x.getValueForPixel(x ?? 0) ?? max),
@@ -79,12 +81,15 @@ function options({ lines, of, times: [min, max], onPick }, themed) {
         min,
         max,
         afterBuildTicks(axis) {
-          const ticks = d3.scaleUtc().domain([1000 * min, 1000 * max]).ticks(Math.max(axis.chart.width / 150, 2));
-          axis.ticks = ticks.map((date) => ({ value: date.getTime() / 1000 }));
+          const ticks = d3.scaleUtc().domain([1000 * min, 1000 * max]).ticks(Math.max(axis.chart.width / 140, 3));
+          // A label at the very end would be cut off.
+          const last = max - ((max - min) * 36) / axis.chart.width;
+          axis.ticks = ticks.map((date) => ({ value: date.getTime() / 1000 })).filter(({ value }) => value <= last);
         },
+        afterFit: (axis) => Object.assign(axis, { paddingRight: 0 }),
         grid: { display: false },
         border: { color: line },
-        ticks: { color, maxRotation: 0, align: "inner", callback: (value) => tickTime(Number(value), max - min) },
+        ticks: { color, maxRotation: 0, callback: (value) => tickTime(Number(value), max - min) },
       },
       y,
     },

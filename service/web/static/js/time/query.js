@@ -3,7 +3,8 @@
 import { address } from "../address.js";
 import { request } from "../api.js";
 import { roundSpan } from "../fields.js";
-import { graphPath, recorded } from "../graph.js";
+import { graphPath, recorded, status } from "../graph.js";
+import { profile } from "../node/queries.js";
 import { Query } from "../query.js";
 import { ranking, rankedNodes } from "../ranking/query.js";
 import { state } from "../state.js";
@@ -41,9 +42,22 @@ export const stored = new Query({
   subject: () => address.measure,
 });
 
+/** A node's present score, if the page has it with its rank in the whole graph. @param {string} node */
+function presentOf(node) {
+  if (node === address.node) return profile.answer?.results[address.measure]?.standing;
+  return address.at === null && !address.where.length && !ranking.isBehind ? rankedNodes().find((each) => each.node === node) : undefined;
+}
+
+/** The stored points, and then the present, so that a jump shows before the next point. @param {string} node @returns {Point[]} */
+function storedPoints(node) {
+  if (!stored.answer || !Object.hasOwn(stored.answer.series, node)) return [];
+  const [points, present, time] = [stored.answer.series[node], presentOf(node), status().event_time];
+  return present && time !== null && time > (recorded()?.newest ?? time) ? [...points, { time, score: present.score, rank: present.rank }] : points;
+}
+
 /** @param {string} node @returns {Point[]} */
 export function pointsOf(node) {
-  if (recorded()) return stored.answer && Object.hasOwn(stored.answer.series, node) ? stored.answer.series[node] : [];
+  if (recorded()) return storedPoints(node);
   return state.samples.flatMap(({ time, leaders }) => {
     const standing = leaders.get(node);
     return standing ? [{ time, score: standing.score, rank: standing.rank }] : [];

@@ -7,12 +7,18 @@ import { Colours, moment } from "../format.js";
 import { measureName, recorded } from "../graph.js";
 import { html } from "../libraries.js";
 import { NodeLink, Panel, Switch, Trouble } from "../parts.js";
+import { colourOfNode } from "../picture/query.js";
 import { state } from "../state.js";
 import { useDraft } from "../tasks.js";
 import { TimeChart } from "./chart.js";
 import { chartedNodes, chartSpan, chartStart, pointsOf, stored } from "./query.js";
 
-export const lineColours = new Colours();
+const lineColours = new Colours();
+
+/** A line has the colour of its node in the picture, unless the lines would then be mostly alike. @param {string} node */
+export function lineColour(node) {
+  return new Set(chartedNodes().map(colourOfNode)).size > 3 ? colourOfNode(node) : lineColours.of(node);
+}
 
 /** Show the ranking at the point nearest to a time. After the newest comes the present. @param {number} time @param {string} [gesture] */
 export function scrubTo(time, gesture) {
@@ -51,18 +57,19 @@ export function Timeline() {
   if (!past && !(state.feed.some(({ move }) => move) && state.samples.length)) return null;
   const of = ["score", "rank"].includes(address.chart) ? address.chart : past ? "score" : "rank";
   const lines = nodes
-    .map((node) => ({ node, colour: lineColours.of(node), isStressed: address.node === null || node === address.node, points: pointsOf(node) }))
-    .filter(({ points }) => points.length);
+    .map((node) => ({ node, colour: lineColour(node), isStressed: address.node === null || node === address.node, points: pointsOf(node) }))
+    .filter(({ points }) => points.length)
+    .map((line, index, all) => ({ ...line, isDashed: all.findIndex(({ colour }) => colour === line.colour) < index }));
   const aside = html`
     <div class="buttons">
       ${past && html`
-        <${Choice} label="Last" value=${String(chartSpan())} onInput=${(/** @type {string} */ span) => go({ span: Number(span) })}
+        <${Choice} label="Span" value=${String(chartSpan())} onInput=${(/** @type {string} */ span) => go({ span: Number(span) })}
           options=${[...spanOptions(0, past.newest - past.oldest, chartSpan()).filter(([span]) => Number(span) > 2 * past.every || Number(span) === chartSpan()), ["0", "All"]]} />`}
       <${Switch} label="What is charted" options=${["score", "rank"]} value=${of} onChange=${(/** @type {string} */ chart) => go({ chart })} />
     </div>`;
   return html`
     <${Panel} name="timeline" title=${past ? "History" : "Since this page was opened"} aside=${aside}>
-      <ul class="legend">${lines.map(({ node, colour }) => html`<li key=${node} style=${{ "--colour": colour }}><${NodeLink} node=${node} /></li>`)}</ul>
+      <ul class="legend">${lines.map(({ node, colour, isDashed }) => html`<li key=${node} class=${isDashed ? "dashed" : ""} style=${{ "--colour": colour }}><${NodeLink} node=${node} /></li>`)}</ul>
       <${TimeChart} label="The ${measureName()} of the first rows over time" lines=${lines} of=${of} times=${chartTimes()}
         cursor=${address.at} alerts=${past ? alertsOf(address.node) : []} onPick=${scrubTo} />
       ${past && html`<${Scrubber} every=${past.every} />`}

@@ -13,7 +13,7 @@ import { Columns, columnQuery, firstRows, noColumns } from "./columns.js";
 
 /** @import { FieldEvent } from "../types.js" */
 
-const DIRECTIONS = [["", "As declared, or none"], ["true", "Directed"], ["false", "Undirected"]];
+const DIRECTIONS = [["", "From the file"], ["true", "Directed"], ["false", "Undirected"]];
 
 /** @param {string} name */
 const isTaken = (name) => state.graphs.some((graph) => graph.name === name);
