@@ -11,8 +11,10 @@ _MEASURE = "edge_betweenness"
 
 def graph_map(view: View, max_edges: int) -> GraphMap:
     """The map of a graph. If it has too many edges, it keeps the busiest, and only their ends."""
-    places, edges = _places(view), view.edges(None)
+    places, topology = _places(view), view.publication.topology
     listed = np.isfinite(places[:, 0])
+    # A page asks this of every graph, and listing all edges of a large one takes seconds.
+    edges = topology.edges if listed.any() else topology.edges_among([])
     placed = edges.select(listed[edges.tails] & listed[edges.heads])
     scores = view.scores(_MEASURE) if _MEASURE in view.scored(on_edges=True) else None
     kept, placed_nodes = placed, int(listed.sum())
@@ -27,7 +29,7 @@ def graph_map(view: View, max_edges: int) -> GraphMap:
         stale=view.stale,
         directed=view.settings.directed,
         total_nodes=view.nodes.count,
-        total_edges=len(edges.ids),
+        total_edges=view.publication.progress.edges,
         placed_nodes=placed_nodes,
         placed_edges=len(placed.ids),
         nodes=[str(names[slot]) for slot in slots.tolist()],
