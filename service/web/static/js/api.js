@@ -4,6 +4,7 @@ import { createParser } from "../vendor/eventsource-parser/index.js";
 
 const TOKEN = "centralive-token";
 const SILENCE_MS = 40_000; // The service sends a keep-alive every 15 s.
+/** @type {Record<number, string>} */
 const OF_A_PROXY = {
   413: "It limits the size of requests. Raise that limit (client_max_body_size in nginx).",
   502: "It could not reach the service, or lost its answer.",
@@ -38,10 +39,10 @@ export const pathOf = (graph) => `v1/graphs/${encodeURIComponent(graph)}`;
 
 /** @param {string} path @param {Options} options @returns {Promise<Response>} */
 async function open(path, { method, query = {}, body, signal }) {
-  const pairs = Object.entries(query).flatMap(([name, value]) => [value ?? []].flat().map((each) => [name, each]));
+  const pairs = Object.entries(query).flatMap(([name, value]) => [value ?? []].flat().map((each) => [name, String(each)]));
   // A header holds bytes, so a token beyond ASCII goes as its UTF-8.
   const token = String.fromCharCode(...new TextEncoder().encode(sessionStorage.getItem(TOKEN) ?? ""));
-  let response;
+  /** @type {Response} */ let response;
   try {
     response = await fetch(`${path}?${new URLSearchParams(pairs)}`, {
       method: method ?? (body ? "POST" : "GET"),
@@ -64,13 +65,21 @@ export async function request(path, options = {}) {
   return response.status === 204 ? null : response.json();
 }
 
+/** Save an answer as a file. A plain link could not send the token. @param {string} path @param {Options} options @param {string} name */
+export async function download(path, options, name) {
+  const href = URL.createObjectURL(await (await open(path, options)).blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
 /**
  * Hand each server-sent event to `receive`, until the stream ends or falls silent.
  * @param {string} path @param {Options} options @param {(event: string, data: any) => void} receive
  */
 export async function subscribe(path, options, receive) {
-  const reader = (await open(path, options)).body.pipeThrough(new TextDecoderStream()).getReader();
-  const parser = createParser({ onEvent: ({ event, data }) => receive(event, JSON.parse(data)) });
+  const body = /** @type {ReadableStream<BufferSource>} */ ((await open(path, options)).body);
+  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  const parser = createParser({ onEvent: ({ event = "message", data }) => receive(event, JSON.parse(data)) });
   for (;;) {
     const watchdog = setTimeout(() => reader.cancel(), SILENCE_MS);
     const { value, done } = await reader.read().finally(() => clearTimeout(watchdog));

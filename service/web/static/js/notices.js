@@ -2,27 +2,29 @@
 
 import { setToken } from "./api.js";
 import { poll } from "./connection.js";
+import { submitting } from "./fields.js";
 import { count, duration } from "./format.js";
+import { status, statusIfAny } from "./graph.js";
 import { html, useEffect, useRef } from "./libraries.js";
-import { SettingButton, submitting, Waiting } from "./parts.js";
-import { state, status, update } from "./state.js";
+import { SettingButton, Waiting } from "./parts.js";
+import { state, update } from "./state.js";
 import { EdgeTool } from "./tools/edge.js";
 import { UploadTool } from "./tools/upload.js";
 
 const NOTICE_MS = 8000;
 
 export function TokenForm() {
-  const field = useRef(null);
-  useEffect(() => field.current.focus(), []);
+  const field = useRef(/** @type {?HTMLInputElement} */ (null));
+  useEffect(() => field.current?.focus(), []);
   const enter = () => {
-    setToken(field.current.value.trim());
-    update({ askingForToken: false, connection: state.askingForToken ? "live" : "connecting" });
+    setToken(field.current?.value.trim() ?? "");
+    update({ access: undefined, askingForToken: false, connection: state.askingForToken ? "live" : "connecting" });
     poll();
   };
   return html`
     <form class="panel notice" onSubmit=${submitting(enter)}>
       <h2>A token is needed</h2>
-      <p>A read token lets you watch. Edits and analyses take a write token. It is kept until you close this tab.</p>
+      <p>A read token lets you watch. Edits take a write token. It is kept until you close this tab.</p>
       ${state.reason && html`<p class="problem" role="alert">${state.reason}</p>`}
       <div class="row">
         <label class="field"><span>Token</span><input ref=${field} type="password" required autocomplete="off" /></label>
@@ -38,7 +40,7 @@ export const NoGraphs = () => html`
     <${UploadTool} />
   </section>`;
 
-/** How far a long computation has got, with the quick way out. */
+/** How far a long computation has got, with the quick way out. @param {{computing: import("./types.js").Computation}} props */
 function Computing({ computing: { progress, seconds_left: left, suggested_sample_rate: rate, suggested_sample_pairs: pairs } }) {
   return html`
     <div class="computing">
@@ -70,14 +72,14 @@ export function NoNodes() {
 }
 
 function trouble() {
-  const graph = status();
+  const graph = statusIfAny();
   if (state.connection === "lost") return `Disconnected. ${state.reason} Reconnecting…`;
   if (graph?.error) return graph.error;
   if (graph?.stale && !graph.owned && graph.nodes) return "No engine keeps this graph current. These are the last known scores.";
-  if (Date.now() - state.deleted?.time < NOTICE_MS) return `The graph ${state.deleted.graph} was deleted.`;
+  if (state.missing && Date.now() - state.missing.time < NOTICE_MS) return state.missing.words;
   return graph?.cluster_error;
 }
 
 export const Banner = () => html`
   <div role="status">${trouble() && html`<p class="banner">${trouble()}</p>`}</div>
-  ${status()?.nodes > 0 && status().computing && html`<${Computing} computing=${status().computing} />`}`;
+  ${Boolean(statusIfAny()?.nodes) && status().computing && html`<${Computing} computing=${status().computing} />`}`;
