@@ -1,6 +1,6 @@
 // The planned changes, what they would do, and the buttons that post or discard them.
 
-import { html } from "../libraries.js";
+import { html, useLayoutEffect, useRef } from "../libraries.js";
 import { reversed, sameEnds } from "./roads.js";
 import { counted, figure, Junction, Progress } from "./words.js";
 
@@ -22,15 +22,20 @@ const PERCENT = new Intl.NumberFormat(undefined, { style: "percent", maximumSign
 export function PlanCard(props) {
   const { plan, status, mayWrite, onSelect } = props;
   const { edits, preview, posting } = plan;
+  const card = useRef(/** @type {?HTMLElement} */ (null));
+  // Only the cards scroll to the answer. The page stays, so that the map does.
+  useLayoutEffect(() => {
+    card.current?.parentElement?.scrollTo({ top: card.current.offsetTop });
+  }, [preview.result, preview.problem]);
   if (!edits.length) return html`<${Receipt} plan=${plan} />`;
   const addsWeight = status.settings.repeats === "sum" && edits.some(({ length }) => length !== null);
   const isOld = preview.result && preview.result.version !== status.version;
   return html`
-    <section class="map-plan" aria-label="Preview">
+    <section ref=${card} class="map-plan" aria-label="Preview">
       <header><h3>What if</h3><span class="hint">Nothing is posted yet.</span></header>
-      <ul>${edits.map((edit) => html`<${EditItem} ...${props} edit=${edit} />`)}</ul>
       <${Progress} asking=${preview} doing="Working out what would change…" />
       ${preview.result && html`<${Effects} preview=${preview.result} estimated=${Boolean(status.estimate)} onSelect=${onSelect} />`}
+      <ul>${edits.map((edit) => html`<${EditItem} ...${props} edit=${edit} />`)}</ul>
       ${addsWeight && html`<p class="hint">Repeats add up on this graph, so a new length also adds 1 to the weight.</p>`}
       ${(isOld || preview.problem) && html`
         <p class="hint">${isOld && "The graph has changed since. "}<button type="button" class="link" onClick=${plan.repeat}>Preview again</button></p>`}

@@ -1,6 +1,6 @@
 // The open road: its figures, and the changes that can be tried on it.
 
-import { html, useState } from "../libraries.js";
+import { html, useLayoutEffect, useRef, useState } from "../libraries.js";
 import { reversed } from "./roads.js";
 import { figure, Junction } from "./words.js";
 
@@ -22,8 +22,12 @@ export function RoadCard(props) {
   const { directed } = roads.answer;
   const edge = roads.find(ends);
   const back = directed ? roads.find(reversed(ends)) : undefined;
+  const card = useRef(/** @type {?HTMLElement} */ (null));
+  useLayoutEffect(() => {
+    card.current?.parentElement?.scrollTo({ top: 0 });
+  }, [ends]);
   return html`
-    <section class="map-road" aria-label="Road">
+    <section ref=${card} class="map-road" aria-label="Road">
       <header>
         <h3><${Junction} id=${ends.source} onSelect=${onSelect} /> ${directed ? "→" : "–"} <${Junction} id=${ends.target} onSelect=${onSelect} /></h3>
         <button type="button" class="small" aria-label="Hide this road" onClick=${() => onOpen(null)}>×</button>
