@@ -24,8 +24,8 @@ STREETS.append(("e", MARKUP, 1))
 LIVE = ["betweenness", "edge_betweenness"]
 
 COLOUR_AT = """([x, y]) => {
-    const canvas = document.querySelector(".map-stage canvas"), box = canvas.getBoundingClientRect();
-    const scale = canvas.width / box.width;
+    const canvas = document.querySelector(".map-stage canvas");
+    const box = canvas.getBoundingClientRect(), scale = canvas.width / box.width;
     const at = [(x - box.x) * scale, (y - box.y) * scale];
     return [...canvas.getContext("2d").getImageData(...at, 1, 1).data].slice(0, 3);
 }"""
@@ -264,7 +264,7 @@ def test_a_read_token_may_try_changes_but_not_post_them(lab, visit):
 
 
 def philadelphia(datasets):
-    """The file has no coordinates. Pivot MDS (Brandes and Pich, 2006) gets some from the lengths."""
+    """The file has no coordinates, so pivot MDS gets some from the lengths."""
     rows = np.loadtxt(
         datasets / "lengths/philadelphia_net.tntp", comments=["<", "~"], usecols=(0, 1, 3)
     )
@@ -302,7 +302,7 @@ PAN = """async (frames) => {
 
 
 def test_all_of_philadelphia_is_drawn_and_can_be_panned(api, visit, datasets):
-    """It prints the times of the frames. They depend on the machine, so it asserts nothing of them."""
+    """It only prints the times of the frames, because they depend on the machine."""
     graph = api.create(directed=True, distance="length", measures=LIVE)
     version = graph.post(philadelphia(datasets)).json()["version"]
     graph.read(min_version=version, timeout=200)

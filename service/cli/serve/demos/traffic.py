@@ -45,7 +45,8 @@ class Traffic:
         city, rng, events = self._city, self._rng, list[Event]()
         turn, since_bridge = divmod(number - _FIRST_BRIDGE_STEP, _STEPS_BETWEEN_BRIDGES)
         if since_bridge == 0:
-            street, seconds = city.bridges[(turn + 1) % len(city.bridges)], None
+            # The busiest comes first, since closing it is sure to raise an alert.
+            street, seconds = city.bridges[(turn + 2) % len(city.bridges)], None
         else:
             street = rng.choice(city.main_streets)
             slow = round(city.seconds[street[0]] * rng.uniform(*_SLOWDOWN), 1)

@@ -90,7 +90,7 @@ export function RoadMap({ status, access = { write: true, analyse: true }, dark,
           <div class="map-cards">
             ${road && html`
               <${RoadCard} key=${JSON.stringify([road.source, road.target].sort())} roads=${roads} ends=${road} scores=${scores} gains=${gains}
-                mayAnalyse=${access.analyse} onTry=${plan.add} onOpen=${open} onSelect=${onSelect} />`}
+                estimated=${estimated} mayAnalyse=${access.analyse} onTry=${plan.add} onOpen=${open} onSelect=${onSelect} />`}
             ${hasPlan && html`<${PlanCard} key="plan" plan=${plan} roads=${roads} status=${status} mayWrite=${access.write} onSelect=${onSelect} />`}
           </div>`}
       </div>

@@ -10,6 +10,7 @@ import { figure, Junction } from "./words.js";
  * @property {import("./roads.js").Ends} ends
  * @property {?(number[] | Float64Array)} scores
  * @property {?Float64Array} gains What the preview would add to each score.
+ * @property {boolean} estimated Whether the scores are from a sample.
  * @property {boolean} mayAnalyse
  * @property {(edits: import("./plan.js").Edit[]) => void} onTry
  * @property {(ends: ?import("./roads.js").Ends) => void} onOpen
@@ -40,11 +41,11 @@ export function RoadCard(props) {
 }
 
 /** @param {RoadCardProps & {edge: number}} props */
-function Figures({ roads, edge, scores, gains }) {
+function Figures({ roads, edge, scores, gains, estimated }) {
   const { length, weight } = roads.road(edge);
   const [score, gain] = [scores?.[edge] ?? NaN, gains?.[edge] || 0];
   const rows = [
-    !Number.isNaN(score) && ["Edge betweenness", figure(score)],
+    !Number.isNaN(score) && ["Edge betweenness", `${estimated ? "≈ " : ""}${figure(score)}`],
     gain !== 0 && ["In the preview", `${gain > 0 ? "+" : ""}${figure(gain)}`],
     length !== null && ["Length", figure(length)],
     weight !== null && ["Weight", figure(weight)],
