@@ -1,6 +1,6 @@
 // The open road: its figures, and the changes that can be tried on it.
 
-import { html, useState } from "../libraries.js";
+import { html, useLayoutEffect, useRef, useState } from "../libraries.js";
 import { reversed } from "./roads.js";
 import { figure, Junction } from "./words.js";
 
@@ -10,6 +10,7 @@ import { figure, Junction } from "./words.js";
  * @property {import("./roads.js").Ends} ends
  * @property {?(number[] | Float64Array)} scores
  * @property {?Float64Array} gains What the preview would add to each score.
+ * @property {boolean} estimated Whether the scores are from a sample.
  * @property {boolean} mayAnalyse
  * @property {(edits: import("./plan.js").Edit[]) => void} onTry
  * @property {(ends: ?import("./roads.js").Ends) => void} onOpen
@@ -22,8 +23,12 @@ export function RoadCard(props) {
   const { directed } = roads.answer;
   const edge = roads.find(ends);
   const back = directed ? roads.find(reversed(ends)) : undefined;
+  const card = useRef(/** @type {?HTMLElement} */ (null));
+  useLayoutEffect(() => {
+    card.current?.parentElement?.scrollTo({ top: 0 });
+  }, [ends]);
   return html`
-    <section class="map-road" aria-label="Road">
+    <section ref=${card} class="map-road" aria-label="Road">
       <header>
         <h3><${Junction} id=${ends.source} onSelect=${onSelect} /> ${directed ? "→" : "–"} <${Junction} id=${ends.target} onSelect=${onSelect} /></h3>
         <button type="button" class="small" aria-label="Hide this road" onClick=${() => onOpen(null)}>×</button>
@@ -36,11 +41,11 @@ export function RoadCard(props) {
 }
 
 /** @param {RoadCardProps & {edge: number}} props */
-function Figures({ roads, edge, scores, gains }) {
+function Figures({ roads, edge, scores, gains, estimated }) {
   const { length, weight } = roads.road(edge);
   const [score, gain] = [scores?.[edge] ?? NaN, gains?.[edge] || 0];
   const rows = [
-    !Number.isNaN(score) && ["Edge betweenness", figure(score)],
+    !Number.isNaN(score) && ["Edge betweenness", `${estimated ? "≈ " : ""}${figure(score)}`],
     gain !== 0 && ["In the preview", `${gain > 0 ? "+" : ""}${figure(gain)}`],
     length !== null && ["Length", figure(length)],
     weight !== null && ["Weight", figure(weight)],
