@@ -29,6 +29,7 @@ def test_an_event_from_outside_moves_the_leaderboard_the_feed_and_the_chart(api,
     expect(page.locator(".timeline, .activity, .tools:visible")).to_have_count(0)
     height = page.locator(".stage").bounding_box()["height"]
     graph.post(ties("e", "vwxyz"))
+    expect(figure(page, "Events/s")).to_have_text(re.compile("[1-9]"))
     expect(leaders(page).first).to_have_text("e")
     first = page.locator(".ranking tbody tr").first
     expect(
@@ -37,7 +38,6 @@ def test_an_event_from_outside_moves_the_leaderboard_the_feed_and_the_chart(api,
     expect(first.locator(".score")).to_have_text(f"{graph.scores('betweenness')['e']:.2f}")
     expect(page.locator(".changes")).to_contain_text("e rises to 1")
     expect(figure(page, "Nodes")).to_have_text("10")
-    expect(figure(page, "Events/s")).to_have_text(re.compile("[1-9]"))
     wait_for_line(page, ".timeline", "e", [4, 1])
     assert page.locator(".stage").bounding_box()["height"] < 0.75 * height
 

@@ -184,6 +184,24 @@ def test_a_new_rule_raises_an_alert_that_leads_to_the_paths_of_a_node(api, visit
     wait_for_line(page, ".past-scores", "m", [0, 4])
 
 
+def test_a_rule_for_the_filtered_nodes_pages_its_alerts_and_a_history_can_be_started(api, visit):
+    graph = api.create(pairwise(range(70)))
+    graph.apply([described(node, kind="watched") for node in range(61)])
+    page = visit(api, f"/#graph={graph.name}&view=table&where=kind:watched&tool=rules")
+    page.get_by_role("spinbutton", name="Level").fill("0")
+    page.get_by_label("Only where kind:watched").check()
+    button(page, "Add the rule").click()
+    expect(page.locator(".badge")).to_have_text("60")
+    newest_first = [alert["node"] for alert in graph.read("/alerts")["items"]][::-1]
+    expect(page.locator(".alerts a")).to_have_text(newest_first[:50])
+    page.locator(".activity").get_by_role("button", name="Next page").click()
+    expect(page.locator(".alerts a")).to_have_text(newest_first[50:])
+    page.get_by_label("Record the scores every").fill("15m")
+    button(page, "Start recording").click()
+    expect(page.locator(".tools")).to_contain_text("recorded every 15 min")
+    assert graph.read()["settings"]["history"]["every_seconds"] == 900
+
+
 def test_the_slider_goes_back_to_earlier_rankings_and_their_movers(api, visit, payments):
     payments.apply([event for day in payments.days for event in day])
     page = visit(api, f"/#graph={payments.name}")

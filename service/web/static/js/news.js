@@ -41,8 +41,8 @@ export function followNews() {
   const isNewPoll = state.polls !== lastPoll;
   lastPoll = state.polls;
   if (isNewPoll) forgetEnded();
-  keepStreams(wanted);
   if (ranking.answer && isPlainRanking() && !isOnEdges() && (isNewPoll || ranking.answer !== sampled)) sample();
+  keepStreams(wanted);
 }
 
 /** A stream that has ended is opened again with the next status, and not at once. */
@@ -63,17 +63,18 @@ function keepStreams(wanted) {
     if (streams.has(key)) continue;
     const stream = new AbortController();
     streams.set(key, stream);
-    subscribe(path, { query, signal: stream.signal }, receive)
+    const known = isPlainRanking() ? lastLeaders() : undefined;
+    subscribe(path, { query, signal: stream.signal }, (event, data) => receive(event, data, known))
       .catch(() => {}) // The status shows what is wrong.
       .finally(() => stream.abort());
   }
 }
 
-/** @param {string} event @param {any} data */
-function receive(event, data) {
+/** @param {string} event @param {any} data @param {Map<string, Standing>} [known] The leaders when the stream was opened. */
+function receive(event, data, known) {
   if (event === "rank_change") note(data.changes);
   // A move between the ranking and the start of the subscription is in no message.
-  if (event === "snapshot" && data.items && data.version !== sampled?.version) note(movesTo(data.items));
+  if (event === "snapshot" && data.items) note(movesBetween(known, data.items));
   if (event === "community_change") {
     const changes = /** @type {CommunityChange[]} */ (data.changes);
     tell(changes.filter(({ kind }) => NOTABLE.includes(kind)).map((change) => ({ change })));
@@ -96,16 +97,17 @@ function tell(items) {
   state.feed = [...news, ...state.feed].slice(0, FEED_LENGTH);
 }
 
-/** The moves of the leaders since the last sample. @param {({node: string} & Standing)[]} leaders @returns {Move[]} */
-function movesTo(leaders) {
-  const before = state.samples.at(-1)?.leaders;
+const lastLeaders = () => state.samples.at(-1)?.leaders;
+
+/** @param {Map<string, Standing> | undefined} before @param {({node: string} & Standing)[]} leaders @returns {Move[]} */
+function movesBetween(before, leaders) {
   if (!before) return [];
   return leaders.slice(0, LEADERS).map(({ node, rank }) => ({ node, old_rank: before.get(node)?.rank ?? null, new_rank: rank }));
 }
 
 function sample() {
   const leaders = rankedNodes();
-  if (!isLive(address.measure)) note(movesTo(leaders));
+  if (!isLive(address.measure)) note(movesBetween(lastLeaders(), leaders));
   sampled = ranking.answer;
   // The last sample follows the table, and stays once it is far enough from the one before.
   const kept = state.samples.slice(-SAMPLES.most);
