@@ -96,13 +96,13 @@ def test_the_dashboard_and_the_docs_work_behind_nginx(lab, visit, locations):
 
     def upload(name, content):
         file = {"name": name, "mimeType": "text/csv", "buffer": content}
-        page.locator("input[type=file]").set_input_files(file)
+        page.locator(".drop input").set_input_files(file)
         page.get_by_role("button", name="Create").click()
 
     upload("small.csv", b"source,target\na,b\nb,c\n")
-    expect(page.locator(".leaderboard .name").first).to_have_text("b")
+    expect(page.locator(".ranking .name").first).to_have_text("b")
     api.graph("small").apply([{"source": "c", "target": other} for other in "def"])
-    expect(page.locator(".feed")).to_contain_text("c rises to 1")
+    expect(page.locator(".changes")).to_contain_text("c rises to 1")
     upload("large.csv", b"source,target\n" + b"a,b\n" * 300_000)
     told = "client_max_body_size" if locations else "Read 2 nodes"
     expect(page.get_by_text(told)).to_be_visible()
