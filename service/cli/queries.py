@@ -12,6 +12,9 @@ def top(
     limit: options.Limit = 10,
     everything: options.Everything = False,
     normalized: options.Normalized = False,
+    search: Annotated[
+        str | None, Option(help="List only the nodes with this text in their id or label.")
+    ] = None,
     where: options.Where = None,
     attributes: options.Attributes = False,
     at: Annotated[str | None, Option(help="A time in the graph's history.")] = None,
@@ -32,6 +35,7 @@ def top(
             personalized(measure, personalization),
             None if everything else limit,
             normalized=normalized,
+            search=search,
             where=where,
             attributes=attributes,
             at=at,

@@ -1,7 +1,7 @@
 """Reading rankings and nodes."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -14,6 +14,7 @@ from starlette.convertors import PathConvertor, register_url_convertor
 from api_schemas.base import show
 from api_schemas.measures import MeasureList
 from api_schemas.scores import NodeDetail, Ranking, ScoreTable
+from engine.graph.attributes import Where
 from engine.measures import MEASURES
 from engine.measures.ranking import Place
 from engine.measures.variants import Variant
@@ -120,7 +121,7 @@ async def get_ranking(
         None if community is None else view.community(community).nodes,
         filter_of(where),
     )
-    notes, point = [view.note_on_filter(wanted)], None
+    notes, point = list[str | None](), None
     if at is None:
         board, version = await backend.board(view, variant, min_version, timeout)
     elif given or ":" in measure or members is not None:
@@ -132,11 +133,9 @@ async def get_ranking(
         notes.append(past.note(point.time))
     node_count = view.nodes.count if MEASURES[variant.name].on_edges else len(board)
     factor = view.normalizer(variant.name, node_count) if normalized else 1.0
-    if wanted:
-        passing = view.nodes_where(wanted)
-        members = passing if members is None else list(set(passing).intersection(members))
-    if members is not None:
-        board = board.among(members)
+    if wanted or members is not None:
+        board, note = await asyncio.to_thread(_narrowed, board, view, wanted, members)
+        notes.insert(0, note)
 
     def describe(places: list[Place], matches: int | None) -> Ranking:
         ranking = board.describe(places, view, version, factor, attributes=attributes)
@@ -150,7 +149,8 @@ async def get_ranking(
         matches = None
         if search:
             found = matching(search, board.nodes, view)
-            matches, places = board.page_at(found.intersection(node or found), limit, page.start)
+            found = found.intersection(node) if node else found
+            matches, places = board.page_at(found, limit, page.start)
         else:
             places = board.places(node)[page] if node else board.page(limit, page.start)
         if wants_csv(request, format):
@@ -165,6 +165,16 @@ async def get_ranking(
     if view.has(variant) and at is None and not wants_csv(request, format):
         cache_answer(request, view, bytes(response.body))
     return response
+
+
+def _narrowed(
+    board: Leaderboard, view: View, wanted: Where, members: Iterable[str] | None
+) -> tuple[Leaderboard, str | None]:
+    """The board of the members that pass a filter, and the note on that filter."""
+    if wanted:
+        passing = view.nodes_where(wanted)
+        members = passing if members is None else set(passing).intersection(members)
+    return board.among(members or ()), view.note_on_filter(wanted)
 
 
 def _as_json(places: list[Place], describe: Callable[[list[Place]], Ranking]) -> bytes:

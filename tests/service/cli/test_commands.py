@@ -38,6 +38,8 @@ def test_top_prints_what_the_route_answers(api):
         "/rankings/closeness"
     )
     assert len(run("top", *where, "--all", "--format=csv").stdout.splitlines()) == 1 + 10_053
+    found = json.loads(run("top", *where, "--search=HUB1", "--format=json").stdout)["items"]
+    assert found == graph.read("/rankings/closeness", node="hub1")["items"]
 
 
 def test_watch_prints_changes_until_interrupted(api, lab):

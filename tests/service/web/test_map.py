@@ -144,7 +144,7 @@ def test_a_closure_is_previewed_then_discarded_or_posted_and_undone(api, visit):
     expect(figure(page, "Connected pairs")).to_contain_text("30 → 14")
     means = f"{mean_distance(model):.5g} → {mean_distance(closed):.5g}"
     expect(figure(page, "Mean distance")).to_contain_text(means)
-    expect(page.locator(".map-names button")).to_have_text([MARKUP, "e"])
+    expect(page.locator(".map-names a")).to_have_text([MARKUP, "e"])
     expect(page.locator(".map-legend")).to_contain_text("Change in edge betweenness")
     old, new = scores_of(model), scores_of(closed)
     expect_colours(page, {edge: new[edge] - old[edge] for edge in [("e", MARKUP), ("a", "b")]})

@@ -45,6 +45,12 @@ export const nodeMeasure = () => (isOnEdges() ? usualMeasure() : address.measure
 /** Whether a lead under a measure is explained without another click. @param {string} measure */
 export const explainsAtOnce = (measure) => measure === "betweenness" && Boolean(state.access?.analyse);
 
+/** Without a time, an event would move a window over past data to the present, and empty it. @param {object} event */
+export function atEventTime(event) {
+  const { event_time: time, follows_clock: followsClock } = status();
+  return time === null || followsClock ? event : { ...event, time };
+}
+
 /** @returns {?{every: number, oldest: number, newest: number}} The stored history of the measure on show. */
 export function recorded() {
   const { settings, history } = status();

@@ -1,13 +1,12 @@
 // The middle of the page, and the row of buttons above it.
 
-import { address, go, nodeView } from "./address.js";
+import { address, go } from "./address.js";
 import { moment, span } from "./format.js";
 import { status } from "./graph.js";
 import { html } from "./libraries.js";
 import { RoadMap } from "./map/map.js";
 import { Switch, Waiting } from "./parts.js";
 import { Network } from "./picture/network.js";
-import { state } from "./state.js";
 import { ToolTabs } from "./tools/tabs.js";
 import { currentView, views } from "./views.js";
 
@@ -36,8 +35,6 @@ export function Stage() {
   return html`
     <section class="panel stage" aria-label="Map">
       ${address.at !== null && html`<p class="past">The map shows the present.</p>`}
-      <${RoadMap} key=${address.graph} status=${status()} access=${state.access} dark=${state.dark}
-        selected=${address.node} onSelect=${(/** @type {?string} */ node) => go(nodeView(node))}
-        view=${address.map} onView=${(/** @type {?string} */ map) => go({ map }, { gesture: "map" })} />
+      <${RoadMap} />
     </section>`;
 }

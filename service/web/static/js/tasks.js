@@ -4,6 +4,8 @@ import { useEffect, useRef, useState } from "./libraries.js";
 
 /** @import { Problem } from "./api.js" */
 
+/** @typedef {ReturnType<typeof useTask>} Task */
+
 /** Runs one thing at a time for a component, which draws its `result`, `problem` or being `busy`. */
 export function useTask() {
   const [outcome, setOutcome] = useState(/** @type {{result?: any, problem?: Problem, busy?: boolean}} */ ({}));

@@ -43,6 +43,7 @@
  * @property {Record<string, Record<string, ?number>>} parameters
  * @property {?number} window_seconds
  * @property {string} [distance]
+ * @property {string} [repeats]
  * @property {{every_seconds: number}} [history]
  * @property {CommunitySettings} [communities]
  */
@@ -66,6 +67,7 @@
  * @property {?string} cluster_error
  * @property {Record<string, string>} measure_errors
  * @property {?Computation} computing
+ * @property {?Estimate} [estimate]
  * @property {{points: number, oldest: ?number, newest: ?number}} [history]
  */
 

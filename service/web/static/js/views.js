@@ -1,14 +1,17 @@
 // Decides whether the graph is shown as a picture, a map or a table.
 
 import { address } from "./address.js";
-import { status } from "./graph.js";
-import { hasMap } from "./map/map.js";
+import { request } from "./api.js";
+import { graphPath, status } from "./graph.js";
 import { Query } from "./query.js";
 
-/** Whether the nodes have places. @type {Query<string, boolean>} */
+/** Whether enough nodes have a place for a map. @type {Query<string, boolean>} */
 const placed = new Query({
-  question: () => (status().nodes ? address.graph : null),
-  load: (graph, signal) => hasMap(graph, signal),
+  question: () => (status().nodes ? graphPath("map") : null),
+  async load(path, signal) {
+    const counts = await request(path, { query: { max_edges: 0 }, signal });
+    return counts.placed_edges > 0 && 2 * counts.placed_nodes >= counts.total_nodes;
+  },
   revision: () => placed.answer || status().version,
   rest: () => 10_000,
 });

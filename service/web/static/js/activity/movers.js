@@ -9,6 +9,7 @@ import { loadLabels } from "../labels.js";
 import { html } from "../libraries.js";
 import { NodeLink, openNode, Shift, Trouble } from "../parts.js";
 import { graphRevision, Query } from "../query.js";
+import { OtherNote } from "../ranking/note.js";
 import { alerts } from "./alerts.js";
 import { SteadyList } from "./steady.js";
 
@@ -29,7 +30,7 @@ const movers = new Query({
     return answer;
   },
   revision: () => address.at === null && [graphRevision(), recorded()?.newest],
-  subject: () => address.measure,
+  subject: () => [address.measure, address.where, address.at, back()],
 });
 
 /** @param {Mover} mover */
@@ -50,10 +51,10 @@ export function Movers() {
     <div class="buttons">
       <${Choice} label="Over" value=${String(back())} options=${spanOptions(every, newest - oldest, back())}
         onInput=${(/** @type {string} */ seconds) => go({ back: Number(seconds) })} />
-      ${answer && html`<span class="hint">since ${moment(answer.since)}</span>`}
+      ${answer && html`<span class="hint">since ${moment(answer.since)}${address.at !== null && `, to ${moment(answer.until ?? address.at)}`}</span>`}
     </div>
     <${Trouble} problem=${problem} />
-    ${answer?.note && html`<details class="hint note"><summary>${answer.note}</summary></details>`}
+    <${OtherNote} note=${answer?.note} />
     ${answer && (items.length
       ? html`<${SteadyList} key=${answer.until} name="movers" label="Movers, the largest change first" items=${items} row=${row} />`
       : html`<p class="hint">No score has changed.</p>`)}`;

@@ -1,4 +1,4 @@
-// The few things that are drawn over the network: the open road, the planned changes and the selected node.
+// The few things that are drawn over the network: the open road, the planned changes, the selected node and its paths.
 
 import { d3 } from "../libraries.js";
 import { arrowhead, pixelOf } from "./painting.js";
@@ -6,7 +6,7 @@ import { arrowhead, pixelOf } from "./painting.js";
 /**
  * @typedef {import("./projection.js").Point} Point
  * @typedef {import("./roads.js").Ends & {kind: "hovered" | "open" | "closed" | "changed"}} RoadMark
- * @typedef {{roads: RoadMark[], node: ?string}} Marks
+ * @typedef {{roads: RoadMark[], node: ?string, paths: string[][]}} Marks
  */
 
 /** @param {Point} centre @param {number} radius */
@@ -26,10 +26,19 @@ function pathsOf(kind, line, directed) {
 
 /** @param {SVGElement} svg @param {import("./roads.js").Roads} roads @param {Marks} marks @param {import("./painting.js").Lens} lens */
 export function drawMarks(svg, roads, marks, lens) {
-  const paths = marks.roads.flatMap(({ kind, source, target }) => {
-    const [from, to] = [roads.pointOf(source), roads.pointOf(target)];
-    return from && to ? pathsOf(kind, [pixelOf(lens, ...from), pixelOf(lens, ...to)], roads.answer.directed) : [];
-  });
+  /** @param {string} id @returns {?Point} */
+  const pixelAt = (id) => {
+    const point = roads.pointOf(id);
+    return point && pixelOf(lens, ...point);
+  };
+  // A line has a gap where a node has no place.
+  const line = d3.line().defined(Boolean);
+  const routes = marks.paths.map((path) => line(/** @type {Point[]} */ (path.map(pixelAt)))).join("");
+  const paths = routes ? [["route-halo", routes], ["route", routes]] : [];
+  for (const { kind, source, target } of marks.roads) {
+    const [from, to] = [pixelAt(source), pixelAt(target)];
+    if (from && to) paths.push(...pathsOf(kind, [from, to], roads.answer.directed));
+  }
   const node = roads.pointOf(marks.node);
   if (node) paths.push(["node", circle(pixelOf(lens, ...node), 8)]);
   d3.select(svg).selectAll("path").data(paths).join("path").attr("class", ([name]) => name).attr("d", ([, data]) => data);

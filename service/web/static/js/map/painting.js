@@ -1,5 +1,7 @@
 // Paints the network on a canvas, in small steps between which the page can go on.
 
+import { shorten } from "../format.js";
+
 /**
  * @typedef {import("./projection.js").Point} Point
  * @typedef {{k: number, x: number, y: number}} Lens A point p of the plane is shown at the pixel k p + (x, y).
@@ -28,7 +30,7 @@ export const DETAIL = { lanes: 9, junctions: 36, labels: 80 };
 const boldness = (usualPixels) => Math.min(Math.max(Math.sqrt(usualPixels / 18), 0.55), 1.5);
 
 /** A line moved to its right, as seen from its start. @param {Point} from @param {Point} to @param {number} pixels @returns {[Point, Point]} */
-export function shifted(from, to, pixels) {
+function shifted(from, to, pixels) {
   const scale = pixels / (Math.hypot(to[0] - from[0], to[1] - from[1]) || 1);
   const [x, y] = [(from[1] - to[1]) * scale, (to[0] - from[0]) * scale];
   return [[from[0] + x, from[1] + y], [to[0] + x, to[1] + y]];
@@ -126,7 +128,7 @@ function* paintJunctions(sheet, roads, labelled) {
     Object.assign(context, { fillStyle: ground, strokeStyle: ink, lineWidth: 1 });
     dot(context, centre, 3);
     if (!labelled) continue;
-    const text = [...id].length > 22 ? `${[...id].slice(0, 21).join("")}…` : id;
+    const text = shorten(id, 22);
     const [x, y, width] = [centre[0] + 8, centre[1] - 8, context.measureText(text).width + 6];
     if (labels.some((other) => Math.abs(other.y - y) < 14 && x < other.x + other.width && other.x < x + width)) continue;
     labels.push({ x, y, width });

@@ -1,8 +1,9 @@
 // The changes that the user is trying out: their preview, posting them, and taking them back.
 
-import { analyse, pathOf, request } from "../api.js";
+import { analyse, request } from "../api.js";
+import { atEventTime, graphPath, status } from "../graph.js";
 import { useState } from "../libraries.js";
-import { useAsking } from "./requests.js";
+import { useTask } from "../tasks.js";
 import { sameEnds } from "./roads.js";
 
 /**
@@ -30,34 +31,30 @@ const eventOf = ({ road: { source, target }, length }) => (length === null ? { o
 /** An edge that stays keeps its weight by itself. @param {Edit} edit */
 const undoingOf = ({ road, length }) => ({ ...road, weight: length === null ? road.weight : null });
 
-/** @param {any} status */
-export function usePlan(status) {
+export function usePlan() {
   const [edits, setEdits] = useState(/** @type {Edit[]} */ ([]));
   const [posted, setPosted] = useState(/** @type {Edit[]} */ ([]));
-  /** @type {import("./requests.js").Asking<Preview>} */ const preview = useAsking();
-  /** @type {import("./requests.js").Asking<{warning?: string}>} */ const posting = useAsking();
-
-  /** Without a time, an event would move a window over past data to the present. @param {object[]} events */
-  const timed = (events) => (status.event_time === null || status.follows_clock ? events : events.map((event) => ({ ...event, time: status.event_time })));
+  const [preview, posting] = [useTask(), useTask()];
 
   /** @param {Edit[]} next */
   const tryOut = (next) => {
     setEdits(next);
     setPosted([]);
-    posting.forget();
-    if (!next.length) return preview.forget();
-    const question = { kind: "what_if", measure: "edge_betweenness", events: timed(next.map(eventOf)), limit: MOST_CHANGES };
-    preview.ask(async (signal) => ({ ...(await analyse(status.name, question, signal)), version: status.version }));
+    posting.reset();
+    if (!next.length) return preview.reset();
+    const question = { kind: "what_if", measure: "edge_betweenness", events: next.map(eventOf).map(atEventTime), limit: MOST_CHANGES };
+    const { name, version } = status();
+    preview.run(async (signal) => ({ ...(await analyse(name, question, signal)), version }));
   };
 
   /** @param {object[]} events @param {Edit[]} undoable */
   const send = (events, undoable) =>
-    posting.ask(async (signal) => {
-      const receipt = await request(`${pathOf(status.name)}/events`, { body: timed(events) });
+    posting.run(async (signal) => {
+      const receipt = await request(graphPath("events"), { body: events.map(atEventTime) });
       if (signal.aborted) return receipt;
       setEdits([]);
       setPosted(undoable);
-      preview.forget();
+      preview.reset();
       return receipt;
     });
 

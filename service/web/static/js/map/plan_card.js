@@ -1,8 +1,11 @@
 // The planned changes, what they would do, and the buttons that post or discard them.
 
+import { status } from "../graph.js";
 import { html, useLayoutEffect, useRef } from "../libraries.js";
+import { NodeLink, TaskState } from "../parts.js";
+import { state } from "../state.js";
 import { reversed, sameEnds } from "./roads.js";
-import { counted, figure, Junction, Progress } from "./words.js";
+import { counted, figure } from "./words.js";
 
 /**
  * @typedef {import("./plan.js").Edit} Edit
@@ -10,9 +13,6 @@ import { counted, figure, Junction, Progress } from "./words.js";
  * @typedef {object} PlanCardProps
  * @property {import("./plan.js").Plan} plan
  * @property {import("./roads.js").Roads} roads
- * @property {any} status
- * @property {boolean} mayWrite
- * @property {(node: string) => void} onSelect
  */
 
 const NAMED = 5;
@@ -20,7 +20,8 @@ const PERCENT = new Intl.NumberFormat(undefined, { style: "percent", maximumSign
 
 /** @param {PlanCardProps} props */
 export function PlanCard(props) {
-  const { plan, status, mayWrite, onSelect } = props;
+  const { plan } = props;
+  const mayWrite = state.access?.write !== false;
   const { edits, preview, posting } = plan;
   const card = useRef(/** @type {?HTMLElement} */ (null));
   // Only the cards scroll to the answer. The page stays, so that the map does.
@@ -28,19 +29,19 @@ export function PlanCard(props) {
     card.current?.parentElement?.scrollTo({ top: card.current.offsetTop });
   }, [preview.result, preview.problem]);
   if (!edits.length) return html`<${Receipt} plan=${plan} />`;
-  const addsWeight = status.settings.repeats === "sum" && edits.some(({ length }) => length !== null);
-  const isOld = preview.result && preview.result.version !== status.version;
+  const addsWeight = status().settings.repeats === "sum" && edits.some(({ length }) => length !== null);
+  const isOld = preview.result && preview.result.version !== status().version;
   return html`
     <section ref=${card} class="map-plan" aria-label="Preview">
       <header><h3>What if</h3><span class="hint">Nothing is posted yet.</span></header>
-      <${Progress} asking=${preview} doing="Working out what would change…" />
-      ${preview.result && html`<${Effects} preview=${preview.result} estimated=${Boolean(status.estimate)} onSelect=${onSelect} />`}
+      <${TaskState} task=${preview} doing="Working out what would change…" />
+      ${preview.result && html`<${Effects} preview=${preview.result} estimated=${Boolean(status().estimate)} />`}
       <ul>${edits.map((edit) => html`<${EditItem} ...${props} edit=${edit} />`)}</ul>
       ${addsWeight && html`<p class="hint">Repeats add up on this graph, so a new length also adds 1 to the weight.</p>`}
       ${(isOld || preview.problem) && html`
         <p class="hint">${isOld && "The graph has changed since. "}<button type="button" class="link" onClick=${plan.repeat}>Preview again</button></p>`}
       ${!mayWrite && html`<p class="hint">Your token may try changes, but not post them.</p>`}
-      <${Progress} asking=${posting} doing="Posting…" />
+      <${TaskState} task=${posting} doing="Posting…" />
       <div class="map-row map-decision">
         ${mayWrite && html`<button type="button" class="primary" disabled=${!preview.result || posting.busy} onClick=${plan.post}>Post ${counted(edits.length, "change")}</button>`}
         <button type="button" disabled=${posting.busy} onClick=${plan.discard}>Discard</button>
@@ -53,7 +54,8 @@ function EditItem({ edit, plan, roads }) {
   const { road, length } = edit;
   const { directed } = roads.answer;
   const edge = roads.find(road);
-  const isIdle = plan.preview.result?.no_effect.some((event) => sameEnds(event, road) || (!directed && sameEnds(event, reversed(road))));
+  /** @type {Preview | undefined} */ const preview = plan.preview.result;
+  const isIdle = preview?.no_effect.some((event) => sameEnds(event, road) || (!directed && sameEnds(event, reversed(road))));
   let remark = isIdle && "This changes nothing.";
   if (edge === undefined && length !== null && !plan.posting.busy) remark = "It has been closed meanwhile, and this would open it again.";
   return html`
@@ -78,8 +80,8 @@ function Comparison({ name, figures: { before, after } }) {
     </div>`;
 }
 
-/** @param {{preview: Preview, estimated: boolean, onSelect: (node: string) => void}} props */
-function Effects({ preview, estimated, onSelect }) {
+/** @param {{preview: Preview, estimated: boolean}} props */
+function Effects({ preview, estimated }) {
   const { mean_distance, connected_pairs, cut_off, changes, total, expired, warning } = preview;
   const last = changes.at(-1);
   const isPartial = total > changes.length && last?.score !== last?.old_score;
@@ -95,7 +97,7 @@ function Effects({ preview, estimated, onSelect }) {
     </dl>
     ${cut_off.length > 0 && html`
       <p class="map-names">
-        ${cut_off.slice(0, NAMED).map((id) => html`<${Junction} id=${id} onSelect=${onSelect} />`)}
+        ${cut_off.slice(0, NAMED).map((id) => html`<${NodeLink} node=${id} />`)}
         ${cut_off.length > NAMED && html`<span>and ${figure(cut_off.length - NAMED)} more</span>`}
       </p>`}
     ${losesPairs && html`<p class="hint">The mean leaves out the pairs that lose their route.</p>`}
@@ -114,5 +116,5 @@ const Receipt = ({ plan: { posted, posting, undo, discard } }) => html`
       <button type="button" class="small" aria-label="Hide this message" onClick=${discard}>×</button>
     </header>
     ${posting.result?.warning && html`<p class="problem" role="alert">${posting.result.warning}</p>`}
-    <${Progress} asking=${posting} doing="Posting…" />
+    <${TaskState} task=${posting} doing="Posting…" />
   </section>`;

@@ -33,7 +33,7 @@ export class Stage {
   /** @type {import("d3").ZoomBehavior<HTMLElement, unknown>} */ #zoom = d3.zoom();
   /** @type {?Roads} */ #roads = null;
   /** @type {?Camera} */ #camera = null;
-  /** @type {import("./marks.js").Marks} */ #marks = { roads: [], node: null };
+  /** @type {import("./marks.js").Marks} */ #marks = { roads: [], node: null, paths: [] };
   /** @type {?Ends} */ #hovered = null;
   /** @type {?Point} Where the user has just clicked. */ #picked = null;
   #size = { width: 0, height: 0 };

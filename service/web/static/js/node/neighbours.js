@@ -33,7 +33,7 @@ export function Neighbours({ node, edges, degree }) {
         <h4>${count(degree)} ${degree === 1 ? "edge" : "edges"}${ways}</h4>
         ${degree > 0 && html`<${ExpandButton} node=${node} with=${[]} words=${["Expand", "Collapse"]} />`}
       </header>
-      ${edges.length < degree && html`<p class="hint">Only ${count(edges.length)} of them are listed.</p>`}
+      ${edges.length < degree && html`<p class="hint">Only ${count(edges.length)} of them are listed, and those need not be the heaviest.</p>`}
       ${degree > 0 && html`
         <table>
           <thead><tr><th>Neighbour</th>${weighted && html`<th>Weight</th>`}${hasLengths && html`<th>Length</th>`}<td></td></tr></thead>

@@ -68,7 +68,7 @@ function Past({ node }) {
       <h4>Its ${address.measure} over time</h4>
       <${TimeChart} label="The ${address.measure} of this node over time" of="score" times=${[start, last]} cursor=${at} alerts=${alertsOf(node)}
         lines=${[{ node, points, colour: lineColour(node), isStressed: true }]} onPick=${scrubTo} />
-      ${at !== null && html`<p class="past">${then ? `${moment(then.time)}: ${score(then.score)}, rank ${count(then.rank)}. ` : ""}All else here is the present.</p>`}
+      ${then && html`<p class="past">${moment(then.time)}: ${score(then.score)}, rank ${count(then.rank)}.</p>`}
     </section>`;
 }
 
@@ -77,6 +77,7 @@ function Profile({ node }) {
   const { answer, problem } = profile;
   return html`
     <h3 title=${node}><${NodeName} node=${node} /></h3>
+    ${address.at !== null && html`<p class="past">Apart from the chart, this shows the present.</p>`}
     <${Trouble} problem=${problem} />
     ${!answer && !problem && html`<${Waiting}>Loading…<//>`}
     ${answer && !answer.found && html`<p>The graph has no such node now.</p>`}

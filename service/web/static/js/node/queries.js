@@ -53,3 +53,6 @@ export const explanation = new Query({
   revision: () => state.access,
   subject: () => address.node,
 });
+
+/** The paths that explain the selected node. */
+export const paths = () => explanation.answer?.paths ?? [];

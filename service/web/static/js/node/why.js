@@ -21,7 +21,7 @@ const Shares = ({ title, shares, whole }) => html`
 
 /** @param {{result: Explanation}} props */
 function Reasons({ result: { score: whole, sources, targets, neighbours, paths } }) {
-  if (!whole) return html`<p>No shortest path between other nodes runs through it.</p>`;
+  if (!whole) return html`<p>No shortest path between other nodes runs through it now.</p>`;
   const { directed } = status().settings;
   const arrow = html`<span class="arrow">${directed ? "→" : "–"}</span>`;
   // An undirected path has two ends, and each gets half of it.
@@ -36,7 +36,7 @@ function Reasons({ result: { score: whole, sources, targets, neighbours, paths }
     </div>
     <h5>
       Some of the paths${" "}
-      ${currentView() !== "picture" && html`<button type="button" class="link" onClick=${() => go({ view: "picture" })}>Draw them</button>`}
+      ${currentView() === "table" && html`<button type="button" class="link" onClick=${() => go({ view: "" })}>Draw them</button>`}
     </h5>
     <ol class="paths">${paths.map((path) => html`<li>${path.map((node, index) => html`${index > 0 && arrow}<${NodeLink} node=${node} />`)}</li>`)}</ol>`;
 }

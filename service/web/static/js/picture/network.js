@@ -5,11 +5,11 @@ import { Check } from "../fields.js";
 import { count } from "../format.js";
 import { status } from "../graph.js";
 import { html, useEffect, useRef } from "../libraries.js";
-import { explanation } from "../node/queries.js";
+import { explanation, paths } from "../node/queries.js";
 import { Panel, SettingButton, Trouble, Waiting } from "../parts.js";
 import { state } from "../state.js";
 import { Drawing, strengthOf } from "./drawing.js";
-import { paths, picture, showsOnlyPaths } from "./query.js";
+import { picture, showsOnlyPaths } from "./query.js";
 
 /** @import { CommunitySettings } from "../types.js" */
 /** @import { Picture } from "./query.js" */

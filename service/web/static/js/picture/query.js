@@ -5,7 +5,7 @@ import { request } from "../api.js";
 import { colourOf } from "../format.js";
 import { graphPath, isLive, isOnEdges, nodeMeasure, status, usualMeasure } from "../graph.js";
 import { learnLabel } from "../labels.js";
-import { explanation, profile } from "../node/queries.js";
+import { explanation, paths, profile } from "../node/queries.js";
 import { graphRevision, Query } from "../query.js";
 import { ranking } from "../ranking/query.js";
 import { state } from "../state.js";
@@ -17,9 +17,6 @@ import { currentView } from "../views.js";
 const MOST_NODES = 250;
 const NODES_AROUND_PATHS = 25;
 const MOST_EDGES = { ofWhole: 1500, ofCore: 650 }; // Leaders are so closely tied that fewer show more.
-
-/** The paths that explain the selected node. */
-export const paths = () => explanation.answer?.paths ?? [];
 
 /** Whether the picture has only the explained node, some neighbours and its paths. They would be lost among all others. */
 export const showsOnlyPaths = () => address.why && address.node !== null && !address.open.length && !explanation.problem && (!profile.answer || Boolean(profile.answer.found));

@@ -9,6 +9,7 @@ import { Pager, Panel, Switch, Trouble, Waiting } from "../parts.js";
 import { useTask } from "../tasks.js";
 import { currentView } from "../views.js";
 import { Filters } from "./filters.js";
+import { Note } from "./note.js";
 import { KeepLive, Parameters } from "./parameters.js";
 import { chooseMeasure, narrowing, PAGE_SIZE, ranking } from "./query.js";
 import { RankingTable } from "./table.js";
@@ -22,7 +23,9 @@ const sampleOf = (measure, { sample_pairs: pairs, sources }) => (pairs && measur
 function Download() {
   const task = useTask();
   const query = { ...narrowing(), all: true, format: "csv" };
-  const save = () => task.run((signal) => download(rankingPath(address.measure), { query, signal }, `${address.graph}-${measureName()}.csv`));
+  const time = address.at === null ? [] : moment(address.at).replaceAll(":", "").split(" ");
+  const name = `${[address.graph, measureName(), ...time].join("-")}.csv`;
+  const save = () => task.run((signal) => download(rankingPath(address.measure), { query, signal }, name));
   return html`
     <button type="button" class="small" aria-label="Download as CSV" title="Download all pages" aria-disabled=${task.busy} onClick=${() => task.busy || save()}>↓ CSV</button>
     <${Trouble} problem=${task.problem} />`;
@@ -34,7 +37,7 @@ function Result({ answer }) {
   return html`
     ${estimate && html`<p class="estimate">Estimated from ${sampleOf(measure, estimate)}</p>`}
     ${address.where.length > 0 && html`<p class="hint">Those that match are ranked among themselves.</p>`}
-    ${note && html`<details class="hint note" open=${!items.length}><summary>${note}</summary></details>`}
+    <${Note} note=${note} isOpen=${!items.length} />
     ${items.length
       ? html`<${RankingTable} answer=${answer} isWide=${currentView() === "table"} />`
       : html`<p class="rows hint">${(matches ?? total) ? "The ranking has no such page." : "Nothing matches."}</p>`}
@@ -42,6 +45,17 @@ function Result({ answer }) {
       <${Download} />
       <${Pager} page=${address.page} size=${PAGE_SIZE} total=${matches ?? total} onPage=${(/** @type {number} */ page) => go({ page })} />
     </footer>`;
+}
+
+/** The rows stay until the next ones are there, so their time is that of the answer and not of the address. */
+function Past() {
+  const time = ranking.answer ? (ranking.answer.time ?? null) : address.at;
+  if (time === null) return address.at !== null && html`<p class="past">Going back in time…</p>`;
+  return html`
+    <p class="past">
+      <span>As of ${moment(time)}</span>
+      <button type="button" class="link" onClick=${() => go({ at: null })}>Back to now</button>
+    </p>`;
 }
 
 export function RankingPanel() {
@@ -57,11 +71,7 @@ export function RankingPanel() {
       <p class="hint">${measureInfo()?.summary}</p>
       <${Parameters} key=${address.measure} />
       <${Filters} />
-      ${address.at !== null && html`
-        <p class="past">
-          <span>As of ${moment(answer?.time ?? address.at)}</span>
-          <button type="button" class="link" onClick=${() => go({ at: null })}>Back to now</button>
-        </p>`}
+      <${Past} />
       <${Trouble} problem=${problem} />
       ${answer ? html`<${Result} answer=${answer} />` : !problem && html`<${Waiting}>Computing ${measureName()}…<//>`}
     <//>`;

@@ -1,11 +1,13 @@
 // The rows of a ranking, with their scores and who rose or fell.
 
-import { address } from "../address.js";
+import { address, go } from "../address.js";
 import { count } from "../format.js";
 import { html, useLayoutEffect, useRef } from "../libraries.js";
+import { writeView } from "../map/view.js";
 import { openNode, Score, Shift, Subject } from "../parts.js";
 import { colourOfNode } from "../picture/query.js";
 import { state } from "../state.js";
+import { currentView } from "../views.js";
 import { FilterButton } from "./filters.js";
 import { endsOf, isPlainRanking, ranking } from "./query.js";
 
@@ -36,8 +38,9 @@ function Row({ item, position, answer, columns }) {
   const move = "node" in item && isPlainRanking() ? state.moves.get(node) : undefined;
   const highest = answer.items[0].score;
   const style = { "--colour": colourOfNode(node), "--share": highest ? item.score / highest : 0 };
+  const open = () => ("source" in item && currentView() === "map" ? go({ map: writeView({ camera: null, road: item }) }) : openNode(node));
   return html`
-    <tr ref=${row} style=${style} aria-current=${ends.some((end) => end.node === address.node)} onClick=${() => openNode(node)}>
+    <tr ref=${row} style=${style} aria-current=${ends.some((end) => end.node === address.node)} onClick=${open}>
       <td class="rank">${count(item.rank)}</td>
       <th scope="row"><div class="name"><${Subject} of=${item} /></div></th>
       <td class="move"><${Shift} from=${move ? move.from : item.rank} to=${item.rank} /></td>

@@ -8,6 +8,7 @@ import { measureName, recorded } from "../graph.js";
 import { html } from "../libraries.js";
 import { NodeLink, Panel, Switch, Trouble } from "../parts.js";
 import { colourOfNode } from "../picture/query.js";
+import { OtherNote } from "../ranking/note.js";
 import { state } from "../state.js";
 import { useDraft } from "../tasks.js";
 import { TimeChart } from "./chart.js";
@@ -74,6 +75,6 @@ export function Timeline() {
         cursor=${address.at} alerts=${past ? alertsOf(address.node) : []} onPick=${scrubTo} />
       ${past && html`<${Scrubber} every=${past.every} />`}
       <${Trouble} problem=${stored.problem} />
-      ${stored.answer?.note && html`<details class="hint note"><summary>${stored.answer.note}</summary></details>`}
+      <${OtherNote} note=${stored.answer?.note} />
     <//>`;
 }

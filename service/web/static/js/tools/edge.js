@@ -5,7 +5,7 @@ import { analyse, request } from "../api.js";
 import { poll } from "../connection.js";
 import { Field, NodeField, submitting, withValue } from "../fields.js";
 import { count, signed } from "../format.js";
-import { graphPath, measureName, status } from "../graph.js";
+import { atEventTime, graphPath, measureName, status } from "../graph.js";
 import { html, useEffect, useState } from "../libraries.js";
 import { Shift, Subject, TaskState } from "../parts.js";
 import { state, update } from "../state.js";
@@ -16,12 +16,6 @@ import { useTask } from "../tasks.js";
 /** @typedef {{total: number, changes: Change[], no_effect: EdgeEvent[], new_nodes: string[], expired: number, warning?: string, cut_off: ?string[]}} Outcome */
 
 const CHANGES_SHOWN = 5;
-
-/** Without a time, an event would move a window over past data to the present, and empty it. @param {EdgeEvent} edge */
-function atEventTime(edge) {
-  const { event_time: time, follows_clock: isLive } = status();
-  return time === null || isLive ? edge : { ...edge, time };
-}
 
 /** @param {EdgeEvent} event */
 function whyNoEffect({ op, source, target }) {
