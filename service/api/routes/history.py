@@ -79,7 +79,7 @@ async def get_movers(
     if end is None and not view.is_live(past.measure):
         raise ConflictError(f"{past.measure} is no longer live. Pass until.", field="measure")
     after = end.scores if end else Scores(view.nodes.names, view.scores(past.measure))
-    among = set(view.nodes_where(wanted)) if wanted else None
+    among = set(await asyncio.to_thread(view.nodes_where, wanted)) if wanted else None
     found = await asyncio.to_thread(find_movers, start.scores, after, limit, among)
     notes = [past.note(start.time), view.note(past.measure), view.note_on_filter(wanted)]
     later = end.basis if end else basis_of(config_of(view.settings))

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from tests.support.api import Api
 from tests.support.communities import clique, ties
 from tests.support.dashboard import MARKUP, button, circles, figure, leaders, wait_for_line
+from tests.support.processes import eventually
 
 pytestmark = pytest.mark.long
 
@@ -27,8 +28,10 @@ def in_order(scores):
 
 
 def expect_drawn(page, nodes):
-    expect(circles(page)).to_have_count(len(nodes))
-    assert {text.split(":")[0] for text in circles(page).all_text_contents()} == set(nodes)
+    def drawn():
+        return sorted(text.split(":")[0] for text in circles(page).all_text_contents())
+
+    eventually(lambda: drawn() == sorted(nodes), 60)
 
 
 def edges_of(page, kind):
@@ -94,7 +97,7 @@ def test_edges_are_ranked_and_drawn_by_their_scores(api, visit, karate):
     expect(leaders(page).first.get_by_role("link")).to_have_text(best)
     expect(page.locator(".ranking .score").first).to_have_text(f"{scores[best]:.2f}")
     expect(page.locator("#network-caption")).to_contain_text("Width is edge betweenness")
-    assert edges_of(page, "[stroke-width='4.5']") == {best}
+    eventually(lambda: edges_of(page, "[stroke-width='4.5']") == {best}, 60)
 
 
 def test_a_download_has_all_pages_and_no_formula_and_attributes_stay_text(api, visit):
@@ -223,6 +226,36 @@ def test_the_slider_goes_back_to_earlier_rankings_and_their_movers(api, visit, p
     expect(leaders(page)).to_have_text(list("mxbcady"))
 
 
+def test_rows_are_never_shown_under_the_date_of_another_ranking(api, visit, payments):
+    payments.apply([event for day in payments.days for event in day])
+    page, held = visit(api, f"/#graph={payments.name}"), []
+    expect(leaders(page)).to_have_text(list("mxbcady"))
+    page.route(re.compile("rankings.*[?&]at="), lambda route: held.append(route))
+    page.get_by_role("slider").press("Home")
+    expect(page.locator(".ranking .past")).to_have_text("Going back in time…")
+    eventually(lambda: page.evaluate("1") and held)
+    held[0].continue_()
+    expect(page.locator(".ranking .past")).to_contain_text("As of 1970-01-02")
+    with page.expect_download() as download:
+        button(page, "Download as CSV").click()
+        eventually(lambda: page.evaluate("1") and held[1:])
+        held[1].continue_()
+    assert download.value.suggested_filename.endswith("-betweenness-1970-01-02.csv")
+    rows = csv.DictReader(download.value.path().read_text().splitlines())
+    assert [row["node"] for row in rows] == list("bac")
+
+
+def test_a_long_id_fits_on_a_phone_and_the_bar_covers_what_scrolls_under_it(api, visit, payments):
+    payments.apply([{"source": "W" * 250, "target": "a", "time": 0}, *payments.days[2]])
+    page = visit(api, f"/#graph={payments.name}", viewport={"width": 390, "height": 600})
+    expect(page.locator(".legend")).to_contain_text("WWW")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.evaluate("""() => {
+        scrollBy(0, document.querySelector(".rows").getBoundingClientRect().top - 20);
+        return Boolean(document.elementFromPoint(200, 30).closest(".top"));
+    }""")
+
+
 def test_the_picture_has_arrows_and_widths_and_hides_idle_nodes(api, visit):
     graph = api.create(directed=True)
     edges = [{"source": u, "target": v, "weight": w} for u, v, w in [("x", "y", 1), ("y", "z", 9)]]
@@ -250,6 +283,11 @@ def test_an_estimate_shows_its_interval(api, visit):
     page = visit(api, f"/#graph={graph.name}&node=0")
     for part in ".ranking .interval", ".standings .interval", "circle.marked":
         expect(page.locator(part).first).to_contain_text(f"{low} to {high}")
+    page.get_by_role("tab", name="Edge").click()
+    page.get_by_label("From", exact=True).fill("1")
+    page.get_by_label("To", exact=True).fill("30")
+    button(page, "Preview").click()
+    expect(page.locator("#edge-tool")).to_contain_text("estimates from a sample")
 
 
 def test_an_upload_offers_columns_lengths_a_window_and_a_table_of_nodes(api, visit, tmp_path):

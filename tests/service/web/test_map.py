@@ -1,7 +1,9 @@
 """The dashboard's map in a real browser, against a real service."""
 
+import contextlib
 import math
 import re
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -104,9 +106,16 @@ def figure(page, name):
     return page.locator(".map-cards dl div", has_text=name).locator("dd")
 
 
-def click_road(page, source, target, arrow="→"):
-    page.mouse.click(*pixel(page, source, target, right=4))
-    expect(page.locator(".map-road h3")).to_have_text(f"{source} {arrow} {target}")
+def click_road(page, source, target):
+    """A panel may come and move the map between the aim and the click, so it tries again."""
+
+    def opens():
+        page.mouse.click(*pixel(page, source, target, right=4))
+        with contextlib.suppress(AssertionError):
+            expect(page.locator(".map-road h3")).to_have_text(f"{source} → {target}", timeout=3000)
+            return True
+
+    eventually(opens, 60)
 
 
 def test_colours_follow_the_scores_of_each_direction_as_the_graph_changes(api, visit):
@@ -206,6 +215,27 @@ def test_scores_that_are_not_live_are_computed_once_or_kept_live(api, visit):
     assert graph.read()["settings"]["measures"] == ["degree", "edge_betweenness"]
 
 
+def test_a_row_opens_its_road_and_the_paths_of_a_node_are_drawn_in_place(api, visit):
+    graph, model = town(api, directed=False)
+    page, scores = open_map(visit, api, graph), scores_of(model)
+    page.get_by_role("button", name="Edges", exact=True).click()
+    page.locator(".ranking tr:has(.arrow) .score").first.click()
+    expect(figure(page, "Edge betweenness")).to_have_text(f"{max(scores.values()):g}")
+    page.goto(f"{api.url}/#graph={graph.name}&node=c&why=1")
+    expect(page.locator(".paths li").first).to_be_visible()
+    paths = [item.locator("a").all_text_contents() for item in page.locator(".paths li").all()]
+
+    def is_drawn():
+        corner = page.locator(".map-marks").bounding_box()
+        spots = [pixel(page, *edge) for path in paths for edge in pairwise(path)]
+        return page.locator(".map-marks .route").evaluate(
+            "(line, spots) => spots.map(([x, y]) => line.isPointInStroke(new DOMPoint(x, y)))",
+            [[x - corner["x"], y - corner["y"]] for x, y in [*spots, pixel(page, "d", "a")]],
+        ) == [True] * len(spots) + [False]
+
+    eventually(is_drawn, 60)
+
+
 def test_degrees_keep_their_shape_on_a_phone(api, visit):
     """At 60 degrees north, a degree of longitude is half as long as one of latitude."""
     degrees = {node: (10.5 + x / 50_000, 60 + y / 100_000) for node, (x, y) in PLACES.items()}
@@ -297,6 +327,7 @@ PAN = """async (frames) => {
         send("mousemove", frame * Math.PI / 60);
     }
     send("mouseup", frames * Math.PI / 60);
+    while (stage.ariaBusy === "true") await new Promise(requestAnimationFrame);
     return { times, pictures };
 }"""
 

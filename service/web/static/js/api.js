@@ -89,7 +89,7 @@ export async function subscribe(path, options, receive) {
 }
 
 /**
- * The result of an analysis. Aborting cancels it in the service too.
+ * The result of an analysis, with its `estimate` and its `note`. Aborting cancels it in the service too.
  * @param {string} graph @param {object} body @param {AbortSignal} signal @returns {Promise<any>}
  */
 export async function analyse(graph, body, signal) {
@@ -103,5 +103,5 @@ export async function analyse(graph, body, signal) {
     if (signal.aborted) request(location, { method: "DELETE" }).catch(() => {});
   }
   if (analysis.status !== "done") throw new Problem(409, analysis.error ?? "The analysis was cancelled.");
-  return analysis.result;
+  return { ...analysis.result, estimate: analysis.estimate, note: analysis.note };
 }

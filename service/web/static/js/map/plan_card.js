@@ -3,6 +3,7 @@
 import { status } from "../graph.js";
 import { html, useLayoutEffect, useRef } from "../libraries.js";
 import { NodeLink, TaskState } from "../parts.js";
+import { Caveats } from "../ranking/note.js";
 import { state } from "../state.js";
 import { reversed, sameEnds } from "./roads.js";
 import { counted, figure } from "./words.js";
@@ -35,7 +36,7 @@ export function PlanCard(props) {
     <section ref=${card} class="map-plan" aria-label="Preview">
       <header><h3>What if</h3><span class="hint">Nothing is posted yet.</span></header>
       <${TaskState} task=${preview} doing="Working out what would change…" />
-      ${preview.result && html`<${Effects} preview=${preview.result} estimated=${Boolean(status().estimate)} />`}
+      ${preview.result && html`<${Effects} preview=${preview.result} />`}
       <ul>${edits.map((edit) => html`<${EditItem} ...${props} edit=${edit} />`)}</ul>
       ${addsWeight && html`<p class="hint">Repeats add up on this graph, so a new length also adds 1 to the weight.</p>`}
       ${(isOld || preview.problem) && html`
@@ -80,8 +81,8 @@ function Comparison({ name, figures: { before, after } }) {
     </div>`;
 }
 
-/** @param {{preview: Preview, estimated: boolean}} props */
-function Effects({ preview, estimated }) {
+/** @param {{preview: Preview}} props */
+function Effects({ preview }) {
   const { mean_distance, connected_pairs, cut_off, changes, total, expired, warning } = preview;
   const last = changes.at(-1);
   const isPartial = total > changes.length && last?.score !== last?.old_score;
@@ -101,7 +102,7 @@ function Effects({ preview, estimated }) {
         ${cut_off.length > NAMED && html`<span>and ${figure(cut_off.length - NAMED)} more</span>`}
       </p>`}
     ${losesPairs && html`<p class="hint">The mean leaves out the pairs that lose their route.</p>`}
-    ${estimated && html`<p class="hint">The figures are estimates from a sample.</p>`}
+    <${Caveats} result=${preview} />
     ${isPartial && html`<p class="hint">The map shows the ${figure(changes.length)} largest changes.</p>`}
     ${expired > 0 && html`<p class="problem">${counted(expired, "edge")} would expire.</p>`}
     ${warning && html`<p class="problem" role="alert">${warning}</p>`}`;

@@ -19,15 +19,15 @@ const Shares = ({ title, shares, whole }) => html`
     </ol>
   </div>`;
 
-/** @param {{result: Explanation}} props */
-function Reasons({ result: { score: whole, sources, targets, neighbours, paths } }) {
-  if (!whole) return html`<p>No shortest path between other nodes runs through it now.</p>`;
+/** @param {{result: Explanation, isOld: boolean}} props */
+function Reasons({ result: { score: whole, sources, targets, neighbours, paths }, isOld }) {
+  if (!whole) return html`<p>No shortest path between other nodes ${isOld ? "ran through it" : "runs through it now"}.</p>`;
   const { directed } = status().settings;
   const arrow = html`<span class="arrow">${directed ? "→" : "–"}</span>`;
   // An undirected path has two ends, and each gets half of it.
   const ends = sources.map((each) => ({ ...each, score: 2 * each.score }));
   return html`
-    <p>Its present betweenness is <strong>${score(whole)}</strong>. The paths that it carries:</p>
+    <p>Its ${isOld ? "betweenness was" : "present betweenness is"} ${status().estimate && "exactly "}<strong>${score(whole)}</strong>. The paths that it ${isOld ? "carried" : "carries"}:</p>
     <div class="reasons">
       ${directed
         ? html`<${Shares} title="Start at" shares=${sources} whole=${whole} /><${Shares} title="End at" shares=${targets} whole=${whole} />`
@@ -56,6 +56,6 @@ export function Why() {
       <${Trouble} problem=${problem} />
       ${address.why && !problem && (!answer || isBehind) && html`<${Waiting}>Following the paths…<//>`}
       ${isOld && html`<p class="hint">The graph has changed since this was worked out.</p>`}
-      ${answer && html`<${Reasons} result=${answer} />`}
+      ${answer && html`<${Reasons} result=${answer} isOld=${isOld} />`}
     </section>`;
 }

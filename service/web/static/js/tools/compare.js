@@ -6,6 +6,7 @@ import { submitting, withValue } from "../fields.js";
 import { nodeMeasures } from "../graph.js";
 import { d3, html, useState } from "../libraries.js";
 import { TaskState } from "../parts.js";
+import { Caveats } from "../ranking/note.js";
 import { useTask } from "../tasks.js";
 
 const USUAL = ["betweenness", "closeness", "degree", "pagerank", "ltr"];
@@ -66,5 +67,6 @@ export function CompareTool() {
       </div>
     </form>
     <${TaskState} task=${comparing} doing="Comparing…" />
+    <${Caveats} result=${comparing.result} />
     ${comparing.result && html`<${HeatMap} matrix=${comparing.result[coefficient]} title=${COEFFICIENTS[coefficient]} />`}`;
 }

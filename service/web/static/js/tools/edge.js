@@ -8,6 +8,7 @@ import { count, signed } from "../format.js";
 import { atEventTime, graphPath, measureName, status } from "../graph.js";
 import { html, useEffect, useState } from "../libraries.js";
 import { Shift, Subject, TaskState } from "../parts.js";
+import { Caveats } from "../ranking/note.js";
 import { state, update } from "../state.js";
 import { useTask } from "../tasks.js";
 
@@ -111,6 +112,7 @@ export function EdgeTool() {
       </div>
     </form>
     <${TaskState} task=${preview} doing="Working out what would change…" />
+    <${Caveats} result=${preview.result} />
     ${preview.result && html`<${Remarks} result=${preview.result} /><${Effects} result=${preview.result} />`}
     ${posting.result?.warning && html`<p class="problem" role="alert">${posting.result.warning}</p>`}
     ${!state.preview && html`<p class="hint" role="status">${posting.result ? `The edge was ${adding ? "added" : "removed"}.` : "Nothing changes until you confirm the preview."}</p>`}

@@ -7,6 +7,7 @@ import { count, score } from "../format.js";
 import { status } from "../graph.js";
 import { html, useState } from "../libraries.js";
 import { NodeLink, TaskState } from "../parts.js";
+import { Caveats } from "../ranking/note.js";
 import { state, update } from "../state.js";
 import { useTask } from "../tasks.js";
 
@@ -42,6 +43,7 @@ export function GroupTool() {
       <button class="primary">Find the best group</button>
     </form>
     <${TaskState} task=${search} doing="Searching, for up to ten seconds…" />
+    <${Caveats} result=${search.result} />
     ${search.result
       ? html`<${Found} result=${search.result} />`
       : html`<p class="hint">The nodes that together sit on the most shortest paths. They are often not the leaders, whose paths overlap.</p>`}`;
