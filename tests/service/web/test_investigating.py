@@ -230,15 +230,19 @@ def test_rows_are_never_shown_under_the_date_of_another_ranking(api, visit, paym
     payments.apply([event for day in payments.days for event in day])
     page, held = visit(api, f"/#graph={payments.name}"), []
     expect(leaders(page)).to_have_text(list("mxbcady"))
-    page.route(re.compile("rankings.*[?&]at="), lambda route: held.append(route))
+
+    def hold(route):
+        held.append(route)
+
+    page.route(re.compile("rankings.*[?&]at="), hold)
     page.get_by_role("slider").press("Home")
     expect(page.locator(".ranking .past")).to_have_text("Going back in time…")
-    eventually(lambda: page.evaluate("1") and held)
+    eventually(lambda: page.title() and held)  # Playwright calls `hold` only while it is asked.
     held[0].continue_()
     expect(page.locator(".ranking .past")).to_contain_text("As of 1970-01-02")
     with page.expect_download() as download:
         button(page, "Download as CSV").click()
-        eventually(lambda: page.evaluate("1") and held[1:])
+        eventually(lambda: page.title() and held[1:])
         held[1].continue_()
     assert download.value.suggested_filename.endswith("-betweenness-1970-01-02.csv")
     rows = csv.DictReader(download.value.path().read_text().splitlines())
@@ -247,6 +251,7 @@ def test_rows_are_never_shown_under_the_date_of_another_ranking(api, visit, paym
 
 def test_a_long_id_fits_on_a_phone_and_the_bar_covers_what_scrolls_under_it(api, visit, payments):
     payments.apply([{"source": "W" * 250, "target": "a", "time": 0}, *payments.days[2]])
+    api.create(name="w" * 64)
     page = visit(api, f"/#graph={payments.name}", viewport={"width": 390, "height": 600})
     expect(page.locator(".legend")).to_contain_text("WWW")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
@@ -349,7 +354,9 @@ def test_a_read_token_downloads_and_is_told_what_it_may_not_do(lab, visit):
 
 
 def test_a_broken_address_is_explained(api, visit, karate):
-    page = visit(api, f"/#graph={karate.name}&page=9&node=nobody&span=x&at=1e99", excuse=["404"])
+    """It ends on the first graph, which another test may have left in any state."""
+    broken = f"/#graph={karate.name}&page=9&node=nobody&span=x&at=1e99"
+    page = visit(api, broken, excuse=["Failed to load resource"])
     expect(page.locator(".ranking")).to_contain_text("no such page")
     expect(page.locator(".tools")).to_contain_text("no such node")
     page.goto(f"{api.url}/#graph={karate.name}&measure=betweeness")
