@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, NamedTuple, Self
@@ -75,15 +75,16 @@ class EventBatch:
     @classmethod
     def from_columns(
         cls,
-        ends: Sequence[str],
+        ends: Iterable[str],
         ops: ArrayLike | None = None,
         weights: ArrayLike | Sequence[float | None] | None = None,
         times: ArrayLike | Sequence[float | None] | None = None,
         lengths: ArrayLike | Sequence[float | None] | None = None,
     ) -> Self:
         """`ends` has source, target, source, target and so on. By default all are inserts."""
-        size, positions = len(ends) // 2, defaultdict[str, int](count().__next__)
-        numbered = np.fromiter(map(positions.__getitem__, ends), np.uint32, 2 * size)
+        positions = defaultdict[str, int](count().__next__)
+        numbered = np.fromiter(map(positions.__getitem__, ends), np.uint32).reshape(-1, 2)
+        size = len(numbered)
         numbers = [
             np.full(size, np.nan) if column is None else np.array(column, np.float64)
             for column in (weights, times, lengths)
@@ -91,7 +92,7 @@ class EventBatch:
         return cls(
             list(positions),
             np.zeros(size, np.uint8) if ops is None else np.array(ops, np.uint8),
-            numbered.reshape(-1, 2),
+            numbered,
             weights=numbers[0],
             times=numbers[1],
             lengths=numbers[2],

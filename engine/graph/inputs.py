@@ -5,6 +5,7 @@ of a graph may give nodes. Each is either read right here, or refused with the w
 graph library is imported. Their objects are known by their package's name.
 """
 
+import contextlib
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Set
@@ -78,6 +79,8 @@ def check_edges(rows: Iterable[Any], third: str, *, directed: bool) -> EventBatc
     listed, events = list(rows), []
     if set(map(type, listed)) <= {tuple, list} and set(map(len, listed)) in ({2}, {3}):
         names = ("source", "target", third)[: len(listed[0])]
+        if len(names) == 2 and (batch := _from_pairs_of_text(listed)):
+            return batch
         items = list(chain.from_iterable(listed))
         columns = {name: items[place :: len(names)] for place, name in enumerate(names)}
         if batch := check_columns(columns):
@@ -99,6 +102,16 @@ def with_shortest_lengths(batch: EventBatch, *, directed: bool) -> EventBatch:
     shortest = np.full(len(keys), np.inf)
     np.minimum.at(shortest, edge, batch.lengths)
     return replace(batch, lengths=shortest[edge])
+
+
+def _from_pairs_of_text(pairs: list[Any]) -> EventBatch | None:
+    """The usual list, read in one pass. Each distinct id is checked only once."""
+    if type(pairs[0][0]) is str:
+        with contextlib.suppress(TypeError):
+            batch = EventBatch.from_columns(chain.from_iterable(pairs))
+            if set(map(type, batch.ids)) == {str} and all(batch.ids):
+                return batch
+    return None
 
 
 def _as_event(row: Any, third: str, *, directed: bool) -> Event | Mapping[str, Any]:

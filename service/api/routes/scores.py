@@ -1,9 +1,10 @@
 """Reading rankings and nodes."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from inspect import Parameter, Signature
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
@@ -13,6 +14,7 @@ from starlette.convertors import PathConvertor, register_url_convertor
 from api_schemas.base import show
 from api_schemas.measures import MeasureList
 from api_schemas.scores import NodeDetail, Ranking, ScoreTable
+from engine.graph.attributes import Where
 from engine.measures import MEASURES
 from engine.measures.ranking import Place
 from engine.measures.variants import Variant
@@ -37,6 +39,7 @@ from service.errors import ConflictError, InvalidError, NotFoundError
 from service.files.writers.csv_text import ranking_as_csv
 from service.reading.leaderboard import Leaderboard, with_notes
 from service.reading.past import Past
+from service.reading.search import matching
 from service.reading.view import View
 from service.scoring.measures import require_node_variant, require_variant
 
@@ -97,6 +100,10 @@ async def get_ranking(
         int | None, Query(description="Rank the members of this community among themselves.")
     ] = None,
     node: Nodes = None,
+    search: Annotated[
+        str | None,
+        Query(min_length=1, description="List only the nodes with this in their id or label."),
+    ] = None,
     where: Conditions = None,
     attributes: Annotated[bool, Query(description="List each node's attributes.")] = False,
     at: Time = None,
@@ -109,8 +116,9 @@ async def get_ranking(
 ) -> Response:
     """Nodes or edges by falling score. `node` lists only the named nodes, or the edges at them.
 
-    A measure that is not live is computed first, which takes time. `at` gives the ranks at the
-    latest point of the history that is not after that time.
+    So does `search`, for the nodes that match it. Both keep the ranks as they are. A measure that
+    is not live is computed first, which takes time. `at` gives the ranks at the latest point of
+    the history that is not after that time.
     """
     backend = backend_of(request)
     view = await backend.view(graph, min_version, timeout)
@@ -122,7 +130,7 @@ async def get_ranking(
         None if community is None else view.community(community).nodes,
         filter_of(where),
     )
-    notes, point = [view.note_on_filter(wanted)], None
+    notes, point = list[str | None](), None
     if at is None:
         board, version = await backend.board(view, variant, min_version, timeout)
     elif given or ":" in measure or members is not None:
@@ -134,31 +142,48 @@ async def get_ranking(
         notes.append(past.note(point.time))
     node_count = view.nodes.count if MEASURES[variant.name].on_edges else len(board)
     factor = view.normalizer(variant.name, node_count) if normalized else 1.0
-    if wanted:
-        passing = view.nodes_where(wanted)
-        members = passing if members is None else list(set(passing).intersection(members))
-    if members is not None:
-        board = board.among(members)
+    if wanted or members is not None:
+        board, note = await asyncio.to_thread(_narrowed, board, view, wanted, members)
+        notes.insert(0, note)
 
-    def describe(places: list[Place]) -> Ranking:
+    def describe(places: list[Place], matches: int | None) -> Ranking:
         ranking = board.describe(places, view, version, factor, attributes=attributes)
         ranking = with_notes(ranking, *notes)
-        return ranking.model_copy(update={"time": point.time}) if point else ranking
+        if point is None and matches is None:
+            return ranking
+        return ranking.model_copy(update={"time": point and point.time, "matches": matches})
 
     def answer() -> Response:
         limit = len(board) if page.stop is None else page.stop - page.start
-        places = board.places(node)[page] if node else board.page(limit, page.start)
+        matches = None
+        if search:
+            found = matching(search, board.nodes, view)
+            found = found.intersection(node) if node else found
+            matches, places = board.page_at(found, limit, page.start)
+        else:
+            places = board.places(node)[page] if node else board.page(limit, page.start)
         if wants_csv(request, format):
-            ranking = describe(places)
+            ranking = describe(places, matches)
             return download(ranking_as_csv(ranking), "text/csv", ranking)
-        return Response(_as_json(places, describe), media_type="application/json")
+        body = _as_json(places, partial(describe, matches=matches))
+        return Response(body, media_type="application/json")
 
-    if page.stop is None:
+    if page.stop is None or search:
         return await asyncio.to_thread(answer)
     response = answer()
     if view.has(variant) and at is None and not wants_csv(request, format):
         cache_answer(request, view, bytes(response.body))
     return response
+
+
+def _narrowed(
+    board: Leaderboard, view: View, wanted: Where, members: Iterable[str] | None
+) -> tuple[Leaderboard, str | None]:
+    """The board of the members that pass a filter, and the note on that filter."""
+    if wanted:
+        passing = view.nodes_where(wanted)
+        members = passing if members is None else set(passing).intersection(members)
+    return board.among(members or ()), view.note_on_filter(wanted)
 
 
 def _as_json(places: list[Place], describe: Callable[[list[Place]], Ranking]) -> bytes:

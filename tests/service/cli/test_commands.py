@@ -38,6 +38,8 @@ def test_top_prints_what_the_route_answers(api):
         "/rankings/closeness"
     )
     assert len(run("top", *where, "--all", "--format=csv").stdout.splitlines()) == 1 + 10_053
+    found = json.loads(run("top", *where, "--search=HUB1", "--format=json").stdout)["items"]
+    assert found == graph.read("/rankings/closeness", node="hub1")["items"]
 
 
 def test_watch_prints_changes_until_interrupted(api, lab):
@@ -69,6 +71,11 @@ def test_watch_prints_changes_until_interrupted(api, lab):
         (["api", "--redis-url=localhost"], "redis://"),
         (["serve", "--graph=a/b"], "graph is 'a/b'"),
         (["serve", "--demo", "{edges}"], "--demo"),
+        (["serve", "{edges}", "--demo"], "--demo makes its own graph"),
+        (["serve", "--demo", "rivers"], "Use teams or roads"),
+        (["serve", "--demo", "--distance=length"], "--demo roads"),
+        (["serve", "--demo=roads", "--distance=hops"], "has lengths"),
+        (["serve", "--demo", "roads", "--undirected"], "is directed"),
         (["serve", "--port=70000"], "port"),
     ],
 )

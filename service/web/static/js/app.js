@@ -1,54 +1,72 @@
 // Puts the page together.
 
-import { connect, mark, revealTools } from "./connection.js";
-import { Feed } from "./feed.js";
+import { Activity } from "./activity/panel.js";
+import { address, go } from "./address.js";
+import { connect, settle } from "./connection.js";
 import { keepFocus } from "./focus.js";
 import { communityColours } from "./format.js";
+import { statusIfAny } from "./graph.js";
 import { applyTheme, Header } from "./header.js";
-import { History } from "./history.js";
-import { Leaderboard } from "./leaderboard.js";
 import { html, render } from "./libraries.js";
-import { Network } from "./network.js";
+import { followNews } from "./news.js";
 import { Banner, NoGraphs, NoNodes, TokenForm } from "./notices.js";
-import { Waiting } from "./parts.js";
-import { onUpdate, state, status, update } from "./state.js";
+import { revealTools, Waiting } from "./parts.js";
+import { picture } from "./picture/query.js";
+import { syncQueries } from "./query.js";
+import { RankingPanel } from "./ranking/panel.js";
+import { Stage, Toolbar } from "./stage.js";
+import { onUpdate, state, update } from "./state.js";
+import { Timeline } from "./time/timeline.js";
 import { Tools } from "./tools/tabs.js";
+import { currentView } from "./views.js";
+
+const root = /** @type {HTMLElement} */ (document.getElementById("app"));
 
 function Main() {
   const { connection } = state;
+  const graph = statusIfAny();
   if (connection === "locked") return html`<main><${TokenForm} /></main>`;
-  if (!status()) return html`<main>${connection === "live" && !state.graphs.length ? html`<${NoGraphs} />` : html`<${Waiting}>Connecting…<//>`}</main>`;
-  if (!status().nodes) return html`<main key="empty ${state.graph}"><${NoNodes} /></main>`;
+  if (!graph) return html`<main>${connection === "live" && !state.graphs.length ? html`<${NoGraphs} />` : html`<${Waiting}>Connecting…<//>`}</main>`;
+  // A graph that a window has emptied still has its past.
+  if (!graph.nodes && !graph.history?.points) return html`<main key="empty ${graph.name}"><${NoNodes} /></main>`;
   return html`
-    <main key=${state.graph} class="dashboard ${connection}">
-      <${Leaderboard} /><${History} /><${Network} /><${Tools} /><${Feed} />
+    <main key=${graph.name} class="dashboard ${connection} view-${currentView()}">
+      <${Toolbar} /><${Tools} /><${RankingPanel} /><${Stage} /><${Timeline} /><${Activity} />
     </main>`;
 }
 
-let drawing = false;
+let isDue = false;
 
 function draw() {
-  drawing = false;
-  communityColours.assign(state.picture?.nodes.flatMap(({ communities }) => communities ?? []) ?? []);
-  document.title = state.graph ? `${state.graph} · Centralive` : "Centralive";
-  render(html`<${Header} /><${Banner} />${state.askingForToken && html`<${TokenForm} />`}<${Main} />`, document.getElementById("app"));
+  settle();
+  syncQueries();
+  followNews();
+  isDue = false;
+  communityColours.assign(picture.answer?.nodes.flatMap(({ communities }) => communities ?? []) ?? []);
+  document.title = [address.node, address.graph, "Centralive"].filter(Boolean).join(" · ");
+  render(html`<${Header} /><${Banner} />${state.askingForToken && html`<${TokenForm} />`}<${Main} />`, root);
 }
 
 onUpdate(() => {
-  if (!drawing) queueMicrotask(draw);
-  drawing = true;
+  if (!isDue) queueMicrotask(draw);
+  isDue = true;
 });
 
-const carriesFile = (event) => event.dataTransfer.types.includes("Files");
-addEventListener("dragover", (event) => carriesFile(event) && event.preventDefault());
+addEventListener("dragover", (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
 addEventListener("drop", (event) => {
-  if (!carriesFile(event)) return;
+  const file = event.dataTransfer?.files[0];
+  if (!file) return;
   event.preventDefault();
-  update({ file: event.dataTransfer.files[0], tool: "upload" });
+  update({ file });
+  go({ tool: "upload" });
   revealTools();
 });
-addEventListener("keydown", ({ key }) => key === "Escape" && mark({ selected: null, group: [], preview: null }));
+addEventListener("keydown", (event) => {
+  if (event.key !== "Escape" || event.defaultPrevented || event.target instanceof HTMLInputElement) return;
+  update({ group: [], preview: null });
+  go({ node: null });
+});
 
-keepFocus(document.getElementById("app"));
+keepFocus(root);
 applyTheme();
 connect();
