@@ -28,6 +28,7 @@ from engine.paths.sampled_pairs import SampledPairs
 from engine.paths.totals import DISTANCES_ONLY, PathTotals
 from engine.runtime.executor import Executor
 from engine.runtime.jit import is_cached
+from engine.runtime.pool import load_watching
 from engine.state import GraphConfig, GraphState
 
 _RING = 1000
@@ -161,6 +162,7 @@ def warm_up_defaults() -> None:
     totals = PathTotals.zeros(core.graph.size, directed=False)
     totals.betweenness_rounding[2] = np.inf
     repair(core.graph, totals, Workspace(core.graph.size, core.graph.arc_count))
+    load_watching()
 
 
 def warm_up_expiry() -> None:

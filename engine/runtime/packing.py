@@ -57,6 +57,12 @@ class _Code:
 
 
 @intrinsic
+def count_bits(_: Any, mask: Any) -> Any:
+    """`count_bits(mask)`: how many bits of a word are set."""
+    return types.int64(types.uint64), lambda context, builder, _, args: builder.ctpop(args[0])
+
+
+@intrinsic
 def copy_labelled(_: Any, numbers: Any, first: Any, label: Any, out: Any, end: Any) -> Any:
     """`copy_labelled(numbers, first, label, out, end)`: copy `WIDTH` 32-bit numbers to `out[end:]`.
 

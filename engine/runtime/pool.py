@@ -38,6 +38,11 @@ def _watch(counter: Integers, seen: int, looks: int) -> None:
         _let_others_run()
 
 
+def load_watching() -> None:
+    """Have the one kernel of this module compiled, or loaded from its cache."""
+    _watch(np.zeros(1, np.int64), 0, 0)
+
+
 class Job:
     """A call that a thread of the pool may take."""
 

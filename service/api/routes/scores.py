@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from inspect import Parameter, Signature
 from functools import partial
+from inspect import Parameter, Signature
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response

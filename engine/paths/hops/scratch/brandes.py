@@ -15,6 +15,8 @@ In a square, each of the two opposite pairs has two shortest paths:
 
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.paths.hops.search.bfs import BARRED, Region, arc_count, walk_from
 from engine.paths.hops.search.dag import SingleWork, count_paths, sweep
 from engine.paths.hops.search.lane_paths import (
@@ -28,11 +30,20 @@ from engine.paths.hops.search.lane_paths import (
     sweep_group,
     trace,
 )
-from engine.paths.hops.search.lanes import NO_LANES, TOO_THIN, search_lanes, set_all
+from engine.paths.hops.search.lanes import (
+    NO_LANES,
+    TOO_THIN,
+    Lanes,
+    first_lanes,
+    lane_bit,
+    search_lanes,
+    set_all,
+)
 from engine.paths.totals import KeptSums
-from engine.runtime.arrays import Floats, Indices
-from engine.runtime.jit import kernel, step
-from engine.runtime.vector import WIDTH, keep, lane, load, splat, store, total
+from engine.runtime.arrays import Floats, Indices, Masks
+from engine.runtime.jit import hot_kernel, inline, kernel, signed, step, unsigned
+from engine.runtime.packing import count_bits
+from engine.runtime.vector import WIDTH, keep, lane, load, splat, store
 
 
 class Multiplicities(NamedTuple):
@@ -52,8 +63,8 @@ class Summing(NamedTuple):
 
     multiplicities: Multiplicities
     kept: KeptSums
-    by_target: bool
-    """Whether reach and farness are summed for the targets too, and not only for the sources."""
+    by_source: bool
+    """Whether distances are summed for the sources too, and not only for the targets."""
 
 
 class Sums(NamedTuple):
@@ -69,18 +80,14 @@ class Sums(NamedTuple):
 
 
 @step
-def _sum_distances(
+def _sum_by_source(
     summing: Summing, group: Indices, first_lane: int, visited: int, work: LaneWork, sums: Sums
 ) -> None:
-    (multiplicities, kept, by_target), (lanes, paths) = summing, work
+    multiplicities, (lanes, paths) = summing.multiplicities, work
     visits = lanes.visits
-    multiplicity, hanging_farness = (
-        gather(multiplicities.as_source, group),
-        gather(multiplicities.source_farness, group),
-    )
     reach = farness = harmonic = splat(0.0)
     count = pick(visits.mask[:visited], first_lane, paths.picked)
-    lanes.work[0] += visited + 4 * count
+    lanes.work[0] += visited // 2 + 3 * count
     # The first visits are the sources themselves.
     for visit in paths.picked[len(group) : count]:
         node, level = visits.node[visit], visits.level[visit]
@@ -89,16 +96,55 @@ def _sum_distances(
         farness += keep(
             bits, level * multiplicities.as_target[node] + multiplicities.target_farness[node]
         )
-        if by_target:
-            sums.reach_in[node] += total(keep(bits, multiplicity))
-            sums.farness_in[node] += total(keep(bits, multiplicity * level + hanging_farness))
-        if kept.harmonic:
+        if summing.kept.harmonic:
             harmonic += keep(bits, 1.0 / level)
-            sums.harmonic_in[node] += total(keep(bits, 1.0 / level))
     for index, source in enumerate(group):
         sums.reach_out[source] = lane(reach, index)
         sums.farness_out[source] = lane(farness, index)
         sums.harmonic_out[source] = lane(harmonic, index)
+
+
+@step
+def _slice_bits(numbers: Floats, sources: Indices, slices: Masks) -> int:
+    """Set `slices[b]` to the lanes whose whole number has bit b. Returns how many bits are used."""
+    used = 0
+    for index, source in enumerate(sources):
+        number, bit = signed(numbers[source]), 0
+        while number:
+            if bit == used:
+                slices[bit], used = NO_LANES, used + 1
+            slices[bit] |= lane_bit(index) * np.uint64(number & 1)
+            number, bit = number >> 1, bit + 1
+    return used
+
+
+@inline
+def _sum_over(mask: np.uint64, slices: Masks) -> int:
+    """The sum of the numbers of some lanes."""
+    summed, bit = 0, len(slices)
+    while bit:
+        bit -= 1
+        summed = 2 * summed + count_bits(mask & slices[unsigned(bit)])
+    return summed
+
+
+@step
+def _sum_by_target(
+    summing: Summing, sources: Indices, done: int, visited: int, lanes: Lanes, sums: Sums
+) -> None:
+    """Add the distances from the first `done` sources."""
+    multiplicities, visits = summing.multiplicities, lanes.visits
+    nodes = lanes.listed[: _slice_bits(multiplicities.as_source, sources[:done], lanes.listed)]
+    rest = lanes.listed[len(nodes) :]
+    hanging = rest[: _slice_bits(multiplicities.source_farness, sources[:done], rest)]
+    lanes.work[0] += (4 + len(nodes) + len(hanging)) * visited
+    for visit in range(unsigned(len(sources)), unsigned(visited)):
+        node, mask, level = visits.node[visit], visits.mask[visit], visits.level[visit]
+        reach = _sum_over(mask, nodes)
+        sums.reach_in[node] += reach
+        sums.farness_in[node] += reach * level + _sum_over(mask, hanging)
+        if summing.kept.harmonic:
+            sums.harmonic_in[node] += count_bits(mask & first_lanes(done)) / level
 
 
 @step
@@ -111,7 +157,7 @@ def _set_demand(
         store(paths.demand, node, keep(group_bits(paths.involved[node], first_lane), each))
 
 
-@kernel
+@hot_kernel
 def sum_in_lanes(
     region: Region, sources: Indices, summing: Summing, work: LaneWork, sums: Sums
 ) -> int:
@@ -119,22 +165,27 @@ def sum_in_lanes(
 
     The region must contain every node that the sources reach.
     """
-    (multiplicities, kept, _), (lanes, paths) = summing, work
+    (multiplicities, kept, by_source), (lanes, paths) = summing, work
     visited = search_lanes(region, sources, sources[:0], sources[:0], lanes)
     set_all(lanes.waiting, region.nodes, NO_LANES)
     if visited == TOO_THIN:
         return 0
     if kept.betweenness and not trace(region, lanes, lanes.visits, visited, True, paths):
         return 0
-    for first_lane in range(0, len(sources), WIDTH):
-        group = sources[first_lane : first_lane + WIDTH]
+    done = 0
+    while done < len(sources):
+        group = sources[done : done + WIDTH]
         if kept.betweenness:
-            if not count_group(lanes, sources, first_lane, paths):
-                return first_lane
-            _set_demand(multiplicities, group, first_lane, paths)
-            sweep_group(sources, first_lane, paths, sums.betweenness)
-        _sum_distances(summing, group, first_lane, visited, work, sums)
-    return len(sources)
+            if not count_group(lanes, sources, done, paths):
+                break
+            _set_demand(multiplicities, group, done, paths)
+            sweep_group(sources, done, paths, sums.betweenness)
+        if by_source:
+            _sum_by_source(summing, group, done, visited, work, sums)
+        done += len(group)
+    if done:
+        _sum_by_target(summing, sources, done, visited, lanes, sums)
+    return done
 
 
 @kernel

@@ -40,7 +40,8 @@ def compute_from_sources(
 def count_reach(arcs: Arcs, executor: Executor) -> Floats:
     """How many other nodes each slot reaches."""
     problem = Problem(arcs, symmetric_multiplicities(np.ones(arcs.slots)))
-    return Searches(problem, DISTANCES_ONLY).run(executor)[0].reach_out
+    sums, _ = Searches(problem, DISTANCES_ONLY).run(executor)
+    return sums.reach_out if arcs.directed else sums.reach_in
 
 
 def arcs_of(graph: Graph) -> Arcs:
@@ -90,10 +91,10 @@ class _Pass(ABC):
 class _WholeGraph(_Pass):
     def reduce(self, graph: Graph) -> tuple[Problem, Fill]:
         def fill(sums: Sums, totals: PathTotals) -> None:
-            totals.reach_out[:], totals.farness_out[:] = sums.reach_out, sums.farness_out
+            totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
             if graph.directed:
-                totals.reach_in[:], totals.farness_in[:] = sums.reach_in, sums.farness_in
-            totals.harmonic[:] = sums.harmonic_in if graph.directed else sums.harmonic_out
+                totals.reach_out[:], totals.farness_out[:] = sums.reach_out, sums.farness_out
+            totals.harmonic[:] = sums.harmonic_in
             totals.betweenness[:] = sums.betweenness / (1 if graph.directed else 2)
 
         return Problem(arcs_of(graph), symmetric_multiplicities(np.ones(graph.size))), fill
@@ -113,7 +114,7 @@ class _BlockByBlock(_Pass):
     def reduce(self, graph: Graph) -> tuple[Problem, Fill]:
         def fill(sums: Sums, totals: PathTotals) -> None:
             totals.reach_out[:] = split.reach
-            totals.farness_out[:] = split.farness(sums.farness_out)
+            totals.farness_out[:] = split.farness(sums.farness_in)
             if self.kept.betweenness:
                 totals.betweenness[:] = split.betweenness(sums.betweenness / 2)
 

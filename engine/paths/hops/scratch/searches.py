@@ -44,7 +44,7 @@ def sum_batch(batch: SourceBatch, summing: Summing, space: Workspace, sums: Sums
 
 
 class _Part(NamedTuple):
-    """The sums of some batches, as positions and values. Many sums are 0 except at the sources."""
+    """The sums of some batches, as positions and values. Some sums are 0 except at the sources."""
 
     rows: list[tuple[Integers | slice, Floats]]
     steps: int
@@ -64,7 +64,7 @@ class Searches:
         self._summing = Summing(
             Multiplicities(*(column[self._layout.order] for column in problem.multiplicities)),
             kept,
-            by_target=problem.arcs.directed or problem.sources is not None,
+            by_source=problem.arcs.directed and problem.sources is None,
         )
 
     def run(

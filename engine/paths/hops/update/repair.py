@@ -59,7 +59,7 @@ def repair(graph: Graph, totals: PathTotals, space: Workspace) -> bool:
 
 def _sum_from(sources: Indices, region: Region, kept: KeptSums, space: Workspace) -> Sums:
     sums = Sums(*np.zeros((len(Sums._fields), space.size)))
-    summing = Summing(symmetric_multiplicities(np.ones(space.size)), kept, by_target=False)
+    summing = Summing(symmetric_multiplicities(np.ones(space.size)), kept, by_source=True)
     for first in range(0, len(sources), LANES):
         sum_batch(SourceBatch(sources[first : first + LANES], region), summing, space, sums)
     return sums
