@@ -22,8 +22,6 @@ from engine.runtime.packing import copy_labelled
 from engine.runtime.vector import WIDTH
 
 _PART = 512
-_DENSE = 12
-"""With room for more arcs than this for each node, many rows need more than one copy."""
 _HALF = np.uint64(32)
 
 
@@ -41,14 +39,14 @@ def split_arc(arc: np.uint64) -> tuple[int, int]:
 @step
 def list_arcs(arcs: Adjacency, nodes: Indices, done: int, listed: Masks) -> tuple[int, int]:
     """List the arcs of some nodes from `nodes[done]` on. Returns `done` and their count."""
-    count, usual = signed(0), 2 * WIDTH * (len(arcs.targets) > _DENSE * len(arcs.degree))
+    count = signed(0)
     while done < len(nodes) and count < _PART:
         node, label = nodes[unsigned(done)], np.uint64(done) << _HALF
         first, degree = signed(arcs.start[node]), signed(arcs.degree[node])
         if first + degree + 3 * WIDTH <= len(arcs.targets):
             copy_labelled(arcs.targets, first, label, listed, count)
             copied = WIDTH
-            while copied < max(degree, usual):
+            while copied < degree:
                 for offset in (copied, copied + WIDTH):
                     copy_labelled(arcs.targets, first + offset, label, listed, count + offset)
                 copied += 2 * WIDTH

@@ -45,8 +45,6 @@ _VISITS_PER_NODE = 32
 
 # What a level costs, in arcs that are read bottom-up. `_PUSH_NODE` counts arcs that go top-down.
 _PUSH_ARC, _PUSH_NODE, _PULL_NODE = 2, 3, 20
-_WIDE_LEVEL = 1
-"""How many nodes of a pass over all of them cost as much as listing the head of one arc."""
 
 Span = tuple[int, int]
 """All nodes of a region are at least the first number, and below the second."""
@@ -290,7 +288,7 @@ def search_lanes(
             set_all(lanes.marks, visits.node[first:end], NO_LANES)
             lanes.level_start[level] = end
             return end if is_done else TOO_THIN
-        if _WIDE_LEVEL * (leaving + 2 * (end - first)) > span[1] - span[0]:
+        if leaving + 2 * (end - first) > span[1] - span[0]:
             following, leaving, active = _widely(region, span, lanes, first, end, active)
         else:
             following, leaving, active = _narrowly(out_arcs, lanes, first, end, active)

@@ -64,7 +64,7 @@ from engine.runtime.vector import (
     with_lane,
 )
 
-_LONG_DETOUR = 7
+_LONG_DETOUR = 4
 """With shorter detours, delays add more levels than they save visits."""
 
 
