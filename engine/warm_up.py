@@ -16,8 +16,11 @@ from engine.graph.graph import Graph
 from engine.graph.metric import Metric
 from engine.live_graph import LiveGraph
 from engine.measures.influence.linear_threshold import rank_seeds
+from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.search.workspace import Workspace
+from engine.paths.hops.update import old_paths
 from engine.paths.hops.update.repair import repair
+from engine.paths.hops.update.sides import new_sides
 from engine.paths.lengths.floats import Pairs, sum_float_paths
 from engine.paths.lengths.network import networks, steps_by_id
 from engine.paths.lengths.scratch import distances_from
@@ -152,7 +155,7 @@ def measures_are_compiled() -> bool:
 
 def warm_up_defaults() -> None:
     """The kernels for a graph with the default settings."""
-    # A ring takes many rounds and is too thin for the lanes, so it needs every kind of search.
+    # A ring takes many rounds, and from scratch it is too thin for the lanes.
     ring = [(node, (node + 1) % _RING) for node in range(_RING)]
     graph = LiveGraph(ring, measures=["betweenness"], threads=1)
     graph.insert_edge(0, _RING // 2)
@@ -161,7 +164,14 @@ def warm_up_defaults() -> None:
     core = graph._core
     totals = PathTotals.zeros(core.graph.size, directed=False)
     totals.betweenness_rounding[2] = np.inf
-    repair(core.graph, totals, Workspace(core.graph.size, core.graph.arc_count))
+    space = Workspace(core.graph.size, core.graph.arc_count)
+    repair(core.graph, totals, space)
+    # An update searches without lanes only where they give up, which no small graph makes them do.
+    ends, nobody = new_sides(1, 1, 1).sources.ends, np.empty(0, np.uint32)
+    pairs = old_paths.Pairs(
+        Region(core.graph.out_arcs, core.graph.in_arcs, nobody), ends, ends, DISTANCES_ONLY
+    )
+    old_paths.search_one_by_one(pairs, nobody, space.for_one, old_paths.Output(0, np.empty(0)))
     load_watching()
 
 

@@ -6,17 +6,16 @@ by asking each unseen node for a parent. The search takes the way that reads few
     frontier    `order[first:end]`
     m_u         `unexplored`, the arcs into the nodes that are not yet seen
 
-A search from the node 0 of the square 0-1-2-3 reaches all four nodes:
+Python cannot call a `step`. `find_side` starts with a search from v, here on the square 0-1-2-3:
 
->>> import numba
 >>> from centralive import LiveGraph
->>> from engine.paths.hops.search.arc_lists import new_arc_list
+>>> from engine.paths.hops.update.sides import Change, find_side, new_sides
 >>> graph = LiveGraph([(0, 1), (1, 2), (2, 3), (3, 0)])._core.graph
->>> search, nodes = new_search(graph.size), np.arange(4, dtype=np.uint32)
->>> run = numba.njit(search_from.py_func)  # Python cannot call a `step` directly.
->>> region = Region(graph.out_arcs, graph.in_arcs, nodes)
->>> run(region, 0, search, new_arc_list(graph.size)), search.distance[:4].tolist()
-(4, [0, 1, 2, 1])
+>>> region = Region(graph.out_arcs, graph.in_arcs, np.arange(4, dtype=np.uint32))
+>>> side = new_sides(graph.size, graph.arc_count, threads=1).sources
+>>> _ = find_side(region, Change(u=2, v=0, with_ties=True, with_counts=True), side)
+>>> side.ends.detour[:4].tolist()
+[0, 1, 2, 1]
 """
 
 from typing import NamedTuple

@@ -8,15 +8,17 @@ reached its tail.
 
 A search from both ends of the path 0-1-2 reaches the node 1 in one visit, with both lanes:
 
->>> import numba
 >>> from centralive import LiveGraph
->>> graph = LiveGraph([(0, 1), (1, 2)])._core.graph
->>> nodes, lanes = np.arange(3, dtype=np.uint32), new_lanes(graph.size, switching=True)
->>> region = Region(graph.out_arcs, graph.in_arcs, nodes)
->>> run = numba.njit(search_lanes.py_func)  # Python cannot call a `step` directly.
->>> run(region, nodes[[0, 2]], nodes[:0], nodes[:0], lanes)
-5
->>> int(lanes.visits.node[2]), bin(lanes.visits.mask[2]), int(lanes.visits.level[2])
+>>> from engine.paths.hops.scratch import brandes, searches
+>>> from engine.paths.hops.search.workspace import Workspace
+>>> from engine.paths.totals import DISTANCES_ONLY
+>>> graph, nodes = LiveGraph([(0, 1), (1, 2)])._core.graph, np.arange(3, dtype=np.uint32)
+>>> region, work = Region(graph.out_arcs, graph.in_arcs, nodes), Workspace(3, 4).for_lanes
+>>> summing = brandes.Summing(searches.symmetric_multiplicities(np.ones(3)), DISTANCES_ONLY, False)
+>>> brandes.sum_in_lanes(region, nodes[[0, 2]], summing, work, brandes.Sums(*np.zeros((7, 3))))
+2
+>>> visits = work.lanes.visits
+>>> int(visits.node[2]), bin(visits.mask[2]), int(visits.level[2])
 (1, '0b11', 1)
 """
 
