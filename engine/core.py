@@ -119,6 +119,10 @@ class Core:
                 self._compute_if_needed()
         return net
 
+    def skip_updates(self) -> None:
+        """Have the next commit compute the measures of shortest paths from scratch."""
+        self.paths.is_current = False
+
     def apply(self, batch: EventBatch) -> NetChange:
         """Stage one batch and commit it."""
         self.stage(batch)

@@ -63,7 +63,7 @@ def _needs_lengths(config: GraphConfig) -> bool:
 def skip_default_updates(core: Core) -> None:
     """Have the next commit compute from scratch, if it would update by the default kernels."""
     if not isinstance(core.config.method, SampledPairs) and not _needs_lengths(core.config):
-        core.paths.is_current = False
+        core.skip_updates()
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]

@@ -5,6 +5,7 @@ in a virtual machine. So a thread that has nothing to do watches for the next jo
 as those of OpenMP do. Meanwhile it lets any other thread have its core.
 """
 
+import contextlib
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -23,6 +24,9 @@ _MOST_LOOKS = 4_000
 """While jobs keep coming, each lets the thread look longer, up to this."""
 
 _LOOKS_FOR_THE_GIL = 20
+
+_TURNS = 256
+"""After so many jobs a thread starts anew. Python waits for that before it can exit."""
 
 _let_others_run = types.ExternalFunction("sched_yield", types.intc())
 
@@ -52,6 +56,11 @@ class Job:
         self._finished = np.zeros(1, np.int64)
         self._running = threading.Lock()
         self._running.acquire()
+        self._claims: dict[None, str] = {}
+
+    def claim(self, who: str) -> bool:
+        """Whether the job goes to this claimant. The answer is the same each time that it asks."""
+        return self._claims.setdefault(None, who) == who
 
     def run(self) -> None:
         """Make the call, and keep what it raises in `error`."""
@@ -87,20 +96,22 @@ class Pool:
         self._offered[0] += 1
         if len(self._jobs) > len(self._free):
             self._free.append(None)
-            self._threads.submit(self._serve)
+            self._start_serving()
         return job
 
     def withdraw(self, job: Job) -> bool:
-        """Take a job back. False if a thread has taken it."""
-        try:
+        """Take a job back. False if a thread has taken it. After Ctrl-C it may be asked again."""
+        with contextlib.suppress(ValueError):
             self._jobs.remove(job)
-        except ValueError:
-            return False
-        return True
+        return job.claim("caller")
+
+    def _start_serving(self) -> None:
+        with contextlib.suppress(RuntimeError):  # Python is exiting, or can start no more threads.
+            self._threads.submit(self._serve)
 
     def _serve(self) -> None:
         looks = _LOOKS
-        while True:
+        for _ in range(_TURNS):
             seen = self._offered.item()
             if not self._jobs:
                 _watch(self._offered, seen, looks)
@@ -109,11 +120,13 @@ class Pool:
                 return
             self._free.append(None)
             looks = min(looks + _LOOKS, _MOST_LOOKS)
+        self._start_serving()
 
     def _run_next(self) -> bool:
         try:
             job = self._jobs.popleft()
         except IndexError:
             return False
-        job.run()
+        if job.claim("pool"):
+            job.run()
         return True

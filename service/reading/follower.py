@@ -132,7 +132,8 @@ class Follower:
             await mirror.refresh()
             self._error, self._fetched = None, notices
         except (NotFoundError, *OUTAGES) as error:
-            self._error = error
+            self._error, self._announced = error, None
+            self._tell_listeners(None)  # After a deletion, this follower gets no more notices.
         finally:
             self._fetch = None
         now = time.monotonic()

@@ -6,7 +6,7 @@ import contextlib
 import pytest
 
 from service.api.backend import Backend
-from service.errors import TimedOutError
+from service.errors import NotFoundError, TimedOutError
 from service.reading import followers
 from service.reading.follower import Follower
 
@@ -71,3 +71,16 @@ def test_a_notice_right_after_another_is_not_missed(store):
         return await asyncio.wait_for(waiting, 5)
 
     assert store.call(hear)
+
+
+def test_a_wait_ends_when_a_read_finds_the_graph_gone_before_the_notice_comes(store):
+    async def hear(client):
+        graphs = followers.Followers(client)
+        graphs["gone"].notify(version="1-0")
+        waiting = asyncio.create_task(graphs["gone"].hears_of("2-0"))
+        await asyncio.sleep(0)
+        with pytest.raises(NotFoundError):
+            await graphs.latest("gone")
+        return await asyncio.wait_for(waiting, 5)
+
+    assert store.call(hear) is False
