@@ -69,7 +69,8 @@ def test_buttons_set_the_method_and_the_resolution_of_communities(api, visit):
     graph.apply(clique("abcde"))
     page = visit(api, f"/#graph={graph.name}")
     page.get_by_role("button", name="Regroup by likelihood").click()
-    with page.expect_response(lambda response: response.request.method == "PATCH"):
+    # The page may show the next button before the first change is answered.
+    with page.expect_response(lambda response: "resolution" in (response.request.post_data or "")):
         page.get_by_role("button", name="Finer").click()
     assert graph.read()["settings"]["communities"] == {"resolution": 2, "weights": False}
 
