@@ -54,7 +54,7 @@ def assert_equal(graph, local):
 )
 @pytest.mark.long
 def test_recomputations_and_updates_equal_the_local_ones(cluster, options, monkeypatch):
-    monkeypatch.setattr(rounds, "_WORTH_THREADS", 0)
+    monkeypatch.setattr(rounds, "_WORTH_LONGER_ROUNDS", 0)
     monkeypatch.setattr(Costs, "prefers_recompute", lambda _, remaining, __: remaining > 9)
     chance, told = random.Random(1), []
     edges = GRID + [edge[::-1] for edge in GRID if chance.random() < 0.8] + [(5, "leaf")]
