@@ -25,13 +25,16 @@ _SHALLOW = 6
 
 _LARGE_SAMPLE = 2 * LANES
 
-_WORTH_THREADS = 20_000
-"""With less `effort_of` a region, handing a batch to a thread takes longer than it saves."""
+_WORTH_THREADS = 200_000
+"""With this `effort_of` a region, or with long paths, even the first round uses two threads.
 
-_WORTH_HALVING = 200_000
-"""With more, even a single batch is shared between two threads."""
+Shorter batches gain little from a thread, and lose much if a busy machine keeps it waiting.
+"""
 
-_WORTH_LONGER_ROUNDS = 2_000_000
+_WORTH_HALVING = 1_000_000
+"""With this much, even a single batch is shared between two threads."""
+
+_WORTH_LONGER_ROUNDS = 1_500_000
 """Once an update has cost this much, each round is twice as long as the last."""
 
 
@@ -67,12 +70,15 @@ class Rounds:
         out_arcs, in_arcs, block = pairs.region
         near, far = sides.sources, sides.targets
         effort, threads = effort_of(pairs.region), self._executor.threads
-        self.threads_used, batches, cost = 1, min(threads, 1 + (effort >= _WORTH_THREADS)), 0.0
+        self.threads_used, batches, cost = 1, 1, 0.0
         while (mine := near.ends.size.item(PENDING)) and (theirs := far.ends.size.item(PENDING)):
             # A round from the nearest targets lets us drop most sources of a large sample.
             if mine > theirs or (partial_sources and not cost and mine > _LARGE_SAMPLE):
                 near, far, out_arcs, in_arcs, mine = far, near, in_arcs, out_arcs, theirs
                 pairs = Pairs(Region(out_arcs, in_arcs, block), near.ends, far.ends, pairs.kept)
+            if not cost and mine > LANES and threads > 1:
+                is_deep = near.ends.depth[near.ends.pending[LANES]] > _SHALLOW
+                batches = 2 if is_deep or effort >= _WORTH_THREADS else 1
             chosen = near.ends.pending[: min(mine, batches * LANES)]
             width = LANES if len(chosen) < mine else self._even_width(mine, effort)
             if len(chosen) > width and near.ends.depth[chosen[-1]] > _SHALLOW:

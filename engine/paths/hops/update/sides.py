@@ -33,7 +33,7 @@ THROUGH, FARNESS, REACH, HARMONIC, DEEPEST = range(5)
 # The entries of `Endpoints.size`: the members, the pending members, and the nodes in `hanging`.
 MEMBERS, PENDING, HANGING = range(3)
 
-_WORTH_THREADS = 60_000
+_WORTH_THREADS = 200_000
 """With less `effort_of` a region, a second thread costs more than it saves."""
 
 
