@@ -67,7 +67,7 @@ def _run(
     for each in passes:
         problem, fill = each.reduce(graph)
         report = executor.report if each is passes[0] else None
-        searches = Searches(problem, each.kept)
+        searches = Searches(problem, each.kept, with_workers=remote)
         sums, steps = searches.run(executor, (graph, each) if remote else None, report)
         fill(sums, totals)
         work += steps
@@ -85,7 +85,7 @@ class _Pass(ABC):
         """What has to be searched, and a function that turns its sums into totals."""
 
     def prepare(self, graph: Graph) -> Callable[[Iterable[int]], object]:
-        return Searches(self.reduce(graph)[0], self.kept).run_some
+        return Searches(self.reduce(graph)[0], self.kept, with_workers=True).run_some
 
 
 class _WholeGraph(_Pass):

@@ -19,6 +19,9 @@ from engine.paths.totals import KeptSums
 from engine.runtime.arrays import Flags, Floats, Integers
 from engine.runtime.executor import Executor, Recipe, RemoteWork, Report
 
+_BY_SOURCE, _BY_TARGET = slice(1, 4), slice(4, 7)
+"""Among the fields of `Sums`."""
+
 
 class Problem(NamedTuple):
     """A graph to search, whose nodes may each stand for several."""
@@ -58,13 +61,18 @@ def _packed(row: Floats) -> tuple[Integers | slice, Floats]:
 class Searches:
     """The searches from all sources, on a renumbered copy of the graph."""
 
-    def __init__(self, problem: Problem, kept: KeptSums) -> None:
+    def __init__(self, problem: Problem, kept: KeptSums, *, with_workers: bool = False) -> None:
+        """`with_workers` must be the same in all processes that share the batches."""
+        is_exact = problem.sources is None
+        # In an undirected graph, the sums by source equal those by target. The second are faster to
+        # find. The first are 0 outside a worker's own batches, so it has much less to send.
+        self._mirrors_sources = is_exact and with_workers and not problem.arcs.directed
         self._slots = problem.arcs.slots
         self._layout = Layout(problem.arcs, problem.sources)
         self._summing = Summing(
             Multiplicities(*(column[self._layout.order] for column in problem.multiplicities)),
             kept,
-            by_source=problem.arcs.directed and problem.sources is None,
+            by_source=is_exact and (problem.arcs.directed or with_workers),
         )
 
     def run(
@@ -93,6 +101,8 @@ class Searches:
         executor.run_all(search, layout.batches, remote and RemoteWork(*remote, absorb), report)
         summed = np.zeros((len(Sums._fields), self._slots))
         summed[:, layout.order] = parts.sum(axis=0)
+        if self._mirrors_sources:
+            summed[_BY_TARGET] = summed[_BY_SOURCE]
         return Sums(*summed), sum(space.take_steps() for space in spaces)
 
     def run_some(self, batches: Iterable[int]) -> _Part:
@@ -101,4 +111,6 @@ class Searches:
         part = np.zeros((len(Sums._fields), len(self._layout.order)))
         for batch in batches:
             sum_batch(self._layout.batches[batch], self._summing, space, Sums(*part))
+        if self._mirrors_sources:
+            part[_BY_TARGET] = 0
         return _Part(list(map(_packed, part)), space.take_steps())
