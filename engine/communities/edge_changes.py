@@ -16,7 +16,7 @@ from engine.communities.dense import is_dense_unweighted
 from engine.communities.work import INSIDE, MEMBERS, NEAR, CommunityWork, clear, flag, push
 from engine.graph.adjacency import Adjacency, WeightedArcs, row, weight_at
 from engine.runtime.arrays import Indices
-from engine.runtime.jit import hot_kernel, inline, kernel, signed, step
+from engine.runtime.jit import inline, kernel, signed, step
 
 KEEP = -1.0
 """In place of a weight: an existing edge keeps its weight, and a new edge gets 1."""
@@ -171,7 +171,7 @@ def _set_edge(
     return float(after - before)
 
 
-@hot_kernel
+@inline
 def change_edge(
     cover: Cover, work: CommunityWork, u: int, v: int, weight: float, directed: bool
 ) -> float:

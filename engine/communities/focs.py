@@ -35,6 +35,7 @@ from engine.communities.cover import (
     neighbours,
 )
 from engine.communities.dense import SMALLEST, is_dense_unweighted, seed, stays_dense_with_weights
+from engine.communities.edge_changes import change_edge
 from engine.communities.naming import name_communities, release_former_ids, release_id
 from engine.communities.state import Groups
 from engine.communities.work import (
@@ -142,8 +143,8 @@ def _seed_at_outliers(cover: Cover, work: CommunityWork, overlap: float) -> None
             seed(cover, work, signed(node), neighbours(cover, node), overlap)
 
 
-@hot_kernel
-def adapt(cover: Cover, work: CommunityWork, u: int, v: int, overlap: float, gained: bool) -> None:
+@inline
+def _adapt(cover: Cover, work: CommunityWork, u: int, v: int, overlap: float, gained: bool) -> None:
     """Run AFOCS after the edge (u, v) has changed. If v is `NOBODY`, u has lost all its edges.
 
     `gained` says whether the edge was added or made stronger.
@@ -158,3 +159,19 @@ def adapt(cover: Cover, work: CommunityWork, u: int, v: int, overlap: float, gai
         if cover.table[community, WEAR] * _VOLUME_PER_WEAR > cover.table[community, VOLUME]:
             _renew(cover, work, community, overlap, gained)
     name_communities(cover, work, signed(1))
+
+
+@hot_kernel
+def follow_edge(
+    cover: Cover,
+    work: CommunityWork,
+    edge: tuple[int, int, float],
+    directed: bool,
+    overlap: float,
+    adapting: bool,
+) -> None:
+    """Give u, v and a weight to `change_edge`, and run AFOCS if `adapting`."""
+    u, v, weight = edge
+    gain = change_edge(cover, work, u, v, weight, directed)
+    if gain and adapting:
+        _adapt(cover, work, u, v, overlap, gain > 0)

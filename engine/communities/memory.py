@@ -54,7 +54,7 @@ class CoverMemory:
         cover = self.cover
         if node >= len(self._room):
             return False
-        if (degree := int(cover.arcs.degree[node])) < self._room[node]:
+        if (degree := cover.arcs.degree.item(node)) < self._room.item(node):
             return True
         first, moved, room = int(cover.arcs.start[node]), self._used, 2 * degree + 2
         if moved + room > len(cover.out_weights):

@@ -6,8 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from engine.communities.cover import NOBODY, ROWS_USED, WEAR
-from engine.communities.edge_changes import change_edge
-from engine.communities.focs import adapt, find_communities
+from engine.communities.focs import find_communities, follow_edge
 from engine.communities.likelihood import homes as layout
 from engine.communities.likelihood.events import change_strength, gather, settle
 from engine.communities.likelihood.strengths import reweigh
@@ -51,9 +50,8 @@ class Focs(CommunityMethod):
 
     def change(self, u: int, v: int, weight: float, *, adapting: bool) -> None:
         """Run AFOCS."""
-        gain = change_edge(self._cover, self._work, u, v, weight, self._directed)
-        if gain and adapting:
-            adapt(self._cover, self._work, u, v, self._rules.overlap, gain > 0)
+        overlap = self._rules.overlap
+        follow_edge(self._cover, self._work, (u, v, weight), self._directed, overlap, adapting)
 
     def notes(self, rows: Integers, nodes: Indices) -> Arrays:
         """The wear of each community."""

@@ -149,6 +149,21 @@ class EventBatch:
         )
 
     def __iter__(self) -> Iterator[CheckedEvent]:
+        return iter((self._only_row(),)) if len(self.ops) == 1 else self._rows()
+
+    def _only_row(self) -> CheckedEvent:
+        """Making lists of the columns would take a tenth of the time of a small update."""
+        return CheckedEvent(
+            self.ops.item(),
+            self.ids[self.ends.item(0)],
+            self.ids[self.ends.item(1)],
+            _given(self.weights.item()),
+            _given(self.times.item()),
+            _given(self.lengths.item()),
+            self.attributes[0] if self.attributes else None,
+        )
+
+    def _rows(self) -> Iterator[CheckedEvent]:
         numbers = self.weights.tolist(), self.times.tolist(), self.lengths.tolist()
         ids, attributes = self.ids, map((self.attributes or {}).get, range(len(self)))
         for op, (u, v), weight, time, length, given in zip(
