@@ -160,18 +160,17 @@ async def _subscribers(service: Service, sample: Sample) -> None:
         send(connection, f"{GRAPH}/changes?top=10")
         await connection[0].readuntil(b"event: snapshot")
     during = len(client.client_list())
-    service.post({"op": "delete_node", "node": leader}, wait=True)
     began = time.perf_counter()
+    service.post({"op": "delete_node", "node": leader}, wait=True)
+    answered = time.perf_counter()
     async with asyncio.timeout(60):
         told = await asyncio.gather(
             *(reader.readuntil(b'"new_rank":null') for reader, _ in connections)
         )
-    result = (
-        f"{len(told):,} told, within {duration(time.perf_counter() - began)} of the post's answer"
-    )
     row(
-        f"{_SUBSCRIBERS:,} subscribers",
-        result,
+        f"{_SUBSCRIBERS:,} subscribers, from deleting the top node",
+        f"{len(told):,} told after **{duration(time.perf_counter() - began)}**, "
+        f"the post answered after {duration(answered - began)}",
         f"{before} Redis connections before them, {during} with them",
     )
     for _, writer in connections:

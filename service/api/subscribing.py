@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
+from typing import cast
 
 from fastapi.sse import ServerSentEvent
 from pydantic import BaseModel
@@ -14,6 +15,8 @@ from service.reading.communities import CommunityWatch
 from service.reading.followers import Followers
 from service.reading.view import View
 from service.reading.watch import Watch
+
+_MOST_SHARED = 64
 
 
 @dataclass(slots=True)
@@ -42,7 +45,7 @@ class Subscription:
                 yield _message("end", End(reason=reason))
                 return
             if change := watch.advance(view):
-                yield _message(event, change, view.version)
+                yield _shared_message(event, change, view)
         yield _message("end", End(reason="The graph was deleted."))
 
 
@@ -76,6 +79,15 @@ def as_subscriber(backend: Backend) -> Iterator[None]:
         yield
     finally:
         backend.subscribers -= 1
+
+
+def _shared_message(event: str, data: BaseModel, view: View) -> ServerSentEvent:
+    """Watches that are alike give the same object, which is then encoded only once."""
+    if (known := view.messages.get(id(data))) is None:
+        known = data, _message(event, data, view.version)  # Keeping `data` keeps its id its own.
+        if len(view.messages) < _MOST_SHARED:
+            view.messages[id(data)] = known
+    return cast(ServerSentEvent, known[1])
 
 
 def _message(event: str, data: BaseModel, version: str | None = None) -> ServerSentEvent:

@@ -54,9 +54,10 @@ class CommunityWatch:
         # Subscribers that keep up all come from the same state, and share one comparison.
         if view.last_comparison is None or view.last_comparison[0] is not before:
             changes = changes_between(before, self._before)
-            view.last_comparison = before, [CommunityEvent(**each._asdict()) for each in changes]
-        events = view.last_comparison[1]
-        return CommunityChange(version=view.version, changes=events) if events else None
+            events = [CommunityEvent(**each._asdict()) for each in changes]
+            message = CommunityChange(version=view.version, changes=events) if events else None
+            view.last_comparison = before, message
+        return view.last_comparison[1]
 
     def subscriber_state(self, version: str) -> CommunitySubscriberState:
         """What the subscriber knows after the last message, which was about that version."""

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from api_schemas.base import Estimate, show
-from api_schemas.communities import CommunityEvent
+from api_schemas.communities import CommunityChange
 from api_schemas.scores import NodeDetail, ScoreTable, Standing
 from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
@@ -49,10 +49,14 @@ class View:
         self.nodes = publication.topology.nodes
         self.answers: dict[object, bytes] = {}
         """A cache of encoded answers about this view. The API fills it."""
+        self.messages: dict[int, tuple[object, object]] = {}
+        """By `id`, some messages about this view, each with its encoded form. The API fills it."""
+        self.steps: dict[object, object] = {}
+        """How the ranks have moved since some earlier states. `Watch` fills it."""
         unchanged = earlier is not None and earlier.publication.revision == publication.revision
         self._boards: dict[object, Leaderboard] = earlier._boards if earlier and unchanged else {}
         self._listing: Listing | None = None
-        self.last_comparison: tuple[Members, list[CommunityEvent]] | None = None
+        self.last_comparison: tuple[Members, CommunityChange | None] | None = None
         """Some earlier communities, and what has become of them here."""
 
     def is_live(self, measure: str) -> bool:

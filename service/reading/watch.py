@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from api_schemas.notifications import EdgeMove, Move, RankChange
 from api_schemas.scores import Ranking
@@ -17,6 +17,14 @@ from service.store.webhooks import SubscriberState
 
 _DEFAULT_TOP = 10
 _RUNNERS_UP = 1000
+
+
+class _Step(NamedTuple):
+    """A message, and what its receiver knows afterwards."""
+
+    message: RankChange | None
+    listed: frozenset[Key]
+    watched: dict[Key, int]
 
 
 class Watch:
@@ -39,13 +47,15 @@ class Watch:
         """Start a new watch, or continue from the `subscriber_state` of an earlier one."""
         self.measure = measure
         self.top = top
-        self._nodes = nodes
+        self._nodes = tuple(nodes)
         self._where = where or Where()
         self._before: Leaderboard | SubscriberState | None = told
-        self._listed: set[Key] = set()
+        self._revision: str | None = None
+        """That of the publication which `_before` ranks, if it is a board."""
+        self._listed: frozenset[Key] = frozenset()
         self._watched: dict[Key, int] = {}
         if told:
-            self._listed = set(map(self._key, told.listed))
+            self._listed = frozenset(map(self._key, told.listed))
             self._watched = {self._key(text): rank for text, rank in told.watched.items()}
 
     @classmethod
@@ -71,7 +81,7 @@ class Watch:
         """A message that replaces all that the subscriber knows."""
         board = self._before = view.board_where(self.measure, self._where)
         places = self._places(board)
-        self._listed = set(places)
+        self._revision, self._listed = view.publication.revision, frozenset(places)
         self._watched = {key: place.rank for key, place in places.items()}
         ranking = board.describe(in_order(places.values()), view, view.version)
         return with_notes(ranking, view.note_on_filter(self._where))
@@ -83,26 +93,13 @@ class Watch:
         board = view.board_where(self.measure, self._where)
         if board is self._before:
             return None
-        places, moves, watched = self._places(board), list[_Move](), dict[Key, int]()
-        for key in places | self._watched:
-            new = places.get(key) or board.find(key)
-            rank, score = (new.rank, new.score) if new else (None, None)
-            if rank != self._watched.get(key) or (key in places) != (key in self._listed):
-                try:
-                    moves.append(_Move(key, self._old_rank(key), rank, score))
-                except LookupError:
-                    return self.snapshot(view)
-            # A tie can push a node off the list without changing its rank. It then stays watched.
-            if rank is not None and (rank <= self.top or key in places):
-                watched[key] = rank
-        self._before, self._listed, self._watched = board, set(places), watched
-        if not moves:
-            return None
-        moves.sort(key=lambda move: (move.new_rank is None, move.new_rank, move.key))
-        changes = [move.describe() for move in moves]
-        return RankChange(
-            version=view.version, measure=self.measure, changes=changes, estimate=board.estimate
-        )
+        try:
+            step = self._shared_step(view, board) if self._revision else self._step(view, board)
+        except LookupError:
+            return self.snapshot(view)
+        self._before, self._revision = board, view.publication.revision
+        message, self._listed, self._watched = step
+        return message
 
     def subscriber_state(self, version: str) -> SubscriberState:
         """What the subscriber knows after the last message, which was about that version."""
@@ -115,6 +112,33 @@ class Watch:
             runners_up={_text(place.key): place.rank for place in leaders[self.top :]},
             complete=len(leaders) == len(self._before),
         )
+
+    def _shared_step(self, view: View, board: Leaderboard) -> _Step:
+        """Subscribers that watch the same and know the same get one message object."""
+        asked = self.measure, self.top, self._nodes, self._where
+        known = self._revision, self._listed, frozenset(self._watched.items())
+        if (step := view.steps.get((asked, known))) is None:
+            step = view.steps[asked, known] = self._step(view, board)
+        return cast(_Step, step)
+
+    def _step(self, view: View, board: Leaderboard) -> _Step:
+        places, moves, watched = self._places(board), list[_Move](), dict[Key, int]()
+        for key in places | self._watched:
+            new = places.get(key) or board.find(key)
+            rank, score = (new.rank, new.score) if new else (None, None)
+            if rank != self._watched.get(key) or (key in places) != (key in self._listed):
+                moves.append(_Move(key, self._old_rank(key), rank, score))
+            # A tie can push a node off the list without changing its rank. It then stays watched.
+            if rank is not None and (rank <= self.top or key in places):
+                watched[key] = rank
+        if not moves:
+            return _Step(None, frozenset(places), watched)
+        moves.sort(key=lambda move: (move.new_rank is None, move.new_rank, move.key))
+        changes = [move.describe() for move in moves]
+        message = RankChange(
+            version=view.version, measure=self.measure, changes=changes, estimate=board.estimate
+        )
+        return _Step(message, frozenset(places), watched)
 
     def _places(self, board: Leaderboard) -> dict[Key, Place]:
         return {place.key: place for place in (*board.page(self.top), *board.places(self._nodes))}

@@ -1,4 +1,5 @@
 import random
+from uuid import uuid4
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def view_of(scores):
     return View(
         "g",
         "",
-        Publication(Progress(), False, GraphSettings(), topology, Vectors(vectors), ""),
+        Publication(Progress(), False, GraphSettings(), topology, Vectors(vectors), uuid4().hex),
         None,
     )
 
@@ -65,3 +66,27 @@ def test_a_resumed_watch_sends_a_snapshot_when_an_old_rank_is_not_known():
     )
     assert (near.changes[0].node, near.changes[0].old_rank) == ("n500", 501)
     assert [item.node for item in far.items] == ["n1500"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_subscribers_that_share_views_are_told_what_each_would_be_told_alone(seed):
+    chance = random.Random(seed)
+    asked = [(top, nodes) for top in (1, 2, 3) for nodes in ([], ["a"], ["f"])] * 3
+    pairs = [(Watch("betweenness", *each), Watch("betweenness", *each)) for each in asked]
+    for turn in range(30):
+        scores = {node: chance.randrange(4) for node in chance.sample("abcdef", 5)}
+        shared = view_of(scores)
+        for together, alone in pairs:
+            if not turn or chance.random() < 0.1:
+                assert together.snapshot(shared) == alone.snapshot(view_of(scores))
+            elif chance.random() < 0.8:  # The others fall behind.
+                assert together.advance(shared) == alone.advance(view_of(scores))
+
+
+def test_subscribers_that_keep_up_share_one_message():
+    before, after = view_of({"a": 2, "b": 1}), view_of({"a": 1, "b": 2})
+    first, second = Watch("betweenness", 1, []), Watch("betweenness", 1, [])
+    assert first.snapshot(before) == second.snapshot(before)
+    message = first.advance(after)
+    assert [move.node for move in message.changes] == ["b", "a"]
+    assert second.advance(after) is message
