@@ -64,7 +64,9 @@ class Summing(NamedTuple):
     multiplicities: Multiplicities
     kept: KeptSums
     by_source: bool
-    """Whether distances are summed for the sources too, and not only for the targets."""
+    """Whether the distances that leave each source are needed."""
+    by_target: bool = True
+    """Whether the distances that arrive at each node are needed."""
 
 
 class Sums(NamedTuple):
@@ -165,7 +167,7 @@ def sum_in_lanes(
 
     The region must contain every node that the sources reach.
     """
-    (multiplicities, kept, by_source), (lanes, paths) = summing, work
+    (multiplicities, kept, by_source, by_target), (lanes, paths) = summing, work
     visited = search_lanes(region, sources, sources[:0], sources[:0], lanes)
     set_all(lanes.waiting, region.nodes, NO_LANES)
     if visited == TOO_THIN:
@@ -183,7 +185,7 @@ def sum_in_lanes(
         if by_source:
             _sum_by_source(summing, group, done, visited, work, sums)
         done += len(group)
-    if done:
+    if done and by_target:
         _sum_by_target(summing, sources, done, visited, lanes, sums)
     return done
 
@@ -193,7 +195,8 @@ def sum_one_by_one(
     region: Region, sources: Indices, summing: Summing, work: SingleWork, sums: Sums
 ) -> int:
     """Add the paths from some sources, one search for each. Returns the steps taken."""
-    (out_arcs, in_arcs, allowed), (multiplicities, kept, _), (search, dag) = region, summing, work
+    (out_arcs, in_arcs, allowed), (search, dag) = region, work
+    multiplicities, kept = summing.multiplicities, summing.kept
     search.distance[:] = BARRED
     for source in sources:
         reached = walk_from(out_arcs, allowed, search, source)

@@ -73,6 +73,7 @@ class Searches:
             Multiplicities(*(column[self._layout.order] for column in problem.multiplicities)),
             kept,
             by_source=is_exact and (problem.arcs.directed or with_workers),
+            by_target=not self._mirrors_sources,
         )
 
     def run(
