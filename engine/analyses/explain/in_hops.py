@@ -9,7 +9,6 @@ from engine.graph.graph import Graph
 from engine.paths.hops.blocks import find_blocks, list_block
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.update.filters import Filters
-from engine.paths.hops.update.old_paths import Pairs
 from engine.paths.hops.update.rounds import Rounds
 from engine.paths.hops.update.sides import (
     HANGING,
@@ -44,8 +43,8 @@ def ends_in_hops(
     targets.ends.multiplicity[arc.v] -= 1
     rounds = Rounds(size, room, executor, Filters(), None)
     rounds.on_batch = on_batch
-    pairs = Pairs(region, sources.ends, targets.ends, KeptSums(betweenness=True, harmonic=False))
-    rounds.run(pairs, sides, overflows=overflows, partial_sources=False)
+    kept = KeptSums(betweenness=True, harmonic=False)
+    rounds.run(region, sides, kept, overflows=overflows, partial_sources=False)
     return Ends(_by_slot(sources, arc.u), _by_slot(targets, arc.v))
 
 

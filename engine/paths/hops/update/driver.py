@@ -4,25 +4,18 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from engine.graph.adjacency import Adjacency
 from engine.paths.hops.blocks import BlockForest, find_blocks, list_block
 from engine.paths.hops.search.bfs import Region
 from engine.paths.hops.update.filters import Filters
 from engine.paths.hops.update.new_paths import Reach, Tallies, Totals, apply_tallies
-from engine.paths.hops.update.old_paths import Pairs
 from engine.paths.hops.update.repair import repair
 from engine.paths.hops.update.rounds import Rounds
-from engine.paths.hops.update.sides import (
-    Change,
-    find_sides,
-    keep_sources,
-    new_sides,
-)
+from engine.paths.hops.update.sides import Change, find_sides, keep_sources, new_sides
 from engine.paths.incremental import IncrementalBackend
 from engine.paths.rounding import RoundedScores
 from engine.paths.sampled_sources import LEAST_SHARE
 from engine.paths.totals import DISTANCES_ONLY, KeptSums
-from engine.runtime.arrays import Flags
+from engine.runtime.arrays import Flags, Indices
 
 _DELETES_BEFORE_NEW_BLOCKS = 64
 """After deletions the stored blocks may be too large. That costs time but never accuracy."""
@@ -43,7 +36,8 @@ class EdgeUpdater(ABC):
         self._arcs = arcs = graph.arc_count + graph.arc_count // 2 + 64
         self._rounds = Rounds(size, arcs, backend.executor, filters, graph)
         self._sides = new_sides(size, arcs, threads)
-        self._everyone, self._block = np.arange(size, dtype=np.uint32), np.empty(size, np.uint32)
+        self._nodes = np.arange(size, dtype=np.uint32)
+        """With blocks, each update lists its own nodes here."""
         self._gained, self._moved = np.zeros(size), np.empty(size, np.uint32)
         self._totals = Totals(
             Reach(totals.reach_out, totals.farness_out),
@@ -54,7 +48,8 @@ class EdgeUpdater(ABC):
             RoundedScores(totals.harmonic, totals.harmonic_rounding, least=1.0),
             backend.changed,
         )
-        self._forest = self._find_blocks()
+        # Harmonic has no closed form for the nodes that hang off a block.
+        self._forest = self._find_blocks() if filters.blocks and not backend.kept.harmonic else None
         self._deletes = 0
         self.cost = 0.0
         """What the searches of the last update cost."""
@@ -68,14 +63,11 @@ class EdgeUpdater(ABC):
 
         Returns False if some totals need a `repair`, because rounding has piled up.
         """
-        self._deletes += sign < 0
-        if self._deletes > _DELETES_BEFORE_NEW_BLOCKS:
-            self._forest, self._deletes = self._find_blocks(), 0
         self.cost = 0.0
-        return self._update(u, v, sign)
+        return self._update(self._nodes_to_search(u, v, sign), u, v, sign)
 
     @abstractmethod
-    def _update(self, u: int, v: int, sign: int) -> bool: ...
+    def _update(self, nodes: Indices, u: int, v: int, sign: int) -> bool: ...
 
     def repair(self) -> bool:
         """Recompute the scores with too much rounding error. False if all should be recomputed."""
@@ -85,43 +77,51 @@ class EdgeUpdater(ABC):
         graph = self._graph
         return find_blocks(graph.out_arcs, graph.in_arcs, directed=graph.directed)[0]
 
-    def _find_pairs(
-        self, arcs: tuple[Adjacency, Adjacency], u: int, v: int, kept: KeptSums
-    ) -> tuple[Pairs, bool]:
-        """Steps 1 and 2. Also says whether path counts are too large for the lanes."""
-        filters, sides = self._filters, self._sides
-        block = self._block[: list_block(self._forest, u, v, self._block)]
-        # Harmonic has no closed form for the nodes that hang off a block.
-        region = Region(*arcs, block if filters.blocks and not kept.harmonic else self._everyone)
-        change = Change(u, v, kept.betweenness or not filters.strict, kept.betweenness)
-        overflows = find_sides(region, change, sides, self._backend.executor)
-        return Pairs(region, sides.sources.ends, sides.targets.ends, kept), overflows
+    def _nodes_to_search(self, u: int, v: int, sign: int) -> Indices:
+        """The block of an edge, or all nodes if blocks are not used."""
+        if self._forest is None:
+            return self._nodes
+        self._deletes += sign < 0
+        if self._deletes > _DELETES_BEFORE_NEW_BLOCKS:
+            self._forest, self._deletes = self._find_blocks(), 0
+        return self._nodes[: list_block(self._forest, u, v, self._nodes)]
 
-    def _apply(self, pairs: Pairs, sign: int, totals: Totals, *, one_way: bool) -> bool:
+    def _tally(
+        self, region: Region, u: int, v: int, kept: KeptSums, sources: Flags | None = None
+    ) -> None:
+        """Steps 1 to 3, for the paths from all nodes or from some sources."""
+        sides, with_ties = self._sides, kept.betweenness or not self._filters.strict
+        change = Change(u, v, with_ties=with_ties, with_counts=kept.betweenness)
+        overflows = find_sides(region, change, sides, self._backend.executor)
+        if sources is not None:
+            keep_sources(sides.sources.ends, sources)
+        self.cost += self._rounds.run(
+            region, sides, kept, overflows=overflows, partial_sources=sources is not None
+        )
+
+    def _apply(
+        self, region: Region, kept: KeptSums, sign: int, totals: Totals, *, one_way: bool
+    ) -> bool:
         """Steps 4 and 5."""
-        (out_arcs, in_arcs, _), rounds = pairs.region, self._rounds
         found = Tallies(
-            kept=pairs.kept,
+            kept=kept,
             one_way=one_way,
-            threads_used=rounds.threads_used,
+            threads_used=self._rounds.threads_used,
             gained=self._gained,
             moved=self._moved,
-            lost=rounds.lost,
+            lost=self._rounds.lost,
         )
-        return apply_tallies(out_arcs, in_arcs, self._sides, found, sign, totals)
+        return apply_tallies(region.out_arcs, region.in_arcs, self._sides, found, sign, totals)
 
 
 class ExactUpdater(EdgeUpdater):
     """For totals over all pairs."""
 
-    def _update(self, u: int, v: int, sign: int) -> bool:
-        graph = self._graph
-        arcs = graph.out_arcs, graph.in_arcs
-        pairs, overflows = self._find_pairs(arcs, u, v, self._backend.kept)
-        self.cost += self._rounds.run(
-            pairs, self._sides, overflows=overflows, partial_sources=False
-        )
-        return self._apply(pairs, sign, self._totals, one_way=graph.directed)
+    def _update(self, nodes: Indices, u: int, v: int, sign: int) -> bool:
+        graph, kept = self._graph, self._backend.kept
+        region = Region(graph.out_arcs, graph.in_arcs, nodes)
+        self._tally(region, u, v, kept)
+        return self._apply(region, kept, sign, self._totals, one_way=graph.directed)
 
     def repair(self) -> bool:
         space = self._rounds.searchers[0].space
@@ -146,22 +146,13 @@ class SampledUpdater(EdgeUpdater):
         )
         self._backward = self._forward._replace(incoming=exact.outgoing)
 
-    def _update(self, u: int, v: int, sign: int) -> bool:
-        graph, kept, is_exact = self._graph, self._backend.kept, True
+    def _update(self, nodes: Indices, u: int, v: int, sign: int) -> bool:
+        graph, kept = self._graph, self._backend.kept
         # First the paths from the sources over u to v, and then the same against the arcs.
-        for arcs, ends, sums, totals in (
-            ((graph.out_arcs, graph.in_arcs), (u, v), kept, self._forward),
-            (
-                (graph.in_arcs, graph.out_arcs),
-                (v, u),
-                DISTANCES_ONLY if graph.directed else kept,
-                self._backward,
-            ),
-        ):
-            pairs, overflows = self._find_pairs(arcs, *ends, sums)
-            keep_sources(pairs.near, self._sources)
-            self.cost += self._rounds.run(
-                pairs, self._sides, overflows=overflows, partial_sources=True
-            )
-            is_exact &= self._apply(pairs, sign, totals, one_way=True)
-        return is_exact
+        region = Region(graph.out_arcs, graph.in_arcs, nodes)
+        self._tally(region, u, v, kept, self._sources)
+        is_exact = self._apply(region, kept, sign, self._forward, one_way=True)
+        region = Region(graph.in_arcs, graph.out_arcs, nodes)
+        kept = DISTANCES_ONLY if graph.directed else kept
+        self._tally(region, v, u, kept, self._sources)
+        return self._apply(region, kept, sign, self._backward, one_way=True) and is_exact

@@ -16,6 +16,7 @@ from engine.paths.hops.update.old_paths import Output, Pairs, PairSearch
 from engine.paths.hops.update.pruning import drop_searched, new_families
 from engine.paths.hops.update.remote import Round
 from engine.paths.hops.update.sides import PENDING, Sides
+from engine.paths.totals import KeptSums
 from engine.runtime.arrays import Indices
 from engine.runtime.executor import Executor, RemoteWork
 from engine.runtime.vector import WIDTH
@@ -60,22 +61,30 @@ class Rounds:
         self.on_batch: Callable[[int], None] | None = None
         """Is told the size of each batch that is done, by any thread."""
 
-    def run(self, pairs: Pairs, sides: Sides, *, overflows: bool, partial_sources: bool) -> float:
+    def run(
+        self,
+        region: Region,
+        sides: Sides,
+        kept: KeptSums,
+        *,
+        overflows: bool,
+        partial_sources: bool,
+    ) -> float:
         """Tally all changed pairs between the sources and the targets, and return what that cost.
 
         With `partial_sources`, only the affected sources that are in a sample are pending. A target
         that none of those affects may still be affected by a more distant one, so no target is
         dropped.
         """
-        out_arcs, in_arcs, block = pairs.region
-        near, far = sides.sources, sides.targets
-        effort, threads = effort_of(pairs.region), self._executor.threads
+        (out_arcs, in_arcs, block), (near, far) = region, sides
+        pairs = Pairs(region, near.ends, far.ends, kept)
+        effort, threads = effort_of(region), self._executor.threads
         self.threads_used, batches, cost = 1, 1, 0.0
         while (mine := near.ends.size.item(PENDING)) and (theirs := far.ends.size.item(PENDING)):
             # A round from the nearest targets lets us drop most sources of a large sample.
             if mine > theirs or (partial_sources and not cost and mine > _LARGE_SAMPLE):
                 near, far, out_arcs, in_arcs, mine = far, near, in_arcs, out_arcs, theirs
-                pairs = Pairs(Region(out_arcs, in_arcs, block), near.ends, far.ends, pairs.kept)
+                pairs = Pairs(Region(out_arcs, in_arcs, block), near.ends, far.ends, kept)
             if not cost and mine > LANES and threads > 1:
                 is_deep = near.ends.depth[near.ends.pending[LANES]] > _SHALLOW
                 batches = 2 if is_deep or effort >= _WORTH_THREADS else 1
