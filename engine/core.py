@@ -21,7 +21,7 @@ from engine.measures import find_measure, sums_for
 from engine.measures.scorer import Scorer
 from engine.measures.variants import Variant, resolve
 from engine.paths.backend import Context, Counters, PathBackend
-from engine.paths.method import Extent
+from engine.paths.method import Extent, PathMethod
 from engine.paths.totals import DISTANCES_ONLY, KeptSums, PathTotals
 from engine.runtime.arrays import Floats, Integers
 from engine.runtime.executor import Executor
@@ -176,6 +176,10 @@ class Core:
     def overfull_nodes(self) -> list[str]:
         """The nodes for which the batch that was staged last had too many attributes."""
         return self._staging.overfull
+
+    def path_method(self) -> PathMethod:
+        """The way in which the measures of shortest paths are computed."""
+        return self.config.method
 
     def is_exact(self) -> bool:
         """Whether the measures of shortest paths count all pairs."""

@@ -112,7 +112,7 @@ class GraphRun:
 
     def _report(self, share: float) -> None:
         core = self._replica.core
-        if computation := self._forecast.update(share, core.summary().nodes, core.config.method):
+        if computation := self._forecast.update(share, core.summary().nodes, core.path_method()):
             with contextlib.suppress(*OUTAGES):  # Hours of work must not end for want of a report.
                 if self._has_new_sample():
                     raise SupersededError

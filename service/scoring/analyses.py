@@ -80,7 +80,7 @@ def note_on(request: AnalysisRequest, core: Core) -> str | None:
     measures = ["betweenness"] if on_paths else measures_in(request)
     if isinstance(request, SpreadRequest):
         measures = ["ltr"]
-    return note_on_scores(measures, core.config.method.metric, weighted=core.summary().weighted)
+    return note_on_scores(measures, core.path_method().metric, weighted=core.summary().weighted)
 
 
 def _preview(request: WhatIfRequest, core: Core, now: float | None) -> WhatIfResult:
@@ -89,7 +89,7 @@ def _preview(request: WhatIfRequest, core: Core, now: float | None) -> WhatIfRes
         raise UnknownNodeError(f"The graph has no node {unknown!r} to delete.")
     measure = str(core.variant(request.measure, **request.parameters))
     batch = check_events(request.written_events())
-    if fault := core.config.method.metric.first_fault(batch):
+    if fault := core.path_method().metric.first_fault(batch):
         raise InvalidEventError(f"events[{fault.position}]: {fault.reason}")
     found = what_if(core, batch, measure, now)
     return WhatIfResult.model_validate(

@@ -1,6 +1,8 @@
 """What every backend promises, and the edge ids that they rest on."""
 
 import random
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -66,3 +68,10 @@ def test_an_edge_keeps_its_id_through_changes_and_restarts_and_ids_are_used_agai
         assert core.summary().weighted == any(weight != 1 for *_, weight in listed)
         known = ids
     assert max(known.values()) < 6 * len(NAMES)
+
+
+def test_the_service_uses_only_the_public_methods_of_a_core():
+    sources = (Path(__file__).parents[2] / "service").rglob("*.py")
+    used = {name for path in sources for name in re.findall(r"core\.(\w+)", path.read_text())}
+    assert "snapshot" in used
+    assert {name for name in used if name.startswith("_") or not hasattr(Core, name)} == set()
