@@ -49,3 +49,26 @@ def test_subscribers_hold_no_redis_connection(api, service):
             assert next(messages)[0] == "snapshot"
             assert moves(next(messages)) == [("d", None, 3, 0)]
         assert len(service.redis.client_list()) < before + 10
+
+
+def test_each_subscriber_gets_its_own_message_when_there_are_too_many_kinds_to_share(api):
+    graph, nodes = api.create(PATH), [f"n{index}" for index in range(70)]
+    with ExitStack() as stack:
+        subscribers = [stack.enter_context(graph.subscribe(node=node)) for node in nodes]
+        graph.apply([{"op": "insert_node", "node": node} for node in nodes])
+        for node, messages in zip(nodes, subscribers, strict=True):
+            assert next(messages)[0] == "snapshot"
+            assert moves(next(messages)) == [(node, None, 2, 0)]
+
+
+def test_subscribers_that_know_the_same_under_two_measures_get_their_own_messages(api):
+    graph = api.create(PATH)
+    with ExitStack() as stack:
+        subscribers = {
+            measure: stack.enter_context(graph.subscribe(measure=measure, node="new"))
+            for measure in ("betweenness", "closeness")
+        }
+        graph.apply({"op": "insert_node", "node": "new"})
+        for measure, messages in subscribers.items():
+            assert next(messages)[1]["items"] == []
+            assert next(messages)[1]["measure"] == measure

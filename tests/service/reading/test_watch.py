@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 from api_schemas.graphs import GraphSettings
+from engine.graph.attributes import Where
 from service.reading.view import View
 from service.reading.watch import Watch
+from service.store.attributes import AttributeTable
 from service.store.nodes import Nodes
 from service.store.progress import Progress
 from service.store.publications import Publication
@@ -16,8 +18,10 @@ from tests.support.api import Leaderboard
 from tests.support.oracles import competition_ranks
 
 
-def view_of(scores):
-    topology = Topology(Nodes().renamed(dict(enumerate(scores))))
+def view_of(scores, red=""):
+    attributes = {slot: {"colour": "red"} for slot, node in enumerate(scores) if node in red}
+    nodes = Nodes().renamed(dict(enumerate(scores)))
+    topology = Topology(nodes, attributes=AttributeTable(attributes))
     vectors = {"betweenness": np.array(list(scores.values()), float)}
     return View(
         "g",
@@ -90,3 +94,26 @@ def test_subscribers_that_keep_up_share_one_message():
     message = first.advance(after)
     assert [move.node for move in message.changes] == ["b", "a"]
     assert second.advance(after) is message
+
+
+def moves(message):
+    return [(move.node, move.old_rank, move.new_rank) for move in message.changes]
+
+
+def test_subscribers_that_know_the_same_but_filter_differently_share_nothing():
+    before = view_of({"a": 3, "b": 2, "c": 1}, red="ab")
+    after = view_of({"a": 1, "b": 2, "c": 3}, red="ab")
+    plain = Watch("betweenness", 1, [])
+    filtered = Watch("betweenness", 1, [], where=Where.of("colour:red"))
+    assert plain.snapshot(before).items == filtered.snapshot(before).items
+    assert moves(plain.advance(after)) == [("c", 3, 1), ("a", 1, 3)]
+    assert moves(filtered.advance(after)) == [("b", 2, 1), ("a", 1, 2)]
+
+
+def test_subscribers_with_the_same_top_from_different_states_get_their_own_old_ranks():
+    early, late = Watch("betweenness", 1, []), Watch("betweenness", 1, [])
+    early.snapshot(view_of({"a": 3, "b": 2, "c": 1}))
+    late.snapshot(view_of({"a": 3, "b": 1, "c": 2}))
+    after = view_of({"a": 2, "b": 1, "c": 3})
+    assert moves(early.advance(after)) == [("c", 3, 1), ("a", 1, 2)]
+    assert moves(late.advance(after)) == [("c", 2, 1), ("a", 1, 2)]
