@@ -1,4 +1,22 @@
-"""Scores communities against the graph, and against communities that are known."""
+"""Scores communities against the graph, and against communities that are known.
+
+The first score is modularity with overlaps (Shen et al., 2009). The second is the normalised mutual
+information of two covers (McDaid et al., 2011).
+
+    1 / the number of a node's communities    `belongs`
+    a node's share of all strength            `share`
+    X, Y, the two covers                      `x`, `y`
+    the entropy of each community             `x_entropy`, `y_entropy`
+
+Two separate cliques each have half of the edges, where chance would give them a quarter:
+
+>>> from itertools import combinations
+>>> from centralive import LiveGraph
+>>> graph = LiveGraph([*combinations("abcd", 2), *combinations("efgh", 2)], communities={})
+>>> found = graph.score_communities([list("abcd"), list("efgh")])
+>>> round(found.modularity, 9), round(found.nmi, 9)
+(0.5, 1.0)
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

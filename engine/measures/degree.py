@@ -1,4 +1,9 @@
-"""Degree centrality: the number of edges at a node, divided by the number of other nodes."""
+"""Degree centrality, as networkx defines it: a node's edges, divided by the number of other nodes.
+
+>>> from centralive import LiveGraph
+>>> LiveGraph([("a", "b"), ("b", "c")]).scores("degree")
+{'a': 0.5, 'b': 1.0, 'c': 0.5}
+"""
 
 import numpy as np
 

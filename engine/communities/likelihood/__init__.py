@@ -1,5 +1,9 @@
 """The default method: communities that must hold up against a degree-preserving null model.
 
+The method is our own, and follows no single paper. It takes the dense seeds of FOCS, and adapts
+locally to an event as AFOCS does (Nguyen et al., 2011). The seeds grow as in the Louvain method.
+docs/communities.md gives the rules, and `evidence` maps their symbols to our names.
+
 Every node has one *home*, and the homes divide the graph into connected *groups*. A community is a
 group together with its *guests*, which are nodes with other homes.
 
