@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
-from typing import cast
+from functools import partial
 
 from fastapi.sse import ServerSentEvent
 from pydantic import BaseModel
@@ -16,7 +16,12 @@ from service.reading.followers import Followers
 from service.reading.view import View
 from service.reading.watch import Watch
 
-_MOST_SHARED = 64
+
+class _Encoded:
+    """A message with its data. While the data are kept here, no other object can get their `id`."""
+
+    def __init__(self, event: str, data: BaseModel, version: str) -> None:
+        self.data, self.message = data, _message(event, data, version)
 
 
 @dataclass(slots=True)
@@ -45,7 +50,9 @@ class Subscription:
                 yield _message("end", End(reason=reason))
                 return
             if change := watch.advance(view):
-                yield _shared_message(event, change, view)
+                # Watches that are alike give the same object, which is then encoded only once.
+                encoded = view.shared(id(change), partial(_Encoded, event, change, view.version))
+                yield encoded.message
         yield _message("end", End(reason="The graph was deleted."))
 
 
@@ -79,15 +86,6 @@ def as_subscriber(backend: Backend) -> Iterator[None]:
         yield
     finally:
         backend.subscribers -= 1
-
-
-def _shared_message(event: str, data: BaseModel, view: View) -> ServerSentEvent:
-    """Watches that are alike give the same object, which is then encoded only once."""
-    if (known := view.messages.get(id(data))) is None:
-        known = data, _message(event, data, view.version)  # Keeping `data` keeps its id its own.
-        if len(view.messages) < _MOST_SHARED:
-            view.messages[id(data)] = known
-    return cast(ServerSentEvent, known[1])
 
 
 def _message(event: str, data: BaseModel, version: str | None = None) -> ServerSentEvent:

@@ -1,8 +1,9 @@
 """One published state of a graph, ready to answer questions from memory."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -32,6 +33,8 @@ from service.scoring.measures import is_estimable
 from service.scoring.remarks import note_on_scores
 from service.store.publications import Publication
 
+Shared = TypeVar("Shared")
+
 _MOST_BOARDS = 64
 
 
@@ -49,15 +52,18 @@ class View:
         self.nodes = publication.topology.nodes
         self.answers: dict[object, bytes] = {}
         """A cache of encoded answers about this view. The API fills it."""
-        self.messages: dict[int, tuple[object, object]] = {}
-        """By `id`, some messages about this view, each with its encoded form. The API fills it."""
-        self.steps: dict[object, object] = {}
-        """How the ranks have moved since some earlier states. `Watch` fills it."""
+        self._shared = WeakValueDictionary[Hashable, Any]()
         unchanged = earlier is not None and earlier.publication.revision == publication.revision
         self._boards: dict[object, Leaderboard] = earlier._boards if earlier and unchanged else {}
         self._listing: Listing | None = None
         self.last_comparison: tuple[Members, CommunityChange | None] | None = None
         """Some earlier communities, and what has become of them here."""
+
+    def shared(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
+        """One object for all subscribers with the same key, for as long as any of them keeps it."""
+        if (found := self._shared.get(key)) is None:
+            found = self._shared[key] = make()
+        return cast(Shared, found)
 
     def is_live(self, measure: str) -> bool:
         """Whether the engine keeps a measure current."""

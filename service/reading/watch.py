@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from api_schemas.notifications import EdgeMove, Move, RankChange
 from api_schemas.scores import Ranking
@@ -19,7 +20,8 @@ _DEFAULT_TOP = 10
 _RUNNERS_UP = 1000
 
 
-class _Step(NamedTuple):
+@dataclass(frozen=True)
+class _Step:
     """A message, and what its receiver knows afterwards."""
 
     message: RankChange | None
@@ -54,6 +56,8 @@ class Watch:
         """That of the publication which `_before` ranks, if it is a board."""
         self._listed: frozenset[Key] = frozenset()
         self._watched: dict[Key, int] = {}
+        self._last_step: _Step | None = None
+        """Kept so that other subscribers can share it."""
         if told:
             self._listed = frozenset(map(self._key, told.listed))
             self._watched = {self._key(text): rank for text, rank in told.watched.items()}
@@ -98,8 +102,8 @@ class Watch:
         except LookupError:
             return self.snapshot(view)
         self._before, self._revision = board, view.publication.revision
-        message, self._listed, self._watched = step
-        return message
+        self._last_step, self._listed, self._watched = step, step.listed, step.watched
+        return step.message
 
     def subscriber_state(self, version: str) -> SubscriberState:
         """What the subscriber knows after the last message, which was about that version."""
@@ -117,9 +121,7 @@ class Watch:
         """Subscribers that watch the same and know the same get one message object."""
         asked = self.measure, self.top, self._nodes, self._where
         known = self._revision, self._listed, frozenset(self._watched.items())
-        if (step := view.steps.get((asked, known))) is None:
-            step = view.steps[asked, known] = self._step(view, board)
-        return cast(_Step, step)
+        return view.shared((asked, known), lambda: self._step(view, board))
 
     def _step(self, view: View, board: Leaderboard) -> _Step:
         places, moves, watched = self._places(board), list[_Move](), dict[Key, int]()

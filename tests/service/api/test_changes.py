@@ -51,8 +51,8 @@ def test_subscribers_hold_no_redis_connection(api, service):
         assert len(service.redis.client_list()) < before + 10
 
 
-def test_each_subscriber_gets_its_own_message_when_there_are_too_many_kinds_to_share(api):
-    graph, nodes = api.create(PATH), [f"n{index}" for index in range(70)]
+def test_subscribers_to_different_nodes_get_their_own_messages(api):
+    graph, nodes = api.create(PATH), [f"n{index}" for index in range(20)]
     with ExitStack() as stack:
         subscribers = [stack.enter_context(graph.subscribe(node=node)) for node in nodes]
         graph.apply([{"op": "insert_node", "node": node} for node in nodes])

@@ -1,4 +1,5 @@
 import random
+import weakref
 from uuid import uuid4
 
 import numpy as np
@@ -87,13 +88,16 @@ def test_subscribers_that_share_views_are_told_what_each_would_be_told_alone(see
                 assert together.advance(shared) == alone.advance(view_of(scores))
 
 
-def test_subscribers_that_keep_up_share_one_message():
+def test_subscribers_that_keep_up_share_one_message_that_goes_with_them():
     before, after = view_of({"a": 2, "b": 1}), view_of({"a": 1, "b": 2})
     first, second = Watch("betweenness", 1, []), Watch("betweenness", 1, [])
     assert first.snapshot(before) == second.snapshot(before)
     message = first.advance(after)
     assert [move.node for move in message.changes] == ["b", "a"]
     assert second.advance(after) is message
+    kept = weakref.ref(message)
+    del first, second, message
+    assert kept() is None
 
 
 def moves(message):
