@@ -9,6 +9,7 @@ from service.cli import options
 from service.cli.durations import parse_duration
 from service.cli.file_options import Reading, reads_a_file
 from service.cli.graph_options import Wanted, follows_time, given, sets_up_a_graph, settings_in
+from service.heap import lasting_imports
 
 
 @reads_a_file
@@ -64,10 +65,11 @@ def serve(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run everything: embedded Valkey, an engine and the API."""
-    from service.cli.serve.demos.choice import demo_called
-    from service.cli.serve.main import run_service
-    from service.cli.serve.starting_graph import StartingGraph
-    from service.settings import load_settings
+    with lasting_imports():
+        from service.cli.serve.demos.choice import demo_called
+        from service.cli.serve.main import run_service
+        from service.cli.serve.starting_graph import StartingGraph
+        from service.settings import load_settings
 
     settings = load_settings(
         host=host,
@@ -100,8 +102,9 @@ def api(
     inherited_socket: Annotated[int | None, Option(hidden=True)] = None,
 ) -> None:
     """Run an API process alone."""
-    from service.api.main import run_api
-    from service.settings import load_settings
+    with lasting_imports():
+        from service.api.main import run_api
+        from service.settings import load_settings
 
     settings = load_settings(
         redis_url=redis_url, host=host, port=port, allow_no_token=allow_no_token or None
@@ -115,7 +118,8 @@ def engine(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run an engine process alone."""
-    from service.engine_process.main import run_engine
-    from service.settings import load_settings
+    with lasting_imports():
+        from service.engine_process.main import run_engine
+        from service.settings import load_settings
 
     run_engine(load_settings(redis_url=redis_url, threads=threads, scheduler=scheduler))

@@ -1,11 +1,9 @@
 """Reads a graph from a file on this machine, for the commands and for the library."""
 
-import gc
 import io
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -21,6 +19,7 @@ from service.files.node_tables import add_nodes
 from service.files.readers import read_graph
 from service.files.source import FileError
 from service.files.unpacking import require_within
+from service.heap import no_collecting
 from service.settings import Settings
 
 
@@ -77,7 +76,7 @@ def read_path(
     """`reading` has fields of `ReadOptions`, and the path `nodes`. Call `choose_direction` next."""
     options, limit = check_reading(reading), settings.max_file_bytes
     data = read_bytes(path, settings)
-    with _no_collecting():
+    with no_collecting():  # The collector would take as long as the reading.
         graph = read_graph(
             name_of(path),
             data,
@@ -98,15 +97,3 @@ def remarks(info: FileInfo, settings: GraphSettings) -> list[str]:
     dropped = f"Dropped {info.self_loops:,} self-loops and {repeats:,} repeated edges."
     notes = [*info.notes, *[dropped] * bool(info.self_loops or repeats)]
     return list(dict.fromkeys(notes + [remark_on_sums(info)] * (repeats != info.repeats)))
-
-
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """Pause the garbage collector, which would take as long as the reading and find nothing."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
