@@ -24,6 +24,16 @@ def describe(view: View, ids: Sequence[int], total: int, outliers: Sequence[str]
     )
 
 
+class _Comparison:
+    """What has become of some communities. While they are kept here, their `id` stays their own."""
+
+    def __init__(self, before: Members, view: View) -> None:
+        changes = changes_between(before, view.communities().sets)
+        events = [CommunityEvent(**each._asdict()) for each in changes]
+        self.before = before
+        self.message = CommunityChange(version=view.version, changes=events) if events else None
+
+
 class CommunityWatch:
     """One subscriber to communities. As with ranks, a message is a difference between states."""
 
@@ -31,6 +41,8 @@ class CommunityWatch:
         """Start a new watch, or continue from the `subscriber_state` of an earlier one."""
         listed = told.communities if told else {}
         self._before: Members = {each: frozenset(nodes) for each, nodes in listed.items()}
+        self._last_comparison: _Comparison | None = None
+        """Kept so that other subscribers can share it."""
 
     @classmethod
     def asked_for(cls, view: View) -> "CommunityWatch":
@@ -52,12 +64,8 @@ class CommunityWatch:
         """What to tell the subscriber about a later state. None if no membership has changed."""
         before, self._before = self._before, view.communities().sets
         # Subscribers that keep up all come from the same state, and share one comparison.
-        if view.last_comparison is None or view.last_comparison[0] is not before:
-            changes = changes_between(before, self._before)
-            events = [CommunityEvent(**each._asdict()) for each in changes]
-            message = CommunityChange(version=view.version, changes=events) if events else None
-            view.last_comparison = before, message
-        return view.last_comparison[1]
+        self._last_comparison = view.shared(id(before), lambda: _Comparison(before, view))
+        return self._last_comparison.message
 
     def subscriber_state(self, version: str) -> CommunitySubscriberState:
         """What the subscriber knows after the last message, which was about that version."""

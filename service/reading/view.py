@@ -8,9 +8,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from api_schemas.base import Estimate, show
-from api_schemas.communities import CommunityChange
 from api_schemas.scores import NodeDetail, ScoreTable, Standing
-from engine.communities.changes import Members
 from engine.communities.listing import Community, Listing
 from engine.errors import UnknownCommunityError
 from engine.graph.attributes import Where
@@ -56,8 +54,6 @@ class View:
         unchanged = earlier is not None and earlier.publication.revision == publication.revision
         self._boards: dict[object, Leaderboard] = earlier._boards if earlier and unchanged else {}
         self._listing: Listing | None = None
-        self.last_comparison: tuple[Members, CommunityChange | None] | None = None
-        """Some earlier communities, and what has become of them here."""
 
     def shared(self, key: Hashable, make: Callable[[], Shared]) -> Shared:
         """One object for all subscribers with the same key, for as long as any of them keeps it."""
